@@ -1,0 +1,10 @@
+#pragma once
+
+#include "pql/batch.h"
+#include "pql/error.h"
+#include "pql/expression.h"
+#include "pql/options.h"
+#include "pql/reference.h"
+#include "pql/table.h"
+#include "pql/type.h"
+#include "pql/value.h"

@@ -1,0 +1,14 @@
+// The wording of errors about names.
+#pragma once
+
+#include <string_view>
+
+#include "pql/error.h"
+#include "tree/scope.h"
+
+namespace pql {
+
+Error unknown_name(std::string_view name, const Scope& scope);
+Error unknown_function(std::string_view name, const Scope& scope);
+
+}  // namespace pql

@@ -1,0 +1,296 @@
+#include "compile/type_errors.h"
+
+#include <fmt/core.h>
+
+#include "core/number_text.h"
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "syntax/habits.h"
+
+namespace pql {
+namespace {
+
+std::string text_at(Span span, std::string_view source) { return abbreviated(span.in(source), 100); }
+
+bool is_comparison(const Operator& op) { return op.level >= relation_level && op.level <= 8; }
+
+/// An operator and its operands, for a hint to be made from.
+struct Fault {
+  std::string text(std::size_t i) const { return text_at(operands[i].span, source); }
+  Type type(std::size_t i) const { return operands[i].node->type; }
+  /// The syntax of operand `i`, if it is of this kind and has no parentheses around it.
+  const Syntax* bare(std::size_t i, Syntax::Kind kind) const {
+    const Syntax* syntax = operands[i].syntax;
+    return syntax != nullptr && syntax->kind == kind && !syntax->is_parenthesised() ? syntax : nullptr;
+  }
+  std::optional<std::string_view> constant_text(std::size_t i) const {
+    const Node& node = *operands[i].node;
+    if (!node.is_constant() || node.value.tag() != Tag::string) return {};
+    return node.value.string();
+  }
+  /// The operation with operand `i` written another way.
+  std::string with(std::size_t i, std::string_view replacement) const {
+    return fmt::format("{} {} {}", i == 0 ? replacement : text(0), spelling, i == 1 ? replacement : text(1));
+  }
+
+  const Operator& op;
+  std::string_view spelling;
+  std::span<const Operand> operands;
+  std::string_view source;
+};
+
+std::string string_against_number(const Fault& fault) {
+  const std::size_t string = fault.type(0) == Type::string() ? 0 : 1;
+  const std::size_t number = 1 - string;
+  const std::string fact = fmt::format("{} is {}", fault.text(number), with_article(fault.type(number)));
+  const bool is_equality = fault.op.name() == "=" || fault.op.name() == "!=";
+  if (const std::optional<std::string_view> text = fault.constant_text(string)) {
+    if (text->empty())
+      return fmt::format("{}; write {}isnull({})", fact, fault.op.name() == "=" ? "" : "not ", fault.text(number));
+    if (parse_number(trimmed(*text))) return fmt::format("{}; write {}", fact, fault.with(string, trimmed(*text)));
+    return fmt::format("{}, which {} is not; to compare texts write {}", fact, fault.text(string),
+                       fault.with(number, "string(" + fault.text(number) + ")"));
+  }
+  const std::string converted = fault.with(string, "number(" + fault.text(string) + ")");
+  const bool can_quote = is_equality && fault.bare(number, Syntax::Kind::literal) != nullptr;
+  return fmt::format("{} is a string; write {}{}", fault.text(string),
+                     can_quote ? fault.with(number, string_literal(fault.text(number))) + " or " : "", converted);
+}
+
+std::string membership_hint(const Fault& fault) {
+  const std::optional<std::string_view> list = fault.constant_text(1);
+  if (fault.type(0) == Type::number() && list) {
+    return fmt::format("{} is a number; write {}, or {}", fault.text(0), fault.with(1, "{" + abbreviated(*list) + "}"),
+                       fault.with(0, "int(" + fault.text(0) + ")"));
+  }
+  if (fault.type(0) == Type::string() && fault.type(1).is_list() && fault.type(1).element().is_numeric()) {
+    return fmt::format("{} is a string; write {}", fault.text(0), fault.with(0, "number(" + fault.text(0) + ")"));
+  }
+  return "the right side is a list such as {1, 2}, or a comma-separated string such as 'A,B'";
+}
+
+std::string bitwise_hint(const Fault& fault) {
+  const std::string_view name = fault.op.name();
+  if (fault.type(0) == Type::boolean() && fault.type(1) == Type::boolean()) {
+    return fmt::format("{} is for the bits of integers; write {} {} {}", name, fault.text(0),
+                       name == "&"   ? "and"
+                       : name == "|" ? "or"
+                                     : "!=",
+                       fault.text(1));
+  }
+  const auto between = [&](std::uint32_t begin, std::uint32_t end) { return text_at({begin, end}, fault.source); };
+  const Span whole = fault.operands[0].span.through(fault.operands[1].span);
+  for (const std::size_t i : {1U, 0U}) {
+    const Syntax* chain = fault.bare(i, Syntax::Kind::chain);
+    if (chain == nullptr || !is_comparison(*chain->links[0].op)) continue;
+    const std::uint32_t cut = i == 1 ? chain->operands.front()->outer.end : chain->operands.back()->outer.begin;
+    const std::string before = between(whole.begin, cut);
+    const std::string after = between(cut, whole.end);
+    return fmt::format("a comparison binds tighter than {}; write {}", name,
+                       i == 1 ? "(" + before + ")" + after : before + "(" + after + ")");
+  }
+  if (name == "^") return fmt::format("^ is exclusive or; for a power write pow({}, {})", fault.text(0), fault.text(1));
+  if (fault.type(0) == Type::string() || fault.type(1) == Type::string()) return "strings are joined with +";
+  return "it takes integers; int() makes one";
+}
+
+std::string negation_hint(const Fault& fault) {
+  const std::string comparison = leading_comparison(fault.source.substr(fault.operands[0].span.begin));
+  if (!comparison.empty())
+    return fmt::format("{0} binds tighter than a comparison; write {0} ({1})", fault.spelling, comparison);
+  return fmt::format("{} is {}; compare it with something, or test isnull({})", fault.text(0),
+                     with_article(fault.type(0)), fault.text(0));
+}
+
+std::string arithmetic_hint(const Fault& fault) {
+  for (std::size_t i = 0; i < fault.operands.size(); ++i) {
+    if (fault.type(i) == Type::string() || fault.type(i) == Type::boolean()) {
+      return fmt::format("{0} is {1}; {2}({0}) converts it", fault.text(i), with_article(fault.type(i)),
+                         fault.type(i) == Type::string() && fault.op.level != 4 ? "number" : "int");
+    }
+  }
+  return fault.op.level == 4 || fault.op.name() == "~" ? "it takes integers; int() makes one" : "";
+}
+
+std::string comparison_hint(const Fault& fault) {
+  if ((fault.type(0) == Type::string() && fault.type(1).is_numeric()) ||
+      (fault.type(0).is_numeric() && fault.type(1) == Type::string())) {
+    return string_against_number(fault);
+  }
+  if (fault.type(1).is_list() && !fault.type(0).is_list())
+    return fmt::format("write {} in {}", fault.text(0), fault.text(1));
+  for (const std::size_t i : {0U, 1U}) {
+    if (fault.type(i) != Type::boolean() || fault.type(1 - i) == Type::boolean()) continue;
+    const bool is_constant = fault.operands[1 - i].node->is_constant();
+    const std::optional<bool> truth =
+        is_constant ? parse_boolean(text_of(fault.operands[1 - i].node->value)) : std::nullopt;
+    if (truth)
+      return fmt::format("{} is a boolean; write {}", fault.text(i), fault.with(1 - i, *truth ? "true" : "false"));
+    return fmt::format("write {}", fault.with(1 - i, "boolean(" + fault.text(1 - i) + ")"));
+  }
+  return {};
+}
+
+/// Points at the one operand that is no condition, since the chain may be very long.
+Error logic_error(const Fault& fault, const Scope& scope) {
+  const auto is_condition = [](const Operand& operand) { return Builder::converts(*operand.node, Type::boolean()); };
+  const auto i =
+      static_cast<std::size_t>(std::ranges::find_if_not(fault.operands, is_condition) - fault.operands.begin());
+  Error error(
+      ErrorKind::type,
+      fmt::format("{} joins conditions, but {} is {}", fault.spelling, fault.text(i), with_article(fault.type(i))),
+      "each side must be a whole comparison");
+  const Syntax* before = i > 0 ? fault.bare(i - 1, Syntax::Kind::chain) : nullptr;
+  if (before != nullptr && before->links.size() == 1 && is_comparison(*before->links[0].op)) {
+    error.hint += fmt::format(": {} {} {} {}", fault.text(i - 1), fault.spelling,
+                              text_at(before->span.through(before->links[0].span), fault.source), fault.text(i));
+  }
+  error.context = column_notes(fault.operands.subspan(i, 1), scope);
+  return located(std::move(error), fault.source, fault.operands[i].span);
+}
+
+Error operator_error(const Fault& fault) {
+  const std::string first = with_article(fault.type(0));
+  if (fault.operands.size() == 1) {
+    return {ErrorKind::type, fmt::format("cannot apply {} to {}", fault.spelling, first),
+            fault.op.name() == "not" ? negation_hint(fault) : arithmetic_hint(fault)};
+  }
+  const std::string second = with_article(fault.type(1));
+  if (fault.op.name().starts_with("in"))
+    return {ErrorKind::type, fmt::format("cannot look for {} in {}", first, second), membership_hint(fault)};
+  if (is_comparison(fault.op)) {
+    return {ErrorKind::type,
+            first == second ? fmt::format("cannot put {} values in order", fault.type(0).name())
+                            : fmt::format("cannot compare {} with {}", first, second),
+            comparison_hint(fault)};
+  }
+  return {ErrorKind::type, fmt::format("cannot apply {} to {} and {}", fault.spelling, first, second),
+          fault.op.level > relation_level ? bitwise_hint(fault) : arithmetic_hint(fault)};
+}
+
+std::string signatures(const Function& function, std::size_t count) {
+  std::vector<std::string> forms;
+  for (const Overload& overload : function.overloads) {
+    if (overload.parameters.size() != count) continue;
+    std::vector<std::string> names;
+    for (const Type type : overload.parameters) names.push_back(with_article(type));
+    forms.push_back(listed(names, "and"));
+  }
+  return joined(forms, ", or ");
+}
+
+std::string usage_hint(const Function& function) {
+  if (function.examples.empty()) return fmt::format("write {}", function.usage);
+  return fmt::format("write {}, as in {}", function.usage, function.examples.front().source);
+}
+
+Error function_error(const Function& function, std::span<const Operand> operands) {
+  std::vector<std::string> given;
+  for (const Operand& operand : operands.first(std::min<std::size_t>(operands.size(), 8)))
+    given.push_back(with_article(operand.node->type));
+  const std::string_view name = function.usage.substr(0, function.usage.find('('));
+  const std::string wanted = signatures(function, operands.size());
+  return {ErrorKind::type,
+          wanted.empty() ? fmt::format("{} cannot take {}", name, listed(given, "and"))
+                         : fmt::format("{} takes {}, not {}", name, wanted, listed(given, "and")),
+          usage_hint(function)};
+}
+
+}  // namespace
+
+std::string column_notes(std::span<const Operand> operands, const Scope& scope) {
+  std::vector<std::string> notes;
+  // Text is what surprises, so a text column is the one to explain when there is one.
+  for (const bool text_only : {true, false}) {
+    for (const Operand& operand : operands) {
+      if (operand.node->kind != Node::Kind::column || (text_only && operand.node->type != Type::string())) continue;
+      const std::string& note = scope.columns()[operand.node->index].note;
+      if (!note.empty() && notes.size() < 3 && !contains(notes, note)) notes.push_back(note);
+    }
+    if (!notes.empty()) break;
+  }
+  return joined(notes, ". ");
+}
+
+Error mismatch_error(const Function& function, std::string_view spelling, std::span<const Operand> operands, Span span,
+                     const Surroundings& around) {
+  const Operator* op = find_operator(spelling);
+  if (op != nullptr && op->level >= and_level)
+    return logic_error({*op, spelling, operands, around.source}, around.scope);
+  Error error =
+      op != nullptr ? operator_error({*op, spelling, operands, around.source}) : function_error(function, operands);
+  error.context = column_notes(operands, around.scope);
+  return located(std::move(error), around.source, span);
+}
+
+Error wrong_count(std::string_view name, const Function& function, std::size_t count) {
+  const auto [least, most] = function.arity;
+  const std::string wanted = most == 0       ? "no arguments"
+                             : least == most ? counted(least, "argument")
+                             : most == Arity::any
+                                 ? "at least " + counted(least, "argument")
+                                 : fmt::format("{} {} {} arguments", least, most == least + 1 ? "or" : "to", most);
+  return {ErrorKind::type, fmt::format("{} takes {}, not {}", name, wanted, count), usage_hint(function)};
+}
+
+Error wrong_result(const Operand& result, std::span<const Type> wanted, const Surroundings& around) {
+  std::vector<std::string> names;
+  for (const Type type : wanted) {
+    if (type != Type::integer() || !contains(wanted, Type::number())) names.push_back(with_article(type));
+  }
+  const std::string text = text_at(result.span, around.source);
+  const Type type = result.node->type;
+  Error error(ErrorKind::type,
+              fmt::format("{} is needed here, but this is {}", listed(names, "or"), with_article(type)));
+  if (wanted.front() == Type::boolean()) {
+    error.hint = type == Type::string() ? fmt::format("write a comparison such as {0} = 'Y', or boolean({0})", text)
+                 : type.is_numeric()    ? fmt::format("write a comparison such as {} != 0", text)
+                                        : "write a comparison";
+  } else if (!type.is_list() && type != Type::curve()) {
+    const std::string_view convert = contains(wanted, Type::number())    ? "number"
+                                     : wanted.front() == Type::integer() ? "int"
+                                                                         : "string";
+    error.hint = fmt::format("{}({}) converts it", convert, text);
+  }
+  error.context = column_notes({&result, 1}, around.scope);
+  return error;
+}
+
+Error untyped_call(std::string_view call) {
+  return {ErrorKind::type, "the type of this call depends on the row",
+          fmt::format("put it directly inside a conversion or a hint, such as number({0}) or asstring({0})",
+                      abbreviated(call))};
+}
+
+Error untyped_list() {
+  return {ErrorKind::type, "an empty list has no type", "write aslist(list(), {1}) or aslist(list(), {''})"};
+}
+
+std::optional<Error> comparison_with_null(const Syntax& chain, const Surroundings& around) {
+  const std::string_view name = chain.links[0].op->name();
+  if (chain.operands.size() != 2 || (name != "=" && name != "!=")) return {};
+  for (const std::size_t i : {1U, 0U}) {
+    const Syntax& word = *chain.operands[i];
+    if (word.kind != Syntax::Kind::name || !(same_word(word.name, "null") || word.name == "None")) continue;
+    if (around.scope.find(word.name) || around.scope.options().constants.contains(word.name)) continue;
+    return located(Error(ErrorKind::name, "there is no null literal",
+                         fmt::format("write {}isnull({})", name == "=" ? "" : "not ",
+                                     text_at(chain.operands[1 - i]->span, around.source))),
+                   around.source, chain.span);
+  }
+  return {};
+}
+
+void hint_at_chained_comparison(Error& error, const Syntax& chain, std::string_view source) {
+  const bool is_whole_chain = error.offset + error.length == chain.span.end;
+  if (chain.links.size() != 2 || chain.links[0].op->level != relation_level || !is_whole_chain) return;
+  const auto text = [&](std::size_t i) { return text_at(chain.operands[i]->outer, source); };
+  const bool falls = chain.links[0].op->name().starts_with('>');
+  error.message = "comparisons cannot be chained";
+  error.hint = fmt::format("write {} {} {} and {} {} {}; or inrange({}, {}, {}), which includes both ends", text(0),
+                           chain.links[0].span.in(source), text(1), text(1), chain.links[1].span.in(source), text(2),
+                           text(1), text(falls ? 2 : 0), text(falls ? 0 : 2));
+}
+
+}  // namespace pql

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
+#include <memory>
+#include <span>
+#include <string_view>
+
+namespace pql {
+
+/// A growing array of trivial items that, unlike std::vector, never initialises them.
+/// At least `padding` items past the end may be read or overwritten, so loops can work in whole vectors.
+template <class T>
+class Buffer {
+ public:
+  static constexpr std::size_t padding = 128;
+
+  Buffer() { grow(0); }
+
+  T* data() { return items_.get(); }
+  const T* data() const { return items_.get(); }
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  T& operator[](std::size_t i) { return items_[i]; }
+  const T& operator[](std::size_t i) const { return items_[i]; }
+
+  void clear() { size_ = 0; }
+  T* resize(std::size_t size) {
+    if (size > capacity_) grow(size);
+    size_ = size;
+    return data();
+  }
+
+  /// Where up to `count` more items may be written; `extend_to` then says where they ended.
+  T* room_for(std::size_t count) {
+    if (size_ + count > capacity_) grow(size_ + count);
+    return data() + size_;
+  }
+  void extend_to(const T* end) { size_ = static_cast<std::size_t>(end - data()); }
+
+  void push_back(T item) {
+    *room_for(1) = item;
+    ++size_;
+  }
+  void append(std::span<const T> items) { extend_to(std::ranges::copy(items, room_for(items.size())).out); }
+
+ private:
+  void grow(std::size_t needed) {
+    capacity_ = std::max(needed, capacity_ + capacity_ / 2);
+    auto items = std::make_unique_for_overwrite<T[]>(capacity_ + padding);
+    std::copy_n(items_.get(), size_, items.get());
+    items_ = std::move(items);
+  }
+
+  std::unique_ptr<T[]> items_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+};
+
+class Bytes : public Buffer<char> {
+ public:
+  void append(std::string_view text) { Buffer::append(std::span<const char>(text)); }
+  std::string_view view() const { return {data(), size()}; }
+};
+
+}  // namespace pql

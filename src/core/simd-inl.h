@@ -1,0 +1,55 @@
+// What the vector kernels share. Compiled once for each instruction set, hence Highway's kind of include guard.
+#if defined(PQL_CORE_SIMD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef PQL_CORE_SIMD_INL_H
+#undef PQL_CORE_SIMD_INL_H
+#else
+#define PQL_CORE_SIMD_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "core/bitmap.h"
+#include "core/hash.h"
+#include "core/vector.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace pql::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+template <class T>
+using Lanes = hn::CappedTag<T, word_rows>;
+
+/// The word whose bit i is lane i of the masks that `test(first_lane)` gives for 64 lanes of T.
+template <class T, class Test>
+HWY_INLINE Word collect_bits(Test test) {
+  const Lanes<T> lanes;
+  Word word = 0;
+  HWY_UNROLL(8)
+  for (std::size_t lane = 0; lane < word_rows; lane += hn::Lanes(lanes)) {
+    Word bits = 0;
+    hn::StoreMaskBits(lanes, test(lane), reinterpret_cast<std::uint8_t*>(&bits));
+    word |= bits << lane;
+  }
+  return word;
+}
+
+/// The first 8 bytes and the length of each of up to 64 texts, so that texts can be handled in lanes.
+struct ShortTexts {
+  HWY_INLINE ShortTexts(Spans texts, std::size_t first, std::size_t count) {
+    const std::uint32_t* begins = texts.begins + first;
+    const std::uint32_t* ends = texts.ends + first;
+    HWY_UNROLL(8)
+    for (std::size_t i = 0; i < count; ++i) heads[i] = load_unaligned<std::uint64_t>(texts.base + begins[i]);
+    for (std::size_t i = 0; i < count; ++i) lengths[i] = ends[i] - begins[i];
+    for (std::size_t i = count; i < word_rows; ++i) heads[i] = lengths[i] = 0;
+  }
+
+  HWY_ALIGN std::uint64_t heads[word_rows];
+  HWY_ALIGN std::uint64_t lengths[word_rows];
+};
+
+}  // namespace pql::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

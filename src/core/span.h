@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "pql/error.h"
+
+namespace pql {
+
+/// A range of bytes in an expression's source.
+struct Span {
+  std::uint32_t begin = 0;
+  std::uint32_t end = 0;
+
+  static Span between(std::size_t begin, std::size_t end) {
+    return {static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)};
+  }
+  Span through(Span last) const { return {begin, last.end}; }
+  std::string_view in(std::string_view source) const { return source.substr(begin, end - begin); }
+
+  friend bool operator==(Span, Span) = default;
+};
+
+/// Points `diagnostic` at a part of `source`.
+inline void locate(Diagnostic& diagnostic, std::string_view source, Span span) {
+  diagnostic.source = source;
+  diagnostic.offset = span.begin;
+  diagnostic.length = span.end - span.begin;
+}
+
+inline Error located(Error error, std::string_view source, Span span) {
+  locate(error, source, span);
+  return error;
+}
+
+}  // namespace pql

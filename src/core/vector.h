@@ -1,0 +1,104 @@
+// The values of one column for a batch of rows.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "core/arena.h"
+#include "core/bitmap.h"
+#include "core/datum.h"
+
+namespace pql {
+
+/// Texts that lie in one buffer, such as the cells of a file or the strings of an Arrow column.
+struct Spans {
+  /// So many bytes from the start of any text may be read, even past its end.
+  static constexpr std::size_t readable = 32;
+
+  const char* base = nullptr;
+  const std::uint32_t* begins = nullptr;
+  const std::uint32_t* ends = nullptr;
+
+  std::string_view operator[](std::size_t row) const { return {base + begins[row], ends[row] - begins[row]}; }
+};
+
+/// A view of typed values. Arrays of booleans, integers and numbers are readable up to a multiple of 64 rows.
+/// Only the rows that were asked for hold meaningful values.
+struct Vector {
+  enum class Layout : std::uint8_t { constant, booleans, integers, numbers, spans, datums };
+
+  static Vector of(Datum value) { return {.layout = Layout::constant, .constant = value}; }
+  static Vector of(Spans texts, const Word* valid = nullptr) {
+    return {.layout = Layout::spans, .valid = valid, .spans = texts};
+  }
+
+  template <class T>
+  const T* as() const {
+    return static_cast<const T*>(data);
+  }
+
+  /// Word i of the bitmap of rows that are not missing.
+  Word present(std::size_t i) const {
+    if (layout == Layout::constant) return constant.is_missing() ? 0 : ~Word{0};
+    return valid == nullptr ? ~Word{0} : valid[i];
+  }
+  /// For booleans: word i of the rows that are present and true.
+  Word trues(std::size_t i) const {
+    if (layout == Layout::constant) return constant.is_true() ? ~Word{0} : 0;
+    return as<Word>()[i] & present(i);
+  }
+
+  Datum at(std::size_t row) const {
+    if (valid != nullptr && !test_bit(valid, row)) return {};
+    switch (layout) {
+      case Layout::booleans: return Datum(test_bit(as<Word>(), row));
+      case Layout::integers: return Datum(as<std::int32_t>()[row]);
+      case Layout::numbers: return Datum(as<double>()[row]);
+      case Layout::spans: return Datum(spans[row]);
+      case Layout::datums: return as<Datum>()[row];
+      case Layout::constant: break;
+    }
+    return constant;
+  }
+
+  Layout layout = Layout::constant;
+  /// Null when no row is missing.
+  const Word* valid = nullptr;
+  const void* data = nullptr;
+  Spans spans;
+  Datum constant;
+};
+
+/// Room for computed values. Every row starts missing.
+class VectorBuffer {
+ public:
+  VectorBuffer(Arena& arena, Type type, std::size_t rows);
+
+  template <class T>
+  T* as() const {
+    return static_cast<T*>(data_);
+  }
+  Word* valid() const { return valid_; }
+  Vector view() const { return {.layout = layout_, .valid = valid_, .data = data_}; }
+
+  void set(std::size_t row, Datum value) const {
+    set_bit(valid_, row, !value.is_missing());
+    if (value.is_missing()) return;
+    switch (layout_) {
+      case Vector::Layout::booleans: set_bit(as<Word>(), row, value.boolean()); break;
+      case Vector::Layout::integers: as<std::int32_t>()[row] = value.integer(); break;
+      case Vector::Layout::numbers: as<double>()[row] = value.number(); break;
+      default: as<Datum>()[row] = value;
+    }
+  }
+
+  /// Takes these rows from `source`, and leaves the others as they are.
+  void assign(const Vector& source, Selection rows) const;
+
+ private:
+  Vector::Layout layout_ = Vector::Layout::datums;
+  void* data_ = nullptr;
+  Word* valid_;
+};
+
+}  // namespace pql

@@ -1,0 +1,148 @@
+#include "eval/batch_evaluator.h"
+
+#include "eval/failure.h"
+#include "eval/kernels.h"
+
+namespace pql {
+namespace {
+
+using Kind = Node::Kind;
+
+/// A batch that needs more than this for its vectors, or for its strings, is evaluated in smaller windows.
+constexpr std::size_t batch_budget = 4 << 20;
+
+}  // namespace
+
+BatchEvaluator::BatchEvaluator(std::shared_ptr<const Program> program, InstructionSet set)
+    : program_(std::move(program)), set_(set), context_(program_->scope->options()) {}
+
+void BatchEvaluator::start(ColumnSource& source, std::size_t rows, std::int64_t first_row) {
+  source_ = &source;
+  rows_ = rows;
+  first_row_ = first_row;
+  read_.clear();
+  scratch_.reset();
+  scratch_.set_budget(rows > 1 ? batch_budget : SIZE_MAX);
+  context_.start_row(first_row);
+  context_.arena.set_budget(rows > 1 ? batch_budget : Context::row_budget(context_.limits));
+}
+
+Vector BatchEvaluator::evaluate(Selection rows) {
+  variables_.clear();
+  for (const Type type : program_->variables) variables_.emplace_back(scratch_, type, rows_);
+  return compute(*program_->root, rows);
+}
+
+Vector BatchEvaluator::compute(const Node& node, Selection rows) {
+  if (node.kind == Kind::constant) return Vector::of(node.value);
+  if (is_empty(rows)) return Vector::of(Datum());
+  if (node.kind == Kind::column) {
+    const Vector column = source_->column(node.index, rows);
+    if (rows_ == 1) read_.emplace_back(node.index, column.at(0));
+    return column;
+  }
+  const VectorBuffer out(scratch_, node.type, rows_);
+  const Arena::Mark operands = scratch_.mark();
+  compute_into(out, node, rows);
+  scratch_.release(operands);
+  return out.view();
+}
+
+void BatchEvaluator::compute_into(const VectorBuffer& out, const Node& node, Selection rows) {
+  switch (node.kind) {
+    case Kind::call: call(out, node, rows); break;
+    case Kind::all:
+    case Kind::any: logic(out, node, rows); break;
+    case Kind::choice: choice(out, node, rows); break;
+    case Kind::sequence:
+      for (const Node* part : std::span(node.arguments).first(node.arguments.size() - 1)) {
+        const Arena::Mark mark = scratch_.mark();
+        compute(*part, rows);
+        scratch_.release(mark);
+      }
+      out.assign(compute(*node.arguments.back(), rows), rows);
+      break;
+    case Kind::set_variable:
+      out.assign(compute(*node.arguments[0], rows), rows);
+      variables_[node.index].assign(out.view(), rows);
+      break;
+    // A copy, since the variable may be set again while this value is still wanted.
+    case Kind::get_variable: out.assign(variables_[node.index].view(), rows); break;
+    case Kind::constant:
+    case Kind::column: break;
+  }
+}
+
+void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection rows) {
+  const std::span<Vector> arguments = scratch_.allocate<Vector>(node.arguments.size());
+  for (std::size_t i = 0; i < arguments.size(); ++i) arguments[i] = compute(*node.arguments[i], rows);
+  const Selection present =
+      node.operation.takes_missing ? rows : make_bitmap(scratch_, rows.size(), [&](std::size_t i) {
+        Word word = rows[i];
+        for (const Vector& argument : arguments) word &= argument.present(i);
+        return word;
+      });
+  if (is_empty(present)) return;
+  if (run_kernel({set_, node, arguments, present, rows_, scratch_, context_}, out)) {
+    std::ranges::copy(present, out.valid());
+  } else {
+    call_each_row(out, node, arguments, present);
+  }
+}
+
+void BatchEvaluator::call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments,
+                                   Selection rows) {
+  const std::span<Datum> values = scratch_.allocate<Datum>(arguments.size());
+  const Call call{node, context_, values};
+  try {
+    for_each_row(rows, [&](std::size_t row) {
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] = arguments[i].at(row);
+      context_.row = first_row_ + static_cast<std::int64_t>(row);
+      out.set(row, node.operation.scalar(call));
+    });
+  } catch (Error& error) {
+    if (rows_ > 1) throw;
+    describe_failure(error, *program_, node, first_row_, [&](std::size_t column) -> std::optional<Datum> {
+      const auto found = std::ranges::find(read_, column, &std::pair<std::size_t, Datum>::first);
+      if (found == read_.end()) return {};
+      return found->second;
+    });
+    throw;
+  }
+}
+
+void BatchEvaluator::logic(const VectorBuffer& out, const Node& node, Selection rows) {
+  const Word decisive = node.kind == Kind::any ? ~Word{0} : 0;
+  const std::span<Word> open = make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return rows[i]; });
+  const std::span<Word> met_missing = make_bitmap(scratch_, rows.size(), [](std::size_t) { return Word{0}; });
+  for (const Node* argument : node.arguments) {
+    const Arena::Mark mark = scratch_.mark();
+    const Vector value = compute(*argument, open);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      met_missing[i] |= ~value.present(i);
+      open[i] &= ~value.present(i) | (value.trues(i) ^ decisive);
+    }
+    scratch_.release(mark);
+    if (is_empty(open)) break;
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    out.as<Word>()[i] = open[i] ^ decisive;
+    out.valid()[i] = rows[i] & ~(open[i] & met_missing[i]);
+  }
+}
+
+void BatchEvaluator::choice(const VectorBuffer& out, const Node& node, Selection rows) {
+  const std::span<Word> open = make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return rows[i]; });
+  for (std::size_t pair = 0; pair + 1 < node.arguments.size(); pair += 2) {
+    const Arena::Mark mark = scratch_.mark();
+    const Vector condition = compute(*node.arguments[pair], open);
+    const Selection taken =
+        make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return open[i] & condition.trues(i); });
+    for (std::size_t i = 0; i < rows.size(); ++i) open[i] &= ~taken[i];
+    out.assign(compute(*node.arguments[pair + 1], taken), taken);
+    scratch_.release(mark);
+  }
+  out.assign(compute(*node.arguments.back(), open), open);
+}
+
+}  // namespace pql

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "functions/library.h"
+
+namespace pql {
+
+/// Every operator and function of the language.
+const Library& builtins();
+
+}  // namespace pql

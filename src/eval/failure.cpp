@@ -1,0 +1,34 @@
+#include "eval/failure.h"
+
+#include <fmt/core.h>
+
+#include "core/text.h"
+#include "core/value_text.h"
+#include "syntax/lexer.h"
+
+namespace pql {
+
+void describe_failure(Error& error, const Program& program, const Node& call, std::int64_t row,
+                      const std::function<std::optional<Datum>(std::size_t column)>& value_of) {
+  locate(error, program.source, call.span);
+  error.origin = program.origin;
+  error.row = row;
+  // By span rather than by descent, which would miss the earlier steps of a long chain.
+  constexpr std::size_t most = 6;
+  std::vector<std::size_t> columns;
+  std::vector<std::string> values;
+  for (const Node& node : program.nodes) {
+    const bool is_inside = node.span.begin >= call.span.begin && node.span.end <= call.span.end;
+    if (node.kind != Node::Kind::column || !is_inside || contains(columns, node.index)) continue;
+    const std::optional<Datum> value = value_of(node.index);
+    if (!value) continue;
+    const std::string& name = program.scope->columns()[node.index].name;
+    values.push_back(fmt::format("{} is {}", node.index == program.scope->area() ? name : column_spelling(name),
+                                 brief_literal(*value)));
+    columns.push_back(node.index);
+    if (columns.size() == most) break;
+  }
+  error.context = values.empty() ? "" : "where " + listed(values, "and");
+}
+
+}  // namespace pql

@@ -1,0 +1,109 @@
+#include "eval/kernels.h"
+
+#include "eval/simd_kernels.h"
+#include "functions/indexes.h"
+
+namespace pql {
+namespace {
+
+using Layout = Vector::Layout;
+
+template <class T>
+Lanes64<T> lanes_of(const BatchCall& call, std::size_t i) {
+  const Vector& vector = call.arguments[i];
+  if (vector.layout != Layout::constant) return {vector.as<T>(), word_rows};
+  const std::span<T> copies = call.scratch.allocate<T>(word_rows);
+  std::ranges::fill(copies, std::is_same_v<T, double> ? static_cast<T>(vector.constant.number())
+                                                      : static_cast<T>(vector.constant.integer()));
+  return {copies.data(), 0};
+}
+
+template <class T>
+bool arithmetic(const BatchCall& call, const VectorBuffer& out) {
+  return simd_arithmetic(call.set, call.node.operation.kernel, lanes_of<T>(call, 0), lanes_of<T>(call, 1), call.rows,
+                         out.as<T>());
+}
+
+template <class T>
+bool compare(const BatchCall& call, const VectorBuffer& out) {
+  simd_compare(call.set, call.node.operation.kernel, lanes_of<T>(call, 0), lanes_of<T>(call, 1), call.rows,
+               out.as<Word>());
+  return true;
+}
+
+bool apply_math(const BatchCall& call, const VectorBuffer& out) {
+  const Lanes64<double> x = lanes_of<double>(call, 0);
+  const Lanes64<double> y = lanes_of<double>(call, call.arguments.size() - 1);
+  for_each_row(call.rows, [&](std::size_t row) { out.as<double>()[row] = call.node.operation.math(x[row], y[row]); });
+  return true;
+}
+
+bool match_texts(const BatchCall& call, const Vector& texts, List keys, const VectorBuffer& out) {
+  const auto is_short = [](Datum key) { return key.string().size() <= longest_short_key; };
+  if (texts.layout != Layout::spans || keys.size() > most_compared_keys || !std::ranges::all_of(keys, is_short))
+    return false;
+  simd_match_texts(call.set, texts.spans, call.row_count, keys, call.rows, out.as<Word>());
+  return true;
+}
+
+void negate(const BatchCall& call, const VectorBuffer& out) {
+  for (std::size_t i = 0; i < call.rows.size(); ++i) out.as<Word>()[i] = ~out.as<Word>()[i];
+}
+
+bool compare_texts(const BatchCall& call, const VectorBuffer& out) {
+  const Kernel kernel = call.node.operation.kernel;
+  const bool constant_first = call.arguments[0].layout == Layout::constant;
+  const Vector& key = call.arguments[constant_first ? 0 : 1];
+  if ((kernel != Kernel::equal && kernel != Kernel::not_equal) || key.layout != Layout::constant) return false;
+  if (!match_texts(call, call.arguments[constant_first ? 1 : 0], {&key.constant, 1}, out)) return false;
+  if (kernel == Kernel::not_equal) negate(call, out);
+  return true;
+}
+
+bool is_member(const BatchCall& call, const VectorBuffer& out) {
+  if (call.node.prepared.empty()) return false;
+  const Vector& values = call.arguments[0];
+  const List keys = call.arguments[1].constant.list();
+  if (values.layout == Layout::spans && match_texts(call, values, keys, out)) return true;
+  if (values.layout == Layout::integers && keys.size() <= most_compared_keys) {
+    simd_match_integers(call.set, lanes_of<std::int32_t>(call, 0), keys, call.rows, out.as<Word>());
+    return true;
+  }
+  const auto& index = *static_cast<const KeyIndex*>(call.node.prepared[0].get());
+  for_each_row(call.rows, [&](std::size_t row) { set_bit(out.as<Word>(), row, index.find(values.at(row)) >= 0); });
+  return true;
+}
+
+}  // namespace
+
+bool run_kernel(const BatchCall& call, const VectorBuffer& out) {
+  if (call.node.operation.kernel == Kernel::none) return false;
+  const Type type = call.node.arguments[0]->type;
+  switch (call.node.operation.kernel) {
+    case Kernel::add:
+    case Kernel::subtract:
+    case Kernel::multiply:
+    case Kernel::divide:
+      return type == Type::integer() ? arithmetic<std::int32_t>(call, out) : arithmetic<double>(call, out);
+    case Kernel::less:
+    case Kernel::less_equal:
+    case Kernel::greater:
+    case Kernel::greater_equal:
+    case Kernel::equal:
+    case Kernel::not_equal:
+      if (type == Type::integer()) return compare<std::int32_t>(call, out);
+      if (type == Type::number()) return compare<double>(call, out);
+      return type == Type::string() && compare_texts(call, out);
+    case Kernel::logical_not:
+      for (std::size_t i = 0; i < call.rows.size(); ++i) out.as<Word>()[i] = ~call.arguments[0].trues(i);
+      return true;
+    case Kernel::widen: simd_widen(call.set, lanes_of<std::int32_t>(call, 0), call.rows, out.as<double>()); return true;
+    case Kernel::is_member: return is_member(call, out);
+    case Kernel::math: return apply_math(call, out);
+    case Kernel::concatenate:
+    case Kernel::none: break;
+  }
+  return false;
+}
+
+}  // namespace pql

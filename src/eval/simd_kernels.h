@@ -1,0 +1,42 @@
+// The vector loops. Each works on whole groups of 64 rows, and skips the groups in which no row is selected.
+#pragma once
+
+#include <cstdint>
+
+#include "core/instruction_set.h"
+#include "core/vector.h"
+#include "tree/node.h"
+
+namespace pql {
+
+/// A column in groups of 64 values. With a step of 0, one group of copies stands for a constant.
+template <class T>
+struct Lanes64 {
+  const T* group(std::size_t i) const { return values + i * step; }
+  T operator[](std::size_t row) const { return group(row / word_rows)[row % word_rows]; }
+
+  const T* values;
+  std::size_t step;
+};
+
+/// False when the result on a selected row may not fit.
+bool simd_arithmetic(InstructionSet set, Kernel kernel, Lanes64<std::int32_t> a, Lanes64<std::int32_t> b,
+                     Selection rows, std::int32_t* out);
+bool simd_arithmetic(InstructionSet set, Kernel kernel, Lanes64<double> a, Lanes64<double> b, Selection rows,
+                     double* out);
+
+void simd_compare(InstructionSet set, Kernel kernel, Lanes64<std::int32_t> a, Lanes64<std::int32_t> b, Selection rows,
+                  Word* out);
+void simd_compare(InstructionSet set, Kernel kernel, Lanes64<double> a, Lanes64<double> b, Selection rows, Word* out);
+
+void simd_widen(InstructionSet set, Lanes64<std::int32_t> values, Selection rows, double* out);
+
+/// Up to this many keys, comparing each value with them all beats hashing it.
+constexpr std::size_t most_compared_keys = 24;
+/// A text this short fits one lane together with its length.
+constexpr std::size_t longest_short_key = 7;
+
+void simd_match_integers(InstructionSet set, Lanes64<std::int32_t> values, List keys, Selection rows, Word* out);
+void simd_match_texts(InstructionSet set, Spans texts, std::size_t count, List keys, Selection rows, Word* out);
+
+}  // namespace pql

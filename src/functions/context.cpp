@@ -1,0 +1,204 @@
+// The functions that read the row's surroundings.
+#include <fmt/core.h>
+
+#include "core/hash.h"
+#include "core/os.h"
+#include "core/unicode.h"
+#include "functions/integers.h"
+#include "functions/library.h"
+#include "functions/regex.h"
+
+namespace pql {
+namespace {
+
+const Node* check_row(const CallSite& site) {
+  const auto row = [](const Call& call) { return Datum(checked_integer(call.context.row)); };
+  return site.build.call({.scalar = row, .varies = true}, Type::integer(), {});
+}
+
+const Node* check_random(const CallSite& site) {
+  const auto draw = [](const Call& call) {
+    const std::uint64_t bits = mix(call.state<std::uint64_t>() ^ mix(static_cast<std::uint64_t>(call.context.row)));
+    return Datum(static_cast<double>(bits >> 11) * 0x1p-53);
+  };
+  const std::uint64_t stream = mix(mix(site.build.options().seed) + site.build.next_place());
+  return site.build.call({.scalar = draw, .varies = true}, Type::number(), {},
+                         {std::make_shared<std::uint64_t>(stream)});
+}
+
+const Node* check_offset(const CallSite& site) {
+  const auto offset = [](const Call& call) { return Datum(call.context.offset); };
+  return site.build.call({.scalar = offset, .varies = site.build.scope().offset_varies}, Type::number(), {});
+}
+
+Datum host_variable(const Call& call) {
+  const Options& options = *call.state<const Options*>();
+  const std::string name(call.arguments[0].string());
+  if (const auto found = options.environment.find(name); found != options.environment.end())
+    return call.keep(found->second);
+  const std::string text = options.use_process_environment ? os::environment_variable(name).value_or("") : "";
+  if (!is_utf8(text)) fail(fmt::format("the environment variable {} is not valid UTF-8", name));
+  return call.keep(text);
+}
+
+const Node* check_getenv(const CallSite& site) {
+  return site.build.call({host_variable}, Type::string(), {site.argument(0, Type::string())},
+                         {std::make_shared<const Options*>(&site.build.options())});
+}
+
+const Node* check_area(const CallSite& site) {
+  const std::optional<std::size_t> area = site.build.scope().area();
+  if (area) return site.build.column(*area);
+  throw Error(ErrorKind::name, "area() needs the polygons of a shapefile",
+              "read a .shp file, or use a column that holds the area");
+}
+
+/// The names of the columns that follow the pattern among a call's arguments.
+struct ColumnNames {
+  std::vector<std::string> names;
+  /// A constant pattern was applied beforehand.
+  bool all_match = false;
+};
+
+/// Calls `visit(name, value)` for each numeric argument whose column's name matches, until it returns true.
+template <class Visit>
+void visit_matching_columns(const Call& call, Visit visit) {
+  if (call.arguments[0].is_missing()) return;
+  const auto& columns = call.state<ColumnNames>(1);
+  const WholeRegex* pattern = columns.all_match ? nullptr : &call.prepared<WholeRegex>(0);
+  for (std::size_t i = 0; i < columns.names.size(); ++i) {
+    const Datum cell = call.arguments[i + 1];
+    if (cell.tag() != Tag::integer && cell.tag() != Tag::number) continue;
+    if (pattern != nullptr && !pattern->find(call.context, columns.names[i])) continue;
+    if (visit(columns.names[i], cell.tag() == Tag::integer ? cell.integer() : cell.number())) return;
+  }
+}
+
+Datum sum_of_columns(const Call& call) {
+  double sum = 0;
+  visit_matching_columns(call, [&](const std::string& /*name*/, double value) {
+    sum += value;
+    return false;
+  });
+  return call.arguments[0].is_missing() ? Datum() : Datum(sum);
+}
+
+Datum first_nonzero_column(const Call& call) {
+  std::string_view first;
+  visit_matching_columns(call, [&](const std::string& name, double value) {
+    if (value != 0) first = name;
+    return value != 0;
+  });
+  return call.arguments[0].is_missing() ? Datum() : Datum(first);
+}
+
+const Node* call_on_columns(const CallSite& site, Datum (*scalar)(const Call&), Type result) {
+  const Scope& scope = site.build.scope();
+  std::vector<std::size_t> chosen = scope.named_columns();
+  // A column without values is read too, since a later row may show that it is numeric after all.
+  std::erase_if(
+      chosen, [&](std::size_t i) { return !scope.columns()[i].type.is_numeric() && !scope.columns()[i].is_undecided; });
+  auto columns = std::make_shared<ColumnNames>();
+  if (const std::optional<std::string_view> text = site.constant_text(0)) {
+    try {
+      const WholeRegex pattern(*text);
+      Context context(scope.options());
+      std::vector<std::size_t> matching = chosen;
+      std::erase_if(matching, [&](std::size_t i) { return !pattern.find(context, scope.columns()[i].name); });
+      chosen = std::move(matching);
+      columns->all_match = true;
+    } catch (const Error&) {
+      // Raised again if the call ever runs.
+    }
+  }
+  Nodes arguments{site.arguments[0]};
+  for (const std::size_t i : chosen) {
+    arguments.push_back(site.build.column(i));
+    columns->names.push_back(scope.columns()[i].name);
+  }
+  return site.build.call({.scalar = scalar, .takes_missing = true}, result, std::move(arguments),
+                         {nullptr, std::move(columns)});
+}
+
+const Node* needs_simulation(const CallSite& /*site*/) {
+  throw Error(ErrorKind::name, "selections exist only in a running Patchworks simulation",
+              "export the selection as a column, and test that");
+}
+
+}  // namespace
+
+Family context_functions() {
+  std::vector<Function> functions{
+      {.names = "row",
+       .usage = "row()",
+       .marks = "N",
+       .summary = "The row's position in the input, from 0.",
+       .examples = {{"row()", "0"}},
+       .check = check_row},
+      {.names = "random",
+       .usage = "random()",
+       .marks = "N",
+       .summary =
+           "A number from 0 up to 1, fixed by the seed, the row and the call's place, whatever the thread count.",
+       .examples = {{"random() < 1", "true"}},
+       .check = check_random},
+      {.names = "offset",
+       .usage = "offset()",
+       .marks = "D, N",
+       .summary = "A number given by the host (`--offset`); in a model's `expression`, the age being sampled.",
+       .examples = {{"offset()", "0.0"}},
+       .check = check_offset},
+      {.names = "year",
+       .usage = "year()",
+       .marks = "D, N",
+       .summary = "A number given by the host (`--year`).",
+       .examples = {{"year()", "0.0"}},
+       .check =
+           [](const CallSite& site) { return site.build.constant(Datum(site.build.options().year), Type::number()); }},
+      {.names = "period",
+       .usage = "period()",
+       .marks = "D, N",
+       .summary = "An integer given by the host (`--period`).",
+       .examples = {{"period()", "0"}},
+       .check =
+           [](const CallSite& site) {
+             return site.build.constant(Datum(site.build.options().period), Type::integer());
+           }},
+      {.names = "getenv",
+       .usage = "getenv(name)",
+       .marks = "D, N",
+       .summary = "A host variable (`--env`); else a variable of the process, where the host allows it; else `''`.",
+       .examples = {{"getenv('repeat.none')", "''"}},
+       .arity = {1, 1},
+       .check = check_getenv},
+      {.names = "area",
+       .usage = "area()",
+       .marks = "U",
+       .summary = "The area of the row's polygon, less its holes, in the units of the shapefile.",
+       .examples = {{"area() / 10000"}},
+       .check = check_area},
+      {.names = "summarizecolumns",
+       .usage = "summarizecolumns(regex)",
+       .marks = "N",
+       .summary = "The sum of the numeric columns whose whole name matches, skipping missing cells.",
+       .examples = {{"summarizecolumns('VOL_.*')"}},
+       .arity = {1, 1},
+       .check = [](const CallSite& site) { return call_on_columns(site, sum_of_columns, Type::number()); }},
+      {.names = "nonzerocolumn",
+       .usage = "nonzerocolumn(regex)",
+       .marks = "N",
+       .summary = "The name of the first numeric column that matches and is not zero, or `''`.",
+       .examples = {{"nonzerocolumn('PCT_.*')"}},
+       .arity = {1, 1},
+       .check = [](const CallSite& site) { return call_on_columns(site, first_nonzero_column, Type::string()); }},
+      {.names = "selected selection",
+       .usage = "selected()",
+       .marks = "N",
+       .summary = "Not available: it needs a running Patchworks simulation.",
+       .arity = {0, Arity::any},
+       .check = needs_simulation},
+  };
+  return {"Context", std::move(functions)};
+}
+
+}  // namespace pql

@@ -1,0 +1,183 @@
+#include "tree/builder.h"
+
+#include <algorithm>
+
+#include "core/hash.h"
+
+namespace pql {
+namespace {
+
+using Kind = Node::Kind;
+
+bool is_constant(const Node* node) { return node->is_constant(); }
+
+bool widens(Type from, Type to) {
+  if (from.is_list() && to.is_list()) return widens(from.element(), to.element());
+  return from == Type::integer() && to == Type::number();
+}
+
+Datum widened(Datum value, Arena& arena) {
+  if (value.tag() == Tag::integer) return Datum(static_cast<double>(value.integer()));
+  const std::span<Datum> elements = arena.allocate<Datum>(value.list().size());
+  std::ranges::transform(value.list(), elements.begin(), [&](Datum element) { return widened(element, arena); });
+  return Datum(List(elements));
+}
+
+}  // namespace
+
+Builder::Builder(Program& program, std::uint64_t place)
+    : program_(program), folding_(program.scope->options()), place_(place) {}
+
+const Node* Builder::add(Node node) {
+  node.span = span;
+  for (const Node* argument : node.arguments) node.height = std::max(node.height, argument->height + 1);
+  return &program_.nodes.emplace_back(std::move(node));
+}
+
+const Node* Builder::folded(Datum value, Type type, Typing typing) {
+  return add({.kind = Kind::constant, .typing = typing, .type = type, .value = value});
+}
+
+const Node* Builder::constant(Datum value, Type type) { return folded(copy_into(folding_.arena, value), type); }
+
+const Node* Builder::column(std::size_t index) {
+  const ScopeColumn& column = scope().columns()[index];
+  columns_.insert(index);
+  return add({.kind = Kind::column,
+              .typing = column.is_undecided ? Typing::undecided : Typing::fixed,
+              .type = column.type,
+              .index = static_cast<std::uint32_t>(index)});
+}
+
+const Node* Builder::call(Operation operation, Type type, Nodes arguments, Prepared prepared, Typing typing) {
+  const Node* node = add({.kind = Kind::call,
+                          .typing = typing,
+                          .type = type,
+                          .arguments = std::move(arguments),
+                          .operation = operation,
+                          .prepared = std::move(prepared)});
+  if (operation.varies || !std::ranges::all_of(node->arguments, is_constant)) return node;
+  std::vector<Datum> values;
+  for (const Node* argument : node->arguments) {
+    if (argument->value.is_missing() && !operation.takes_missing) return folded({}, type, typing);
+    values.push_back(argument->value);
+  }
+  try {
+    return folded(operation.scalar({*node, folding_, values}), type, typing);
+  } catch (const Error&) {
+    return node;
+  }
+}
+
+const Node* Builder::logic(Kind kind, Nodes conditions) {
+  const bool decisive = kind == Kind::any;
+  Datum result(!decisive);
+  for (const Node* condition : conditions) {
+    if (!condition->is_constant())
+      return add({.kind = kind, .type = Type::boolean(), .arguments = std::move(conditions)});
+    if (condition->value.is_missing()) {
+      result = {};
+    } else if (condition->value.boolean() == decisive) {
+      return folded(Datum(decisive), Type::boolean());
+    }
+  }
+  return folded(result, Type::boolean());
+}
+
+const Node* Builder::choice(const Nodes& arguments) {
+  const bool is_per_row =
+      std::ranges::any_of(arguments, [](const Node* node) { return node->typing == Typing::per_row; });
+  Nodes kept;
+  const Node* otherwise = arguments.back();
+  for (std::size_t i = 0; i + 1 < arguments.size(); i += 2) {
+    if (!arguments[i]->is_constant()) {
+      kept.insert(kept.end(), {arguments[i], arguments[i + 1]});
+    } else if (arguments[i]->value.is_true()) {
+      otherwise = arguments[i + 1];
+      break;
+    }
+  }
+  if (kept.empty() && !is_per_row) return otherwise;
+  kept.push_back(otherwise);
+  return add({.kind = Kind::choice,
+              .typing = is_per_row ? Typing::per_row : Typing::fixed,
+              .type = is_per_row ? Type::string() : otherwise->type,
+              .arguments = std::move(kept)});
+}
+
+const Node* Builder::sequence(Nodes parts) {
+  const Node* last = parts.back();
+  if (std::all_of(parts.begin(), parts.end() - 1, is_constant)) return last;
+  return add({.kind = Kind::sequence,
+              .typing = last->typing == Typing::per_row ? Typing::per_row : Typing::fixed,
+              .type = last->type,
+              .arguments = std::move(parts)});
+}
+
+std::uint32_t Builder::new_variable(Type type) {
+  program_.variables.push_back(type);
+  return static_cast<std::uint32_t>(program_.variables.size() - 1);
+}
+
+const Node* Builder::set_variable(std::uint32_t variable, const Node* value) {
+  return add({.kind = Kind::set_variable, .type = value->type, .index = variable, .arguments = {value}});
+}
+
+const Node* Builder::get_variable(std::uint32_t variable, Typing typing) {
+  return add({.kind = Kind::get_variable, .typing = typing, .type = variable_type(variable), .index = variable});
+}
+
+Builder::Shared Builder::share(const Node* node) {
+  if (node->is_constant() || node->kind == Kind::column) return {node, node};
+  const std::uint32_t variable = new_variable(node->type);
+  return {set_variable(variable, node), get_variable(variable, node->typing)};
+}
+
+bool Builder::converts(const Node& node, Type type) {
+  if (node.typing == Typing::undecided && (type.is_numeric() || type == Type::boolean())) return true;
+  return node.type == type || widens(node.type, type);
+}
+
+const Node* Builder::convert(const Node* node, Type type) {
+  if (node->type == type) return node;
+  if (node->typing == Typing::undecided) return folded({}, type);
+  const auto widen = [](const Call& call) { return widened(call.arguments[0], call.context.arena); };
+  return call({widen, type.is_list() ? Kernel::none : Kernel::widen}, type, {node});
+}
+
+std::optional<Type> Builder::common_type(const Nodes& nodes) {
+  std::optional<Type> widest;
+  for (const Node* node : nodes) {
+    if (node->typing != Typing::undecided && (!widest || widens(*widest, node->type))) widest = node->type;
+  }
+  const Type type = widest.value_or(Type::string());
+  if (!std::ranges::all_of(nodes, [&](const Node* node) { return converts(*node, type); })) return {};
+  return type;
+}
+
+std::uint64_t Builder::next_place() { return place_ = mix(place_); }
+
+void Builder::warn(std::string message, std::string hint) {
+  constexpr std::size_t most = 20;  // each holds a copy of the source
+  std::vector<Diagnostic>& warnings = program_.warnings;
+  if (warnings.size() == most || std::ranges::count(warnings, message, &Diagnostic::message) > 0) return;
+  warnings.push_back({.kind = ErrorKind::type,
+                      .severity = Severity::warning,
+                      .message = std::move(message),
+                      .hint = std::move(hint),
+                      .origin = program_.origin});
+  locate(warnings.back(), program_.source, span);
+}
+
+void Builder::note_extension(std::string what) {
+  if (std::ranges::count(program_.extensions, what, &Extension::what) > 0) return;
+  program_.extensions.push_back({span, std::move(what)});
+}
+
+void Builder::finish(const Node* root) {
+  program_.root = root;
+  program_.columns.assign(columns_.begin(), columns_.end());
+  program_.constants = std::move(folding_.arena);
+}
+
+}  // namespace pql

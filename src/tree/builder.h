@@ -1,0 +1,77 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "tree/context.h"
+#include "tree/program.h"
+
+namespace pql {
+
+using Prepared = std::vector<std::shared_ptr<const void>>;
+
+/// Makes the nodes of one program. What depends on constants alone is evaluated here, once; if that fails the node is
+/// kept as it is, since only a part that runs may raise an error.
+class Builder {
+ public:
+  /// `place` sets this program's calls of `random()` apart from those of others.
+  Builder(Program& program, std::uint64_t place);
+
+  const Scope& scope() const { return *program_.scope; }
+  const Options& options() const { return scope().options(); }
+
+  /// The contents of `value` are copied.
+  const Node* constant(Datum value, Type type);
+  const Node* column(std::size_t index);
+  const Node* call(Operation operation, Type type, Nodes arguments, Prepared prepared = {},
+                   Typing typing = Typing::fixed);
+  /// `kind` is `all` or `any`.
+  const Node* logic(Node::Kind kind, Nodes conditions);
+  const Node* choice(const Nodes& arguments);
+  const Node* sequence(Nodes parts);
+
+  std::uint32_t new_variable(Type type);
+  Type variable_type(std::uint32_t variable) const { return program_.variables[variable]; }
+  const Node* set_variable(std::uint32_t variable, const Node* value);
+  const Node* get_variable(std::uint32_t variable, Typing typing = Typing::fixed);
+
+  /// One evaluation with several uses: `first` must run before any use of `again`.
+  struct Shared {
+    const Node* first;
+    const Node* again;
+  };
+  Shared share(const Node* node);
+
+  /// Whether `convert` can: an integer becomes a number, also inside lists, and an undecided column any single value.
+  static bool converts(const Node& node, Type type);
+  const Node* convert(const Node* node, Type type);
+  /// The one type that all of `nodes` convert to.
+  static std::optional<Type> common_type(const Nodes& nodes);
+
+  /// A number for each call that has none yet, which stays the same from run to run.
+  std::uint64_t next_place();
+
+  void warn(std::string message, std::string hint);
+  void note_extension(std::string what);
+
+  void finish(const Node* root);
+
+  /// The source of the nodes that are being made.
+  Span span;
+  /// The variables that `setVar` has named so far.
+  std::map<std::string, std::uint32_t, std::less<>> named_variables;
+
+ private:
+  const Node* add(Node node);
+  const Node* folded(Datum value, Type type, Typing typing = Typing::fixed);
+
+  Program& program_;
+  Context folding_;
+  std::set<std::size_t> columns_;
+  std::uint64_t place_;
+};
+
+}  // namespace pql

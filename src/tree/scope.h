@@ -1,0 +1,64 @@
+// The names that an expression can see.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pql/options.h"
+
+namespace pql {
+
+class Library;
+
+struct ScopeColumn {
+  std::string name;
+  Type type = Type::string();
+  /// Has no value at all, so it takes the type that its use needs.
+  bool is_undecided = false;
+  /// For a type error: what gave the column its type, and how to change that.
+  std::string note;
+};
+
+class Scope {
+ public:
+  Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema = {});
+
+  /// The same functions and options, over other columns.
+  Scope with_columns(const Schema& schema) const;
+
+  /// A repeated name keeps meaning its first column. A constant's name is refused.
+  std::size_t add(ScopeColumn column);
+  /// Adds a column that takes over the name from any that had it.
+  std::size_t add_replacing(ScopeColumn column);
+  /// Adds the nameless column that `area()` reads.
+  void add_area();
+
+  const Library& library() const { return *library_; }
+  const Options& options() const { return *options_; }
+  const std::vector<ScopeColumn>& columns() const { return columns_; }
+  std::optional<std::size_t> area() const { return area_; }
+
+  std::optional<std::size_t> find(std::string_view name) const;
+  /// With `forgives_case`, the one column that has this name but for case and surrounding blanks.
+  std::optional<std::size_t> find_loosely(std::string_view name) const;
+  /// The columns that a name can reach, in order.
+  std::vector<std::size_t> named_columns() const;
+  std::vector<std::string> column_names() const;
+
+  bool forgives_case = false;
+  /// In a model, `offset()` is the age at which an expression is sampled, so it is no constant.
+  bool offset_varies = false;
+
+ private:
+  const Library* library_;
+  std::shared_ptr<const Options> options_;
+  std::vector<ScopeColumn> columns_;
+  std::map<std::string, std::size_t, std::less<>> by_name_;
+  std::optional<std::size_t> area_;
+};
+
+}  // namespace pql
