@@ -1,0 +1,145 @@
+// Each kind of summary is a small state with `add`, `merge` and `write`. One template runs them over groups.
+#include "query/aggregates.h"
+
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "core/number_text.h"
+
+namespace pql {
+namespace {
+
+bool write_number(Bytes& out, double value) {
+  out.extend_to(write_cell_number(out.room_for(number_text_room), value));
+  return true;
+}
+
+struct IntegerSum {
+  void add(Datum value, Datum /*weight*/) { sum += value.integer(); }
+  void merge(const IntegerSum& other) { sum += other.sum; }
+  bool write(Bytes& out) const {
+    out.extend_to(write_integer(out.room_for(number_text_room), sum));
+    return true;
+  }
+
+  std::int64_t sum = 0;
+};
+
+/// Keeps what rounding loses at each step, so the result is as if summed with twice the digits.
+struct NumberSum {
+  void add(double value) {
+    const double next = sum + value;
+    const double absorbed = next - sum;
+    lost += (sum - (next - absorbed)) + (value - absorbed);
+    sum = next;
+  }
+  void add(Datum value, Datum /*weight*/) { add(value.number()); }
+  void merge(const NumberSum& other) {
+    add(other.sum);
+    lost += other.lost;
+  }
+  double total() const { return std::isfinite(sum) ? sum + lost : sum; }
+  bool write(Bytes& out) const { return write_number(out, total()); }
+
+  double sum = 0;
+  double lost = 0;
+};
+
+struct Mean {
+  void add(Datum value, Datum weight) {
+    if (weight.is_missing()) return;
+    values.add(value.number() * weight.number());
+    weights.add(weight.number());
+  }
+  void merge(const Mean& other) {
+    values.merge(other.values);
+    weights.merge(other.weights);
+  }
+  bool write(Bytes& out) const { return weights.total() != 0 && write_number(out, values.total() / weights.total()); }
+
+  NumberSum values;
+  NumberSum weights;
+};
+
+/// As in `min()` and `max()`, NaN wins.
+template <class T, bool Greatest>
+struct Extreme {
+  void add(Datum value, Datum /*weight*/) {
+    if (best && !is_nan(value) &&
+        (is_nan(datum()) || !(Greatest ? sorts_before(datum(), value) : sorts_before(value, datum()))))
+      return;
+    if constexpr (std::is_same_v<T, std::string>) {
+      best = value.string();
+    } else {
+      best = value;
+    }
+  }
+  void merge(const Extreme& other) {
+    if (other.best) add(other.datum(), {});
+  }
+  bool write(Bytes& out) const {
+    const Datum value = datum();
+    if (value.tag() == Tag::integer) return IntegerSum{value.integer()}.write(out);
+    if (value.tag() == Tag::number) return write_number(out, value.number());
+    out.append(value.string());
+    return best.has_value();
+  }
+
+  Datum datum() const { return best ? Datum(*best) : Datum(); }
+  static bool is_nan(Datum value) { return value.tag() == Tag::number && std::isnan(value.number()); }
+
+  std::optional<T> best;
+};
+
+template <class State>
+class AggregateOf final : public Aggregate {
+ public:
+  explicit AggregateOf(Type type) : type_(type) {}
+
+  void resize(std::size_t groups) override { states_.resize(groups); }
+
+  void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
+    for (std::size_t i = 0; i < rows.rows.size(); ++i) {
+      const Datum value = values.at(rows.rows[i]);
+      if (!value.is_missing()) states_[rows.groups[i]].add(value, weights.at(rows.rows[i]));
+    }
+  }
+
+  void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
+    const std::vector<State>& theirs = static_cast<const AggregateOf&>(other).states_;
+    for (std::size_t i = 0; i < targets.size(); ++i) states_[targets[i]].merge(theirs[i]);
+  }
+
+  Type type() const override {
+    if constexpr (std::is_same_v<State, IntegerSum>) {
+      if (!std::ranges::all_of(states_, fits_integer, &IntegerSum::sum)) return Type::number();
+    }
+    return type_;
+  }
+
+  bool write(std::size_t group, Bytes& out) const override { return states_[group].write(out); }
+
+ private:
+  Type type_;
+  std::vector<State> states_;
+};
+
+template <bool Greatest>
+std::unique_ptr<Aggregate> make_extreme(Type input) {
+  if (input == Type::string()) return std::make_unique<AggregateOf<Extreme<std::string, Greatest>>>(input);
+  return std::make_unique<AggregateOf<Extreme<Datum, Greatest>>>(input);
+}
+
+}  // namespace
+
+std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input) {
+  using enum Query::Summary::Kind;
+  if (kind == min || kind == max) return kind == max ? make_extreme<true>(input) : make_extreme<false>(input);
+  if (kind == mean) return std::make_unique<AggregateOf<Mean>>(input);
+  // A count is the sum of ones.
+  if (input == Type::integer()) return std::make_unique<AggregateOf<IntegerSum>>(input);
+  return std::make_unique<AggregateOf<NumberSum>>(input);
+}
+
+}  // namespace pql

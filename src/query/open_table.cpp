@@ -1,0 +1,210 @@
+#include "query/open_table.h"
+
+#include <fmt/core.h>
+
+#include <deque>
+#include <utility>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+
+namespace pql {
+
+OpenTable::OpenTable(const std::string& path, ReadOptions options, Tuning tuning)
+    : options_(std::move(options)), tuning_(tuning) {
+  if (options_.decimal && !is_one_of(*options_.decimal, ".,"))
+    throw Error(ErrorKind::usage, "the decimal mark must be . or ,");
+  constexpr unsigned most_threads = 256;
+  options_.threads = std::min(options_.threads > 0 ? options_.threads : os::core_count(), most_threads);
+  input_ = open_input(path, options_);
+  try {
+    open();
+  } catch (const NotUtf8& reason) {
+    reopen_as_windows_1252(reason);
+  }
+}
+
+OpenTable::OpenTable(std::unique_ptr<Source> source, const std::vector<Type>& types, const OpenTable& like)
+    : options_{.forgive_case = like.options_.forgive_case,
+               .threads = like.options_.threads,
+               .on_warning = like.options_.on_warning},
+      tuning_(like.tuning_),
+      source_(std::move(source)),
+      is_all_seen_(true) {
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    columns_.push_back(
+        {.forced = types[i], .reading = decide_reading(*source_, source_->columns[i], types[i], {}, {}, {})});
+    columns_.back().reading.note.clear();
+  }
+}
+
+void OpenTable::open() {
+  source_ = open_source(input_, options_, tuning_);
+  columns_.assign(source_->columns.size(), {});
+  is_all_seen_ = false;
+  apply_forced_types();
+  gather_evidence(all_columns(), true);
+}
+
+void OpenTable::reopen_as_windows_1252(const NotUtf8& reason) {
+  options_.encoding = "Windows-1252";
+  open();
+  source_->notes.insert(
+      source_->notes.begin(),
+      remark(Severity::note,
+             fmt::format("{} is not UTF-8, so the file is read as Windows-1252",
+                         reason.place > 0 ? source_->describe_place(reason.place) : "the header of " + source_->name),
+             "if accents look wrong, name the encoding with --encoding"));
+}
+
+void OpenTable::apply_forced_types() {
+  std::vector<std::string> names;
+  for (const SourceColumn& column : source_->columns) names.push_back(column.name);
+  for (const auto& [name, type] : options_.types) {
+    if (type.is_list() || type == Type::curve())
+      throw Error(ErrorKind::usage, fmt::format("a column cannot be read as {}", with_article(type)));
+    const std::string folded = fold_case(trimmed(name));
+    const auto is_alike = [&](const std::string& other) { return fold_case(trimmed(other)) == folded; };
+    auto found = std::ranges::find(names, name);
+    if (found == names.end() && options_.forgive_case && std::ranges::count_if(names, is_alike) == 1)
+      found = std::ranges::find_if(names, is_alike);
+    if (found == names.end()) {
+      throw Error(ErrorKind::name,
+                  fmt::format("--type names the column {}, which {} does not have", brief_literal(name), source_->name),
+                  suggest_names(name, names, "columns"));
+    }
+    columns_[static_cast<std::size_t>(found - names.begin())].forced = type;
+  }
+}
+
+Notation OpenTable::notation_of(std::size_t column) const {
+  const Declared declared = source_->columns[column].declared;
+  if (declared == Declared::whole || declared == Declared::number)
+    return {.allows_comma = true, .is_lenient = true, .nulls = options_.nulls};
+  return {.decimal = options_.decimal, .allows_comma = source_->may_have_decimal_commas, .nulls = options_.nulls};
+}
+
+bool OpenTable::takes_evidence(std::size_t column) const {
+  const Declared declared = source_->columns[column].declared;
+  const std::optional<Type> forced = columns_[column].forced;
+  if (forced) return forced->is_numeric() && source_->may_have_decimal_commas;
+  return declared == Declared::nothing || declared == Declared::whole;
+}
+
+bool OpenTable::is_certain(std::size_t column) const {
+  const ColumnState& state = columns_[column];
+  const bool is_text = source_->columns[column].declared == Declared::nothing && state.evidence.is_text();
+  return state.is_surveyed || is_text || !takes_evidence(column);
+}
+
+bool OpenTable::are_certain(const std::set<std::size_t>& columns) const {
+  return std::ranges::all_of(columns, [&](std::size_t column) { return is_certain(column); });
+}
+
+std::set<std::size_t> OpenTable::all_columns() const {
+  std::set<std::size_t> all;
+  for (std::size_t i = 0; i < columns_.size(); ++i) all.insert(all.end(), i);
+  return all;
+}
+
+PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool first_block_only) {
+  std::vector<std::size_t> open;
+  std::ranges::copy_if(columns, std::back_inserter(open), [&](std::size_t column) { return !is_certain(column); });
+  std::vector<Evidence> found(open.size());
+  const auto make_worker = [&]() -> Worker {
+    return [&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) mutable {
+      std::vector<std::size_t> news;
+      for (std::size_t i = 0; i < open.size(); ++i, arena->reset()) {
+        if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) news.push_back(i);
+      }
+      turn.wait();
+      for (const std::size_t i : news) found[i].merge(seen[i]);
+      return !first_block_only;
+    };
+  };
+  PassReport report = run_pass(*source_, {open, first_block_only ? 1 : options_.threads, make_worker,
+                                          first_block_only ? nullptr : options_.on_progress});
+  for (std::size_t i = 0; i < open.size(); ++i) {
+    columns_[open[i]].evidence = std::move(found[i]);
+    columns_[open[i]].is_surveyed = !first_block_only;
+  }
+  MarksInUse marks;
+  for (const ColumnState& column : columns_) marks.add(column.evidence);
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    columns_[i].reading =
+        decide_reading(*source_, source_->columns[i], columns_[i].forced, notation_of(i), columns_[i].evidence, marks);
+  }
+  return report;
+}
+
+void OpenTable::survey() {
+  if (is_all_seen_ && are_certain(relied_on_))
+    throw Error(ErrorKind::data, source_->name + " changed while it was being read");
+  fault_ = gather_evidence(relied_on_, false).fault;
+  is_all_seen_ = true;
+}
+
+void OpenTable::run(const std::function<void()>& attempt) {
+  for (bool needs_survey = false;;) {
+    try {
+      if (std::exchange(needs_survey, false)) survey();
+      warnings_.clear();
+      relied_on_ = all_columns();
+      attempt();
+      return report_warnings();
+    } catch (const Surprise&) {
+      needs_survey = true;
+    } catch (const NotUtf8& reason) {
+      reopen_as_windows_1252(reason);
+    } catch (const Error& error) {
+      // With the true types, the error might be another or none.
+      const bool rests_on_types = error.kind == ErrorKind::type || error.row.has_value();
+      needs_survey = rests_on_types && !are_certain(relied_on_);
+      if (needs_survey) continue;
+      report_warnings();
+      throw;
+    }
+  }
+}
+
+void OpenTable::rely_on(std::set<std::size_t> columns) {
+  const bool rests_on_others =
+      std::ranges::any_of(columns, [&](std::size_t column) { return reading(column).rests_on_others; });
+  if (rests_on_others && !are_certain(relied_on_ = all_columns())) throw Surprise{};
+  relied_on_ = std::move(columns);
+  for (const std::size_t column : relied_on_) {
+    if (const std::optional<Error>& ambiguity = reading(column).ambiguity) throw Error(*ambiguity);
+  }
+}
+
+void OpenTable::insist_on_certainty(bool needs_every_row) {
+  if (!is_all_seen_ || !are_certain(relied_on_)) throw Surprise{};
+  if (fault_ && needs_every_row) throw Error(*fault_);
+}
+
+PassReport OpenTable::pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker) {
+  PassReport report = run_pass(*source_, {columns, options_.threads, std::move(make_worker), options_.on_progress});
+  if (report.fault) throw Error(*report.fault);
+  const auto tell = [&](Severity severity, const Tally& tally, std::string_view what) {
+    const std::string others =
+        tally.count > 1 ? fmt::format(", like {} after it", counted(tally.count - 1, "row")) : "";
+    if (tally.count > 0)
+      warn(remark(severity, fmt::format("{} {}{}", source_->describe_place(tally.first_place), what, others)));
+  };
+  tell(Severity::warning, report.short_rows, "has too few values, and is padded with empty cells");
+  tell(Severity::note, report.bare_rows, "holds only separators, and is skipped");
+  if (fault_ && report.was_stopped)
+    warn(remark(Severity::warning, fault_->message + "; the column types come from the rows before it"));
+  return report;
+}
+
+void OpenTable::report_warnings() {
+  warnings_.insert(warnings_.begin(), source_->notes.begin(), source_->notes.end());
+  for (const Diagnostic& warning : std::exchange(warnings_, {})) {
+    const bool is_new = !warning.source.empty() || reported_.insert(warning.message).second;
+    if (is_new && options_.on_warning) options_.on_warning(warning);
+  }
+}
+
+}  // namespace pql

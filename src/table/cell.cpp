@@ -1,0 +1,116 @@
+#include "table/cell.h"
+
+#include <cmath>
+
+#include "core/number_text.h"
+#include "core/text.h"
+
+namespace pql {
+namespace {
+
+constexpr std::string_view null_words[] = {"NA", "N/A", "#N/A", "NULL", "<Null>"};
+constexpr std::string_view blank_separators[] = {" ", "\u00A0", "\u202F", "'"};
+
+std::size_t count_digits(std::string_view text) {
+  return static_cast<std::size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
+}
+
+std::string_view without_sign(std::string_view text) {
+  return text.substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
+}
+
+/// The bytes of a separator at the start of `rest` that has just three digits after it, or 0.
+std::size_t thousands_separator(std::string_view rest, char decimal) {
+  std::size_t size = rest.starts_with(decimal == '.' ? ',' : '.') ? 1 : 0;
+  for (const std::string_view blank : blank_separators) {
+    if (rest.starts_with(blank)) size = blank.size();
+  }
+  return size > 0 && count_digits(rest.substr(size)) == 3 ? size : 0;
+}
+
+std::string without_thousands(std::string_view text, char decimal) {
+  const std::string_view digits = without_sign(text);
+  const std::size_t leading = count_digits(digits);
+  if (leading == 0 || leading > 3 || digits.front() == '0') return std::string(text);
+  std::string_view rest = digits.substr(leading);
+  std::string plain(text.substr(0, text.size() - rest.size()));
+  while (const std::size_t size = thousands_separator(rest, decimal)) {
+    plain += rest.substr(size, 3);
+    rest.remove_prefix(size + 3);
+  }
+  return plain.append(rest);
+}
+
+Cell classify_word(std::string_view text, const Notation& notation) {
+  if (std::ranges::any_of(null_words, [&](std::string_view word) { return same_word(word, text); }))
+    return {CellKind::null_word};
+  if (notation.is_lenient || same_word(text, "true") || same_word(text, "false")) {
+    if (const std::optional<bool> truth = parse_boolean(text)) return {CellKind::boolean, *truth ? 1.0 : 0.0};
+  }
+  // As Java, R and Python write them; INF and Nan are more likely codes.
+  const std::string_view word = without_sign(text);
+  if (word == "NaN" || word == "nan") return {CellKind::unmarked, NAN};
+  if (word == "Infinity" || word == "Inf" || word == "inf")
+    return {CellKind::unmarked, text.front() == '-' ? -INFINITY : INFINITY};
+  return {};
+}
+
+Cell classify_whole(std::string_view text, double value) {
+  const std::optional<std::int64_t> whole = parse_whole(text);
+  constexpr std::int64_t largest_exact = std::int64_t{1} << 53;
+  if (!whole || *whole > largest_exact || *whole < -largest_exact) return {CellKind::too_long, value};
+  return {fits_integer(*whole) ? CellKind::integer : CellKind::unmarked, value};
+}
+
+Cell classify_number(std::string_view text, const Notation& notation) {
+  const std::string_view digits = without_sign(text);
+  const std::size_t whole = count_digits(digits);
+  const char mark = whole < digits.size() && is_one_of(digits[whole], ".,") ? digits[whole] : '\0';
+  if (mark != '\0' && (notation.decimal ? mark != notation.decimal : mark == ',' && !notation.allows_comma)) return {};
+  const std::optional<double> number = mark == ',' ? parse_number(with_decimal_point(text, mark)) : parse_number(text);
+  if (!number || std::ranges::count(digits, mark) > 1) return {};
+  const double value = *number;
+  if (whole == digits.size()) {
+    if (whole == 1 || digits.front() != '0' || notation.is_lenient) return classify_whole(text, value);
+  } else if (std::isinf(value)) {
+    return {};  // 12E456 is a code
+  }
+  if (whole > 1 && digits.front() == '0' && !notation.is_lenient) return {CellKind::leading_zero, value};
+  if (notation.is_lenient && value == std::trunc(value) && value >= INT32_MIN && value <= INT32_MAX)
+    return {CellKind::integer, value};
+  if (mark == '\0') return {CellKind::unmarked, value};
+  const bool is_ambiguous = notation.allows_comma && !notation.decimal && whole >= 1 && whole <= 3 &&
+                            digits.front() != '0' && digits.size() == whole + 4 &&
+                            count_digits(digits.substr(whole + 1)) == 3;
+  if (mark == '.') return {is_ambiguous ? CellKind::point_or_thousands : CellKind::point, value};
+  return {is_ambiguous ? CellKind::comma_or_thousands : CellKind::comma, value};
+}
+
+}  // namespace
+
+bool looks_numeric(std::string_view text) {
+  const CellKind kind = classify(text, {.allows_comma = true}).kind;
+  return kind >= CellKind::integer && kind != CellKind::text;
+}
+
+bool is_null_spelling(std::string_view text, const Notation& notation) {
+  return std::ranges::any_of(notation.nulls, [&](const std::string& null) { return trimmed(null) == trimmed(text); });
+}
+
+Cell classify(std::string_view text, const Notation& notation) {
+  text = trimmed(text);
+  if (text.empty() || is_null_spelling(text, notation)) return {CellKind::blank};
+  const std::string_view digits = without_sign(text);
+  if (digits.empty() || !(is_digit(digits.front()) || digits.front() == '.' || digits.front() == ','))
+    return classify_word(text, notation);
+  return notation.decimal ? classify_number(without_thousands(text, *notation.decimal), notation)
+                          : classify_number(text, notation);
+}
+
+std::string with_decimal_point(std::string_view text, char decimal) {
+  std::string plain = without_thousands(trimmed(text), decimal);
+  std::ranges::replace(plain, decimal, '.');
+  return plain;
+}
+
+}  // namespace pql

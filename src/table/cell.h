@@ -1,0 +1,70 @@
+// What one cell's text looks like. Column types are decided, and cells are converted, from this alone.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace pql {
+
+enum class CellKind : std::uint8_t {
+  blank,
+  /// `NA` and the like: missing among numbers, but text among text.
+  null_word,
+  boolean,
+  integer,
+  /// A number with no decimal mark that is no integer: `3000000000`, `1e5`, `NaN`.
+  unmarked,
+  point,
+  comma,
+  /// `1.234` and `1,234`, where the mark might also separate thousands.
+  point_or_thousands,
+  comma_or_thousands,
+  /// `007`.
+  leading_zero,
+  /// A whole number beyond 2^53.
+  too_long,
+  text,
+};
+
+class CellKinds {
+ public:
+  constexpr CellKinds(std::initializer_list<CellKind> kinds = {}) {
+    for (const CellKind kind : kinds) add(kind);
+  }
+  constexpr void add(CellKind kind) { bits_ |= 1U << static_cast<unsigned>(kind); }
+  constexpr bool has(CellKind kind) const { return has_any({kind}); }
+  constexpr bool has_any(CellKinds kinds) const { return (bits_ & kinds.bits_) != 0; }
+
+ private:
+  unsigned bits_ = 0;
+};
+
+/// How the cells of a column may be written.
+struct Notation {
+  /// When the user has named the decimal mark, the other one may separate thousands.
+  std::optional<char> decimal;
+  bool allows_comma = false;
+  /// The column is known to be numeric or boolean, so `007`, `8.0` and `Y` are values like any other.
+  bool is_lenient = false;
+  std::span<const std::string> nulls;
+};
+
+struct Cell {
+  CellKind kind = CellKind::text;
+  /// 1 or 0 for a boolean.
+  double value = 0;
+};
+
+Cell classify(std::string_view text, const Notation& notation);
+
+/// With either decimal mark, and however long.
+bool looks_numeric(std::string_view text);
+bool is_null_spelling(std::string_view text, const Notation& notation);
+
+/// A numeric cell with a decimal point and no separators between thousands.
+std::string with_decimal_point(std::string_view text, char decimal);
+
+}  // namespace pql

@@ -1,0 +1,221 @@
+#include "table/column_type.h"
+
+#include <fmt/core.h>
+
+#include "core/number_text.h"
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "table/short_numbers.h"
+
+namespace pql {
+namespace {
+
+using enum CellKind;
+
+constexpr CellKinds textual{leading_zero, too_long, text};
+constexpr CellKinds with_point{point, point_or_thousands};
+constexpr CellKinds with_comma{comma, comma_or_thousands};
+constexpr CellKinds fractional{unmarked, point, point_or_thousands, comma, comma_or_thousands};
+constexpr CellKinds numeric{integer, unmarked, point, point_or_thousands, comma, comma_or_thousands};
+
+/// The option that gives a column a type, quoted for the shell where that is needed.
+std::string type_option(const std::string& name, std::string_view type) {
+  const bool is_bare =
+      std::ranges::all_of(name, [](char c) { return is_ascii_letter(c) || is_digit(c) || c == '_' || !is_ascii(c); });
+  return fmt::format("--type {0}{1}={2}{0}", is_bare ? "" : "\"", name, type);
+}
+
+struct Decision {
+  std::string because(const Evidence::Witness& witness) const {
+    return fmt::format("{} is {} because {} {} holds {}", column.name, with_article(reading.type), source.unit,
+                       witness.place, string_literal(witness.text));
+  }
+
+  void give(Type type, std::string_view why) {
+    reading.type = type;
+    reading.is_given = true;
+    reading.notation.is_lenient = true;
+    reading.note = fmt::format("{} is {} because {}", column.name, with_article(type), why);
+    reading.accepted = type == Type::boolean()   ? CellKinds{boolean, integer}
+                       : type == Type::integer() ? CellKinds{integer}
+                                                 : CellKinds{integer, unmarked,           point,   point_or_thousands,
+                                                             comma,   comma_or_thousands, too_long};
+  }
+
+  void as_text() {
+    // A column with no plain text is text because it mixes booleans with numbers, or points with commas.
+    const Evidence::Witness* witness = evidence.first(textual);
+    if (witness == nullptr) witness = evidence.first(evidence.kinds().has(boolean) ? CellKinds{boolean} : with_comma);
+    reading.note = because(*witness) + "; " + remedy(witness->text);
+  }
+
+  std::string remedy(const std::string& cell) const {
+    const auto is_number_with = [&](char decimal) { return numeric.has(classify(cell, {.decimal = decimal}).kind); };
+    if (parse_boolean(trimmed(cell)))
+      return type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
+    if (numeric.has(classify(cell, {.is_lenient = true}).kind) || parse_number(trimmed(cell))) {
+      return type_option(column.name,
+                         parse_whole(trimmed(cell)).value_or(INT64_MAX) <= INT32_MAX ? "integer" : "number") +
+             " reads it as one";
+    }
+    if (is_number_with(',') && is_number_with('.'))
+      return "--decimal , reads a decimal comma, and --decimal . a separator of thousands";
+    if (is_number_with(',') || is_number_with('.'))
+      return fmt::format("--decimal {} reads that as a number", is_number_with(',') ? ',' : '.');
+    return fmt::format("number({}) takes such cells as missing, and so does --null {}", column.name,
+                       string_literal(cell));
+  }
+
+  void as_values(Type type, CellKinds accepted, CellKinds shown) {
+    reading.type = type;
+    reading.accepted = accepted;
+    reading.note =
+        fmt::format("{}; {} reads it as text", because(*evidence.first(shown)), type_option(column.name, "string"));
+  }
+
+  /// False when the marks in the column turn out to separate thousands.
+  bool choose_mark(MarksInUse marks) {
+    const CellKinds kinds = evidence.kinds();
+    reading.mark = reading.notation.decimal.value_or(kinds.has_any(with_comma) ? ',' : '.');
+    if (kinds.has(point) || kinds.has(comma)) return true;
+    const bool is_doubtful = kinds.has(comma_or_thousands) || (kinds.has(point_or_thousands) && marks.comma);
+    reading.rests_on_others = is_doubtful;
+    if (!is_doubtful || (reading.mark == ',' ? marks.comma && !marks.point : marks.point)) return true;
+    const Evidence::Witness& witness = *evidence.first({comma_or_thousands, point_or_thousands});
+    reading.ambiguity =
+        Error(ErrorKind::data,
+              fmt::format(
+                  "{} in column {}, at {}, can be read two ways: the '{}' may be a decimal mark or separate thousands",
+                  string_literal(witness.text), column.name, source.describe_place(witness.place), reading.mark),
+              fmt::format("name the decimal mark with --decimal , or --decimal . ; or keep the text with {}",
+                          type_option(column.name, "string")));
+    return false;
+  }
+
+  void from_evidence(MarksInUse marks) {
+    const CellKinds kinds = evidence.kinds();
+    if (evidence.is_text()) {
+      as_text();
+    } else if (kinds.has(boolean)) {
+      as_values(Type::boolean(), {boolean}, {boolean});
+    } else if (kinds.has_any(fractional)) {
+      if (!choose_mark(marks)) return;
+      as_values(Type::number(),
+                reading.mark == ',' ? CellKinds{integer, unmarked, comma, comma_or_thousands}
+                                    : CellKinds{integer, unmarked, point, point_or_thousands},
+                fractional);
+    } else if (kinds.has(integer)) {
+      as_values(Type::integer(), {integer}, {integer});
+    } else {
+      reading.is_undecided = true;
+    }
+  }
+
+  /// Whatever else a column declared whole holds is an error, found when it is read.
+  void as_whole() {
+    const CellKinds kinds = evidence.kinds();
+    if (kinds.has(too_long)) {
+      reading.note = because(*evidence.first({too_long})) + ", which is beyond 2^53; " +
+                     type_option(column.name, "number") + " rounds it";
+      return;
+    }
+    const bool is_wide = kinds.has_any(fractional);
+    reading.type = is_wide ? Type::number() : Type::integer();
+    reading.accepted = is_wide ? numeric : CellKinds{integer};
+    reading.note = is_wide ? because(*evidence.first(fractional))
+                           : fmt::format("{} is an integer because the file declares it whole", column.name);
+    reading.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
+  }
+
+  const Source& source;
+  const SourceColumn& column;
+  const Evidence& evidence;
+  Reading reading;
+};
+
+}  // namespace
+
+bool Evidence::gather(BlockReader& block, std::size_t column, const Notation& notation, InstructionSet set,
+                      Arena& arena) {
+  const auto is_settled = [&] { return notation.is_lenient ? kinds_.has(too_long) : is_text(); };
+  if (is_settled()) return false;
+  const std::size_t known = witnesses_.size();
+  const Vector cells = block.cells(column, 0, block.rows, arena);
+  const char mark = notation.decimal.value_or(kinds_.has(comma) ? ',' : '.');
+  const std::span<ParsedGroup> groups = arena.allocate<ParsedGroup>(words_for(block.rows));
+  parse_short_numbers(set, cells.spans, block.rows, mark, arena.allocate<double>(padded(block.rows)).data(),
+                      groups.data());
+  const Selection rows = all_rows(arena, block.rows);
+  for (std::size_t i = 0; i < groups.size() && !is_settled(); ++i) {
+    // A parsed cell is news only until one like it has been seen.
+    Word dull = groups[i].empty;
+    if (kinds_.has(integer)) dull |= groups[i].parsed & ~groups[i].marked;
+    if (kinds_.has(mark == ',' ? comma : point)) dull |= groups[i].marked;
+    const Word news = rows[i] & ~dull;
+    for_each_row({&news, 1}, [&](std::size_t lane) {
+      const std::size_t row = i * word_rows + lane;
+      const CellKind kind = classify(cells.spans[row], notation).kind;
+      if (!kinds_.has(kind)) note(kind, {block.place(row), abbreviated(cells.spans[row])});
+    });
+  }
+  return witnesses_.size() > known;
+}
+
+void Evidence::note(CellKind kind, Witness witness) {
+  kinds_.add(kind);
+  const auto known = std::ranges::find(witnesses_, kind, &std::pair<CellKind, Witness>::first);
+  if (known == witnesses_.end()) {
+    witnesses_.emplace_back(kind, std::move(witness));
+  } else if (witness.place < known->second.place) {
+    known->second = std::move(witness);
+  }
+}
+
+void Evidence::merge(const Evidence& other) {
+  for (const auto& [kind, witness] : other.witnesses_) note(kind, witness);
+}
+
+bool Evidence::is_text() const {
+  return kinds_.has_any(textual) || (kinds_.has(boolean) && kinds_.has_any(numeric)) ||
+         (kinds_.has_any(with_point) && kinds_.has_any(with_comma));
+}
+
+const Evidence::Witness* Evidence::first(CellKinds among) const {
+  const Witness* earliest = nullptr;
+  for (const auto& [kind, witness] : witnesses_) {
+    if (among.has(kind) && (earliest == nullptr || witness.place < earliest->place)) earliest = &witness;
+  }
+  return earliest;
+}
+
+void MarksInUse::add(const Evidence& column) {
+  if (column.is_text()) return;
+  point = point || column.kinds().has(CellKind::point);
+  comma = comma || column.kinds().has(CellKind::comma);
+}
+
+Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
+                       const Notation& notation, const Evidence& evidence, MarksInUse marks) {
+  Decision decision{source, column, evidence, {.notation = notation}};
+  if (forced) {
+    decision.give(*forced, "it was given that type");
+    if (forced->is_numeric() && column.declared == Declared::nothing) decision.choose_mark(marks);
+    // Both marks are accepted, so only a survey would notice one that is ambiguous.
+    decision.reading.rests_on_others = forced->is_numeric() && source.may_have_decimal_commas;
+  } else if (column.declared == Declared::nothing) {
+    decision.from_evidence(marks);
+  } else if (column.declared == Declared::whole) {
+    decision.as_whole();
+  } else {
+    const bool is_text = column.declared == Declared::text;
+    decision.give(is_text                               ? Type::string()
+                  : column.declared == Declared::number ? Type::number()
+                                                        : Type::boolean(),
+                  fmt::format("the file declares it so; {} changes that",
+                              type_option(column.name, is_text ? "number" : "string")));
+  }
+  return std::move(decision.reading);
+}
+
+}  // namespace pql

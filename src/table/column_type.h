@@ -1,0 +1,68 @@
+// Decides a column's type from the kinds of cell that it holds.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "table/cell.h"
+#include "table/source.h"
+
+namespace pql {
+
+/// The kinds of cell seen in a column, and the first cell of each kind.
+class Evidence {
+ public:
+  struct Witness {
+    std::int64_t place = 0;
+    std::string text;
+  };
+
+  /// Looks at a column of `block`. True if it showed a new kind of cell.
+  bool gather(BlockReader& block, std::size_t column, const Notation& notation, InstructionSet set, Arena& arena);
+  /// The order of merging does not matter.
+  void merge(const Evidence& other);
+
+  CellKinds kinds() const { return kinds_; }
+  /// No later cell can change the type.
+  bool is_text() const;
+  /// The first cell of any of these kinds. Null when there is none.
+  const Witness* first(CellKinds among) const;
+
+ private:
+  void note(CellKind kind, Witness witness);
+
+  CellKinds kinds_;
+  std::vector<std::pair<CellKind, Witness>> witnesses_;
+};
+
+/// How a column's cells become values.
+struct Reading {
+  Type type = Type::string();
+  /// No cell has a value, so the column takes the type that its use needs.
+  bool is_undecided = false;
+  /// The type is not a matter of evidence, so a cell that does not fit is an error rather than a surprise.
+  bool is_given = false;
+  /// Whether 1,234 is a fraction was decided by the other columns.
+  bool rests_on_others = false;
+  Notation notation;
+  char mark = '.';
+  CellKinds accepted;
+  /// Why the column has this type, and how to change that.
+  std::string note;
+  /// The column can be read in two ways, and must not be used.
+  std::optional<Error> ambiguity;
+};
+
+/// The decimal marks that the numeric columns of a file show beyond doubt.
+struct MarksInUse {
+  void add(const Evidence& column);
+
+  bool point = false;
+  bool comma = false;
+};
+
+Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
+                       const Notation& notation, const Evidence& evidence, MarksInUse marks);
+
+}  // namespace pql

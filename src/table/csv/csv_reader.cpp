@@ -1,0 +1,252 @@
+#include "table/csv/csv_reader.h"
+
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "core/text.h"
+#include "core/unicode.h"
+
+namespace pql {
+namespace {
+
+using Status = RecordParser::Status;
+
+/// Read past a block's range, in the hope that its last record ends there.
+constexpr std::size_t overlap = 2048;
+
+}  // namespace
+
+void CsvReader::read_raw(std::uint64_t from, std::uint64_t to) {
+  const std::size_t size = std::min(to, source_.end) - from;
+  raw_.clear();
+  raw_offset_ = from;
+  if (source_.file->read_at(from, {raw_.resize(size), size}) < size) {
+    throw Error(ErrorKind::data, source_.name + " became shorter while it was being read");
+  }
+  if (to >= source_.end) raw_.push_back('\n');
+}
+
+std::string_view CsvReader::whole_lines(std::uint64_t offset) const {
+  std::string_view text = raw_.view().substr(offset - raw_offset_);
+  if (text.ends_with('\r')) text.remove_suffix(1);  // its LF may be next
+  return text.substr(0, text.find_last_of("\r\n") + 1);
+}
+
+/// False at the end of the file, and past the limit on a row.
+bool CsvReader::read_further(std::uint64_t record_start) {
+  const std::uint64_t reached = raw_offset_ + raw_.size();
+  if (reached > source_.end || reached - record_start > most_row_bytes + 1) return false;
+  read_raw(raw_offset_,
+           std::min<std::uint64_t>(reached + std::max(raw_.size(), overlap), record_start + most_row_bytes + 2));
+  return true;
+}
+
+void CsvReader::load(std::size_t block) {
+  low_ = source_.begin + block * source_.tuning.block_bytes;
+  high_ = std::min<std::uint64_t>(low_ + source_.tuning.block_bytes, source_.end);
+  start_.reset();
+  read_raw(block == 0 ? low_ : low_ - 1, high_ + overlap);
+  const std::size_t first_line = block == 0 ? 0 : next_line(whole_lines(raw_offset_), 0);
+  if (first_line != std::string_view::npos) read_records(raw_offset_ + first_line, block == 0);
+}
+
+void CsvReader::settle(Cursor& cursor) {
+  if (low_ == source_.begin) cursor = {.offset = source_.begin, .lines = source_.header_lines};
+  if (start_ != cursor.offset) {
+    if (cursor.offset < high_) read_raw(cursor.offset, high_ + overlap);
+    read_records(cursor.offset, true);
+  }
+  lines_before_ = cursor.lines;
+  first_row = cursor.rows;
+  short_rows.first_place += lines_before_;
+  bare_rows.first_place += lines_before_;
+  if (pending_fault_) fault = pending_fault_(lines_before_);
+  cursor = {end_, cursor.rows + static_cast<std::int64_t>(rows), cursor.lines + lines_};
+}
+
+void CsvReader::read_records(std::uint64_t start, bool is_certain) {
+  start_ = end_ = start;
+  rows = 0;
+  lines_ = 0;
+  row_lines_.clear();
+  fault.reset();
+  pending_fault_ = nullptr;
+  short_rows = bare_rows = {};
+  if (start >= high_) return;
+  const std::string_view text = whole_lines(start);
+  const std::size_t size = next_line(text, high_ - 1 - start);
+  if (size != std::string_view::npos && index_in_place(text.substr(0, size))) {
+    end_ = start + size;
+  } else {
+    rewrite(is_certain);
+  }
+}
+
+/// The scanner wants zeros after the text. What stood there is put back, in case the block must be rewritten.
+void CsvReader::index(Bytes& buffer, std::size_t from, std::size_t size) {
+  char following[64];
+  char* end = buffer.data() + from + size;
+  std::memcpy(following, end, sizeof following);
+  std::memset(end, 0, sizeof following);
+  scan_ = scan_csv(source_.tuning.set, {end - size, size}, source_.delimiter, bounds_);
+  std::memcpy(end, following, sizeof following);
+  if (scan_.has_doubled_quotes) buffer.room_for(size);
+  text_ = buffer.data() + from;
+  text_size_ = size;
+}
+
+bool CsvReader::index_in_place(std::string_view text) {
+  if (!text.ends_with('\n')) return false;
+  if (decoder_.is_utf8() || is_ascii(text)) {
+    index(raw_, static_cast<std::size_t>(text.data() - raw_.data()), text.size());
+  } else {
+    rewritten_.clear();
+    if (decoder_.decode(text, rewritten_).used < text.size()) return false;
+    index(rewritten_, 0, rewritten_.size());
+  }
+  const std::string_view indexed(text_, text_size_);
+  if (!scan_.is_tidy || !has_regular_rows() || (scan_.needs_utf8_check && !is_utf8(indexed))) return false;
+  rows = scan_.records;
+  lines_ = scan_.has_quoted_line_ends ? count_line_ends(indexed) : static_cast<std::int64_t>(rows);
+  return true;
+}
+
+bool CsvReader::has_regular_rows() const {
+  if (bounds_.size() != scan_.records * width_ + 1) return false;
+  // A row this short may be bare separators. In one column, an empty line is a row.
+  const std::size_t too_short = width_ == 1 ? 0 : width_ + (scan_.has_carriage_returns ? 1 : 0);
+  bool is_regular = true;
+  for (std::size_t i = width_; i < bounds_.size(); i += width_) {
+    is_regular &= text_[bounds_[i]] == '\n' && bounds_[i] - bounds_[i - width_] > too_short;
+  }
+  return is_regular;
+}
+
+void CsvReader::rewrite(bool is_certain) {
+  rewritten_.clear();
+  CsvRecord record;
+  while (end_ < high_ && !pending_fault_) {
+    const std::string_view text = whole_lines(end_);
+    RecordParser parser(text, source_.delimiter);
+    const Status status = parser.next(record);
+    if (status == Status::record) {
+      if (!rewrite_record(record, end_ + record.text.size() > source_.end)) break;
+      end_ += record.text.size();
+      lines_ += count_line_ends(record.text);
+      continue;
+    }
+    const std::int64_t line = lines_ + 1 + count_line_ends(text.substr(0, parser.position()));
+    const bool is_all_read = raw_offset_ + raw_.size() > source_.end;
+    if (status == Status::stray_quote || is_all_read) {
+      pending_fault_ = [=, this](std::int64_t before) { return source_.quote_fault(status, before + line); };
+    } else if (!is_certain && raw_.size() > 2 * source_.tuning.block_bytes + overlap) {
+      start_.reset();
+      return;
+    } else if (!read_further(end_)) {
+      pending_fault_ = [=, this](std::int64_t before) { return source_.row_limit_fault(before + line); };
+    }
+  }
+  rows = row_lines_.size();
+  index(rewritten_, 0, rewritten_.size());
+}
+
+bool CsvReader::rewrite_record(const CsvRecord& record, bool is_last) {
+  const std::int64_t line = lines_ + 1;
+  const auto refuse = [&](std::string fault_text, std::string hint) {
+    pending_fault_ = [=, this](std::int64_t before) {
+      return Error(ErrorKind::data, source_.describe_place(before + line) + fault_text, hint);
+    };
+    return false;
+  };
+  const std::size_t count = record.fields.size();
+  if (width_ > 1 && record.is_empty_line()) return true;
+  if (count > 1 && record.is_bare()) {
+    bare_rows.add(line);
+    return true;
+  }
+  if (record.filled_width() > width_) {
+    return refuse(fmt::format(" has {} values, but the table has {}", record.filled_width(), counted(width_, "column")),
+                  fmt::format("put a value that holds '{}' in double quotes; or name the separator with --delimiter, "
+                              "or the lines above the header with --skip",
+                              printable({&source_.delimiter, 1})));
+  }
+  if (count < width_ && is_last && !source_.ends_with_line_end) {
+    return refuse(
+        fmt::format(" stops after {} of {} values, with no line end: the file seems truncated", count, width_),
+        "if it is whole, end the last line");
+  }
+  const std::size_t row_start = rewritten_.size();
+  const auto decode = [&](std::string_view text) { return decoder_.decode(text, rewritten_).used == text.size(); };
+  bool is_valid = true;
+  for (std::size_t i = 0; i < width_; ++i) {
+    const CsvField field = i < count ? record.fields[i] : CsvField();
+    const bool needs_quotes = field.is_quoted || is_one_of('"', field.text);
+    if (needs_quotes) rewritten_.push_back('"');
+    std::string_view rest = field.text;
+    for (std::size_t quote = 0; !field.is_quoted && (quote = rest.find('"')) != std::string_view::npos;
+         rest.remove_prefix(quote + 1)) {
+      is_valid &= decode(rest.substr(0, quote + 1));
+      rewritten_.push_back('"');
+    }
+    is_valid &= decode(rest);
+    if (needs_quotes) rewritten_.push_back('"');
+    rewritten_.push_back(i + 1 < width_ ? source_.delimiter : '\n');
+  }
+  if (!is_valid) {
+    rewritten_.resize(row_start);
+    pending_fault_ = [=, this](std::int64_t before) { return source_.encoding.fault(source_, before + line); };
+    return false;
+  }
+  if (count < width_) short_rows.add(line);
+  row_lines_.push_back(line);
+  return true;
+}
+
+Spans CsvReader::bounds_of(std::size_t from, std::size_t to, std::size_t first, std::size_t count, Arena& arena,
+                           bool strip_quotes) {
+  std::uint32_t* begins = arena.allocate<std::uint32_t>(count).data();
+  std::uint32_t* ends = arena.allocate<std::uint32_t>(count).data();
+  const std::uint32_t* row = bounds_.data() + first * width_;
+  const char* text = text_;
+  for (std::size_t i = 0, step = width_; i < count; ++i, row += step) {
+    begins[i] = row[from] + 1;
+    ends[i] = row[to + 1];
+  }
+  if (to + 1 == width_ && scan_.has_carriage_returns) {
+    for (std::size_t i = 0; i < count; ++i) ends[i] -= ends[i] > begins[i] && text[ends[i] - 1] == '\r' ? 1U : 0U;
+  }
+  for (std::size_t i = 0; strip_quotes && i < count; ++i) {
+    const std::uint32_t quoted = text[begins[i]] == '"' ? 1 : 0;
+    begins[i] += quoted;
+    ends[i] -= quoted;
+  }
+  const auto mirror = static_cast<std::uint32_t>(text_size_);
+  for (std::size_t i = 0; strip_quotes && scan_.has_doubled_quotes && i < count; ++i) {
+    const std::string_view cell(text + begins[i], ends[i] - begins[i]);
+    if (!is_one_of('"', cell)) continue;
+    const std::string value = CsvField{cell, true}.value();
+    begins[i] += mirror;
+    ends[i] = static_cast<std::uint32_t>(std::ranges::copy(value, text_ + begins[i]).out - text_);
+  }
+  return {text, begins, ends};
+}
+
+Vector CsvReader::cells(std::size_t column, std::size_t first, std::size_t count, Arena& arena) {
+  return Vector::of(bounds_of(column, column, first, count, arena, scan_.has_quotes));
+}
+
+std::optional<Spans> CsvReader::joined_cells(std::size_t from, std::size_t to, char delimiter, std::size_t first,
+                                             std::size_t count, Arena& arena) {
+  if (scan_.has_quotes || delimiter != source_.delimiter) return {};
+  return bounds_of(from, to, first, count, arena, false);
+}
+
+std::int64_t CsvReader::place(std::size_t row) const {
+  if (!row_lines_.empty()) return lines_before_ + row_lines_[row];
+  const std::uint32_t start = bounds_[row * width_] + 1;
+  return lines_before_ + 1 +
+         (scan_.has_quoted_line_ends ? count_line_ends({text_, start}) : static_cast<std::int64_t>(row));
+}
+
+}  // namespace pql

@@ -1,0 +1,116 @@
+#include "table/csv/csv_writer.h"
+
+#include <cstring>
+
+#include "core/hash.h"
+#include "core/text.h"
+#include "table/destination.h"
+
+namespace pql {
+namespace {
+
+constexpr Word each_byte = 0x0101010101010101;
+
+/// Looks at eight bytes at a time, and so reads past the end of the text. It may be wrong only by saying true.
+bool may_need_quotes(std::string_view text, char delimiter) {
+  const auto bytes_below = [](Word bytes, Word bound) {
+    return (bytes - each_byte * bound) & ~bytes & each_byte * 0x80;
+  };
+  const auto suspects = [&](std::size_t at) {
+    const auto bytes = load_unaligned<Word>(text.data() + at);
+    return bytes_below(bytes, '\r' + 1) | bytes_below(bytes ^ each_byte * '"', 1) |
+           bytes_below(bytes ^ each_byte * static_cast<Word>(delimiter), 1);
+  };
+  Word found = 0;
+  std::size_t at = 0;
+  for (; at + 8 <= text.size(); at += 8) found |= suspects(at);
+  return (found | (suspects(at) & ((Word{1} << text.size() % 8 * 8) - 1))) != 0;
+}
+
+char* write_field(char* out, std::string_view text, char delimiter) {
+  const auto is_special = [&](char c) { return c == delimiter || c == '"' || is_line_end(c); };
+  if (std::ranges::none_of(text, is_special)) return std::ranges::copy(text, out).out;
+  *out++ = '"';
+  for (const char c : text) out = std::fill_n(out, c == '"' ? 2 : 1, c);
+  *out++ = '"';
+  return out;
+}
+
+/// One fixed-size move does for most cells, and saves a call and its mispredicted branches.
+char* copy_cell(char* out, std::string_view text) {
+  std::memcpy(out, text.data(), Spans::readable);
+  if (text.size() > Spans::readable) std::memcpy(out, text.data(), text.size());
+  return out + text.size();
+}
+
+bool would_run_as_formula(std::string_view text) { return !text.empty() && is_one_of(text.front(), "=+-@\t\r"); }
+
+class CsvWriter final : public Writer {
+ public:
+  explicit CsvWriter(const WriterSetup& setup)
+      : fields_(setup.fields),
+        destination_(setup),
+        delimiter_(setup.format.delimiter.value_or(',')),
+        is_for_excel_(setup.format.name == "excel") {
+    Bytes header;
+    if (is_for_excel_) header.append(utf8_byte_order_mark);
+    const std::size_t start = header.size();
+    for (const OutputField& field : fields_) {
+      append_csv_field(header, (is_for_excel_ && would_run_as_formula(field.name) ? "'" : "") + field.name, delimiter_);
+      header.push_back(delimiter_);
+    }
+    end_row(header, start);
+    destination_.write(header.view());
+  }
+
+  void encode(const OutputRows& rows, Bytes& out) const override {
+    const char delimiter = delimiter_;
+    for (const std::uint32_t row : rows.rows) {
+      const std::size_t start = out.size();
+      for (std::size_t i = 0; i < rows.columns.size(); ++i) {
+        const OutputCells& column = rows.columns[i];
+        const std::string_view text = column.text.spans[row];
+        char* end = out.room_for(2 * text.size() + 4);
+        if (is_for_excel_ && !fields_[i].type.is_numeric() && would_run_as_formula(text)) {
+          end = write_field(end, "'" + std::string(text), delimiter);
+        } else {
+          end = column.is_plain || !may_need_quotes(text, delimiter) ? copy_cell(end, text)
+                                                                     : write_field(end, text, delimiter);
+        }
+        *end++ = delimiter;
+        out.extend_to(end);
+      }
+      end_row(out, start);
+    }
+  }
+
+  void write(std::string_view encoded) override { destination_.write(encoded); }
+  void finish(const Totals& /*totals*/) override { destination_.commit(); }
+
+ private:
+  /// Each field has been followed by a separator.
+  void end_row(Bytes& out, std::size_t start) const {
+    const std::size_t separators = std::max<std::size_t>(fields_.size(), 1) - 1;
+    if (out.size() - start == fields_.size()) {  // bare separators would not be read as a row
+      out.resize(start);
+      out.append("\"\"" + std::string(separators + 1, delimiter_));
+    }
+    out[out.size() - 1] = is_for_excel_ ? '\r' : '\n';
+    if (is_for_excel_) out.push_back('\n');
+  }
+
+  const std::vector<OutputField>& fields_;
+  Destination destination_;
+  char delimiter_;
+  bool is_for_excel_;
+};
+
+}  // namespace
+
+void append_csv_field(Bytes& out, std::string_view text, char delimiter) {
+  out.extend_to(write_field(out.room_for(2 * text.size() + 2), text, delimiter));
+}
+
+std::unique_ptr<Writer> make_csv_writer(const WriterSetup& setup) { return std::make_unique<CsvWriter>(setup); }
+
+}  // namespace pql

@@ -1,0 +1,156 @@
+#include "table/encoding.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <cerrno>
+
+#include "core/hash.h"
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+
+namespace pql {
+namespace {
+
+/// Two DOS code pages that dBase files name and iconv lacks: code page 437, with these characters from byte 0x80 on.
+struct Variant {
+  std::string_view name;
+  std::string_view characters;
+};
+
+constexpr Variant variants_of_437[] = {
+    {"CP620", "ÇüéâäàąçêëèïîćÄĄĘęłôöĆûùŚÖÜ¢Ł¥śƒŹŻóÓńŃźż"},
+    {"CP895", "ČüéďäĎŤčěĚĹÍľĺÄÁÉžŽôöÓůÚýÖÜŠĽÝŘťáíóúňŇŮÔšřŕŔ¼§"},
+};
+
+constexpr std::pair<std::string_view, std::string_view> aliases[] = {
+    {"utf8", "UTF-8"},        {"utf8sig", "UTF-8"},      {"utf8bom", "UTF-8"},    {"65001", "UTF-8"},
+    {"utf16", "UTF-16"},      {"utf16le", "UTF-16LE"},   {"utf16be", "UTF-16BE"}, {"ansi", "Windows-1252"},
+    {"latin1", "ISO-8859-1"}, {"latin9", "ISO-8859-15"}, {"28591", "ISO-8859-1"}, {"sjis", "CP932"},
+    {"shiftjis", "CP932"},    {"macroman", "MACINTOSH"}, {"10000", "MACINTOSH"},  {"mazovia", "CP620"},
+    {"kamenicky", "CP895"},
+};
+
+std::shared_ptr<void> open_converter(const std::string& name) {
+  const bool is_variant = std::ranges::count(variants_of_437, name, &Variant::name) > 0;
+  // iconv takes an empty name for the locale's encoding, and a // suffix as leave to drop characters.
+  if (name.empty() || is_one_of('/', name)) return {};
+  iconv_t converter = iconv_open("UTF-8", is_variant ? "CP437" : name.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
+  return {converter, iconv_close};
+}
+
+bool is_cut_character(std::string_view rest) {
+  const auto lead = static_cast<unsigned char>(rest.front());
+  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+  return lead >= 0xC2 && lead <= 0xF4 && rest.size() < length && std::ranges::all_of(rest.substr(1), is_continuation);
+}
+
+}  // namespace
+
+std::string canonical_encoding(std::string_view spelling) {
+  std::string key;
+  for (const char c : spelling) {
+    if (is_digit(c) || is_ascii_letter(c)) key += ascii_lower(c);
+  }
+  for (const std::string_view prefix : {"cp", "windows", "win", "ansi", "oem", "ibm", "iso"}) {
+    if (key.starts_with(prefix) && key.size() > prefix.size() && is_digit(key[prefix.size()]))
+      key.erase(0, prefix.size());
+  }
+  for (const auto& [alias, name] : aliases) {
+    if (key == alias) return std::string(name);
+  }
+  if (key.empty() || !std::ranges::all_of(key, is_digit)) return std::string(trimmed(spelling));
+  if (key.starts_with("8859")) return "ISO-8859-" + key.substr(4);
+  return (key.size() == 4 && key.starts_with("125") ? "Windows-" : "CP") + key;
+}
+
+bool Decoder::knows(std::string_view encoding) { return open_converter(canonical_encoding(encoding)) != nullptr; }
+
+Decoder::Decoder(std::string_view encoding) : name_(canonical_encoding(encoding)) {
+  if (is_utf8()) return;
+  converter_ = open_converter(name_);
+  if (!converter_) {
+    throw Error(ErrorKind::usage, fmt::format("{} is not an encoding that pql knows", brief_literal(encoding)),
+                "give --encoding a name such as utf-8, utf-16, windows-1252, iso-8859-1 or cp850");
+  }
+  tabulate(name_);
+}
+
+// An encoding of one byte a character is decoded through a table, which is several times faster than iconv.
+void Decoder::tabulate(std::string_view name) {
+  std::vector<Character> table(256);
+  for (std::size_t code = 0; code < table.size(); ++code) {
+    const char byte = static_cast<char>(code);
+    Bytes out;
+    const Progress progress = convert({&byte, 1}, out);
+    std::string text(out.view());
+    // Windows reads the five gaps in 1252 as control characters, so that any bytes can be read.
+    if (progress.is_faulty && name == "Windows-1252") append_character(text, static_cast<char32_t>(code));
+    if ((text.empty() && !progress.is_faulty) || text.size() > 3 || (code < 0x80 && text != std::string(1, byte)))
+      return;
+    std::ranges::copy(text, table[code].begin());
+    table[code][3] = static_cast<char>(text.size());
+  }
+  if (const auto* variant = std::ranges::find(variants_of_437, name, &Variant::name);
+      variant != std::end(variants_of_437)) {
+    std::string_view rest = variant->characters;
+    for (std::size_t code = 0x80; !rest.empty(); ++code) {
+      const std::string_view character = first_characters(rest, 1);
+      std::ranges::copy(character, table[code].begin());
+      table[code][3] = static_cast<char>(character.size());
+      rest.remove_prefix(character.size());
+    }
+  }
+  table_ = std::move(table);
+}
+
+Decoder::Progress Decoder::convert(std::string_view bytes, Bytes& out) {
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = bytes.size() * 4 + 16;
+  char* end = out.room_for(out_left);
+  const bool is_faulty =
+      iconv(converter_.get(), &in, &in_left, &end, &out_left) == static_cast<std::size_t>(-1) && errno != EINVAL;
+  // Some code pages hold a letter back in case an accent follows. UTF-16 must not be reset: it would forget its byte
+  // order.
+  if (!name_.starts_with("UTF")) iconv(converter_.get(), nullptr, nullptr, &end, &out_left);
+  out.extend_to(end);
+  return {bytes.size() - in_left, is_faulty};
+}
+
+Decoder::Progress Decoder::decode(std::string_view bytes, Bytes& out) {
+  if (is_utf8()) {
+    const std::size_t valid = valid_utf8_prefix(bytes);
+    out.append(bytes.substr(0, valid));
+    return {valid, valid < bytes.size() && !is_cut_character(bytes.substr(valid))};
+  }
+  if (table_.empty()) return convert(bytes, out);
+  char* end = out.room_for(bytes.size() * 3);
+  std::size_t i = 0;
+  while (i < bytes.size()) {
+    if (i + 8 <= bytes.size() && (load_unaligned<std::uint64_t>(&bytes[i]) & 0x8080808080808080) == 0) {
+      end = std::copy_n(&bytes[i], 8, end);
+      i += 8;
+      continue;
+    }
+    const Character character = table_[static_cast<unsigned char>(bytes[i])];
+    if (character[3] == 0) break;
+    std::ranges::copy(character, end);
+    end += character[3];
+    ++i;
+  }
+  out.extend_to(end);
+  return {i, i < bytes.size()};
+}
+
+Error TableEncoding::fault(const Source& source, std::int64_t place) const {
+  if (is_assumed) throw NotUtf8{place};
+  return {ErrorKind::data,
+          fmt::format("{} is not valid {}", place > 0 ? source.describe_place(place) : "the header of " + source.name,
+                      name),
+          "name the right encoding, as with --encoding windows-1252"};
+}
+
+}  // namespace pql

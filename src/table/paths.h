@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace pql {
+
+/// In lower case, without its point. Empty when there is none.
+std::string extension_of(std::string_view path);
+
+/// The file beside `path` with its name and this extension, in any letter case.
+std::optional<std::string> find_sibling(const std::string& path, std::string_view extension);
+/// That file, or the name for a new one.
+std::string sibling_path(const std::string& path, std::string_view extension);
+
+}  // namespace pql
