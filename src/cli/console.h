@@ -1,0 +1,48 @@
+// The program's three streams.
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+#include "core/os.h"
+#include "pql/error.h"
+
+namespace pql::cli {
+
+class Console {
+ public:
+  Console();
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console();
+
+  /// To standard output, at once.
+  void print(std::string_view text);
+  /// To standard error.
+  void report(const Diagnostic& diagnostic);
+  /// Draws a bar on a terminal, once the work has taken a second.
+  void show_progress(double share);
+  void restart_clock() { started_ = Clock::now(); }
+
+  bool is_terminal() const { return out_.is_terminal(); }
+  /// Of standard output; 0 when that is no terminal.
+  std::size_t width() const { return out_.terminal_width(); }
+  bool has_colour() const { return allows_colour_ && is_terminal(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void write_error(std::string_view text);
+  void clear_progress();
+
+  os::File out_ = os::File::standard_output();
+  os::File errors_ = os::File::standard_error();
+  bool errors_are_on_terminal_;
+  bool allows_colour_;
+  Clock::time_point started_ = Clock::now();
+  Clock::time_point drawn_;
+  bool shows_progress_ = false;
+};
+
+}  // namespace pql::cli

@@ -1,0 +1,293 @@
+// The commands and their options.
+#include <fmt/core.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include <utility>
+
+#include "cli/commands.h"
+#include "core/number_text.h"
+#include "core/text.h"
+#include "core/value_text.h"
+
+namespace pql::cli {
+namespace {
+
+constexpr const char* main_examples = R"help(Examples:
+  pql describe stands.shp
+  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,PJ'" --count
+  pql query stands.shp --by SPECIES --sum "area() / 10000"
+  pql explain "not (AGE > 5) or AREA * VOL > 500" stands.csv
+  pql eval "ageclass(25, 20)"
+
+Strings go in single quotes, so put an expression in double quotes for the shell.
+pql COMMAND --help tells more.)help";
+
+constexpr const char* query_examples = R"help(Examples:
+  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,PJ'"
+  pql query stands.csv --add "VOLUME=AREA*VPH" --where "VOLUME gt 500" --select ID,VOLUME -o big.csv
+  pql query stands.shp --by "ageclass(AGE, 20)" --count --sum AREA --mean VPH --weight AREA
+  pql query stands.shp --where "not isnull(AGE)" -o known.shp
+  pql query stands.csv --table prices=prices.csv --add "PRICE=tablemap('prices', 'SPECIES', SPECIES, 'PRICE', 0)"
+  pql query stands.csv --template "Stand <% ID %> is <% AGE %> years old" --limit 3
+
+@FILE in place of any EXPR reads the expression from that file.)help";
+
+constexpr const char* eval_examples = R"help(Examples:
+  pql eval "7 / 2.0"
+  pql eval --set AGE=95 "if(AGE ge 80, 'old', 'young')" --json
+  pql eval @rule.pql
+  pql eval --batch expressions.txt)help";
+
+using Take = std::function<void(const std::string&)>;
+
+/// An option that takes one value each time that it is given, in the order of the command line.
+CLI::Option* repeated(CLI::App& app, const std::string& name, const std::string& value, const std::string& help,
+                      const Take& take) {
+  return app.add_option_function<std::string>(name, take, help)->type_name(value)->trigger_on_parse();
+}
+
+CLI::Option* repeated(CLI::App& app, const std::string& name, const std::string& value, const std::string& help,
+                      std::vector<std::string>& all) {
+  return repeated(app, name, value, help, [&all](const std::string& text) { all.push_back(text); });
+}
+
+template <class Target>
+CLI::Option* single(CLI::App& app, const std::string& name, const std::string& value, const std::string& help,
+                    Target& target) {
+  return app
+      .add_option_function<std::string>(
+          name, [&target](const std::string& text) { target = text; }, help)
+      ->type_name(value);
+}
+
+// CLI11 would read 010 as octal, and -1 as a very large count.
+template <class Whole, class Target>
+CLI::Option* whole(CLI::App& app, const std::string& name, const std::string& help, Target& target,
+                   std::int64_t least = 0) {
+  const auto take = [=, &target](const std::string& text) {
+    const std::optional<std::int64_t> value = parse_whole(text);
+    if (!value || *value < least || !std::in_range<Whole>(*value)) {
+      throw Error(ErrorKind::usage,
+                  fmt::format("{} takes a whole number{}, not {}", name,
+                              least >= 0 ? fmt::format(" from {} up", least) : "", brief_literal(text)));
+    }
+    target = static_cast<Whole>(*value);
+  };
+  return app.add_option_function<std::string>(name, take, help)->type_name("N");
+}
+
+CLI::Option* number(CLI::App& app, const std::string& name, const std::string& help, double& target) {
+  const auto take = [=, &target](const std::string& text) {
+    const std::optional<double> value = parse_number(text);
+    if (!value) throw Error(ErrorKind::usage, fmt::format("{} takes a number, not {}", name, brief_literal(text)));
+    target = *value;
+  };
+  return app.add_option_function<std::string>(name, take, help)->type_name("X");
+}
+
+void add_expression_options(CLI::App& app, Arguments& arguments) {
+  app.option_defaults()->group("For expressions");
+  repeated(app, "--set", "NAME=EXPR", "Define a constant", arguments.constants);
+  repeated(app, "--table", "NAME=FILE", "Load a lookup table", arguments.tables);
+  repeated(app, "--env", "NAME=TEXT", "Define a variable for getenv()", arguments.variables);
+  number(app, "--offset", "The value of offset()", arguments.options.offset);
+  number(app, "--year", "The value of year()", arguments.options.year);
+  whole<std::int32_t>(app, "--period", "The value of period()", arguments.options.period, INT32_MIN);
+  whole<std::int64_t>(app, "--seed", "The seed of random()", arguments.seed, INT64_MIN);
+}
+
+void add_reading_options(CLI::App& app, Arguments& arguments) {
+  ReadOptions& reading = arguments.reading;
+  app.option_defaults()->group("To override what is detected");
+  repeated(app, "--type", "COL=TYPE", "Read a column as integer, number, string or boolean", arguments.types);
+  repeated(app, "--null", "TEXT", "Another spelling of a missing value", reading.nulls);
+  single(app, "--encoding", "E", "Such as utf-8, utf-16 or windows-1252", reading.encoding);
+  single(app, "--delimiter", "C", "One character, or tab", arguments.delimiter);
+  repeated(app, "--decimal", "C", "The decimal mark, . or , (the other may then separate thousands)",
+           [&reading](const std::string& text) { reading.decimal = text.size() == 1 ? text[0] : '?'; });
+  whole<std::size_t>(app, "--skip", "The lines above the header", reading.skip);
+  app.add_flag_callback(
+      "--no-header", [&reading] { reading.has_header = false; }, "Name the columns c1, c2 and so on");
+  single(app, "--input-format", "F", "csv, tsv, dbf, shp or gpkg", reading.format);
+  single(app, "--layer", "NAME", "The layer of a GeoPackage", reading.layer);
+  whole<unsigned>(app, "--threads", "Default: every core", reading.threads, 1);
+}
+
+void add_query_options(CLI::App& app, Arguments& arguments) {
+  using Kind = Query::Summary::Kind;
+  Query& query = arguments.query;
+  repeated(app, "--where", "EXPR", "Keep the rows where it is true", query.where);
+  repeated(app, "--add", "NAME=EXPR", "Add or replace a column", arguments.additions);
+  repeated(app, "--select", "A,B", "Only these columns, in this order", arguments.selections);
+  whole<std::uint64_t>(app, "--limit", "At most N rows", query.limit);
+  app.option_defaults()->group("To summarise");
+  repeated(app, "--by", "EXPR", "Group by it", query.by);
+  app.add_flag_callback(
+         "--count", [&query] { query.summaries.push_back({}); }, "The number of rows")
+      ->trigger_on_parse();
+  const auto summary = [&](const char* name, Kind kind, const char* help) {
+    repeated(app, name, "EXPR", help, [&query, kind](const std::string& text) {
+      query.summaries.push_back({kind, text});
+    });
+  };
+  summary("--sum", Kind::sum, "Its sum; every summary skips missing values");
+  summary("--mean", Kind::mean, "Its mean");
+  summary("--min", Kind::min, "Its least value");
+  summary("--max", Kind::max, "Its greatest value");
+  single(app, "--weight", "EXPR", "Weight each --mean by it", query.weight);
+  app.option_defaults()->group("Output");
+  single(app, "-o,--output", "FILE", "Write this file, in the format of its extension", arguments.output.path);
+  single(app, "--format", "F", "csv, tsv, excel, json, jsonl, table, dbf or shp", arguments.output.format);
+  single(app, "--template", "TEXT", "One line a row, with each <% EXPR %> filled in", query.row_template);
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
+  const auto command = [&](CLI::App& parent, const char* name, const char* help,
+                           decltype(Arguments::command) run) -> CLI::App& {
+    return *parent.add_subcommand(name, help)->callback([&arguments, run] { arguments.command = run; })->footer("");
+  };
+  const std::string table_help = "A .csv, .tsv, .dbf, .shp or .gpkg; - is standard input";
+
+  CLI::App& query =
+      *command(app, "query", "Filter, compute and summarise a table", query_command).footer(query_examples);
+  single(query, "FILE", "", table_help, arguments.file)->required();
+  add_query_options(query, arguments);
+
+  CLI::App& describe = command(app, "describe", "Show a table's columns, types and ranges", describe_command);
+  single(describe, "FILE", "", table_help, arguments.file)->required();
+  describe.footer("Example:\n  pql describe stands.shp");
+
+  CLI::App& eval = *command(app, "eval", "Print the value of an expression", eval_command).footer(eval_examples);
+  CLI::Option* expression = single(eval, "EXPR", "", "An expression, or @FILE", arguments.expression);
+  eval.add_flag("--json", arguments.json, "Print the type, the value and the text as JSON");
+  single(eval, "--batch", "FILE", "One expression a line, and one line of JSON for each; - is standard input",
+         arguments.batch)
+      ->excludes(expression);
+
+  CLI::App& explain =
+      command(app, "explain", "Show how an expression is grouped, and the value of each part", explain_command);
+  single(explain, "EXPR", "", "An expression, or @FILE", arguments.expression)->required();
+  CLI::Option* file = single(explain, "FILE", "", table_help, arguments.file);
+  repeated(explain, "--where", "EXPR", "Take the values from the first row where it is true", arguments.query.where)
+      ->needs(file);
+  explain.footer(
+      "Example: why was stand 7 not picked?\n  pql explain \"AGE ge 80 and SPECIES in 'SB,PJ'\" stands.csv --where "
+      "\"ID = 7\"");
+
+  CLI::App& functions =
+      command(app, "functions", "List the operators and functions, or tell of one", functions_command);
+  single(functions, "NAME", "", "A function or an operator", arguments.function);
+  functions.add_flag("--markdown", arguments.markdown, "Print the whole reference as Markdown");
+  functions.footer("Example:\n  pql functions lookuptable");
+
+  CLI::App& repl = command(app, "repl", "Try expressions, on a table or alone", repl_command);
+  single(repl, "FILE", "", "A table", arguments.file);
+  repl.footer("Example:\n  pql repl stands.shp");
+
+  for (CLI::App* each : {&query, &eval, &explain, &repl}) add_expression_options(*each, arguments);
+  for (CLI::App* each : {&query, &describe, &explain, &repl}) add_reading_options(*each, arguments);
+}
+
+/// Moves the words that are not options behind a `--`, since an expression may begin with `-`.
+void separate_operands(const CLI::App& command, std::vector<std::string>& words, std::size_t first) {
+  std::vector<std::string> operands{"--"};
+  for (std::size_t i = first; i < words.size();) {
+    const std::string word = words[i];
+    if (word == "--") {
+      operands.insert(operands.end(), words.begin() + static_cast<std::ptrdiff_t>(i + 1), words.end());
+      words.resize(i);
+      break;
+    }
+    const bool is_long = word.size() > 2 && word.starts_with("--") && is_ascii_letter(word[2]);
+    const std::string name = is_long ? word.substr(0, word.find('=')) : word;
+    const CLI::Option* option = name.size() > 1 && name[0] == '-' ? command.get_option_no_throw(name) : nullptr;
+    const bool is_set_constant = std::ranges::any_of(
+        words, [&](const std::string& other) { return is_long && other.starts_with(name.substr(2) + "="); });
+    if (option != nullptr) {
+      if (word == name + "=") words.insert(words.erase(words.begin() + static_cast<std::ptrdiff_t>(i)), {name, ""});
+      i += words[i] == name && option->get_items_expected_max() > 0 ? 2U : 1U;
+      if (i > words.size())
+        throw Error(ErrorKind::usage, fmt::format("{} needs a value: {}", name, option->get_type_name()));
+    } else if (is_long && !is_set_constant &&
+               name.find_first_not_of("-abcdefghijklmnopqrstuvwxyz") == std::string::npos) {
+      std::vector<std::string> names;
+      for (const CLI::Option* known : command.get_options()) {
+        if (!known->get_lnames().empty()) names.push_back("--" + known->get_lnames().front());
+      }
+      throw Error(ErrorKind::usage, fmt::format("pql {} has no option {}", command.get_name(), name),
+                  suggest_names(name, names, "options"));
+    } else {
+      operands.push_back(word);
+      words.erase(words.begin() + static_cast<std::ptrdiff_t>(i));
+    }
+  }
+  const std::size_t most =
+      command.get_options([](const CLI::Option* option) { return option->get_positional(); }).size();
+  if (operands.size() > most + 1) {
+    throw Error(ErrorKind::usage,
+                fmt::format("pql {} did not expect {}", command.get_name(), brief_literal(operands[most + 1])),
+                "an expression with blanks goes in double quotes, so that the shell passes it whole");
+  }
+  if (operands.size() > 1) words.insert(words.end(), operands.begin(), operands.end());
+}
+
+/// The innermost command that the first words name, and how many words that took.
+std::pair<const CLI::App*, std::size_t> named_command(const CLI::App& app, const std::vector<std::string>& words) {
+  const CLI::App* command = &app;
+  std::size_t used = 0;
+  for (; used < words.size() && !words[used].starts_with('-') && !command->get_subcommands({}).empty(); ++used) {
+    std::vector<std::string> names;
+    for (const CLI::App* inner : command->get_subcommands({})) names.push_back(inner->get_name());
+    if (!contains(names, words[used])) {
+      throw Error(ErrorKind::usage, "there is no command " + brief_literal(words[used]),
+                  suggest_names(words[used], names, "commands"));
+    }
+    command = command->get_subcommand(words[used]);
+  }
+  return {command, used};
+}
+
+}  // namespace
+
+Arguments parse_arguments(std::vector<std::string> words, Console& console) {
+  Arguments arguments;
+  CLI::App app("pql runs the Patchworks Query Language on tables and models.", "pql");
+  app.set_version_flag("--version", fmt::format("pql {}", version()));
+  app.get_formatter()->column_width(26);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  app.group("Commands");
+  app.require_subcommand(0, 1);
+  add_commands(app, arguments);
+  app.footer(main_examples);
+  if (!words.empty() && words.front() == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
+  const auto [command, used] = named_command(app, words);
+  if (command->get_subcommands({}).empty()) separate_operands(*command, words, used);
+  const std::string called = joined(std::span(words).first(used), " ");
+  try {
+    std::ranges::reverse(words);
+    app.parse(words);
+  } catch (const CLI::CallForVersion& call) {
+    console.print(std::string(call.what()) + "\n");
+    return {};
+  } catch (const CLI::CallForHelp&) {
+    console.print(app.help());
+    return {};
+  } catch (const CLI::Error& error) {
+    throw Error(ErrorKind::usage, error.what(), fmt::format("see pql {}--help", used > 0 ? called + " " : ""));
+  }
+  if (arguments.command == nullptr) {
+    std::vector<std::string> names;
+    for (const CLI::App* inner : command->get_subcommands({})) names.push_back(inner->get_name());
+    throw Error(ErrorKind::usage, "a command is needed: " + listed(names, "or"),
+                fmt::format("pql {}--help shows examples", used > 0 ? called + " " : ""));
+  }
+  return arguments;
+}
+
+}  // namespace pql::cli

@@ -1,0 +1,120 @@
+#include "cli/line_editor.h"
+
+#include <histedit.h>
+
+#include <clocale>
+#include <cstdio>
+
+#include "core/text.h"
+#include "core/unicode.h"
+
+namespace pql::cli {
+namespace {
+
+bool is_name_byte(char c) { return is_ascii_letter(c) || is_digit(c) || !is_ascii(c) || is_one_of(c, "_.:"); }
+
+std::string common_start(const std::vector<const LineEditor::Completion*>& matches) {
+  std::string_view common = matches.front()->name;
+  for (const LineEditor::Completion* match : matches) {
+    const auto same = std::ranges::mismatch(common, match->name, {}, ascii_lower, ascii_lower).in1 - common.begin();
+    auto size = static_cast<std::size_t>(same);
+    while (size < common.size() && is_continuation(common[size])) --size;
+    common = common.substr(0, size);
+  }
+  return std::string(common);
+}
+
+editline* open_editor() {
+  // libedit reads keys by the locale, and expressions are UTF-8 whatever that is. Nothing else in pql uses a locale.
+  if (std::setlocale(LC_CTYPE, "C.UTF-8") == nullptr) std::setlocale(LC_CTYPE, "");
+  return el_init("pql", stdin, stdout, stderr);
+}
+
+}  // namespace
+
+LineEditor::LineEditor(std::vector<Completion> completions, std::string history_path, Console& console)
+    : completions_(std::move(completions)),
+      history_path_(std::move(history_path)),
+      console_(console),
+      editor_(open_editor()),
+      history_(history_init()) {
+  HistEvent event;
+  history(history_, &event, H_SETSIZE, 1000);
+  history(history_, &event, H_SETUNIQUE, 1);
+  if (!history_path_.empty()) history(history_, &event, H_LOAD, history_path_.c_str());
+  el_set(editor_, EL_HIST, history, history_);
+  el_set(editor_, EL_EDITOR, "emacs");
+  el_set(editor_, EL_SIGNAL, 1);
+  el_set(editor_, EL_CLIENTDATA, this);
+  el_set(
+      editor_, EL_PROMPT, +[](EditLine* /*editor*/) { return "pql> "; });
+  el_set(editor_, EL_ADDFN, "complete", "Complete a name", on_tab);
+  el_set(editor_, EL_BIND, "^I", "complete", nullptr);
+  el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
+  el_set(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
+  el_set(editor_, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
+}
+
+LineEditor::~LineEditor() {
+  el_end(editor_);
+  history_end(history_);
+}
+
+std::optional<std::string> LineEditor::read_line() {
+  const os::InterruptWatch watch;
+  int count = 0;
+  const char* text = el_gets(editor_, &count);
+  if (text == nullptr) {
+    if (console_.is_terminal()) console_.print("\n");
+    return os::InterruptWatch::was_interrupted() ? std::optional<std::string>("") : std::nullopt;
+  }
+  std::string line(trimmed(text));
+  HistEvent event;
+  if (!line.empty()) history(history_, &event, H_ENTER, line.c_str());
+  if (!line.empty() && !history_path_.empty()) history(history_, &event, H_SAVE, history_path_.c_str());
+  return line;
+}
+
+unsigned char LineEditor::on_tab(editline* editor, int /*key*/) {
+  void* self = nullptr;
+  el_get(editor, EL_CLIENTDATA, &self);
+  try {
+    return static_cast<LineEditor*>(self)->complete();
+  } catch (...) {
+    return CC_FATAL;  // no exception may pass through C
+  }
+}
+
+unsigned char LineEditor::complete() {
+  const LineInfo* line = el_line(editor_);
+  const char* start = line->cursor;
+  while (start > line->buffer && is_name_byte(start[-1])) --start;
+  const std::string typed(start, line->cursor);
+  std::vector<const Completion*> matches;
+  // Where the case as typed fits something, AR means AREA and not area().
+  for (const bool exact_case : {true, false}) {
+    for (const Completion& completion : completions_) {
+      if (exact_case ? completion.name.starts_with(typed) : fold_case(completion.name).starts_with(fold_case(typed)))
+        matches.push_back(&completion);
+    }
+    if (!matches.empty()) break;
+  }
+  if (matches.empty()) return CC_REFRESH_BEEP;
+  std::string replacement = matches.front()->spelling;
+  if (matches.size() > 1) {
+    replacement = common_start(matches);
+    replacement.erase(std::ranges::find_if_not(replacement, is_name_byte), replacement.end());
+  }
+  if (matches.size() == 1 || replacement.size() > typed.size()) {
+    el_deletestr(editor_, static_cast<int>(count_characters(typed)));
+    el_insertstr(editor_, replacement.c_str());
+    return CC_REFRESH;
+  }
+  std::vector<std::string> names;
+  names.reserve(matches.size());
+  for (const Completion* match : matches) names.push_back(printable(match->spelling));
+  console_.print("\n" + joined(names, "  ") + "\n");
+  return CC_REDISPLAY;
+}
+
+}  // namespace pql::cli

@@ -1,0 +1,24 @@
+#include <new>
+
+#include "cli/arguments.h"
+
+int main(int argc, char** argv) {
+  using namespace pql;
+  os::report_write_failures();
+  cli::Console console;
+  try {
+    const cli::Arguments arguments = cli::parse_arguments({argv + 1, argv + argc}, console);
+    return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
+  } catch (const os::ClosedPipe&) {
+    return 0;
+  } catch (const Error& error) {
+    console.report(error);
+    return error.kind == ErrorKind::usage ? 2 : 1;
+  } catch (const std::bad_alloc&) {
+    console.report(Error(ErrorKind::limit, "there is not enough memory",
+                         "groups and lookup tables are held in memory; make fewer"));
+  } catch (const std::exception& error) {
+    console.report(Error(ErrorKind::data, std::string("an internal fault: ") + error.what()));
+  }
+  return 1;
+}

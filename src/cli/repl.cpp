@@ -1,0 +1,187 @@
+#include <fmt/core.h>
+
+#include "cli/commands.h"
+#include "cli/line_editor.h"
+#include "core/access.h"
+#include "core/text.h"
+#include "core/value_text.h"
+#include "syntax/lexer.h"
+
+namespace pql::cli {
+namespace {
+
+constexpr std::string_view help =
+    R"(Type an expression to see its value. Over a table, a condition shows how many rows pass.
+  :explain EXPR    how it is grouped, and the value of each part
+  :describe        the table's columns, types and ranges
+  :functions NAME  one function, or all of them
+  :set NAME=EXPR   define a constant
+  :quit            leave; so does Ctrl-D
+Tab completes names, the arrow keys recall lines, and Ctrl-C stops a long run.
+)";
+
+constexpr std::uint64_t rows_shown = 10;
+
+/// Thrown through a query to end it.
+struct Interrupted {};
+
+class Repl {
+ public:
+  Repl(const Arguments& arguments, Console& console) : console_(console), options_(options_of(arguments, console)) {
+    if (!arguments.file) return;
+    if (arguments.file == "-")
+      throw Error(ErrorKind::usage, "pql repl reads expressions from standard input, so the table must be a file");
+    ReadOptions reading = read_options_of(arguments, console);
+    reading.on_warning = [this](const Diagnostic& warning) {
+      if (!is_quiet_ || warning.source.empty()) console_.report(warning);
+    };
+    reading.on_progress = [this](double share) {
+      if (os::InterruptWatch::was_interrupted()) throw Interrupted{};
+      console_.show_progress(share);
+    };
+    table_.emplace(*arguments.file, std::move(reading));
+  }
+
+  int run() {
+    const bool is_interactive = os::File::open("-").is_terminal();
+    const std::optional<std::string> home = os::environment_variable("HOME");
+    LineEditor editor(completions(), is_interactive && home ? *home + "/.pql_history" : "", console_);
+    if (is_interactive) {
+      console_.print(fmt::format("pql {}{}. Tab completes names, :help tells more, Ctrl-D leaves.\n", version(),
+                                 table_ ? ", on a table of " + counted(table_->column_names().size(), "column") : ""));
+    }
+    int status = 0;
+    while (const std::optional<std::string> line = editor.read_line()) {
+      if (line == ":quit" || line == ":q" || is_bare_word(*line, "quit") || is_bare_word(*line, "exit")) break;
+      try {
+        const os::InterruptWatch watch;
+        console_.restart_clock();
+        if (!line->empty()) answer(*line);
+      } catch (const Error& error) {
+        console_.report(error);
+        status = is_interactive ? 0 : 1;
+      } catch (const Interrupted&) {
+        console_.report({.severity = Severity::note, .message = "stopped"});
+      }
+    }
+    return status;
+  }
+
+ private:
+  std::vector<LineEditor::Completion> completions() const {
+    std::vector<LineEditor::Completion> all;
+    for (const std::string& name : table_ ? table_->column_names() : std::vector<std::string>())
+      all.push_back({name, column_spelling(name)});
+    for (const auto& constant : options_.constants) all.push_back({constant.first, constant.first});
+    for (const FunctionInfo& info : functions()) {
+      for (const std::string& name : info.names) {
+        if (!info.is_operator || name.size() > 3) all.push_back({name, name + (info.is_operator ? " " : "(")});
+      }
+    }
+    for (const std::string name : {":explain", ":describe", ":functions", ":set", ":help", ":quit"})
+      all.push_back({name, name + " "});
+    return all;
+  }
+
+  bool is_bare_word(const std::string& line, std::string_view word) const {
+    return line == word && !options_.constants.contains(word) && !(table_ && contains(table_->column_names(), line));
+  }
+
+  void answer(const std::string& line) {
+    const std::string command = line.substr(0, line.find(' '));
+    const std::string rest(trimmed(std::string_view(line).substr(command.size())));
+    if (command == ":help" || line == "?" || is_bare_word(line, "help")) {
+      console_.print(rest.empty() ? std::string(help) : functions_text(rest));
+    } else if (command == ":functions") {
+      console_.print(functions_text(rest.substr(0, rest.find('('))));
+    } else if (command == ":explain") {
+      print_explanation(table_ ? table_->explain(rest, {}, options_) : explain(rest, {}, {}, options_), rest,
+                        table_.has_value(), console_);
+    } else if (command == ":set") {
+      set(rest);
+    } else if (command == ":describe") {
+      if (!table_) throw Error(ErrorKind::usage, "there is no table", "start with pql repl FILE");
+      console_.print(description_text(table_->describe()));
+    } else if (command.starts_with(':')) {
+      throw Error(ErrorKind::usage, "there is no command " + command, ":help lists them");
+    } else if (table_) {
+      show_on_table(expression_text(line), *table_);
+    } else {
+      console_.print(literal_of(Access::datum(evaluate_alone(expression_text(line), options_, console_))) + "\n");
+    }
+  }
+
+  void set(const std::string& definition) {
+    Options changed = options_;
+    define_constant(definition, changed, console_);
+    for (const std::string& name : table_ ? table_->column_names() : std::vector<std::string>()) {
+      if (changed.constants.contains(name))
+        throw Error(ErrorKind::name, name + " is the name of a column", "give the constant another name");
+    }
+    options_ = std::move(changed);
+  }
+
+  void show_on_table(const std::string& source, Table& table) {
+    is_quiet_ = false;
+    const Explanation explanation = table.explain(source, {}, options_);
+    is_quiet_ = true;  // the queries would repeat the expression's warnings
+    const Explanation::Part& whole = explanation.parts.front();
+    const std::vector<std::string> columns = columns_in(source, explanation, table);
+    const Output screen{
+        .write = [&](std::string_view text) { console_.print(text); }, .format = "table", .width = console_.width()};
+    try {
+      if (whole.type == Type::boolean()) {
+        const std::uint64_t passed = count_rows(table, {source});
+        if (passed > 0) table.query({.where = {source}, .limit = rows_shown / 2}, screen, options_);
+        console_.print(fmt::format("{} of {} pass\n", passed, counted(count_rows(table, {}), "row")));
+      } else {
+        Query query{.select = columns, .limit = rows_shown};
+        if (columns != std::vector{source}) {
+          std::string name = "value";
+          while (contains(table.column_names(), name) || options_.constants.contains(name)) name += '_';
+          query.add = {{name, source}};
+          query.select.push_back(name);
+        }
+        const std::uint64_t shown = table.query(query, screen, options_);
+        console_.print(fmt::format("({}, on the first {})\n", whole.type.name(), counted(shown, "row")));
+      }
+    } catch (Error& error) {
+      error.origin.clear();
+      throw;
+    }
+  }
+
+  /// The first few that the expression names.
+  static std::vector<std::string> columns_in(std::string_view source, const Explanation& explanation,
+                                             const Table& table) {
+    std::vector<std::string> found;
+    const std::vector<std::string> names = table.column_names();
+    for (const Explanation::Part& part : explanation.parts) {
+      const auto is_written_here = [&](const std::string& name) {
+        return column_spelling(name) == source.substr(part.offset, part.length);
+      };
+      const auto name = std::ranges::find_if(names, is_written_here);
+      if (name != names.end() && !contains(found, *name)) found.push_back(*name);
+      if (found.size() == 4) break;
+    }
+    return found;
+  }
+
+  std::uint64_t count_rows(Table& table, std::vector<std::string> where) const {
+    std::string text;
+    table.query({.where = std::move(where), .summaries = {{}}},
+                {.write = [&](std::string_view bytes) { text += bytes; }}, options_);
+    return std::stoull(text.substr(text.find('\n')));
+  }
+
+  Console& console_;
+  Options options_;
+  std::optional<Table> table_;
+  bool is_quiet_ = false;
+};
+
+}  // namespace
+
+int repl_command(const Arguments& arguments, Console& console) { return Repl(arguments, console).run(); }
+
+}  // namespace pql::cli
