@@ -1,0 +1,47 @@
+# Shared by the scripts in this folder. Everything that it prints goes to standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libfast-float-dev libfmt-dev libpcre2-dev libutf8proc-dev
+                libcli11-dev libedit-dev libsqlite3-dev libshp-dev)
+test_packages=(libgtest-dev librapidcheck-dev python3 python3-pytest gdal-bin locales)
+bench_packages=(libbenchmark-dev libmuparser-dev)
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+  command -v dpkg-query >/dev/null || return 0  # elsewhere, CMake says what is missing
+  local installed package missing=()
+  installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+  for package in "$@"; do
+    grep -qxF "installed $package" <<<"$installed" || missing+=("$package")
+  done
+  [ ${#missing[@]} = 0 ] && return 0
+  echo "Installing ${missing[*]}" >&2
+  as_root apt-get update -qq >&2 </dev/null
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || { echo "$output" >&2; return 1; }
+}
+
+# configure FOLDER [CMAKE OPTIONS...]
+configure() {
+  local folder=$1
+  shift
+  [ -f "$folder/CMakeCache.txt" ] || set -- -G Ninja "$@"
+  quietly cmake -S "$root" -B "$folder" "$@"
+}
+
+# build FOLDER [TARGETS...]
+build() {
+  local folder=$1
+  shift
+  quietly cmake --build "$folder" --parallel "$(nproc)" --target "${@:-all}"
+}

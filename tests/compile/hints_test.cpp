@@ -1,0 +1,47 @@
+#include "support/support.h"
+
+namespace pql::test {
+namespace {
+
+const Schema schema{{"AGE", Type::integer()},     {"FLAGS", Type::integer()}, {"AU", Type::number()},
+                    {"SP", Type::string()},       {"OLD", Type::boolean()},   {"NE", Type::integer()},
+                    {"Area (ha)", Type::number()}};
+
+TEST(Hints, EachHabitGetsItsSpelling) {
+  for (const auto& fields : read_cases("compile/hints.tsv")) {
+    SCOPED_TRACE(fields.at(0));
+    const bool is_warning = fields.at(1) == "warning";
+    const Diagnostic found = is_warning ? compile(fields[0], schema).warnings().at(0)
+                                        : Diagnostic(error_of([&] { compile(fields[0], schema); }));
+    EXPECT_EQ(is_warning ? name_of(found.severity) : name_of(found.kind), fields[1]);
+    EXPECT_EQ(found.source.substr(found.offset, found.length), fields.at(2));
+    EXPECT_TRUE(mentions(found.hint, fields.at(3))) << found.hint;
+  }
+}
+
+TEST(Hints, WhatIsPlainlyMeantGetsNoWarning) {
+  for (const char* source : {"AGE / 10", "number(AGE) / FLAGS", "map(AGE, '1,2', 'a,b')", "map(AU, {1, 2}, 'a,b')"}) {
+    EXPECT_TRUE(compile(source, schema).warnings().empty()) << source;
+  }
+}
+
+TEST(Hints, TheCaretCountsTheColumnsOfTheScreen) {
+  Error error = error_of([] { compile("'é松' +\t1 / 'x'"); });
+  error.origin = "--where";
+  EXPECT_EQ(error.column(), 8U);
+  EXPECT_EQ(error.render(),
+            "error: cannot apply / to an integer and a string\n"
+            "  --where 'é松' + 1 / 'x'\n"
+            "                  ^^^^^^^\n"
+            "hint: 'x' is a string; number('x') converts it\n");
+}
+
+TEST(Hints, OnlyThePartOfALongSourceNearTheFaultIsShown) {
+  const std::string text =
+      error_of([] { compile("1 +\n" + repeated("1 + ", 5000) + "oops" + repeated(" + 1", 5000)); }).render();
+  EXPECT_LT(text.size(), 400U);
+  EXPECT_TRUE(mentions(text, "(line 2) ...")) << text;
+}
+
+}  // namespace
+}  // namespace pql::test

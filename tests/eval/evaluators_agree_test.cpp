@@ -1,0 +1,111 @@
+// The row evaluator is the reference. Every faster way must give its values, its missing values and its first error.
+#include <fmt/core.h>
+
+#include "api/columns.h"
+#include "core/access.h"
+#include "eval/row_evaluator.h"
+#include "support/generators.h"
+#include "support/support.h"
+
+namespace pql::test {
+namespace {
+
+using Rows = std::vector<std::vector<Value>>;
+
+constexpr std::int64_t first_row = 1000;
+
+std::string outcome(const std::function<Value(std::size_t)>& value_at, std::size_t rows) {
+  std::string text;
+  try {
+    for (std::size_t row = 0; row < rows; ++row) text += shown(value_at(row)) + "; ";
+  } catch (const Error& error) {
+    return fmt::format("row {}: {} at {}+{}", error.row.value_or(-1), error.message, error.offset, error.length);
+  }
+  return text;
+}
+
+std::string by_reference(const Program& program, const Rows& rows) {
+  Context context(program.scope->options());
+  const auto value_at = [&](std::size_t row) {
+    context.start_row(first_row + static_cast<std::int64_t>(row));
+    return Access::value(evaluate_row(program, load_row(program, rows[row], context.arena), context), program.type());
+  };
+  return outcome(value_at, rows.size());
+}
+
+Batch as_batch(const Rows& rows) {
+  Batch batch{rows.size(), {}, first_row};
+  for (std::size_t column = 0; column < generated_schema().size(); ++column) {
+    std::vector<Value> values;
+    for (const std::vector<Value>& row : rows) values.push_back(row[column]);
+    batch.columns.push_back(Column::of_values(generated_schema()[column].type, values));
+  }
+  return batch;
+}
+
+TEST(Evaluators, BatchesAgreeWithRowsOnEveryInstructionSet) {
+  check_property(1500, [] {
+    const std::string source = generate_expression();
+    const auto program = Access::program(compile(source, generated_schema(), generated_options()));
+    const Rows rows = generate_rows(1 + pick(140));
+    const Batch batch = as_batch(rows);
+    const std::string expected = by_reference(*program, rows);
+    for (const InstructionSet set : supported_instruction_sets()) {
+      const std::size_t window = pick_from(std::array<std::size_t, 6>{200, 1, 3, 63, 64, 65});
+      BatchEvaluator evaluator(program, set);
+      Column result;
+      const auto value_at = [&](std::size_t row) {
+        return (row == 0 ? result = evaluate_batch(*program, evaluator, batch, window) : result).at(row);
+      };
+      require_equal(expected, outcome(value_at, rows.size()),
+                    fmt::format("{} on {} in windows of {}", source, name_of(set), window));
+    }
+  });
+}
+
+TEST(Evaluators, ThePublicRowEvaluatorAgreesWithThePlainOne) {
+  check_property(3000, [] {
+    const std::string source = generate_expression(pick(4) != 3);
+    const Expression expression = compile(source, generated_schema(), generated_options());
+    Evaluator evaluator(expression);
+    const Rows rows = generate_rows(12);
+    const auto value_at = [&](std::size_t row) {
+      return evaluator.evaluate(rows[row], first_row + static_cast<std::int64_t>(row));
+    };
+    require_equal(by_reference(*Access::program(expression), rows), outcome(value_at, rows.size()), source);
+  });
+}
+
+TEST(Evaluators, ConstantsFoldToWhatColumnsGive) {
+  check_property(1000, [] {
+    const std::string source = generate_expression();
+    if (mentions(source, "column")) return;  // these functions see columns only
+    const Rows rows = generate_rows(1);
+    Options options = generated_options();
+    for (std::size_t i = 0; i < rows[0].size(); ++i) {
+      const Field& field = generated_schema()[i];
+      options.constants[field.name] = rows[0][i].is_missing() ? Value::missing(field.type) : rows[0][i];
+    }
+    const auto value_of = [](const Expression& expression, std::span<const Value> row) {
+      try {
+        return shown(Evaluator(expression).evaluate(row));
+      } catch (const Error& error) {
+        return error.message.substr(0, error.message.find(", at character"));
+      }
+    };
+    require_equal(value_of(compile(source, generated_schema(), generated_options()), rows[0]),
+                  value_of(compile(source, {}, options), {}), source);
+  });
+}
+
+TEST(Evaluators, TheGeneratorKnowsEveryFunction) {
+  const std::string vocabulary = generator_vocabulary();
+  for (const FunctionInfo& info : functions()) {
+    if (info.names[0] == "selected" || info.names[0] == "area" || info.family == "Models")
+      continue;  // they need more than a row
+    EXPECT_TRUE(mentions(vocabulary, info.names[0] + (info.is_operator ? "" : "("))) << info.names[0];
+  }
+}
+
+}  // namespace
+}  // namespace pql::test

@@ -1,0 +1,92 @@
+"""Runs the program that was built, and makes small files for it."""
+import csv
+import io
+import json
+import os
+import struct
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("PQL_BUILD", ROOT / "build"))
+PQL = str(BUILD / "pql")
+STANDS = str(ROOT / "examples" / "stands.csv")
+SANITIZED = bool(os.environ.get("PQL_SANITIZED"))
+
+
+def public(path):
+    """One of the public sample files, which are not part of this project."""
+    folder = Path(os.environ.get("PQL_SAMPLE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public sample files are absent; PQL_SAMPLE_DATA names their folder")
+    return folder / path
+
+
+def run(*arguments, stdin=b"", status=0, **more):
+    done = subprocess.run([PQL, *map(str, arguments)], input=stdin, capture_output=True, timeout=300, **more)
+    out, err = done.stdout.decode(), done.stderr.decode()
+    assert done.returncode == status, err
+    return out, err
+
+
+def output(*arguments, **more):
+    """Of a run that has nothing to warn of."""
+    out, err = run(*arguments, **more)
+    assert err == ""
+    return out
+
+
+def failure(*arguments, status=1, **more):
+    out, err = run(*arguments, status=status, **more)
+    assert out == ""
+    return err
+
+
+def records(path, *arguments):
+    return [json.loads(line) for line in run("query", path, "--format", "jsonl", *arguments)[0].split("\n") if line]
+
+
+def column(path, name, *arguments):
+    return [record[name] for record in records(path, *arguments)]
+
+
+def count(path, *arguments):
+    return column(path, "count", "--count", *arguments)[0]
+
+
+def rows_of(text):
+    return list(csv.reader(io.StringIO(text, newline="")))
+
+
+def write(name, content):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def dbf(name, fields, rows, driver=0, promised=None, deleted=()):
+    """Fields are (name, letter, width, decimals). Cells are stored as given, padded with blanks."""
+    size = 1 + sum(field[2] for field in fields)
+    total = len(rows) if promised is None else promised
+    data = struct.pack("<4BIHH17xB2x", 3, 126, 1, 1, total, 33 + 32 * len(fields), size, driver)
+    for title, letter, width, decimals in fields:
+        data += struct.pack("<11sc4xH14x", title.encode(), letter.encode(), width + 256 * decimals)
+    data += b"\r"
+    for i, row in enumerate(rows):
+        data += b"*" if i in deleted else b" "
+        for cell, (_, letter, width, _) in zip(row, fields):
+            stored = cell if isinstance(cell, bytes) else cell.encode()
+            data += stored.rjust(width) if letter in "NF" else stored.ljust(width)
+    return write(name, data + b"\x1a")
+
+
+def gdal(*arguments):
+    return subprocess.run(list(map(str, arguments)), check=True, capture_output=True).stdout.decode()
+
+
+def features(path, *arguments):
+    """As GDAL reads them."""
+    text = gdal("ogr2ogr", "-f", "GeoJSON", "-lco", "SIGNIFICANT_FIGURES=17", "/vsistdout/", path, *arguments)
+    return json.loads(text)["features"]

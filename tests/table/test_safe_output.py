@@ -1,0 +1,68 @@
+"""A run that does not finish leaves the old file whole, and nothing else."""
+import os
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from program import PQL, failure, output, write
+
+
+@pytest.fixture(params=["out.csv", "out.dbf"])
+def target(request):
+    write("in.csv", "a,b\n" + "1,some text\n" * 50000 + "0,last\n")
+    write(request.param, "old")
+    yield request.param
+    assert sorted(os.listdir()) == ["in.csv", request.param] and Path(request.param).read_text() == "old"
+
+
+def test_an_error_on_the_last_row(target):
+    assert "line 50002" in failure("query", "in.csv", "--add", "r=1/a", "-o", target)
+
+
+def test_a_disk_that_fills(target):
+    def allow_little():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000))
+    assert "cannot write" in failure("query", "in.csv", "-o", target, preexec_fn=allow_little)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_signal(target, stop):
+    slow = "x=matches(format('%" + "9000s', b), '(?:\\s|x)*\\s*y')"
+    process = subprocess.Popen([PQL, "query", "in.csv", "--add", slow, "-o", target],
+                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+
+    def is_writing():
+        try:
+            files = [os.readlink(link) for link in Path(f"/proc/{process.pid}/fd").iterdir()]
+        except FileNotFoundError:  # one was closed meanwhile
+            return False
+        return any(file.startswith(os.getcwd()) and file.endswith("(deleted)") for file in files)
+    while not is_writing():
+        assert process.poll() is None
+        time.sleep(0.005)
+    process.send_signal(stop)
+    assert process.wait() == -stop
+
+
+def test_a_full_device_is_reported():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([PQL, "query", write("in.csv", "a\n1\n")], stdout=full, stderr=subprocess.PIPE)
+    assert done.returncode == 1 and b"No space left" in done.stderr
+
+
+def test_the_output_may_be_the_input_and_keeps_its_links_and_permissions():
+    os.chmod(write("real.csv", "a\n1\n2\n"), 0o600)
+    os.symlink("real.csv", "link.csv")
+    output("query", "link.csv", "--where", "a > 1", "-o", "link.csv")
+    assert Path("real.csv").read_text() == "a\n2\n" and os.path.islink("link.csv")
+    assert os.stat("real.csv").st_mode & 0o777 == 0o600
+
+
+def test_places_that_cannot_be_replaced():
+    write("in.csv", "a\n1\n")
+    assert output("query", "in.csv", "-o", "/dev/stdout") == "a\n1\n"
+    assert "cannot write nowhere/out.csv" in failure("query", "in.csv", "-o", "nowhere/out.csv")
+    assert "folder" in failure("query", "in.csv", "-o", ".")
