@@ -1,0 +1,84 @@
+"""Runs pql and its peers once, and reports what each took and answered."""
+import json
+import os
+import re
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence, Union
+
+Word = Union[str, Path]
+
+
+@dataclass
+class Sample:
+    seconds: float
+    answer: list[float]
+    megabytes: Optional[float] = None
+
+
+def run(command: Sequence[Word], environment: Optional[dict[str, str]] = None) -> tuple[Sample, str]:
+    # GNU time, since a child of this process would start with this process's memory as its peak.
+    with tempfile.NamedTemporaryFile("r") as report:
+        start = time.perf_counter()
+        text = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", report.name, *command], check=True, text=True,
+                              stdout=subprocess.PIPE, env={**os.environ, **(environment or {})}).stdout
+        return Sample(time.perf_counter() - start, [], int(report.read()) * 1024 / 1e6), text
+
+
+class Bench:
+    def __init__(self, build: Path, home: Path) -> None:
+        self.build = build
+        self.home = home
+        self.program = build / "pql"
+        self.output = home / "data" / "output.csv"
+        self.threads = len(os.sched_getaffinity(0))
+        self.best_forms: dict[tuple[str, str, Path], str] = {}
+
+    def data(self, form: str, rows: int) -> Path:
+        """The file is written if it is new, and read so that it is in the page cache."""
+        path = self.home / "data" / f"{form}-{rows}.{'csv' if form in ('csv', 'untidy') else 'dbf'}"
+        if not path.exists():
+            with open(path.with_suffix(".part"), "wb") as file:
+                subprocess.run([self.build / "bench" / "pql_inventory", form, str(rows)], stdout=file, check=True)
+            path.with_suffix(".part").rename(path)
+        subprocess.run(["cat", path], stdout=subprocess.DEVNULL, check=True)
+        return path
+
+    def pql(self, path: Path, arguments: Sequence[Word], environment: Optional[dict[str, str]] = None) -> Sample:
+        """The whole process is timed. The answer is the last column of what it prints."""
+        self.output.unlink(missing_ok=True)
+        sample, text = run([self.program, "query", path, *arguments], environment)
+        sample.answer = [float(line.split(",")[-1]) for line in text.splitlines()[1:]]
+        return sample
+
+    def pql_into_pipe(self, path: Path, arguments: Sequence[Word]) -> Sample:
+        self.output.unlink(missing_ok=True)
+        return run(["sh", "-c", '"$@" | cat > "$0"', self.output, self.program, "query", path, *arguments])[0]
+
+    def node(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
+        script = Path(__file__).with_name("peers.cjs")
+        form = self.best_forms.get((engine, workload, path), "")
+        sample, text = run(["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
+                           {"NODE_PATH": str(self.home / "peers" / "node_modules")})
+        result = json.loads(text)
+        self.best_forms[engine, workload, path] = str(result["form"])
+        return Sample(result["seconds"], result["answer"], sample.megabytes)
+
+    def gdal_count(self, path: Path, condition: str) -> Sample:
+        sql = f'SELECT COUNT(*) FROM "{path.stem}" WHERE {condition}'
+        sample, text = run(["ogrinfo", "-q", "-ro", path, "-sql", sql])
+        sample.answer = [float(number) for number in re.findall(r"= (\d+)", text)]
+        return sample
+
+    def output_digest(self) -> list[float]:
+        return self.node("duckdb", "digest", self.output).answer
+
+    def google(self, pattern: str) -> dict[str, Sample]:
+        """Google Benchmark's results by name, in seconds for each item."""
+        text = run([self.build / "bench" / "pql_bench", f"--benchmark_filter={pattern}", "--benchmark_format=json",
+                    "--benchmark_min_time=0.2"])[1]
+        return {entry["name"]: Sample(1 / entry["items_per_second"], [entry.get("answer", 0)])
+                for entry in json.loads(text)["benchmarks"]}

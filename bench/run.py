@@ -1,0 +1,212 @@
+"""Times each workload on pql and its peers in turn, checks that the answers agree, and prints tables in Markdown."""
+import argparse
+import math
+import statistics
+import subprocess
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Callable, Iterator, Optional
+
+from measure import Bench, Sample, Word
+
+ROWS = 5_000_000
+FILTER = "AGE >= 80 and SPECIES in 'SB,PJ,BF' and AREA*VOL > 500"
+SQL_FILTER = "AGE >= 80 AND SPECIES IN ('SB', 'PJ', 'BF') AND AREA * VOL > 500"
+COUNT: list[Word] = ["--where", FILTER, "--count"]
+
+Contenders = dict[str, Callable[[], Sample]]
+
+
+@dataclass
+class Workload:
+    name: str
+    title: str
+    # pql comes first.
+    contenders: Callable[[], Contenders]
+    target: Optional[float] = None
+    writes_file: bool = False
+
+
+def lookup(keys: int) -> list[Word]:
+    key_list = ",".join(map(str, range(keys)))
+    values = ",".join(str(key * 7 % 101) for key in range(keys))
+    return ["--sum", f"lookuptable(ID % {keys}, '{key_list}', {{{values}}})"]
+
+
+def workloads(bench: Bench) -> Iterator[Workload]:
+    def on_csv(workload: str, arguments: list[Word], form: str = "csv", engines: tuple[str, ...] = ("DuckDB", "Polars"),
+               environment: Optional[dict[str, str]] = None) -> Callable[[], Contenders]:
+        def contenders() -> Contenders:
+            path = bench.data(form, ROWS)
+            peers: Contenders = {engine: partial(bench.node, engine.lower(), workload, path) for engine in engines}
+            return {"pql": partial(bench.pql, path, arguments, environment), **peers}
+        return contenders
+
+    def on_dbase(form: str, rows: int) -> Contenders:
+        path = bench.data(form, rows)
+        return {"pql": partial(bench.pql, path, COUNT), "GDAL": partial(bench.gdal_count, path, SQL_FILTER)}
+
+    def in_memory() -> Contenders:
+        def ours() -> Sample:
+            sample = bench.google("condition/filter")["condition/filter"]
+            return Sample(sample.seconds * ROWS, sample.answer)
+        return {"pql": ours, "Polars": partial(bench.node, "polars", "memory", bench.data("csv", ROWS), 1)}
+
+    def into_pipe() -> Contenders:
+        return {**on_csv("write", [])(), "pql": partial(bench.pql_into_pipe, bench.data("csv", ROWS), ["--where", FILTER])}
+
+    to_file: list[Word] = ["-o", bench.output]
+    yield Workload("count", "CSV: count F", on_csv("count", COUNT), 3)
+    yield Workload("write", "CSV: write the rows of F", on_csv("write", ["--where", FILTER, *to_file]), 3, True)
+    yield Workload("add", "CSV: add `AREA*VOL` and `FMU+'_'+SPECIES`",
+                   on_csv("add", ["--add", "V=AREA*VOL", "--add", "K=FMU+'_'+SPECIES", *to_file]), 2.5, True)
+    yield Workload("group", "CSV: sum `AREA` by `SPECIES` where `AGE >= 80`",
+                   on_csv("group", ["--where", "AGE >= 80", "--by", "SPECIES", "--sum", "AREA"]), 2.5)
+    yield Workload("untidy", "CSV with quotes, accents, CRLF and gaps: count F", on_csv("count", COUNT, "untidy"), 2.5)
+    yield Workload("dbase", "dBase, 2 million rows: count F", partial(on_dbase, "dbf", 2_000_000), 25)
+    yield Workload("memory", "Columns in memory, one thread: F", in_memory, 2.5)
+    yield Workload("wide", "dBase, 190 columns by a million rows: count F", partial(on_dbase, "wide", 1_000_000))
+    yield Workload("regex", "CSV: count a regular expression",
+                   on_csv("regex", ["--where", "matches(STAND, 'S[0-9A-F]*(AB|CD)[0-9].*')", "--count"]))
+    yield Workload("lookup", "CSV: sum a lookup in 2,000 keys", on_csv("lookup", lookup(2000), engines=("DuckDB",)))
+    yield Workload("groups", "CSV: write a million sorted groups",
+                   on_csv("groups", ["--add", "G=ID % 1000000", "--by", "G", "--sum", "AREA", *to_file]), None, True)
+    yield Workload("pipe", "CSV: write the rows of F through a pipe", into_pipe, None, True)
+    yield Workload("avx2", "CSV: count F with pql held to AVX2",
+                   on_csv("count", COUNT, environment={"PQL_INSTRUCTION_SET": "avx2"}))
+
+
+def median(samples: list[Sample]) -> Sample:
+    peaks = [sample.megabytes for sample in samples if sample.megabytes is not None]
+    return Sample(statistics.median(sample.seconds for sample in samples), samples[0].answer, max(peaks, default=None))
+
+
+def require_agreement(title: str, results: dict[str, Sample]) -> None:
+    ours = next(iter(results.values())).answer
+    for name, sample in results.items():
+        if not ours or len(sample.answer) != len(ours) or not all(map(math.isclose, sample.answer, ours)):
+            raise SystemExit(f"{title}: {name} answers {sample.answer}, but pql answers {ours}")
+
+
+def race(bench: Bench, contenders: Contenders, rounds: int, writes_file: bool = False) -> dict[str, Sample]:
+    samples: dict[str, list[Sample]] = {name: [] for name in contenders}
+    for turn in range(rounds):
+        for name, contender in contenders.items():
+            samples[name].append(contender())
+            if writes_file and turn == 0:
+                samples[name][0].answer = bench.output_digest()
+    return {name: median(taken) for name, taken in samples.items()}
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_heading(*titles: str) -> None:
+    print()
+    print_row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def compare_workloads(bench: Bench, chosen: list[Workload], rounds: int) -> None:
+    print_heading("Workload", "pql", "Peers", "Times faster", "Target", "Peak memory of pql")
+    for workload in chosen:
+        results = race(bench, workload.contenders(), rounds, workload.writes_file)
+        require_agreement(workload.title, results)
+        ours = results.pop("pql")
+        ratio = min(sample.seconds for sample in results.values()) / ours.seconds
+        target = "" if workload.target is None else f"{workload.target:g}{'' if ratio >= workload.target else ', missed'}"
+        print_row(workload.title, f"{ours.seconds:.3g} s", ", ".join(f"{name} {s.seconds:.3g} s" for name, s in results.items()),
+                  f"{ratio:.1f}", target, "" if ours.megabytes is None else f"{ours.megabytes:.0f} MB")
+
+
+def median_of_google(bench: Bench, pattern: str, rounds: int) -> dict[str, Sample]:
+    runs = [bench.google(pattern) for _ in range(rounds)]
+    return {name: median([run[name] for run in runs]) for name in runs[0]}
+
+
+def compare_rows(bench: Bench, rounds: int) -> None:
+    results = median_of_google(bench, "^row_", 2 * rounds + 1)
+    print_heading("One row at a time, in ns", "1", "2", "3", "4", "Geometric mean")
+    for engine in ("pql", "ExprTk", "muparser"):
+        samples = [results[f"row_{engine.lower()}/{i}"] for i in range(4)]
+        for i, sample in enumerate(samples):
+            require_agreement(f"formula {i + 1}", {"pql": results[f"row_pql/{i}"], engine: sample})
+        times = [sample.seconds * 1e9 for sample in samples]
+        print_row(engine, *(f"{value:.1f}" for value in [*times, statistics.geometric_mean(times)]))
+
+
+def show_kernels(bench: Bench, rounds: int) -> None:
+    print_heading("Google Benchmark", "ns for each row, expression or term")
+    for name, sample in median_of_google(bench, "^(condition|scan|parse|print|compile)", rounds).items():
+        print_row(f"`{name}`", f"{sample.seconds * 1e9:.3g}" if sample.seconds < 1e-6 else f"{sample.seconds * 1e9:.0f}")
+
+
+def wide_csv(bench: Bench, columns: int, rows: int) -> Path:
+    path = bench.home / "data" / f"columns-{columns}-{rows}.csv"
+    if not path.exists():
+        lines = [",".join(f"{(row * 31 + column) % 997}.5" for column in range(columns)) + "\n" for row in range(100)]
+        path.write_text(",".join(f"C{column}" for column in range(columns)) + "\n" + "".join(lines) * (rows // 100))
+    return path
+
+
+def show_scaling(bench: Bench, rounds: int) -> None:
+    def on(path: Path, arguments: list[Word]) -> Callable[[], Sample]:
+        return partial(bench.pql, path, arguments)
+
+    small, large = bench.data("csv", ROWS), bench.data("csv", 10 * ROWS)
+    writing: list[Word] = ["--where", FILTER, "-o", bench.output]
+    all_columns: list[Word] = ["--sum", "summarizecolumns('C.*')"]
+    pairs = {
+        "Count F: 5 million rows, and 50 million": (on(small, COUNT), on(large, COUNT)),
+        "Write the rows of F: 5 million rows, and 50 million": (on(small, writing), on(large, writing)),
+        "Sum 2,000 columns: 5,000 rows, and 50,000": (on(wide_csv(bench, 2000, 5000), all_columns),
+                                                      on(wide_csv(bench, 2000, 50000), all_columns)),
+        "Sum a lookup: 5 keys, and 2,000": (on(small, lookup(5)), on(small, lookup(2000))),
+    }
+    print_heading("Growth", "Time", "Ratio", "Peak memory")
+    for title, (first, second) in pairs.items():
+        a, b = race(bench, {"first": first, "second": second}, rounds).values()
+        print_row(title, f"{a.seconds:.3g} s, {b.seconds:.3g} s", f"{b.seconds / a.seconds:.1f}",
+                  f"{a.megabytes:.0f} MB, {b.megabytes:.0f} MB")
+
+
+def show_floors(bench: Bench, rounds: int) -> None:
+    def process(*command: Word) -> Sample:
+        start = time.perf_counter()
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        return Sample(time.perf_counter() - start, [])
+
+    print_heading("Whole process", "Time")
+    starts: Contenders = {"`true`": partial(process, "true"), "`pql eval 1+1`": partial(process, bench.program, "eval", "1+1")}
+    reading: Contenders = {"`cat` of the CSV, on one core": partial(process, "cat", bench.data("csv", ROWS))}
+    for name, sample in {**race(bench, starts, 20 * rounds), **race(bench, reading, rounds)}.items():
+        print_row(name, f"{sample.seconds * 1000:.1f} ms")
+
+
+def main() -> None:
+    sections = {"rows": compare_rows, "scaling": show_scaling, "floors": show_floors, "kernels": show_kernels}
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--home", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--rounds", type=int, default=5, help="how often each is timed (default 5)")
+    names = [workload.name for workload in workloads(Bench(Path(), Path()))] + list(sections)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="only these: " + ", ".join(names))
+    arguments = parser.parse_args()
+    if not set(arguments.names) <= set(names):
+        parser.error("the names are " + ", ".join(names))
+    bench = Bench(arguments.build, arguments.home)
+    wanted = arguments.names or names
+    chosen = [workload for workload in workloads(bench) if workload.name in wanted]
+    if chosen:
+        compare_workloads(bench, chosen, arguments.rounds)
+    for name, section in sections.items():
+        if name in wanted:
+            section(bench, arguments.rounds)
+    bench.output.unlink(missing_ok=True)
+
+
+if __name__ == "__main__":
+    main()
