@@ -9,7 +9,7 @@ namespace pql {
 /// The type of a value, a column or an expression.
 class Type {
  public:
-  enum class Kind : std::uint8_t { boolean, integer, number, string, curve, list };
+  enum class Kind : std::uint16_t { boolean, integer, number, string, curve, list };
 
   static constexpr Type boolean() { return {Kind::boolean, 0}; }
   static constexpr Type integer() { return {Kind::integer, 0}; }

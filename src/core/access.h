@@ -13,11 +13,17 @@ namespace pql {
 struct detail::Access {
   static const Datum& datum(const Value& value) { return value.datum_; }
 
-  /// A value that owns a copy of `datum`.
-  static Value value(Datum datum, Type type) {
+  /// For a datum that points at nothing.
+  static Value scalar(Datum datum, Type type) {
     Value value;
     value.datum_ = datum;
     value.type_ = type;
+    return value;
+  }
+
+  /// A value that owns a copy of `datum`.
+  static Value value(Datum datum, Type type) {
+    Value value = scalar(datum, type);
     if (datum.tag() >= Tag::string) own(value);
     return value;
   }

@@ -46,7 +46,7 @@ void VectorBuffer::assign(const Vector& source, Selection rows) const {
   } else if (layout_ == Layout::numbers && source.layout == layout_) {
     copy_rows(as<double>(), source.as<double>(), rows);
   } else {
-    for_each_row(rows, [&](std::size_t row) { set(row, source.at(row)); });
+    source.visit([&](auto value_at) { for_each_row(rows, [&](std::size_t row) { store(row, value_at(row)); }); });
   }
   for (std::size_t i = 0; i < rows.size(); ++i) blend(valid_, i, source.present(i));
 }

@@ -48,17 +48,27 @@ struct Vector {
     return as<Word>()[i] & present(i);
   }
 
-  Datum at(std::size_t row) const {
-    if (valid != nullptr && !test_bit(valid, row)) return {};
+  /// Calls `use` with a function from a row to its value. A loop inside it does not ask for the layout on each row.
+  template <class Use>
+  auto visit(Use use) const {
+    const auto if_present = [&](auto read) {
+      return use([read, bits = valid](std::size_t row) {
+        return bits == nullptr || test_bit(bits, row) ? Datum(read(row)) : Datum();
+      });
+    };
     switch (layout) {
-      case Layout::booleans: return Datum(test_bit(as<Word>(), row));
-      case Layout::integers: return Datum(as<std::int32_t>()[row]);
-      case Layout::numbers: return Datum(as<double>()[row]);
-      case Layout::spans: return Datum(spans[row]);
-      case Layout::datums: return as<Datum>()[row];
+      case Layout::booleans: return if_present([bits = as<Word>()](std::size_t row) { return test_bit(bits, row); });
+      case Layout::integers: return if_present([values = as<std::int32_t>()](std::size_t row) { return values[row]; });
+      case Layout::numbers: return if_present([values = as<double>()](std::size_t row) { return values[row]; });
+      case Layout::spans: return if_present([texts = spans](std::size_t row) { return texts[row]; });
+      case Layout::datums: return if_present([values = as<Datum>()](std::size_t row) { return values[row]; });
       case Layout::constant: break;
     }
-    return constant;
+    return use([value = constant](std::size_t) { return value; });
+  }
+
+  Datum at(std::size_t row) const {
+    return visit([row](auto value_at) { return value_at(row); });
   }
 
   Layout layout = Layout::constant;
@@ -83,7 +93,11 @@ class VectorBuffer {
 
   void set(std::size_t row, Datum value) const {
     set_bit(valid_, row, !value.is_missing());
-    if (value.is_missing()) return;
+    store(row, value);
+  }
+
+  /// Leaves the validity to the caller.
+  void store(std::size_t row, Datum value) const {
     switch (layout_) {
       case Vector::Layout::booleans: set_bit(as<Word>(), row, value.boolean()); break;
       case Vector::Layout::integers: as<std::int32_t>()[row] = value.integer(); break;

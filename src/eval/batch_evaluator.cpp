@@ -92,14 +92,23 @@ void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection r
 
 void BatchEvaluator::call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments,
                                    Selection rows) {
-  const std::span<Datum> values = scratch_.allocate<Datum>(arguments.size());
-  const Call call{node, context_, values};
+  // The arguments of 64 rows are laid out first, a column at a time.
+  const std::size_t width = arguments.size();
+  const std::span<Datum> values = scratch_.allocate<Datum>(width * std::min(rows_, word_rows));
+  const auto scalar = node.operation.scalar;
   try {
-    for_each_row(rows, [&](std::size_t row) {
-      for (std::size_t i = 0; i < values.size(); ++i) values[i] = arguments[i].at(row);
-      context_.row = first_row_ + static_cast<std::int64_t>(row);
-      out.set(row, node.operation.scalar(call));
-    });
+    for (std::size_t first = 0; first < rows_; first += word_rows) {
+      const Selection group = rows.subspan(first / word_rows, 1);
+      for (std::size_t i = 0; i < width && group[0] != 0; ++i) {
+        arguments[i].visit([&](auto value_at) {
+          for_each_row(group, [&](std::size_t lane) { values[lane * width + i] = value_at(first + lane); });
+        });
+      }
+      for_each_row(group, [&](std::size_t lane) {
+        context_.row = first_row_ + static_cast<std::int64_t>(first + lane);
+        out.set(first + lane, scalar({node, context_, values.subspan(lane * width, width)}));
+      });
+    }
   } catch (Error& error) {
     if (rows_ > 1) throw;
     describe_failure(error, *program_, node, first_row_, [&](std::size_t column) -> std::optional<Datum> {

@@ -1,5 +1,8 @@
 #include "eval/kernels.h"
 
+#include <cstring>
+#include <utility>
+
 #include "eval/simd_kernels.h"
 #include "functions/indexes.h"
 
@@ -74,6 +77,45 @@ bool is_member(const BatchCall& call, const VectorBuffer& out) {
   return true;
 }
 
+bool concatenate(const BatchCall& call, const VectorBuffer& out) {
+  const std::span<std::size_t> ends = call.scratch.allocate<std::size_t>(call.row_count);
+  std::ranges::fill(ends, 0);
+  for (const Vector& piece : call.arguments) {
+    piece.visit([&](auto text_at) {
+      for_each_row(call.rows, [&](std::size_t row) { ends[row] += text_at(row).string().size(); });
+    });
+  }
+  // Each row has room to spare, so that a cell can be copied by one fixed-size move.
+  constexpr std::size_t move = 16;
+  std::size_t total = 0;
+  for_each_row(call.rows, [&](std::size_t row) { total += ends[row] + move; });
+  if (total > std::min<std::size_t>(call.context.limits.string_bytes, INT32_MAX)) return false;
+  char* const text = call.context.arena.allocate<char>(total).data();
+  std::size_t start = 0;
+  for_each_row(call.rows, [&](std::size_t row) {
+    out.as<Datum>()[row] = Datum(std::string_view(text + start, ends[row]));
+    start += std::exchange(ends[row], start) + move;
+  });
+  for (const Vector& piece : call.arguments) {
+    char padded_copy[move] = {};
+    const bool is_short_constant = piece.layout == Layout::constant && piece.constant.string().size() <= move;
+    if (is_short_constant) std::ranges::copy(piece.constant.string(), padded_copy);
+    const bool is_padded = is_short_constant || piece.layout == Layout::spans;
+    piece.visit([&](auto text_at) {
+      for_each_row(call.rows, [&](std::size_t row) {
+        const std::string_view part = text_at(row).string();
+        char* const target = text + std::exchange(ends[row], ends[row] + part.size());
+        if (is_padded && part.size() <= move) {
+          std::memcpy(target, is_short_constant ? padded_copy : part.data(), move);
+        } else {
+          std::ranges::copy(part, target);
+        }
+      });
+    });
+  }
+  return true;
+}
+
 }  // namespace
 
 bool run_kernel(const BatchCall& call, const VectorBuffer& out) {
@@ -100,7 +142,7 @@ bool run_kernel(const BatchCall& call, const VectorBuffer& out) {
     case Kernel::widen: simd_widen(call.set, lanes_of<std::int32_t>(call, 0), call.rows, out.as<double>()); return true;
     case Kernel::is_member: return is_member(call, out);
     case Kernel::math: return apply_math(call, out);
-    case Kernel::concatenate:
+    case Kernel::concatenate: return concatenate(call, out);
     case Kernel::none: break;
   }
   return false;

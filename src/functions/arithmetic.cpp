@@ -20,7 +20,7 @@ void fail_to_fit(double result) {
 
 namespace {
 
-std::int64_t divisor(Integer value) {
+Integer divisor(Integer value) {
   if (value == 0) {
     fail("integer division by zero",
          "test the divisor first, as in if(B != 0, A / B, 0), or divide numbers: number(A) / B");
@@ -105,14 +105,15 @@ Family arithmetic_operators() {
        .summary = "The quotient. Between integers it truncates toward zero, and a divisor of 0 is an error.",
        .examples = {{"7 / 2", "3"}, {"7 / 2.0", "3.5"}, {"1 / 0.0", "Infinity"}},
        .overloads = arithmetic<std::divides<>>(
-           overload([](Integer a, Integer b) { return checked_integer(a / divisor(b)); }), Kernel::divide),
+           overload([](Integer a, Integer b) { return b == -1 ? checked_integer(-std::int64_t{a}) : a / divisor(b); }),
+           Kernel::divide),
        .check = check_division},
       {.names = "%",
        .usage = "a % b",
        .marks = "D",
        .summary = "The remainder, with the sign of `a`.",
        .examples = {{"-7 % 3", "-1"}, {"7.5 % 2", "1.5"}},
-       .overloads = {overload([](Integer a, Integer b) { return checked_integer(a % divisor(b)); }),
+       .overloads = {overload([](Integer a, Integer b) { return b == -1 ? 0 : a % divisor(b); }),
                      math([](double a, double b) { return std::fmod(a, b); })}},
       {.names = "~",
        .usage = "~a",

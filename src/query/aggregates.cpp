@@ -100,10 +100,13 @@ class AggregateOf final : public Aggregate {
   void resize(std::size_t groups) override { states_.resize(groups); }
 
   void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
-    for (std::size_t i = 0; i < rows.rows.size(); ++i) {
-      const Datum value = values.at(rows.rows[i]);
-      if (!value.is_missing()) states_[rows.groups[i]].add(value, weights.at(rows.rows[i]));
-    }
+    State* const states = states_.data();
+    values.visit([&](auto value_at) {
+      for (std::size_t i = 0; i < rows.rows.size(); ++i) {
+        const Datum value = value_at(rows.rows[i]);
+        if (!value.is_missing()) states[rows.groups[i]].add(value, weights.at(rows.rows[i]));
+      }
+    });
   }
 
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {

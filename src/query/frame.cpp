@@ -112,8 +112,10 @@ Vector Frame::text(std::size_t index, Selection rows, bool lists_as_json) {
   const Spans cells = slots_[index].cells.spans;
   if (!is_computed && !plan_.is_respelled(index)) return Vector::of(cells, values.valid);
   if (is_computed || plan_.table().source().columns[index].is_written_by_value) {
-    return spell_rows(values, rows,
-                      [&](std::size_t row, Bytes& out) { append_cell(out, values.at(row), lists_as_json); });
+    return values.visit([&](auto value_at) {
+      return spell_rows(values, rows,
+                        [&](std::size_t row, Bytes& out) { append_cell(out, value_at(row), lists_as_json); });
+    });
   }
   const Reading& reading = plan_.table().reading(index);
   return spell_rows(values, rows, [&](std::size_t row, Bytes& out) {

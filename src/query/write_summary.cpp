@@ -3,6 +3,7 @@
 
 #include "core/text.h"
 #include "query/frame.h"
+#include "query/grouper.h"
 #include "query/queries.h"
 #include "query/summary_source.h"
 
@@ -89,9 +90,9 @@ class SummaryConsumer final : public Consumer {
     std::uint32_t* row_end = rows_.resize(selection_.size() * word_rows);
     for_each_row(selection_, [&](std::size_t row) { *row_end++ = static_cast<std::uint32_t>(row); });
     rows_.extend_to(row_end);
-    find_groups();
+    const std::span<const std::uint32_t> rows(rows_.data(), rows_.size());
+    const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, rows)};
     block_.resize_aggregates();
-    const GroupedRows grouped{{rows_.data(), rows_.size()}, {groups_.data(), groups_.size()}};
     for (std::size_t i = 0; i < values_.size(); ++i) block_.aggregates()[i]->add(grouped, values_[i], weights_);
     return true;
   }
@@ -102,22 +103,6 @@ class SummaryConsumer final : public Consumer {
   }
 
  private:
-  void find_groups() {
-    std::uint32_t* groups = groups_.resize(rows_.size());
-    if (keys_.empty()) {
-      std::fill_n(groups, rows_.size(), block_.find_or_add({}, hash_bytes({})));
-      return;
-    }
-    for (std::size_t i = 0; i < rows_.size(); ++i) {
-      key_.clear();
-      for (const Vector& values : keys_) pack_key_value(key_, values.at(rows_[i]));
-      const std::size_t known = block_.size();
-      groups[i] = block_.find_or_add(key_.view(), hash_bytes(key_.view()));
-      if (groups[i] < known) continue;
-      for (const Vector& label : labels_) block_.add_label(Datum(label.spans[rows_[i]]));
-    }
-  }
-
   const SummaryPlan& plan_;
   Groups& whole_;
   Groups block_;
@@ -127,8 +112,7 @@ class SummaryConsumer final : public Consumer {
   std::vector<Vector> values_;
   Vector weights_;
   Buffer<std::uint32_t> rows_;
-  Buffer<std::uint32_t> groups_;
-  Bytes key_;
+  Grouper grouper_;
 };
 
 }  // namespace

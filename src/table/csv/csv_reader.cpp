@@ -116,11 +116,11 @@ bool CsvReader::has_regular_rows() const {
   if (bounds_.size() != scan_.records * width_ + 1) return false;
   // A row this short may be bare separators. In one column, an empty line is a row.
   const std::size_t too_short = width_ == 1 ? 0 : width_ + (scan_.has_carriage_returns ? 1 : 0);
-  bool is_regular = true;
+  const std::uint32_t* bounds = bounds_.data();
   for (std::size_t i = width_; i < bounds_.size(); i += width_) {
-    is_regular &= text_[bounds_[i]] == '\n' && bounds_[i] - bounds_[i - width_] > too_short;
+    if (text_[bounds[i]] != '\n' || bounds[i] - bounds[i - width_] <= too_short) return false;
   }
-  return is_regular;
+  return true;
 }
 
 void CsvReader::rewrite(bool is_certain) {

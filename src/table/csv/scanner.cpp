@@ -31,8 +31,13 @@ HWY_INLINE Word high_bytes_below(const char* bytes, int end) {
 }
 
 HWY_INLINE Word running_parity(Word bits) {
+#if HWY_TARGET <= HWY_SSE4
+  const hn::Full128<Word> d;
+  return hn::GetLane(hn::CLMulLower(hn::Set(d, bits), hn::Set(d, ~Word{0})));
+#else
   for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
   return bits;
+#endif
 }
 
 /// Marks the bytes that follow marked ones, from one word to the next.
@@ -46,76 +51,93 @@ struct Follower {
   Word carry = 0;
 };
 
-/// Writes in runs of four, past the last bit if need be: a loop that stopped exactly would be mispredicted each time.
+/// Writes past the last position: a loop that stopped exactly there would be mispredicted each time.
 HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::uint32_t base) {
+#if HWY_TARGET <= HWY_AVX3
+  const hn::Full512<std::uint32_t> d;
+  auto positions = hn::Add(hn::Set(d, base), hn::Iota(d, 0));
+  for (int quarter = 0; quarter < 4; ++quarter, bits >>= 16) {
+    const auto chosen = hn::LoadMaskBits(d, reinterpret_cast<const std::uint8_t*>(&bits));
+    hn::StoreU(hn::Compress(positions, chosen), d, out);
+    out += std::popcount(bits & 0xFFFF);
+    positions = hn::Add(positions, hn::Set(d, 16));
+  }
+  return out;
+#else
   std::uint32_t* const end = out + std::popcount(bits);
-  const auto write_four = [&]() HWY_ATTR {
-    for (int i = 0; i < 4; ++i, bits &= bits - 1) *out++ = base + static_cast<std::uint32_t>(std::countr_zero(bits));
+  const auto write = [&](int count) HWY_ATTR {
+    for (int i = 0; i < count; ++i, bits &= bits - 1)
+      *out++ = base + static_cast<std::uint32_t>(std::countr_zero(bits));
   };
-  write_four();
-  write_four();
-  write_four();
-  while (out < end) write_four();
+  write(14);
+  while (out < end) write(6);
   return end;
+#endif
+}
+
+/// Goes as far as there is no quote, carriage return or accent, which in many files is to the end.
+HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::uint32_t*& out, std::size_t& records) {
+  std::size_t at = 0;
+  for (; at < text.size(); at += 64) {
+    const char* bytes = text.data() + at;
+    if ((bytes_equal(bytes, '"') | bytes_equal(bytes, '\r') | high_bytes_below(bytes, 0x100)) != 0) break;
+    const Word feeds = bytes_equal(bytes, '\n');
+    records += static_cast<std::size_t>(std::popcount(feeds));
+    out = append_positions(out, bytes_equal(bytes, delimiter) | feeds, static_cast<std::uint32_t>(at));
+  }
+  return at;
 }
 
 }  // namespace
 
 Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
-  Scan found;
   std::uint32_t* out = end;
-  Follower after_bound{1};
+  std::size_t records = 0;
+  std::size_t at = scan_plain(text, delimiter, out, records);
+  Follower after_bound{out[-1] + 1 == at ? 1U : 0U};
   Follower after_close;
   Follower after_return;
   Follower after_lead;
   Word in_quotes = 0;
-  Word untidy = 0;
-  Word doubled = 0;
-  Word quoted_line_ends = 0;
   Word any_quote = 0;
   Word any_return = 0;
-  Word unusual_text = 0;
-  for (std::size_t at = 0; at < text.size(); at += 64) {
+  Scan found;
+  for (; at < text.size(); at += 64) {
     const char* bytes = text.data() + at;
-    Word feeds = bytes_equal(bytes, '\n');
-    Word bounds = bytes_equal(bytes, delimiter) | feeds;
-    Word returns = bytes_equal(bytes, '\r');
     const Word quotes = bytes_equal(bytes, '"');
-    const Word high = high_bytes_below(bytes, 0x100);
+    const Word inside = running_parity(quotes) ^ in_quotes;
+    in_quotes = Word{0} - (inside >> 63);
+    const Word all_feeds = bytes_equal(bytes, '\n');
+    const Word all_returns = bytes_equal(bytes, '\r');
+    const Word feeds = all_feeds & ~inside;
+    const Word returns = all_returns & ~inside;
+    const Word bounds = (bytes_equal(bytes, delimiter) & ~inside) | feeds;
+    const Word closed = after_close.after(quotes & ~inside);
+    const Word untidy = (quotes & inside & ~(after_bound.after(bounds) | closed)) |
+                        (closed & ~(bounds | returns | quotes)) | (after_return.after(returns) & ~feeds);
+    // Characters of two bytes, which cover the accents of Europe, are checked here.
+    const Word continuations = high_bytes_below(bytes, 0xC0);
+    const Word leads = high_bytes_below(bytes, 0xE0) & ~high_bytes_below(bytes, 0xC2);
+    const Word unusual_text =
+        (high_bytes_below(bytes, 0x100) ^ continuations ^ leads) | (after_lead.after(leads) ^ continuations);
+    const Word doubled = closed & quotes;
+    const Word quoted_line_ends = (all_feeds | all_returns) & inside;
+    if ((untidy | unusual_text | doubled | quoted_line_ends) != 0) [[unlikely]] {
+      found.is_tidy &= untidy == 0;
+      found.needs_utf8_check |= unusual_text != 0;
+      found.has_doubled_quotes |= doubled != 0;
+      found.has_quoted_line_ends |= quoted_line_ends != 0;
+    }
     any_quote |= quotes;
-    // Once a block has shown a feature it is tested throughout, which keeps these branches predictable.
-    if (any_quote != 0) {
-      const Word inside = running_parity(quotes) ^ in_quotes;
-      in_quotes = Word{0} - (inside >> 63);
-      quoted_line_ends |= (feeds | returns) & inside;
-      feeds &= ~inside;
-      bounds &= ~inside;
-      returns &= ~inside;
-      const Word closed = after_close.after(quotes & ~inside);
-      doubled |= closed & quotes;
-      untidy |= (quotes & inside & ~(after_bound.after(bounds) | closed)) | (closed & ~(bounds | returns | quotes));
-    } else {
-      after_bound.after(bounds);
-    }
     any_return |= returns;
-    untidy |= after_return.after(returns) & ~feeds;
-    found.needs_utf8_check |= high != 0;
-    if (found.needs_utf8_check) {
-      // Characters of two bytes, which cover the accents of Europe, are checked here.
-      const Word continuations = high_bytes_below(bytes, 0xC0);
-      const Word leads = high_bytes_below(bytes, 0xE0) & ~high_bytes_below(bytes, 0xC2);
-      unusual_text |= (high ^ (continuations | leads)) | (after_lead.after(leads) ^ continuations);
-    }
-    found.records += static_cast<std::size_t>(std::popcount(feeds));
+    records += static_cast<std::size_t>(std::popcount(feeds));
     out = append_positions(out, bounds, static_cast<std::uint32_t>(at));
   }
   end = out;
-  found.is_tidy = (untidy | in_quotes) == 0;
+  found.records = records;
+  found.is_tidy &= in_quotes == 0;
   found.has_quotes = any_quote != 0;
-  found.has_doubled_quotes = doubled != 0;
-  found.has_quoted_line_ends = quoted_line_ends != 0;
   found.has_carriage_returns = any_return != 0;
-  found.needs_utf8_check = unusual_text != 0;
   return found;
 }
 

@@ -157,7 +157,9 @@ class DbfWriter final : public Writer {
       out.clear();
     };
     const auto add_deleted_up_to = [&](std::uint64_t count) {
-      for (; written < count; end_record()) out.append(dbf_deleted + std::string(record_bytes - 1, ' '));
+      for (std::uint64_t gap = count - written; gap > 0; --gap, end_record()) {
+        out.append(dbf_deleted + std::string(record_bytes - 1, ' '));
+      }
     };
     for_each_waiting_row([&] {
       if (keeps_places) add_deleted_up_to(static_cast<std::uint64_t>(row_.place - 1));
