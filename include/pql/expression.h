@@ -51,13 +51,20 @@ class Evaluator {
   ~Evaluator();
 
   /// `row` has a value for each field of the schema. `position` is what `row()` gives.
-  Value evaluate(std::span<const Value> row = {}, std::int64_t position = 0);
+  Value evaluate(std::span<const Value> row = {}, std::int64_t position = 0) {
+    const detail::Datum quick = try_formula(row);
+    return quick.is_missing() ? evaluate_plainly(row, position) : Value(quick, type_);
+  }
   /// The same values for many rows at once. An Error is that of the first row that fails.
   Column evaluate(const Batch& batch);
 
  private:
+  detail::Datum try_formula(std::span<const Value> row);
+  Value evaluate_plainly(std::span<const Value> row, std::int64_t position);
+
   struct State;
   std::unique_ptr<State> state_;
+  Type type_;
 };
 
 /// How an expression is grouped, and what each part of it gives on one row.

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "pql/detail/datum.h"
@@ -24,6 +25,15 @@ class Value {
   Value(std::string_view text);
   Value(const std::string& text) : Value(std::string_view(text)) {}
   Value(const char* text) : Value(std::string_view(text)) {}
+
+  /// The same as assigning `Value(value)`, but quicker, for filling a row again and again.
+  template <class T>
+  requires std::is_same_v<T, bool> || std::is_same_v<T, std::int32_t> || std::is_same_v<T, double> Value& operator=(
+      T value) {
+    datum_ = detail::Datum(value);
+    type_ = Value(value).type_;
+    return *this;
+  }
 
   static Value missing(Type type);
   /// Every element must be present and of type `element`.
@@ -49,7 +59,10 @@ class Value {
 
  private:
   friend struct detail::Access;
+  friend class Evaluator;
   using Tag = detail::Datum::Tag;
+
+  Value(detail::Datum datum, Type type) : datum_(datum), type_(type) {}
 
   const detail::Datum& expect(Tag tag) const {
     if (datum_.tag() != tag) refuse(tag);

@@ -13,17 +13,9 @@ namespace pql {
 struct detail::Access {
   static const Datum& datum(const Value& value) { return value.datum_; }
 
-  /// For a datum that points at nothing.
-  static Value scalar(Datum datum, Type type) {
-    Value value;
-    value.datum_ = datum;
-    value.type_ = type;
-    return value;
-  }
-
   /// A value that owns a copy of `datum`.
   static Value value(Datum datum, Type type) {
-    Value value = scalar(datum, type);
+    Value value(datum, type);
     if (datum.tag() >= Tag::string) own(value);
     return value;
   }

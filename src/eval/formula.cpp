@@ -1,6 +1,10 @@
 #include "eval/formula.h"
 
+#include <array>
 #include <functional>
+#include <utility>
+
+#include "core/access.h"
 
 namespace pql {
 
@@ -23,64 +27,91 @@ constexpr std::size_t most_arguments = 4;
 /// What a call counts for, in plain steps, and about what a mispredicted branch costs.
 constexpr std::size_t dear = 8;
 
-bool next(const Step* step, double* r, const Value* row) { return step[1].run(step + 1, r, row); }
+Datum next(const Step* step, double* r, const Value* row) { return step[1].run(step + 1, r, row); }
+
+Datum from_register(double value, Tag tag) {
+  if (tag == Tag::number) return Datum(value);
+  return tag == Tag::boolean ? Datum(value > 0) : Datum(static_cast<std::int32_t>(value));
+}
+
+template <Tag Result>
+Datum finish(const Step* step, double* r, const Value* /*row*/) {
+  return from_register(r[step->a], Result);
+}
+
+/// Loads `Numbers` columns of numbers, then one with the tag `Last` unless that is `missing`.
+template <std::size_t Numbers, Tag Last>
+Datum load(const Step* step, double* r, const Value* row) {
+  double* const targets = r + step->out;
+  for (std::size_t i = 0; i < Numbers + (Last != Tag::missing ? 1 : 0); ++i) {
+    const Datum& value =
+        Access::datum(*reinterpret_cast<const Value*>(reinterpret_cast<const char*>(row) + step->offsets[i]));
+    if (value.tag() != (i < Numbers ? Tag::number : Last)) [[unlikely]]
+      return {};
+    targets[i] = i < Numbers ? value.number() : value.integer();
+  }
+  return next(step, r, row);
+}
+
+template <Tag Last>
+constexpr std::array<Formula::Run, 4> loads{load<0, Last>, load<1, Last>, load<2, Last>, load<3, Last>};
 
 template <class Apply>
-bool binary(const Step* step, double* r, const Value* row) {
+Datum binary(const Step* step, double* r, const Value* row) {
   r[step->out] = Apply{}(r[step->a], r[step->b]);
   return next(step, r, row);
 }
 
 /// Two operators in one step, the second taking the first's result on its left.
 template <class First, class Second>
-bool fused(const Step* step, double* r, const Value* row) {
+Datum fused(const Step* step, double* r, const Value* row) {
   r[step->out] = Second{}(First{}(r[step->a], r[step->b]), r[step->c]);
   return next(step, r, row);
 }
 
 template <class Apply>
-bool on_integers(const Step* step, double* r, const Value* row) {
+Datum on_integers(const Step* step, double* r, const Value* row) {
   const double result = Apply{}(r[step->a], r[step->b]) + 0.0;  // there is no integer -0
   r[step->out] = result;
-  return result >= INT32_MIN && result <= INT32_MAX && next(step, r, row);
+  return result >= INT32_MIN && result <= INT32_MAX ? next(step, r, row) : Datum();
 }
 
-bool apply_math(const Step* step, double* r, const Value* row) {
+Datum apply_math(const Step* step, double* r, const Value* row) {
   r[step->out] = step->math(r[step->a], r[step->b]);
   return next(step, r, row);
 }
 
-bool choose(const Step* step, double* r, const Value* row) {
+Datum choose(const Step* step, double* r, const Value* row) {
   const std::uint16_t sources[] = {step->c, step->b};  // indexed, so that no compiler makes a branch of it
   r[step->out] = r[sources[r[step->a] > 0 ? 1 : 0]];
   return next(step, r, row);
 }
 
 template <bool When>
-bool jump(const Step* step, double* r, const Value* row) {
+Datum jump(const Step* step, double* r, const Value* row) {
   return next((r[step->a] > 0) == When ? step + step->b : step, r, row);
 }
 
-bool call_scalar(const Step* step, double* r, const Value* row) {
+Datum call_scalar(const Step* step, double* r, const Value* row) {
   const auto& [node, context, registers] = *step->call;
   Datum arguments[most_arguments];
   for (std::size_t i = 0; i < node.arguments.size(); ++i) {
     const Node& argument = *node.arguments[i];
     const Tag tag = tag_of(argument.type);
-    arguments[i] = tag < Tag::string        ? Formula::from_register(r[registers[i]], tag)
+    arguments[i] = tag < Tag::string        ? from_register(r[registers[i]], tag)
                    : argument.is_constant() ? argument.value
                                             : Access::datum(row[argument.index]);
-    if (arguments[i].tag() != tag) return false;
+    if (arguments[i].tag() != tag) return {};
   }
   Datum result;
   try {
     context.start_row(0);
     result = node.operation.scalar({node, context, {arguments, node.arguments.size()}});
   } catch (const Error&) {
-    return false;
+    return {};
   }
   r[step->out] = result.tag() == Tag::number ? result.number() : result.integer();
-  return !result.is_missing() && next(step, r, row);
+  return result.is_missing() ? result : next(step, r, row);
 }
 
 /// On booleans as 0 and 1, `and` is a product.
@@ -116,10 +147,15 @@ class FormulaBuilder {
  public:
   explicit FormulaBuilder(Context& context) : context_(context) {}
 
-  Formula build(const Node& root) {
-    formula_.result_ = emit(root);
-    formula_.result_tag_ = tag_of(root.type);
-    formula_.steps_.push_back({[](const Step*, double*, const Value*) { return true; }});
+  Formula build(const Program& program) {
+    add_loads(program);
+    const std::uint16_t result = emit(*program.root);
+    const Tag tag = tag_of(program.type());
+    add({.run = tag == Tag::number    ? finish<Tag::number>
+                : tag == Tag::integer ? finish<Tag::integer>
+                                      : finish<Tag::boolean>,
+         .a = result});
+    formula_.width_ = program.scope->columns().size();
     return std::move(formula_);
   }
 
@@ -131,7 +167,7 @@ class FormulaBuilder {
       case Kind::constant:
         if (node.value.is_missing()) throw Unsuitable{};
         return new_register(node.value.tag() == Tag::number ? node.value.number() : node.value.integer());
-      case Kind::column: return input(node);
+      case Kind::column: return inputs_.at(node.index);
       case Kind::call: return call(node);
       case Kind::all:
       case Kind::any: return logic(node);
@@ -146,12 +182,29 @@ class FormulaBuilder {
     return static_cast<std::uint16_t>(formula_.registers_.size() - 1);
   }
 
-  std::uint16_t input(const Node& column) {
-    const auto known = std::ranges::find(formula_.inputs_, column.index, &Formula::Input::column);
-    if (known != formula_.inputs_.end()) return static_cast<std::uint16_t>(known->target);
-    const std::uint16_t target = new_register();
-    formula_.inputs_.push_back({column.index, target, tag_of(column.type)});
-    return target;
+  void add_loads(const Program& program) {
+    const auto tag_at = [&](std::size_t column) { return tag_of(program.scope->columns()[column].type); };
+    std::vector<std::size_t> numbers;
+    std::vector<std::size_t> others;
+    for (const std::size_t column : program.columns) {
+      if (tag_at(column) < Tag::string) (tag_at(column) == Tag::number ? numbers : others).push_back(column);
+    }
+    while (!numbers.empty() || !others.empty()) {
+      Step step{.out = static_cast<std::uint16_t>(formula_.registers_.size())};
+      const auto take = [&](std::vector<std::size_t>& columns, std::size_t slot) {
+        step.offsets[slot] = static_cast<std::uint32_t>(columns.back() * sizeof(Value));
+        inputs_[columns.back()] = new_register();
+        columns.pop_back();
+      };
+      const std::size_t count = std::min<std::size_t>(numbers.size(), 3);
+      const Tag last = others.empty() ? Tag::missing : tag_at(others.back());
+      for (std::size_t slot = 0; slot < count; ++slot) take(numbers, slot);
+      if (!others.empty()) take(others, count);
+      step.run = (last == Tag::integer   ? loads<Tag::integer>
+                  : last == Tag::boolean ? loads<Tag::boolean>
+                                         : loads<Tag::missing>)[count];
+      formula_.steps_.push_back(step);
+    }
   }
 
   std::uint16_t add(Step step, std::size_t cost = 1) {
@@ -240,16 +293,17 @@ class FormulaBuilder {
 
   Context& context_;
   Formula formula_;
+  std::map<std::size_t, std::uint16_t> inputs_;
   std::size_t cost_ = 0;
   /// The operator of the last step, while another can still be fused into it.
   Kernel last_kernel_ = Kernel::none;
 };
 
-std::optional<Formula> Formula::of(const Program& program, Context& context) {
+Formula Formula::of(const Program& program, Context& context) {
   const bool is_likely =
       fits_register(program.root) && program.variables.empty() && program.nodes.size() <= 2 * most_registers;
   try {
-    if (is_likely) return FormulaBuilder(context).build(*program.root);
+    if (is_likely) return FormulaBuilder(context).build(program);
   } catch (const Unsuitable&) {
     // The plain evaluator takes every row.
   }

@@ -7,10 +7,10 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <span>
 #include <vector>
 
-#include "core/access.h"
+#include "pql/value.h"
 #include "tree/context.h"
 #include "tree/program.h"
 
@@ -18,26 +18,18 @@ namespace pql {
 
 class Formula {
  public:
-  /// Nothing when the program is not of this kind.
-  static std::optional<Formula> of(const Program& program, Context& context);
+  /// For a program of another kind, a formula that gives up on every row.
+  static Formula of(const Program& program, Context& context);
 
-  /// Missing when it gives up. `row` has a value for each column.
-  Datum evaluate(const Value* row) {
-    double* registers = registers_.data();
-    for (const Input input : inputs_) {
-      const Datum& value = Access::datum(row[input.column]);
-      if (value.tag() != input.tag) [[unlikely]]
-        return {};
-      registers[input.target] = input.tag == Tag::number ? value.number() : value.integer();
-    }
-    if (!steps_.front().run(steps_.data(), registers, row)) [[unlikely]]
-      return {};
-    return from_register(registers[result_], result_tag_);
+  /// Missing when it gives up.
+  Datum evaluate(std::span<const Value> row) {
+    if (row.size() != width_) return {};
+    return steps_.front().run(steps_.data(), registers_.data(), row.data());
   }
 
   struct ScalarCall;
   struct Step;
-  using Run = bool (*)(const Step* step, double* registers, const Value* row);
+  using Run = Datum (*)(const Step* step, double* registers, const Value* row);
 
   struct Step {
     Run run = nullptr;
@@ -46,30 +38,19 @@ class Formula {
     std::uint16_t a = 0;
     std::uint16_t b = 0;
     std::uint16_t c = 0;
+    /// For a step that loads: the places in the row, in bytes, of the values for registers `out` and on.
+    std::uint32_t offsets[4] = {};
     double (*math)(double, double) = nullptr;
     const ScalarCall* call = nullptr;
   };
 
-  static Datum from_register(double value, Tag tag) {
-    if (tag == Tag::number) return Datum(value);
-    return tag == Tag::boolean ? Datum(value != 0) : Datum(static_cast<std::int32_t>(value));
-  }
-
  private:
   friend class FormulaBuilder;
 
-  struct Input {
-    std::uint32_t column;
-    std::uint32_t target;
-    Tag tag;
-  };
-
-  std::vector<Input> inputs_;
+  std::size_t width_ = SIZE_MAX;
   std::vector<Step> steps_;
   std::vector<double> registers_;
   std::vector<std::shared_ptr<const ScalarCall>> calls_;
-  std::uint16_t result_ = 0;
-  Tag result_tag_ = Tag::number;
 };
 
 }  // namespace pql

@@ -59,44 +59,57 @@ class CsvWriter final : public Writer {
       append_csv_field(header, (is_for_excel_ && would_run_as_formula(field.name) ? "'" : "") + field.name, delimiter_);
       header.push_back(delimiter_);
     }
-    end_row(header, start);
+    header.extend_to(end_row(header.room_for(4), header.size() - start == fields_.size()));
     destination_.write(header.view());
   }
 
   void encode(const OutputRows& rows, Bytes& out) const override {
+    // What the loop needs is kept in locals, which a write through a char pointer cannot be taken to change.
     const char delimiter = delimiter_;
+    const std::span<const OutputCells> columns = rows.columns;
+    const bool is_for_excel = is_for_excel_;
+    const std::size_t width = fields_.size();
+    char* end = out.data() + out.size();
+    const char* limit = end;
+    const auto make_room = [&](std::size_t bytes) {
+      if (bytes <= static_cast<std::size_t>(limit - end)) return;
+      out.extend_to(end);
+      end = out.room_for(bytes + 4096);
+      limit = end + bytes + 4096;
+    };
     for (const std::uint32_t row : rows.rows) {
-      const std::size_t start = out.size();
-      for (std::size_t i = 0; i < rows.columns.size(); ++i) {
-        const OutputCells& column = rows.columns[i];
-        const std::string_view text = column.text.spans[row];
-        char* end = out.room_for(2 * text.size() + 4);
-        if (is_for_excel_ && !fields_[i].type.is_numeric() && would_run_as_formula(text)) {
+      std::size_t text_bytes = 0;
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        const std::string_view text = columns[i].text.spans[row];
+        make_room(2 * text.size() + 4);
+        if (is_for_excel && !fields_[i].type.is_numeric() && would_run_as_formula(text)) {
           end = write_field(end, "'" + std::string(text), delimiter);
         } else {
-          end = column.is_plain || !may_need_quotes(text, delimiter) ? copy_cell(end, text)
-                                                                     : write_field(end, text, delimiter);
+          end = columns[i].is_plain || !may_need_quotes(text, delimiter) ? copy_cell(end, text)
+                                                                         : write_field(end, text, delimiter);
         }
         *end++ = delimiter;
-        out.extend_to(end);
+        text_bytes += text.size() + 1;
       }
-      end_row(out, start);
+      make_room(4);
+      end = end_row(end, text_bytes == width);
     }
+    out.extend_to(end);
   }
 
   void write(std::string_view encoded) override { destination_.write(encoded); }
   void finish(const Totals& /*totals*/) override { destination_.commit(); }
 
  private:
-  /// Each field has been followed by a separator.
-  void end_row(Bytes& out, std::size_t start) const {
-    const std::size_t separators = std::max<std::size_t>(fields_.size(), 1) - 1;
-    if (out.size() - start == fields_.size()) {  // bare separators would not be read as a row
-      out.resize(start);
-      out.append("\"\"" + std::string(separators + 1, delimiter_));
+  /// Each field has been followed by a separator. There is room for four more bytes.
+  char* end_row(char* end, bool has_no_values) const {
+    if (has_no_values) {  // bare separators would not be read as a row
+      end = std::fill_n(end - fields_.size(), 2, '"');
+      end = std::fill_n(end, std::max<std::size_t>(fields_.size(), 1), delimiter_);
     }
-    out[out.size() - 1] = is_for_excel_ ? '\r' : '\n';
-    if (is_for_excel_) out.push_back('\n');
+    end[-1] = is_for_excel_ ? '\r' : '\n';
+    *end = '\n';
+    return end + (is_for_excel_ ? 1 : 0);
   }
 
   const std::vector<OutputField>& fields_;
