@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <list>
 #include <utility>
 
 #include "core/access.h"
@@ -12,8 +13,6 @@ namespace pql {
 struct Formula::ScalarCall {
   const Node& node;
   Context& context;
-  /// Of the arguments that are numbers or booleans. The others are constants, or are read from the row.
-  std::vector<std::uint16_t> registers;
 };
 
 namespace {
@@ -22,83 +21,83 @@ using Step = Formula::Step;
 using Kind = Node::Kind;
 
 /// Without optimisation, each step takes stack.
-constexpr std::size_t most_registers = 500;
-constexpr std::size_t most_arguments = 4;
+constexpr std::size_t most_nodes = 1000;
 /// What a call counts for, in plain steps, and about what a mispredicted branch costs.
 constexpr std::size_t dear = 8;
 
-Datum next(const Step* step, double* r, const Value* row) { return step[1].run(step + 1, r, row); }
+Datum next(Step* step, const Value* row) { return step[1].run(step + 1, row); }
 
-Datum from_register(double value, Tag tag) {
+Datum as_datum(double value, Tag tag) {
   if (tag == Tag::number) return Datum(value);
   return tag == Tag::boolean ? Datum(value > 0) : Datum(static_cast<std::int32_t>(value));
 }
 
+/// Passes a step's result on or, if `Result` is not `missing`, gives it as the formula's.
+template <Tag Result = Tag::missing>
+Datum give(double value, Step* step, const Value* row) {
+  if (Result != Tag::missing) return as_datum(value, Result);
+  step->out[0] = value;
+  return next(step, row);
+}
+
 template <Tag Result>
-Datum finish(const Step* step, double* r, const Value* /*row*/) {
-  return from_register(r[step->a], Result);
+Datum finish(Step* step, const Value* row) {
+  return give<Result>(*step->in[0], step, row);
 }
 
 /// Loads `Numbers` columns of numbers, then one with the tag `Last` unless that is `missing`.
 template <std::size_t Numbers, Tag Last>
-Datum load(const Step* step, double* r, const Value* row) {
-  double* const targets = r + step->out;
+Datum load(Step* step, const Value* row) {
   for (std::size_t i = 0; i < Numbers + (Last != Tag::missing ? 1 : 0); ++i) {
     const Datum& value =
         Access::datum(*reinterpret_cast<const Value*>(reinterpret_cast<const char*>(row) + step->offsets[i]));
     if (value.tag() != (i < Numbers ? Tag::number : Last)) [[unlikely]]
       return {};
-    targets[i] = i < Numbers ? value.number() : value.integer();
+    step->out[i] = i < Numbers ? value.number() : value.integer();
   }
-  return next(step, r, row);
+  return next(step, row);
 }
 
 template <Tag Last>
 constexpr std::array<Formula::Run, 4> loads{load<0, Last>, load<1, Last>, load<2, Last>, load<3, Last>};
 
-template <class Apply>
-Datum binary(const Step* step, double* r, const Value* row) {
-  r[step->out] = Apply{}(r[step->a], r[step->b]);
-  return next(step, r, row);
+template <class Apply, Tag Result = Tag::missing>
+Datum binary(Step* step, const Value* row) {
+  return give<Result>(Apply{}(*step->in[0], *step->in[1]), step, row);
 }
 
 /// Two operators in one step, the second taking the first's result on its left.
-template <class First, class Second>
-Datum fused(const Step* step, double* r, const Value* row) {
-  r[step->out] = Second{}(First{}(r[step->a], r[step->b]), r[step->c]);
-  return next(step, r, row);
+template <class First, class Second, Tag Result = Tag::missing>
+Datum fused(Step* step, const Value* row) {
+  return give<Result>(Second{}(First{}(*step->in[0], *step->in[1]), *step->in[2]), step, row);
 }
 
 template <class Apply>
-Datum on_integers(const Step* step, double* r, const Value* row) {
-  const double result = Apply{}(r[step->a], r[step->b]) + 0.0;  // there is no integer -0
-  r[step->out] = result;
-  return result >= INT32_MIN && result <= INT32_MAX ? next(step, r, row) : Datum();
+Datum on_integers(Step* step, const Value* row) {
+  const double result = Apply{}(*step->in[0], *step->in[1]) + 0.0;  // there is no integer -0
+  return result >= INT32_MIN && result <= INT32_MAX ? give(result, step, row) : Datum();
 }
 
-Datum apply_math(const Step* step, double* r, const Value* row) {
-  r[step->out] = step->math(r[step->a], r[step->b]);
-  return next(step, r, row);
-}
+Datum apply_math(Step* step, const Value* row) { return give(step->math(*step->in[0], *step->in[1]), step, row); }
 
-Datum choose(const Step* step, double* r, const Value* row) {
-  const std::uint16_t sources[] = {step->c, step->b};  // indexed, so that no compiler makes a branch of it
-  r[step->out] = r[sources[r[step->a] > 0 ? 1 : 0]];
-  return next(step, r, row);
+/// Indexed, so that no compiler makes a branch of it.
+template <Tag Result = Tag::missing>
+Datum choose(Step* step, const Value* row) {
+  return give<Result>(*step->in[*step->in[2] > 0 ? 1 : 0], step, row);
 }
 
 template <bool When>
-Datum jump(const Step* step, double* r, const Value* row) {
-  return next((r[step->a] > 0) == When ? step + step->b : step, r, row);
+Datum jump(Step* step, const Value* row) {
+  return next((*step->in[0] > 0) == When ? step + step->offsets[0] : step, row);
 }
 
-Datum call_scalar(const Step* step, double* r, const Value* row) {
-  const auto& [node, context, registers] = *step->call;
-  Datum arguments[most_arguments];
+Datum call_scalar(Step* step, const Value* row) {
+  const auto& [node, context] = *step->call;
+  Datum arguments[std::size(Step().in)];
   for (std::size_t i = 0; i < node.arguments.size(); ++i) {
     const Node& argument = *node.arguments[i];
     const Tag tag = tag_of(argument.type);
-    arguments[i] = tag < Tag::string        ? from_register(r[registers[i]], tag)
+    arguments[i] = tag < Tag::string        ? as_datum(*step->in[i], tag)
                    : argument.is_constant() ? argument.value
                                             : Access::datum(row[argument.index]);
     if (arguments[i].tag() != tag) return {};
@@ -110,8 +109,8 @@ Datum call_scalar(const Step* step, double* r, const Value* row) {
   } catch (const Error&) {
     return {};
   }
-  r[step->out] = result.tag() == Tag::number ? result.number() : result.integer();
-  return result.is_missing() ? result : next(step, r, row);
+  return result.is_missing() ? result
+                             : give(result.tag() == Tag::number ? result.number() : result.integer(), step, row);
 }
 
 /// On booleans as 0 and 1, `and` is a product.
@@ -119,9 +118,16 @@ struct Either {
   double operator()(double a, double b) const { return std::max(a, b); }
 };
 
+/// A step's function, and the forms of it that end a formula with a number or a boolean. Those may be null.
+struct Forms {
+  Formula::Run run = nullptr;
+  Formula::Run to_number = nullptr;
+  Formula::Run to_boolean = nullptr;
+};
+
 /// `pick(Apply{})` for the operator that a kernel names.
 template <class Pick>
-Formula::Run with_operator(Kernel kernel, Pick pick) {
+Forms with_operator(Kernel kernel, Pick pick) {
   switch (kernel) {
     case Kernel::add: return pick(std::plus<>());
     case Kernel::subtract: return pick(std::minus<>());
@@ -132,12 +138,11 @@ Formula::Run with_operator(Kernel kernel, Pick pick) {
     case Kernel::greater: return pick(std::greater<>());
     case Kernel::greater_equal: return pick(std::greater_equal<>());
     case Kernel::equal: return pick(std::equal_to<>());
-    case Kernel::not_equal: return pick(std::not_equal_to<>());
-    default: return nullptr;
+    default: return pick(std::not_equal_to<>());
   }
 }
 
-bool fits_register(const Node* node) { return tag_of(node->type) < Tag::string; }
+bool fits_double(const Node* node) { return tag_of(node->type) < Tag::string; }
 
 struct Unsuitable {};
 
@@ -149,24 +154,30 @@ class FormulaBuilder {
 
   Formula build(const Program& program) {
     add_loads(program);
-    const std::uint16_t result = emit(*program.root);
+    const double* result = emit(*program.root);
     const Tag tag = tag_of(program.type());
-    add({.run = tag == Tag::number    ? finish<Tag::number>
-                : tag == Tag::integer ? finish<Tag::integer>
-                                      : finish<Tag::boolean>,
-         .a = result});
+    const Formula::Run ending = tag == Tag::number ? last_.to_number : tag == Tag::boolean ? last_.to_boolean : nullptr;
+    if (ending != nullptr && is_last_result(result)) {
+      steps_.back().run = ending;
+    } else {
+      add({tag == Tag::number    ? finish<Tag::number>
+           : tag == Tag::integer ? finish<Tag::integer>
+                                 : finish<Tag::boolean>},
+          {.in = {result}});
+    }
     formula_.width_ = program.scope->columns().size();
+    lay_out();
     return std::move(formula_);
   }
 
  private:
-  /// Gives the register that will hold the node's value.
-  std::uint16_t emit(const Node& node) {
-    if (!fits_register(&node)) throw Unsuitable{};
+  /// Gives the place that will hold the node's value.
+  const double* emit(const Node& node) {
+    if (!fits_double(&node)) throw Unsuitable{};
     switch (node.kind) {
       case Kind::constant:
         if (node.value.is_missing()) throw Unsuitable{};
-        return new_register(node.value.tag() == Tag::number ? node.value.number() : node.value.integer());
+        return constant(node.value.tag() == Tag::number ? node.value.number() : node.value.integer());
       case Kind::column: return inputs_.at(node.index);
       case Kind::call: return call(node);
       case Kind::all:
@@ -176,11 +187,21 @@ class FormulaBuilder {
     }
   }
 
-  std::uint16_t new_register(double value = 0) {
-    if (formula_.registers_.size() == most_registers) throw Unsuitable{};
-    formula_.registers_.push_back(value);
-    return static_cast<std::uint16_t>(formula_.registers_.size() - 1);
+  template <class T>
+  const T* own(T value) {
+    return static_cast<const T*>(formula_.owned_.emplace_back(std::make_shared<const T>(value)).get());
   }
+  const double* constant(double value) { return own(value); }
+
+  const double* add(Forms forms, Step step, std::size_t cost = 1) {
+    step.run = forms.run;
+    last_ = forms;
+    last_kernel_ = Kernel::none;
+    cost_ += cost;
+    return steps_.emplace_back(step).out;
+  }
+
+  bool is_last_result(const double* place) const { return !steps_.empty() && place == steps_.back().out; }
 
   void add_loads(const Program& program) {
     const auto tag_at = [&](std::size_t column) { return tag_of(program.scope->columns()[column].type); };
@@ -190,120 +211,127 @@ class FormulaBuilder {
       if (tag_at(column) < Tag::string) (tag_at(column) == Tag::number ? numbers : others).push_back(column);
     }
     while (!numbers.empty() || !others.empty()) {
-      Step step{.out = static_cast<std::uint16_t>(formula_.registers_.size())};
-      const auto take = [&](std::vector<std::size_t>& columns, std::size_t slot) {
-        step.offsets[slot] = static_cast<std::uint32_t>(columns.back() * sizeof(Value));
-        inputs_[columns.back()] = new_register();
-        columns.pop_back();
-      };
       const std::size_t count = std::min<std::size_t>(numbers.size(), 3);
       const Tag last = others.empty() ? Tag::missing : tag_at(others.back());
-      for (std::size_t slot = 0; slot < count; ++slot) take(numbers, slot);
-      if (!others.empty()) take(others, count);
-      step.run = (last == Tag::integer   ? loads<Tag::integer>
-                  : last == Tag::boolean ? loads<Tag::boolean>
-                                         : loads<Tag::missing>)[count];
-      formula_.steps_.push_back(step);
+      add({(last == Tag::integer   ? loads<Tag::integer>
+            : last == Tag::boolean ? loads<Tag::boolean>
+                                   : loads<Tag::missing>)[count]},
+          {});
+      for (std::size_t slot = 0; slot < count + (last != Tag::missing ? 1 : 0); ++slot) {
+        std::vector<std::size_t>& columns = slot < count ? numbers : others;
+        steps_.back().offsets[slot] = static_cast<std::uint32_t>(columns.back() * sizeof(Value));
+        inputs_[columns.back()] = &steps_.back().out[slot];
+        columns.pop_back();
+      }
     }
   }
 
-  std::uint16_t add(Step step, std::size_t cost = 1) {
-    step.out = new_register();
-    formula_.steps_.push_back(step);
-    cost_ += cost;
-    last_kernel_ = Kernel::none;
-    return step.out;
-  }
-
-  std::uint16_t add_operator(Kernel kernel, std::uint16_t a, std::uint16_t b) {
-    Step* last = last_kernel_ != Kernel::none ? &formula_.steps_.back() : nullptr;
-    if (last != nullptr && last->out == b && (kernel == Kernel::add || kernel == Kernel::multiply)) std::swap(a, b);
-    if (last != nullptr && last->out == a) {
-      last->c = b;
-      last->run = with_operator(std::exchange(last_kernel_, Kernel::none), [&]<class First>(First) {
-        return with_operator(kernel, []<class Second>(Second) { return fused<First, Second>; });
+  const double* add_operator(Kernel kernel, const double* a, const double* b) {
+    if (is_last_result(b) && (kernel == Kernel::add || kernel == Kernel::multiply)) std::swap(a, b);
+    if (last_kernel_ != Kernel::none && is_last_result(a)) {
+      last_ = with_operator(std::exchange(last_kernel_, Kernel::none), [&]<class First>(First) {
+        return with_operator(kernel, []<class Second>(Second) {
+          return Forms{fused<First, Second>, fused<First, Second, Tag::number>, fused<First, Second, Tag::boolean>};
+        });
       });
+      steps_.back().run = last_.run;
+      steps_.back().in[2] = b;
       return a;
     }
-    const std::uint16_t out =
-        add({.run = with_operator(kernel, []<class Apply>(Apply) { return binary<Apply>; }), .a = a, .b = b});
+    const auto forms = []<class Apply>(Apply) {
+      return Forms{binary<Apply>, binary<Apply, Tag::number>, binary<Apply, Tag::boolean>};
+    };
+    const double* result = add(with_operator(kernel, forms), {.in = {a, b}});
     last_kernel_ = kernel;
-    return out;
+    return result;
   }
 
-  std::uint16_t call(const Node& node) {
-    const Kernel kernel = node.operation.kernel;
-    if (node.operation.varies || node.arguments.size() > most_arguments) throw Unsuitable{};
-    std::vector<std::uint16_t> in;
-    for (const Node* argument : node.arguments) {
+  const double* call(const Node& node) {
+    Step step{.math = node.operation.math};
+    if (node.operation.varies || node.arguments.size() > std::size(step.in)) throw Unsuitable{};
+    for (std::size_t i = 0; i < node.arguments.size(); ++i) {
+      const Node& argument = *node.arguments[i];
       const bool is_at_hand =
-          argument->is_constant() || (argument->kind == Kind::column && argument->type == Type::string());
-      in.push_back(is_at_hand && !fits_register(argument) ? 0 : emit(*argument));
+          argument.is_constant() || (argument.kind == Kind::column && argument.type == Type::string());
+      if (!is_at_hand || fits_double(&argument)) step.in[i] = emit(argument);
     }
-    if (kernel == Kernel::none || !std::ranges::all_of(node.arguments, fits_register)) {
-      formula_.calls_.push_back(
-          std::make_shared<Formula::ScalarCall>(Formula::ScalarCall{node, context_, std::move(in)}));
-      return add({.run = call_scalar, .call = formula_.calls_.back().get()}, dear);
+    const Kernel kernel = node.operation.kernel;
+    if (kernel == Kernel::none || !std::ranges::all_of(node.arguments, fits_double)) {
+      step.call = own(Formula::ScalarCall{node, context_});
+      return add({call_scalar}, step, dear);
     }
-    if (kernel == Kernel::widen) return in[0];
-    if (kernel == Kernel::logical_not) return add_operator(Kernel::equal, in[0], new_register(0));
-    if (kernel == Kernel::math)
-      return add({.run = apply_math, .a = in.front(), .b = in.back(), .math = node.operation.math}, dear);
-    if (node.type != Type::integer()) return add_operator(kernel, in[0], in[1]);
-    return add(
-        {.run = with_operator(kernel, []<class Apply>(Apply) { return on_integers<Apply>; }), .a = in[0], .b = in[1]});
+    if (kernel == Kernel::widen) return step.in[0];
+    if (kernel == Kernel::logical_not) return add_operator(Kernel::equal, step.in[0], constant(0));
+    if (step.in[1] == nullptr) step.in[1] = step.in[0];
+    if (kernel == Kernel::math) return add({apply_math}, step, dear);
+    if (node.type != Type::integer()) return add_operator(kernel, step.in[0], step.in[1]);
+    return add(with_operator(kernel, []<class Apply>(Apply) { return Forms{on_integers<Apply>}; }), step);
   }
 
   /// Runs `emit_steps`, and if its steps are dear, jumps over them when `condition` is `When`.
   template <bool When, class Emit>
-  std::uint16_t unless(std::uint16_t condition, Emit emit_steps) {
-    std::vector<Step>& steps = formula_.steps_;
-    const std::size_t start = steps.size();
+  const double* unless(const double* condition, Emit emit_steps) {
+    const std::size_t start = steps_.size();
     const std::size_t cost_before = cost_;
     last_kernel_ = Kernel::none;
-    const std::uint16_t result = emit_steps();
+    const double* result = emit_steps();
     if (cost_ - cost_before < dear) return result;
-    const Step over{.run = jump<When>, .a = condition, .b = static_cast<std::uint16_t>(steps.size() - start)};
-    steps.insert(steps.begin() + static_cast<std::ptrdiff_t>(start), over);
+    const auto skipped = static_cast<std::uint32_t>(steps_.size() - start);
+    steps_.insert(std::prev(steps_.end(), skipped), {.run = jump<When>, .in = {condition}, .offsets = {skipped}});
     last_kernel_ = Kernel::none;  // what follows must not be fused into a step that may be skipped
     return result;
   }
 
-  // A skipped operand's register holds the 0 or 1 of an earlier row, which cannot change a result that is decided.
-  std::uint16_t logic(const Node& node) {
-    std::uint16_t result = emit(*node.arguments.front());
+  // A skipped operand holds the 0 or 1 of an earlier row, which cannot change a result that is already decided.
+  const double* logic(const Node& node) {
+    const double* result = emit(*node.arguments.front());
     for (const Node* operand : std::span(node.arguments).subspan(1)) {
       const auto emit_operand = [&] { return emit(*operand); };
       if (node.kind == Kind::all) {
         result = add_operator(Kernel::multiply, result, unless<false>(result, emit_operand));
       } else {
-        result = add({.run = binary<Either>, .a = result, .b = unless<true>(result, emit_operand)});
+        result = add({binary<Either>, nullptr, binary<Either, Tag::boolean>},
+                     {.in = {result, unless<true>(result, emit_operand)}});
       }
     }
     return result;
   }
 
-  std::uint16_t choice(std::span<const Node* const> arguments) {
-    const std::uint16_t first = emit(*arguments[0]);
+  const double* choice(std::span<const Node* const> arguments) {
+    const double* first = emit(*arguments[0]);
     if (arguments.size() == 1) return first;
-    const std::uint16_t taken = unless<false>(first, [&] { return emit(*arguments[1]); });
-    const std::uint16_t other = unless<true>(first, [&] { return choice(arguments.subspan(2)); });
-    return add({.run = choose, .a = first, .b = taken, .c = other});
+    const double* taken = unless<false>(first, [&] { return emit(*arguments[1]); });
+    const double* other = unless<true>(first, [&] { return choice(arguments.subspan(2)); });
+    return add({choose<>, choose<Tag::number>, choose<Tag::boolean>}, {.in = {other, taken, first}});
+  }
+
+  /// Moves the steps from their list into an array, and their operands with them.
+  void lay_out() {
+    formula_.steps_.assign(steps_.begin(), steps_.end());
+    std::map<const double*, const double*> moved;
+    const Step* copy = formula_.steps_.data();
+    for (const Step& step : steps_) {
+      for (std::size_t i = 0; i < std::size(step.out); ++i) moved[&step.out[i]] = &copy->out[i];
+      ++copy;
+    }
+    for (Step& step : formula_.steps_) {
+      for (const double*& operand : step.in) operand = moved.contains(operand) ? moved[operand] : operand;
+    }
   }
 
   Context& context_;
   Formula formula_;
-  std::map<std::size_t, std::uint16_t> inputs_;
+  std::list<Step> steps_;
+  std::map<std::size_t, const double*> inputs_;
   std::size_t cost_ = 0;
-  /// The operator of the last step, while another can still be fused into it.
+  /// Of the last step; and its operator, while another can still be fused into it.
+  Forms last_;
   Kernel last_kernel_ = Kernel::none;
 };
 
 Formula Formula::of(const Program& program, Context& context) {
-  const bool is_likely =
-      fits_register(program.root) && program.variables.empty() && program.nodes.size() <= 2 * most_registers;
   try {
-    if (is_likely) return FormulaBuilder(context).build(program);
+    if (program.variables.empty() && program.nodes.size() <= most_nodes) return FormulaBuilder(context).build(program);
   } catch (const Unsuitable&) {
     // The plain evaluator takes every row.
   }
