@@ -22,11 +22,12 @@ target_compile_definitions(pql_language PRIVATE PQL_VERSION="${PROJECT_VERSION}"
 target_link_libraries(pql_language PRIVATE fmt::fmt PkgConfig::PQL_PCRE2 PkgConfig::PQL_UTF8PROC)
 add_library(pql::language ALIAS pql_language)
 
-pql_sources(library_sources table query)
+pql_sources(library_sources table query model)
 add_library(pql STATIC ${library_sources})
 pql_configure(pql)
 target_link_libraries(pql PUBLIC pql_language
-                          PRIVATE fmt::fmt Threads::Threads PkgConfig::PQL_SQLITE PkgConfig::PQL_SHAPELIB)
+                          PRIVATE fmt::fmt Threads::Threads PkgConfig::PQL_SQLITE PkgConfig::PQL_SHAPELIB
+                                  PkgConfig::PQL_EXPAT)
 add_library(pql::pql ALIAS pql)
 
 pql_sources(program_sources cli)

@@ -102,7 +102,7 @@ class OpenTable;
 class Table {
  public:
   /// `-` is standard input.
-  explicit Table(const std::string& path, ReadOptions options = {});
+  explicit Table(const std::string& path, const ReadOptions& options = {});
   Table(Table&&) noexcept;
   Table& operator=(Table&&) noexcept;
   ~Table();

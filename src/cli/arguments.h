@@ -18,6 +18,8 @@ struct Arguments {
   std::optional<std::string> file;
   std::optional<std::string> batch;
   std::string function;
+  std::string model;
+  std::vector<std::string> allowed_folders;
   bool json = false;
   bool markdown = false;
 

@@ -11,6 +11,9 @@ int describe_command(const Arguments& arguments, Console& console);
 int explain_command(const Arguments& arguments, Console& console);
 int functions_command(const Arguments& arguments, Console& console);
 int repl_command(const Arguments& arguments, Console& console);
+int model_check_command(const Arguments& arguments, Console& console);
+int model_blocks_command(const Arguments& arguments, Console& console);
+int model_strata_command(const Arguments& arguments, Console& console);
 
 // What the REPL shares with them.
 

@@ -18,9 +18,9 @@ void Console::print(std::string_view text) {
   out_.write(text);
 }
 
-void Console::report(const Diagnostic& diagnostic) {
+void Console::report(const Diagnostic& diagnostic, const std::string& prefix) {
   clear_progress();
-  write_error(diagnostic.render(allows_colour_ && errors_are_on_terminal_));
+  write_error(prefix + diagnostic.render(allows_colour_ && errors_are_on_terminal_));
 }
 
 void Console::show_progress(double share) {

@@ -20,7 +20,7 @@ class Console {
   /// To standard output, at once.
   void print(std::string_view text);
   /// To standard error.
-  void report(const Diagnostic& diagnostic);
+  void report(const Diagnostic& diagnostic, const std::string& prefix = {});
   /// Draws a bar on a terminal, once the work has taken a second.
   void show_progress(double share);
   void restart_clock() { started_ = Clock::now(); }

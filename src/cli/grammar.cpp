@@ -21,6 +21,7 @@ constexpr const char* main_examples = R"help(Examples:
   pql query stands.shp --by SPECIES --sum "area() / 10000"
   pql explain "not (AGE > 5) or AREA * VOL > 500" stands.csv
   pql eval "ageclass(25, 20)"
+  pql model check forestmodel.xml fragments.shp
 
 Strings go in single quotes, so put an expression in double quotes for the shell.
 pql COMMAND --help tells more.)help";
@@ -40,6 +41,12 @@ constexpr const char* eval_examples = R"help(Examples:
   pql eval --set AGE=95 "if(AGE ge 80, 'old', 'young')" --json
   pql eval @rule.pql
   pql eval --batch expressions.txt)help";
+
+constexpr const char* model_examples = R"help(Examples:
+  pql model check forestmodel.xml
+  pql model check forestmodel.xml fragments.shp
+  pql model blocks forestmodel.xml fragments.shp | pql query - --by TYPE --sum AREA
+  pql model strata forestmodel.xml fragments.shp)help";
 
 using Take = std::function<void(const std::string&)>;
 
@@ -144,31 +151,54 @@ void add_query_options(CLI::App& app, Arguments& arguments) {
   single(app, "--template", "TEXT", "One line a row, with each <% EXPR %> filled in", query.row_template);
 }
 
+CLI::App& add_command(CLI::App& parent, Arguments& arguments, const char* name, const char* help,
+                      decltype(Arguments::command) run) {
+  return *parent.add_subcommand(name, help)->callback([&arguments, run] { arguments.command = run; });
+}
+
+void add_model_commands(CLI::App& app, Arguments& arguments) {
+  CLI::App& model =
+      *app.add_subcommand("model", "Check a ForestModel file, or list its blocks or strata")->footer(model_examples);
+  CLI::App& check =
+      add_command(model, arguments, "check", "Report every problem; with fragments, on every reachable stratum",
+                  model_check_command);
+  CLI::App& blocks = add_command(model, arguments, "blocks", "Print each part of each fragment after retention, as CSV",
+                                 model_blocks_command);
+  CLI::App& strata =
+      add_command(model, arguments, "strata", "Print each reachable stratum, as a line of JSON", model_strata_command);
+  check.add_flag("--json", arguments.json, "Print each problem as a line of JSON");
+  for (CLI::App* each : {&check, &blocks, &strata}) {
+    single(*each, "MODEL", "", "A ForestModel XML file", arguments.model)->required();
+    single(*each, "FRAGMENTS", "", "The table of fragments", arguments.file)->required(each != &check);
+    repeated(*each, "--allow", "FOLDER", "Read included files from this folder too", arguments.allowed_folders);
+    add_expression_options(*each, arguments);
+    add_reading_options(*each, arguments);
+  }
+}
+
 void add_commands(CLI::App& app, Arguments& arguments) {
-  const auto command = [&](CLI::App& parent, const char* name, const char* help,
-                           decltype(Arguments::command) run) -> CLI::App& {
-    return *parent.add_subcommand(name, help)->callback([&arguments, run] { arguments.command = run; })->footer("");
-  };
   const std::string table_help = "A .csv, .tsv, .dbf, .shp or .gpkg; - is standard input";
 
-  CLI::App& query =
-      *command(app, "query", "Filter, compute and summarise a table", query_command).footer(query_examples);
+  CLI::App& query = *add_command(app, arguments, "query", "Filter, compute and summarise a table", query_command)
+                         .footer(query_examples);
   single(query, "FILE", "", table_help, arguments.file)->required();
   add_query_options(query, arguments);
 
-  CLI::App& describe = command(app, "describe", "Show a table's columns, types and ranges", describe_command);
+  CLI::App& describe =
+      add_command(app, arguments, "describe", "Show a table's columns, types and ranges", describe_command);
   single(describe, "FILE", "", table_help, arguments.file)->required();
   describe.footer("Example:\n  pql describe stands.shp");
 
-  CLI::App& eval = *command(app, "eval", "Print the value of an expression", eval_command).footer(eval_examples);
+  CLI::App& eval =
+      *add_command(app, arguments, "eval", "Print the value of an expression", eval_command).footer(eval_examples);
   CLI::Option* expression = single(eval, "EXPR", "", "An expression, or @FILE", arguments.expression);
   eval.add_flag("--json", arguments.json, "Print the type, the value and the text as JSON");
   single(eval, "--batch", "FILE", "One expression a line, and one line of JSON for each; - is standard input",
          arguments.batch)
       ->excludes(expression);
 
-  CLI::App& explain =
-      command(app, "explain", "Show how an expression is grouped, and the value of each part", explain_command);
+  CLI::App& explain = add_command(app, arguments, "explain",
+                                  "Show how an expression is grouped, and the value of each part", explain_command);
   single(explain, "EXPR", "", "An expression, or @FILE", arguments.expression)->required();
   CLI::Option* file = single(explain, "FILE", "", table_help, arguments.file);
   repeated(explain, "--where", "EXPR", "Take the values from the first row where it is true", arguments.query.where)
@@ -178,17 +208,18 @@ void add_commands(CLI::App& app, Arguments& arguments) {
       "\"ID = 7\"");
 
   CLI::App& functions =
-      command(app, "functions", "List the operators and functions, or tell of one", functions_command);
+      add_command(app, arguments, "functions", "List the operators and functions, or tell of one", functions_command);
   single(functions, "NAME", "", "A function or an operator", arguments.function);
   functions.add_flag("--markdown", arguments.markdown, "Print the whole reference as Markdown");
   functions.footer("Example:\n  pql functions lookuptable");
 
-  CLI::App& repl = command(app, "repl", "Try expressions, on a table or alone", repl_command);
+  CLI::App& repl = add_command(app, arguments, "repl", "Try expressions, on a table or alone", repl_command);
   single(repl, "FILE", "", "A table", arguments.file);
   repl.footer("Example:\n  pql repl stands.shp");
 
   for (CLI::App* each : {&query, &eval, &explain, &repl}) add_expression_options(*each, arguments);
   for (CLI::App* each : {&query, &describe, &explain, &repl}) add_reading_options(*each, arguments);
+  add_model_commands(app, arguments);
 }
 
 /// Moves the words that are not options behind a `--`, since an expression may begin with `-`.

@@ -39,7 +39,7 @@ class Repl {
       if (os::InterruptWatch::was_interrupted()) throw Interrupted{};
       console_.show_progress(share);
     };
-    table_.emplace(*arguments.file, std::move(reading));
+    table_.emplace(*arguments.file, reading);
   }
 
   int run() {

@@ -55,6 +55,7 @@ Checker::Checker(Program& program, const Request& request)
 void Checker::check_whole(const SyntaxTree& tree) {
   program_.nesting = tree.nesting;
   build_.finish(with_required_type(check(*tree.root)));
+  if (trimmed(source_).ends_with(';') && !request_.is_template) build_.note_extension("a ; at the end");
   if (request_.outline != nullptr) request_.outline->parenthesised = print(*tree.root, source_, groups_);
 }
 
@@ -62,7 +63,11 @@ const Node* Checker::with_required_type(const Operand& result) {
   if (request_.types.empty()) return result.node;
   point_at(result.span);
   for (const Type type : request_.types) {
-    if (Builder::converts(*result.node, type)) return build_.convert(result.node, type);
+    for (const Type possible : possible_types(*result.node)) {
+      const Node* node =
+          result.node->typing == Typing::unknown ? build_.unknown({possible}, {result.node}) : result.node;
+      if (Builder::converts(*node, type)) return build_.convert(node, type);
+    }
   }
   throw located(wrong_result(result, request_.types, {source_, build_.scope()}), source_, result.span);
 }
@@ -115,6 +120,7 @@ const Node* Checker::named_column(std::string_view name) {
   const Scope& scope = build_.scope();
   if (const std::optional<std::size_t> exact = scope.find(name)) return build_.column(*exact);
   const std::optional<std::size_t> loose = scope.find_loosely(name);
+  if (!loose && scope.is_open) return build_.unknown(cell_types());
   if (!loose) throw unknown_name(name, scope);
   const std::string spelling = column_spelling(scope.columns()[*loose].name);
   build_.warn(fmt::format("there is no column {}, so {} is used; Patchworks would refuse this", name, spelling),
@@ -137,10 +143,7 @@ const Node* Checker::check_call(const Syntax& syntax, Allow allow) {
     return call_host_function(name, operands, build_);
   }
   const Function* function = build_.scope().library().find(name);
-  if (function == nullptr) {
-    throw located(unknown_function(name, build_.scope()), source_,
-                  Span::between(syntax.span.begin, syntax.span.begin + name.size()));
-  }
+  if (function == nullptr) return check_unknown_function(syntax);
   const std::size_t count = syntax.operands.size();
   if (count < function->arity.least || count > function->arity.most) throw wrong_count(name, *function, count);
   if (function->names == "list" && count == 0 && allow != Allow::empty_list) throw untyped_list();
@@ -153,6 +156,18 @@ const Node* Checker::check_call(const Syntax& syntax, Allow allow) {
                                                                      : Allow::per_row));
   }
   return apply(*function, operands, syntax.span);
+}
+
+const Node* Checker::check_unknown_function(const Syntax& syntax) {
+  const Scope& scope = build_.scope();
+  const Span name = Span::between(syntax.span.begin, syntax.span.begin + syntax.name.size());
+  if (scope.model == nullptr || is_near_miss(syntax.name, scope))
+    throw located(unknown_function(syntax.name, scope), source_, name);
+  Nodes operands;
+  for (const Syntax* operand : syntax.operands) operands.push_back(check(*operand, Allow::empty_list).node);
+  point_at(name);
+  program_.unknown_functions.push_back({build_.span, std::string(syntax.name)});
+  return build_.unknown(common_types(), std::move(operands));
 }
 
 const Node* Checker::check_chain(const Syntax& chain) {
@@ -190,7 +205,9 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
         piece_start = i;
         continue;
       }
-      if (left.node->height >= tallest_step) {
+      if (left.node->height >= tallest_step && left.node->typing == Typing::unknown) {
+        left.node = build_.unknown(possible_types(*left.node));
+      } else if (left.node->height >= tallest_step) {
         if (!carrier || build_.variable_type(*carrier) != left.node->type)
           carrier = build_.new_variable(left.node->type);
         steps.push_back(build_.set_variable(*carrier, left.node));
@@ -230,8 +247,12 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
   if (function.marks == "X") build_.note_extension(fmt::format("{}()", function.names));
   CallSite site{function, build_, *this, {}};
   for (const Operand& operand : operands) site.arguments.push_back(operand.node);
+  const auto check_typed = [&](const CallSite& typed) {
+    return function.check != nullptr ? function.check(typed) : typed.call_overload(function.overloads);
+  };
   try {
-    return function.check != nullptr ? function.check(site) : site.call_overload(function.overloads);
+    const Node* unknown = program_.has_unknowns ? unknowns_.check(site, check_typed) : nullptr;
+    return unknown != nullptr ? unknown : check_typed(site);
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});
   } catch (Error& error) {

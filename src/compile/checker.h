@@ -3,6 +3,7 @@
 #include <span>
 
 #include "compile/compile.h"
+#include "compile/unknown_types.h"
 #include "functions/descriptor.h"
 #include "syntax/printer.h"
 #include "syntax/syntax.h"
@@ -32,6 +33,7 @@ class Checker final : private Compiler {
   const Node* check_literal(const Syntax& syntax);
   const Node* check_name(const Syntax& syntax);
   const Node* check_call(const Syntax& syntax, Allow allow);
+  const Node* check_unknown_function(const Syntax& syntax);
   const Node* check_chain(const Syntax& chain);
   const Node* check_left_to_right(const Syntax& chain);
   const Node* check_template(const Syntax& syntax);
@@ -61,6 +63,7 @@ class Checker final : private Compiler {
   int nesting_;
   std::span<const Operand> operands_;
   Groups groups_;
+  UnknownTypes unknowns_;
 };
 
 }  // namespace pql

@@ -134,7 +134,10 @@ std::string comparison_hint(const Fault& fault) {
 
 /// Points at the one operand that is no condition, since the chain may be very long.
 Error logic_error(const Fault& fault, const Scope& scope) {
-  const auto is_condition = [](const Operand& operand) { return Builder::converts(*operand.node, Type::boolean()); };
+  const auto is_condition = [](const Operand& operand) {
+    return Builder::converts(*operand.node, Type::boolean()) ||
+           contains(possible_types(*operand.node), Type::boolean());
+  };
   const auto i =
       static_cast<std::size_t>(std::ranges::find_if_not(fault.operands, is_condition) - fault.operands.begin());
   Error error(

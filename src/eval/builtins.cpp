@@ -10,7 +10,7 @@ const Library& builtins() {
     for (const auto family :
          {arithmetic_operators, comparison_operators, logic_operators, number_functions, conversion_functions,
           string_functions, pattern_functions, control_functions, source_functions, context_functions, list_functions,
-          lookup_functions, table_functions, curve_functions}) {
+          lookup_functions, table_functions, curve_functions, model_functions}) {
       families.push_back(family());
     }
     return families;

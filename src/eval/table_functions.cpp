@@ -11,6 +11,7 @@
 #include "eval/row_evaluator.h"
 #include "functions/indexes.h"
 #include "functions/lookups.h"
+#include "tree/model_access.h"
 
 namespace pql {
 namespace {
@@ -18,6 +19,7 @@ namespace {
 const LookupTable& find_table(const Scope& scope, std::string_view name) {
   const auto& tables = scope.options().tables;
   if (const auto found = tables.find(name); found != tables.end() && found->second) return *found->second;
+  if (scope.model != nullptr && tables.contains(name)) throw Unavailable{};
   std::vector<std::string> names;
   names.reserve(tables.size());
   for (const auto& entry : tables) names.push_back(entry.first);

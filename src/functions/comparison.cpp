@@ -39,7 +39,6 @@ const Node* check_membership(const CallSite& site) {
   if (keys->type.element() != Type::string()) {
     site.build.note_extension("in with a list that is not of strings");
   } else if (key->type == Type::integer()) {
-    site.build.note_extension("in with an integer on its left");
     key = as_text(site.build, key);
   }
   match_key_type(site.build, key, keys);

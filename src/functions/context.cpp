@@ -28,7 +28,8 @@ const Node* check_random(const CallSite& site) {
 
 const Node* check_offset(const CallSite& site) {
   const auto offset = [](const Call& call) { return Datum(call.context.offset); };
-  return site.build.call({.scalar = offset, .varies = site.build.scope().offset_varies}, Type::number(), {});
+  // In a model it is the age at which an expression is sampled, and so no constant.
+  return site.build.call({.scalar = offset, .varies = site.build.scope().model != nullptr}, Type::number(), {});
 }
 
 Datum host_variable(const Call& call) {

@@ -118,6 +118,7 @@ Datum join_texts(const Call& call) {
 
 const Node* as_text(Builder& build, const Node* value) {
   if (value->type == Type::string() && value->typing == Typing::fixed) return value;
+  if (value->type.is_list() || value->type == Type::curve()) build.note_extension("the text of a list or a curve");
   return build.call({[](const Call& call) { return text_datum(call, call.arguments[0]); }}, Type::string(), {value});
 }
 

@@ -85,6 +85,24 @@ std::vector<Point> trim_curve(Curve curve, double low, double high) {
   return points;
 }
 
+std::vector<Point> within_ranges(Curve curve, std::vector<std::pair<double, double>> ranges) {
+  std::ranges::sort(ranges);
+  std::vector<Point> points;
+  const auto add = [&](Point point) {
+    if (points.empty() || point.x > points.back().x) points.push_back(point);
+  };
+  for (std::size_t i = 0; i < ranges.size();) {
+    auto [low, high] = ranges[i];
+    for (; i < ranges.size() && ranges[i].first <= high + 1; ++i) high = std::max(high, ranges[i].second);
+    if (low > 0) add({low - 1, 0});
+    // Where the curve has fallen to 0 for good, the end of the range needs no points.
+    const bool has_ended = high >= curve.back().x && curve.back().y == 0;
+    std::ranges::for_each(trim_curve(curve, low, has_ended ? std::max(low, curve.back().x) : high), add);
+    if (!has_ended) add({high + 1, 0});
+  }
+  return points.empty() ? std::vector<Point>{{0, 0}} : points;
+}
+
 Family curve_functions() {
   std::vector<Function> functions{
       {.names = "curve",

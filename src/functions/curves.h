@@ -23,4 +23,7 @@ std::vector<Point> combine_curves(Curve a, Curve b, const std::function<double(d
 /// The part from `low` to `high`, with points at both.
 std::vector<Point> trim_curve(Curve curve, double low, double high);
 
+/// The curve within these ranges of x, which include their ends, and 0 from one unit outside them.
+std::vector<Point> within_ranges(Curve curve, std::vector<std::pair<double, double>> ranges);
+
 }  // namespace pql

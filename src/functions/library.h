@@ -40,5 +40,6 @@ Family context_functions();
 Family list_functions();
 Family lookup_functions();
 Family curve_functions();
+Family model_functions();
 
 }  // namespace pql

@@ -11,13 +11,12 @@
 
 namespace pql {
 
-OpenTable::OpenTable(const std::string& path, ReadOptions options, Tuning tuning)
-    : options_(std::move(options)), tuning_(tuning) {
+OpenTable::OpenTable(Input input, ReadOptions options, Tuning tuning)
+    : options_(std::move(options)), tuning_(tuning), input_(std::move(input)) {
   if (options_.decimal && !is_one_of(*options_.decimal, ".,"))
     throw Error(ErrorKind::usage, "the decimal mark must be . or ,");
   constexpr unsigned most_threads = 256;
   options_.threads = std::min(options_.threads > 0 ? options_.threads : os::core_count(), most_threads);
-  input_ = open_input(path, options_);
   try {
     open();
   } catch (const NotUtf8& reason) {

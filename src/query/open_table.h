@@ -20,7 +20,9 @@ struct Surprise {};
 
 class OpenTable {
  public:
-  OpenTable(const std::string& path, ReadOptions options, Tuning tuning = {});
+  OpenTable(const std::string& path, const ReadOptions& options, Tuning tuning = {})
+      : OpenTable(open_input(path, options), options, tuning) {}
+  OpenTable(Input input, ReadOptions options, Tuning tuning = {});
   /// For a source that pql made itself, whose `types` are known. The other settings are those of `like`.
   OpenTable(std::unique_ptr<Source> source, const std::vector<Type>& types, const OpenTable& like);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "compile/unknown_types.h"
 #include "core/hash.h"
 #include "core/text.h"
 #include "core/unicode.h"
@@ -46,9 +47,27 @@ void Plan::add(const Query::Addition& addition) {
 
 std::size_t Plan::compute(Request request) {
   request.place = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
-  programs_.push_back(compile_program(request, scope_));
-  for (const std::size_t column : programs_.back()->columns) want_values(column);
-  for (const Diagnostic& warning : programs_.back()->warnings) table_.warn(warning);
+  const std::size_t column = keep(compile_program(request, scope_));
+  for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
+  return column;
+}
+
+std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
+  const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(scope_->within(model))));
+  const Node& root = *program(column)->root;
+  if (!name.empty()) {
+    scope_->add({name,
+                 root.type,
+                 root.typing == Typing::undecided,
+                 {},
+                 program(column)->has_unknowns ? common_types() : std::vector<Type>()});
+  }
+  return column;
+}
+
+std::size_t Plan::keep(std::shared_ptr<const Program> program) {
+  for (const std::size_t column : program->columns) want_values(column);
+  programs_.push_back(std::move(program));
   return column_count() - 1;
 }
 

@@ -21,6 +21,9 @@ class Plan {
 
   /// Adds a nameless column.
   std::size_t compute(Request request);
+  /// The same for an expression of a model, which has the options and the functions of `model`. Later ones see it by
+  /// `name`, unless a column of the table has that name.
+  std::size_t compute_for_model(const Request& request, const Scope& model, const std::string& name);
   /// Says that a column's values will be wanted, or only its text.
   void want_values(std::size_t column);
   void want_text(std::size_t column);
@@ -48,6 +51,7 @@ class Plan {
 
  private:
   void add(const Query::Addition& addition);
+  std::size_t keep(std::shared_ptr<const Program> program);
 
   OpenTable& table_;
   std::shared_ptr<Scope> scope_;

@@ -5,8 +5,8 @@
 
 namespace pql {
 
-Table::Table(const std::string& path, ReadOptions options)
-    : table_(std::make_unique<OpenTable>(path, std::move(options))) {}
+Table::Table(const std::string& path, const ReadOptions& options)
+    : table_(std::make_unique<OpenTable>(path, options)) {}
 Table::Table(Table&&) noexcept = default;
 Table& Table::operator=(Table&&) noexcept = default;
 Table::~Table() = default;

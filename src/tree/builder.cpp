@@ -43,10 +43,17 @@ const Node* Builder::constant(Datum value, Type type) { return folded(copy_into(
 const Node* Builder::column(std::size_t index) {
   const ScopeColumn& column = scope().columns()[index];
   columns_.insert(index);
+  if (!column.possible_types.empty()) return unknown(column.possible_types);
   return add({.kind = Kind::column,
               .typing = column.is_undecided ? Typing::undecided : Typing::fixed,
               .type = column.type,
               .index = static_cast<std::uint32_t>(index)});
+}
+
+const Node* Builder::unknown(const std::vector<Type>& types, Nodes operands) {
+  program_.has_unknowns = true;
+  return call({.varies = true}, types.front(), std::move(operands), {std::make_shared<const std::vector<Type>>(types)},
+              types.size() > 1 ? Typing::unknown : Typing::fixed);
 }
 
 const Node* Builder::call(Operation operation, Type type, Nodes arguments, Prepared prepared, Typing typing) {
@@ -107,7 +114,7 @@ const Node* Builder::choice(const Nodes& arguments) {
 
 const Node* Builder::sequence(Nodes parts) {
   const Node* last = parts.back();
-  if (std::all_of(parts.begin(), parts.end() - 1, is_constant)) return last;
+  if (std::all_of(parts.begin(), parts.end() - 1, is_constant) || last->typing == Typing::unknown) return last;
   return add({.kind = Kind::sequence,
               .typing = last->typing == Typing::per_row ? Typing::per_row : Typing::fixed,
               .type = last->type,
@@ -160,7 +167,8 @@ std::uint64_t Builder::next_place() { return place_ = mix(place_); }
 void Builder::warn(std::string message, std::string hint) {
   constexpr std::size_t most = 20;  // each holds a copy of the source
   std::vector<Diagnostic>& warnings = program_.warnings;
-  if (warnings.size() == most || std::ranges::count(warnings, message, &Diagnostic::message) > 0) return;
+  if (silences_ > 0 || warnings.size() == most || std::ranges::count(warnings, message, &Diagnostic::message) > 0)
+    return;
   warnings.push_back({.kind = ErrorKind::type,
                       .severity = Severity::warning,
                       .message = std::move(message),
@@ -170,7 +178,7 @@ void Builder::warn(std::string message, std::string hint) {
 }
 
 void Builder::note_extension(std::string what) {
-  if (std::ranges::count(program_.extensions, what, &Extension::what) > 0) return;
+  if (silences_ > 0 || std::ranges::count(program_.extensions, what, &Mention::what) > 0) return;
   program_.extensions.push_back({span, std::move(what)});
 }
 

@@ -28,6 +28,8 @@ class Builder {
   const Node* column(std::size_t index);
   const Node* call(Operation operation, Type type, Nodes arguments, Prepared prepared = {},
                    Typing typing = Typing::fixed);
+  /// Stands for a value that cannot be known, of one of these types, made from `operands`.
+  const Node* unknown(const std::vector<Type>& types, Nodes operands = {});
   /// `kind` is `all` or `any`.
   const Node* logic(Node::Kind kind, Nodes conditions);
   const Node* choice(const Nodes& arguments);
@@ -57,6 +59,18 @@ class Builder {
   void warn(std::string message, std::string hint);
   void note_extension(std::string what);
 
+  /// While one lives, warnings and notes are dropped.
+  class Silence {
+   public:
+    explicit Silence(Builder& build) : build_(build) { ++build.silences_; }
+    Silence(const Silence&) = delete;
+    Silence& operator=(const Silence&) = delete;
+    ~Silence() { --build_.silences_; }
+
+   private:
+    Builder& build_;
+  };
+
   void finish(const Node* root);
 
   /// The source of the nodes that are being made.
@@ -72,6 +86,7 @@ class Builder {
   Context folding_;
   std::set<std::size_t> columns_;
   std::uint64_t place_;
+  int silences_ = 0;
 };
 
 }  // namespace pql

@@ -66,8 +66,6 @@ struct Context {
   /// The levels of nesting, and the evaluations so far, of source that was compiled while this row ran.
   int nesting = 0;
   std::size_t nested_evaluations = 0;
-  /// The state of the model that the expression belongs to, for the functions that need one.
-  const void* model = nullptr;
 };
 
 /// One call on one row.

@@ -50,6 +50,8 @@ enum class Typing : std::uint8_t {
   undecided,
   /// Known only on each row, so it may be the argument of nothing but a conversion or a hint.
   per_row,
+  /// One of several types, which are in `prepared[0]`. Such a node is checked but never evaluated.
+  unknown,
 };
 
 struct Node;

@@ -11,8 +11,8 @@
 
 namespace pql {
 
-/// A use of something that pql has and Patchworks may lack.
-struct Extension {
+/// A use of something that a model's author should know of.
+struct Mention {
   Span span;
   std::string what;
 };
@@ -30,7 +30,11 @@ struct Program {
   /// Ascending.
   std::vector<std::size_t> columns;
   std::vector<Diagnostic> warnings;
-  std::vector<Extension> extensions;
+  /// What pql has and Patchworks may lack, and in a model, the reverse.
+  std::vector<Mention> extensions;
+  std::vector<Mention> unknown_functions;
+  /// Some part is of unknown type or value, so the program cannot be evaluated.
+  bool has_unknowns = false;
   /// The deepest level of nesting, which a computed `eval` adds to.
   int nesting = 0;
 

@@ -16,13 +16,20 @@ Scope::Scope(const Library& library, std::shared_ptr<const Options> options, con
 Scope Scope::with_columns(const Schema& schema) const {
   Scope other(*library_, options_);
   other.forgives_case = forgives_case;
-  other.offset_varies = offset_varies;
+  other.model = model;
   // A lookup table's columns hide constants instead of clashing with them: its author may never have seen those.
   for (const Field& field : schema) {
     other.by_name_.try_emplace(field.name, other.columns_.size());
     other.columns_.push_back({.name = field.name, .type = field.type});
   }
   return other;
+}
+
+Scope Scope::within(const Scope& other) const {
+  Scope copy = *this;
+  copy.options_ = other.options_;
+  copy.model = other.model;
+  return copy;
 }
 
 std::size_t Scope::add(ScopeColumn column) {

@@ -13,6 +13,7 @@
 namespace pql {
 
 class Library;
+class ModelAccess;
 
 struct ScopeColumn {
   std::string name;
@@ -21,6 +22,8 @@ struct ScopeColumn {
   bool is_undecided = false;
   /// For a type error: what gave the column its type, and how to change that.
   std::string note;
+  /// When the type is not known, those that it may be.
+  std::vector<Type> possible_types;
 };
 
 class Scope {
@@ -29,6 +32,9 @@ class Scope {
 
   /// The same functions and options, over other columns.
   Scope with_columns(const Schema& schema) const;
+
+  /// The same columns, with the options and the model of `other`.
+  Scope within(const Scope& other) const;
 
   /// A repeated name keeps meaning its first column. A constant's name is refused.
   std::size_t add(ScopeColumn column);
@@ -50,8 +56,10 @@ class Scope {
   std::vector<std::string> column_names() const;
 
   bool forgives_case = false;
-  /// In a model, `offset()` is the age at which an expression is sampled, so it is no constant.
-  bool offset_varies = false;
+  /// Null outside a model.
+  const ModelAccess* model = nullptr;
+  /// Any name that is not found is a column of unknown type.
+  bool is_open = false;
 
  private:
   const Library* library_;

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pql/error.h"
+#include "pql/options.h"
+#include "pql/table.h"
+
+namespace pql {
+
+struct ModelOptions {
+  /// The path of the table of fragments. Only `check_model` can do without.
+  std::string fragments;
+  ReadOptions reading;
+  /// What the model's expressions see besides its own fields, constants and tables.
+  Options expressions;
+  /// Where included files may lie, besides in or below the model's own folder.
+  std::vector<std::string> allowed_folders;
+};
+
+/// An error or a warning, and where in the model it is. Lines and columns count from 1.
+struct ModelProblem : Diagnostic {
+  std::string file;
+  std::size_t file_line = 0;
+  std::size_t file_column = 0;
+  /// How many like warnings it stands for.
+  std::size_t count = 1;
+};
+
+struct ModelReport {
+  std::size_t errors() const;
+
+  /// In the order of their places.
+  std::vector<ModelProblem> problems;
+  std::size_t expressions = 0;
+  /// Those that could not be evaluated, for want of a function or a file.
+  std::size_t skipped_expressions = 0;
+  std::size_t selects = 0;
+  std::size_t curves = 0;
+  std::uint64_t fragments = 0;
+  std::size_t strata = 0;
+};
+
+// Each reads a ForestModel file. Faults in the model are in the report; an Error is thrown only when the model's file
+// or the fragments cannot be read. Nothing is fetched or executed.
+
+/// With fragments, it also evaluates every expression on every reachable stratum.
+ModelReport check_model(const std::string& path, const ModelOptions& options = {});
+
+/// What `pql model blocks` and `pql model strata` print. Nothing is written when the report has an error.
+ModelReport write_model_blocks(const std::string& path, const ModelOptions& options,
+                               const std::function<void(std::string_view)>& write);
+ModelReport write_model_strata(const std::string& path, const ModelOptions& options,
+                               const std::function<void(std::string_view)>& write);
+
+}  // namespace pql

@@ -1,0 +1,69 @@
+#include <fmt/core.h>
+
+#include "cli/commands.h"
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+
+namespace pql::cli {
+namespace {
+
+ModelOptions model_options_of(const Arguments& arguments, Console& console) {
+  return {arguments.file.value_or(""), read_options_of(arguments, console), options_of(arguments, console),
+          arguments.allowed_folders};
+}
+
+std::string place_of(const ModelProblem& problem) {
+  return fmt::format("{}:{}:{}: ", printable(problem.file), problem.file_line, problem.file_column);
+}
+
+std::string json_of(const ModelProblem& problem) {
+  const auto or_null = [](const std::string& text) { return text.empty() ? "null" : json_string(text); };
+  return fmt::format(
+      R"({{"severity": "{}", "file": {}, "line": {}, "column": {}, "message": {}, "hint": {}, "count": {}}})"
+      "\n",
+      name_of(problem.severity), json_string(problem.file), problem.file_line, problem.file_column,
+      json_string(problem.message), or_null(problem.hint), problem.count);
+}
+
+std::string totals_of(const ModelReport& report, bool has_fragments) {
+  std::vector<std::string> checked{counted(report.expressions, "expression"), counted(report.selects, "select"),
+                                   counted(report.curves, "curve")};
+  if (has_fragments) {
+    checked.push_back(counted(report.fragments, "fragment"));
+    checked.push_back(fmt::format("{} {}", report.strata, report.strata == 1 ? "stratum" : "strata"));
+  }
+  return fmt::format("Checked {}{}{}: {}, {}\n", listed(checked, "and"), has_fragments ? "" : ", without fragments",
+                     report.skipped_expressions > 0
+                         ? fmt::format(" ({} skipped)", counted(report.skipped_expressions, "expression"))
+                         : "",
+                     counted(report.errors(), "error"), counted(report.problems.size() - report.errors(), "warning"));
+}
+
+template <auto WriteModel>
+int write_command(const Arguments& arguments, Console& console) {
+  const ModelReport report = WriteModel(arguments.model, model_options_of(arguments, console),
+                                        [&](std::string_view text) { console.print(text); });
+  for (const ModelProblem& problem : report.problems) console.report(problem, place_of(problem));
+  return report.errors() > 0 ? 1 : 0;
+}
+
+}  // namespace
+
+int model_check_command(const Arguments& arguments, Console& console) {
+  const ModelReport report = check_model(arguments.model, model_options_of(arguments, console));
+  for (const ModelProblem& problem : report.problems) {
+    console.print(arguments.json ? json_of(problem) : place_of(problem) + problem.render(console.has_colour()));
+  }
+  if (!arguments.json) console.print(totals_of(report, arguments.file.has_value()));
+  return report.errors() > 0 ? 1 : 0;
+}
+
+int model_blocks_command(const Arguments& arguments, Console& console) {
+  return write_command<write_model_blocks>(arguments, console);
+}
+int model_strata_command(const Arguments& arguments, Console& console) {
+  return write_command<write_model_strata>(arguments, console);
+}
+
+}  // namespace pql::cli

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/problems.h"
+
+namespace pql {
+
+/// The files of a model. Only those in the allowed folders are read, and a URL is never fetched.
+class ModelFiles {
+ public:
+  ModelFiles(const std::string& model, const std::vector<std::string>& allowed_folders, Problems& problems);
+
+  const XmlFile& main() const { return files_.front(); }
+
+  /// The path of a file that is named at `place`. When it is absent or out of bounds, that is reported, unless
+  /// `quietly`.
+  std::optional<std::string> resolve(std::string_view name, Place place, bool quietly = false);
+  /// Each file is read once.
+  const XmlFile& read(const std::string& path);
+
+  /// What a file that was not read would have defined is unknown.
+  bool is_incomplete() const { return is_incomplete_; }
+  std::size_t bytes_read() const { return bytes_read_; }
+
+ private:
+  std::vector<std::string> folders_;
+  Problems& problems_;
+  std::deque<XmlFile> files_;
+  std::map<std::string, const XmlFile*> by_real_path_;
+  std::size_t bytes_read_ = 0;
+  bool is_incomplete_ = false;
+};
+
+}  // namespace pql

@@ -1,0 +1,126 @@
+#include "model/fragments.h"
+
+#include "functions/regex.h"
+#include "query/frame.h"
+#include "query/queries.h"
+
+namespace pql {
+namespace {
+
+/// Thrown through the pass, in the turn of the first row that fails.
+struct FailedRule {
+  Rule* rule;
+  /// Nothing when its value merely cannot be known.
+  std::optional<Error> error;
+};
+
+class FragmentConsumer final : public Consumer {
+ public:
+  FragmentConsumer(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
+      : model_(model), source_(source), visit_(visit), fields_(model.fields.size()), values_(model.fields.size()) {}
+
+  void attempt(Frame& frame, Selection rows, const Turn& /*turn*/) override {
+    frame_ = &frame;
+    rows_ = rows;
+    const Vector excluded = evaluate(model_.exclude.rule, model_.exclude.plan_column);
+    rows_ = make_bitmap(frame.arena(), rows.size(), [&](std::size_t i) { return rows[i] & ~excluded.trues(i); });
+    for (std::size_t i = 0; i < fields_.size(); ++i) {
+      ModelField& field = model_.fields[i];
+      fields_[i] = field.column.is_given() || field.is_constant ? evaluate(field.column, field.plan_column)
+                                                                : Vector::of(Datum(std::string_view()));
+    }
+    block_ = evaluate(model_.block.rule, model_.block.plan_column);
+    age_ = evaluate(model_.age.rule, model_.age.plan_column);
+    area_ = evaluate(model_.area.rule, model_.area.plan_column);
+  }
+
+  bool accept(const Turn& turn) override {
+    turn.wait();
+    for_each_row(rows_, [&](std::size_t row) {
+      for (std::size_t i = 0; i < fields_.size(); ++i) values_[i] = fields_[i].at(row);
+      visit_({values_, block_.at(row), age_.at(row), area_.at(row), frame_->block().place(frame_->first() + row)});
+    });
+    return true;
+  }
+
+  void finish_block() override {}
+
+ private:
+  Vector evaluate(Rule& rule, std::size_t column) {
+    try {
+      return rule.program && !rule.is_unusable ? frame_->column(column, rows_) : Vector::of(Datum());
+    } catch (Error& error) {
+      if (frame_->count() > 1) throw;
+      error.message += ", at " + source_.describe_place(frame_->block().place(frame_->first()));
+      throw FailedRule{&rule, std::move(error)};
+    } catch (const Unavailable&) {
+      throw FailedRule{&rule, {}};
+    }
+  }
+
+  Model& model_;
+  const Source& source_;
+  const std::function<void(const Fragment&)>& visit_;
+  Frame* frame_ = nullptr;
+  Selection rows_;
+  std::vector<Vector> fields_;
+  FieldValues values_;
+  Vector block_;
+  Vector age_;
+  Vector area_;
+};
+
+/// What reads a field that cannot be evaluated cannot be either.
+void spread_failure(Model& model) {
+  const auto spread_to = [&](Rule& rule) {
+    for (const ModelField& field : model.fields) {
+      const bool is_computed = field.column.program != nullptr;
+      if (rule.program && is_computed && field.column.is_unusable &&
+          std::ranges::count(rule.program->columns, field.plan_column) > 0)
+        rule.is_unusable = true;
+    }
+  };
+  for (ModelField& field : model.fields) {
+    spread_to(field.column);
+    field.has_value &= !field.column.is_unusable;
+  }
+  for (InputRule* input : {&model.block, &model.age, &model.area, &model.exclude}) spread_to(input->rule);
+}
+
+bool may_use_rows(const XmlElement& element, const Regex& mention, Context& context) {
+  bool uses = false;
+  for (const auto& [name, value] : element.attributes) {
+    if (value.find("fragments") == std::string::npos || name == "description" || element.name == "output") continue;
+    mention.for_each_match(context, value, [&](const Match& match) { uses |= match.group(1).empty(); });
+  }
+  return uses || std::ranges::any_of(element.children,
+                                     [&](const XmlElement& child) { return may_use_rows(child, mention, context); });
+}
+
+}  // namespace
+
+bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
+                       const std::function<void(const Fragment&)>& visit) {
+  spread_failure(model);
+  try {
+    scan(plan, [&] { return std::make_unique<FragmentConsumer>(model, plan.table().source(), visit); });
+    return true;
+  } catch (const FailedRule& failed) {
+    if (failed.error) problems.error(failed.rule->place, *failed.error);
+    failed.rule->is_unusable = true;
+    return false;
+  }
+}
+
+LookupTable fragments_as_table(OpenTable& table, const XmlElement& root) {
+  Context context{Options()};
+  if (may_use_rows(root, Regex(R"(((?i)tablelist\s*\(\s*'fragments'\s*\))|fragments)"), context))
+    return load_table(table);
+  LookupTable names;
+  const Source& source = table.source();
+  for (std::size_t i = 0; i < source.area_column.value_or(source.columns.size()); ++i)
+    names.schema.push_back({source.columns[i].name, table.reading(i).type});
+  return names;
+}
+
+}  // namespace pql

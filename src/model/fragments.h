@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+
+#include "model/rule_runner.h"
+#include "query/plan.h"
+
+namespace pql {
+
+struct Fragment {
+  const FieldValues& fields;
+  Datum block;
+  Datum age;
+  Datum area;
+  std::int64_t place;
+};
+
+/// Visits the fragments that are not excluded, in order. If one of the model's expressions fails on a fragment, that is
+/// reported, the expression is marked unusable, and the result is false: what was visited should be thrown away.
+bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
+                       const std::function<void(const Fragment&)>& visit);
+
+/// The table that a model knows as `fragments`. Its rows are loaded only if the XML might use more than its column
+/// names.
+LookupTable fragments_as_table(OpenTable& table, const XmlElement& root);
+
+}  // namespace pql

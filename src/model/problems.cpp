@@ -1,0 +1,107 @@
+#include "model/problems.h"
+
+#include <fmt/core.h>
+
+#include "core/unicode.h"
+#include "table/csv/record_parser.h"
+
+namespace pql {
+namespace {
+
+/// Finds the lines and columns of places that come in order, reading each file once.
+class LineCounter {
+ public:
+  void locate(Place place, ModelProblem& problem) {
+    if (place.file != reached_.file) *this = LineCounter(place.file);
+    const std::string_view passed =
+        std::string_view(place.file->text).substr(reached_.offset, place.offset - reached_.offset);
+    const std::size_t line_start = passed.find_last_of("\r\n") + 1;
+    line_ += static_cast<std::size_t>(count_line_ends(passed));
+    column_ = (line_start > 0 ? 1 : column_) + count_characters(passed.substr(line_start));
+    reached_.offset += passed.size();
+    problem.file = place.file->path;
+    problem.file_line = line_;
+    problem.file_column = column_;
+  }
+
+  explicit LineCounter(const XmlFile* file = nullptr) : reached_{file, 0} {}
+
+ private:
+  Place reached_;
+  std::size_t line_ = 1;
+  std::size_t column_ = 1;
+};
+
+}  // namespace
+
+void Problems::error(Place place, Diagnostic diagnostic) {
+  diagnostic.severity = Severity::error;
+  if (failed_.insert(place).second) entries_.push_back({place, std::move(diagnostic), {}});
+}
+
+void Problems::error(Place place, ErrorKind kind, std::string message, std::string hint) {
+  error(place, Error(kind, std::move(message), std::move(hint)));
+}
+
+bool Problems::has_error_in_tag(const XmlElement& element) const {
+  const auto has_error = [&](const XmlAttribute& attribute) { return has_error_at(element.place_of(attribute.name)); };
+  return has_error_at(element.place) || std::ranges::any_of(element.attributes, has_error);
+}
+
+void Problems::abandon(Place place, ErrorKind kind, std::string message, std::string hint) {
+  failed_.erase(place);
+  error(place, kind, std::move(message), std::move(hint));
+  throw Abandoned{};
+}
+
+void Problems::warn(Place place, Diagnostic diagnostic, std::string_view family) {
+  diagnostic.severity = Severity::warning;
+  const auto [known, is_new] = warning_by_message_.try_emplace(diagnostic.message, entries_.size());
+  if (is_new) {
+    entries_.push_back({place, std::move(diagnostic), std::string(family)});
+  } else {
+    ++entries_[known->second].count;
+  }
+}
+
+void Problems::warn(Place place, std::string message, std::string hint, std::string_view family) {
+  warn(place, Error(ErrorKind::data, std::move(message), std::move(hint)), family);
+}
+
+std::vector<ModelProblem> Problems::finish() const {
+  std::vector<const Entry*> ordered;
+  std::map<std::string, std::size_t> family_sizes;
+  for (const Entry& entry : entries_) {
+    ordered.push_back(&entry);
+    ++family_sizes[entry.family];
+  }
+  std::ranges::stable_sort(ordered, {},
+                           [](const Entry* entry) { return std::pair(entry->place.file->rank, entry->place.offset); });
+  constexpr std::size_t most_apart = 5;
+  constexpr std::size_t most_context = 200;
+  std::vector<ModelProblem> problems;
+  std::map<std::string, std::size_t> folded_into;
+  LineCounter counter;
+  for (const Entry* entry : ordered) {
+    ModelProblem problem{entry->diagnostic, {}, 0, 0, entry->count};
+    counter.locate(entry->place, problem);
+    const bool is_folded = !entry->family.empty() && family_sizes[entry->family] > most_apart;
+    if (!is_folded || folded_into.try_emplace(entry->family, problems.size()).second) {
+      problems.push_back(std::move(problem));
+      continue;
+    }
+    ModelProblem& first = problems[folded_into[entry->family]];
+    first.count += problem.count;
+    if (first.context.ends_with("...")) continue;
+    const std::string where =
+        fmt::format("{}{}", problem.file == first.file ? "line " : problem.file + ":", problem.file_line);
+    first.context +=
+        first.context.size() > most_context ? ", ..." : (first.context.empty() ? "also at " : ", ") + where;
+  }
+  for (ModelProblem& problem : problems) {
+    if (problem.count > 1) problem.message += fmt::format(" ({} like this)", problem.count);
+  }
+  return problems;
+}
+
+}  // namespace pql

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "functions/models.h"
+#include "model/model.h"
+#include "model/problems.h"
+#include "query/plan.h"
+#include "tree/model_access.h"
+
+namespace pql {
+
+/// Compiles a model's expressions in the scope that each has, and reports their faults.
+class RuleCompiler {
+ public:
+  using Environment = decltype(Options::environment);
+
+  /// `fragments` is null when there are none.
+  RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options options, Plan* fragments);
+
+  /// Sees the fields and constants. Not given when the attribute is absent or blank.
+  Rule expression(const XmlElement& element, std::string_view attribute, std::vector<Type> types = {});
+  /// Plain text, or an expression for a string.
+  Rule name(const XmlElement& element, std::string_view attribute);
+  /// Sees the fragments' columns too. A `field` name lets later ones see the result.
+  InputRule on_fragments(const XmlElement& element, std::string_view attribute, std::string_view otherwise,
+                         std::vector<Type> types, const std::string& field = {});
+  /// Sees the columns of the first of these tables with which it compiles, and the constants.
+  Rule on_table(const XmlElement& element, std::string_view attribute, std::span<const LookupTable* const> tables,
+                std::vector<Type> types, const LookupTable*& chosen);
+
+  /// The value of a rule that reads no field, or of one made by `on_table` on a row. Nothing if it cannot be had.
+  std::optional<Value> value(const Rule& rule, std::span<const Value> row = {});
+  std::optional<std::string> constant_name(const XmlElement& element, std::string_view attribute);
+
+  /// After a change to these or to the model's fields, call `refresh`.
+  Options options;
+  /// Some fields could not be defined, so an unknown name may be one of them.
+  bool may_have_more_fields = false;
+  void refresh() { scope_.reset(); }
+  const Scope& scope();
+
+  struct Reference : ModelReference {
+    Rule rule;
+  };
+  std::vector<Reference> references;
+  std::size_t compiled = 0;
+  std::size_t skipped = 0;
+
+ private:
+  using Compile = std::function<std::shared_ptr<const Program>(const Request&)>;
+  Rule compile(Place place, std::string_view source, std::string_view attribute, std::vector<Type> types,
+               const Compile& compile_request);
+  void report_remarks(const Rule& rule);
+
+  Model& model_;
+  Problems& problems_;
+  const ModelAccess& access_;
+  Plan* fragments_;
+  std::shared_ptr<Scope> scope_;
+};
+
+}  // namespace pql

@@ -1,0 +1,191 @@
+#include "model/text_table.h"
+
+#include <fmt/core.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "functions/regex.h"
+#include "query/queries.h"
+#include "table/csv/csv_writer.h"
+#include "table/csv/record_parser.h"
+#include "table/paths.h"
+
+namespace pql {
+namespace {
+
+class CellCutter {
+ public:
+  CellCutter(const XmlElement& element, std::string_view header, bool aligns)
+      : escape_(element.value_or("escape", "")), context_(Options()) {
+    const std::string split = element.value_or("split", "");
+    // Headings with commas and no blanks have no edges to align on.
+    if (!split.empty() || !aligns ||
+        (is_one_of(',', header) && trimmed(header).find_first_of(" \t") == std::string_view::npos)) {
+      separator_.emplace(split.empty() ? "," : split == "|" ? "\\|" : split);
+      return;
+    }
+    for (std::size_t i = 0; i < header.size(); ++i) {
+      if (!is_blank(header[i]) && (i + 1 == header.size() || is_blank(header[i + 1])))
+        edges_.push_back(count_characters(header.substr(0, i + 1)));
+    }
+  }
+
+  std::vector<std::string> cut(std::string_view line) {
+    return separator_ ? cut_at_separators(*separator_, line) : cut_at_edges(line);
+  }
+
+ private:
+  std::vector<std::string> cut_at_edges(std::string_view line) const {
+    std::vector<std::string> cells;
+    std::size_t start = 0;
+    for (const std::size_t edge : edges_) {
+      std::size_t end = std::max(first_characters(line, edge).size(), start);
+      // A value that runs past its heading is kept whole.
+      while (end > start && end < line.size() && !is_blank(line[end - 1]) && !is_blank(line[end])) ++end;
+      if (edge == edges_.back()) end = line.size();
+      cells.emplace_back(trimmed(line.substr(start, end - start)));
+      start = end;
+    }
+    return cells;
+  }
+
+  /// Moves `at` past a value in quotes, if one starts there.
+  std::string take_quoted(std::string_view line, std::size_t& at) const {
+    const std::size_t open = line.find_first_not_of(' ', at);
+    if (open == std::string_view::npos || !is_one_of(line[open], "\"'")) return {};
+    std::string value;
+    for (std::size_t i = open + 1; i < line.size(); ++i) {
+      const bool escapes =
+          i + 1 < line.size() && (line[i] == line[open] ? line[i + 1] == line[open] : line.substr(i, 1) == escape_);
+      if (line[i] == line[open] && !escapes) {
+        at = i + 1;
+        return value;
+      }
+      value += line[escapes ? ++i : i];
+    }
+    return {};
+  }
+
+  std::vector<std::string> cut_at_separators(const Regex& separator, std::string_view line) {
+    // The XML's indentation is no cell; a leading tab may be an empty one in a file, but not when blanks separate too.
+    if (const std::optional<Match> lead = separator.find(context_, " "); lead && lead->end() > 0) line = trimmed(line);
+    std::vector<std::string> cells;
+    for (std::size_t at = 0; at <= line.size();) {
+      std::string cell = take_quoted(line, at);
+      std::optional<Match> match = separator.find(context_, line, at);
+      while (match && escape_.size() == 1 && match->begin() > at && match->end() > match->begin() &&
+             line[match->begin() - 1] == escape_[0]) {
+        cell.append(line.substr(at, match->begin() - 1 - at)).append(match->group(0));
+        match = separator.find(context_, line, at = match->end());
+      }
+      const bool is_last = !match || match->end() == match->begin();
+      cells.push_back(cell.append(trimmed(line.substr(at, is_last ? line.size() : match->begin() - at))));
+      at = is_last ? line.size() + 1 : match->end();
+    }
+    return cells;
+  }
+
+  std::string escape_;
+  Context context_;
+  std::optional<Regex> separator_;
+  std::vector<std::size_t> edges_;
+};
+
+TextTable cut_lines(const XmlElement& element, std::string_view text, Place start, bool aligns, Problems& problems) {
+  TextTable table;
+  std::optional<CellCutter> cutter;
+  const std::string* missing = element.find("missing");
+  // Lines are followed in the file itself, for as long as the text stands there as it is.
+  for (Place place = start; !text.empty();) {
+    const std::string_view whole = text.substr(0, next_line(text, 0));
+    const std::string_view line = whole.substr(0, whole.find_first_of("\r\n"));
+    text.remove_prefix(whole.size());
+    const bool stands_there = std::string_view(place.file->text).substr(place.offset).starts_with(line);
+    const Place here = stands_there
+                           ? Place{place.file, place.offset + std::min(line.find_first_not_of(" \t"), line.size())}
+                           : element.place;
+    place.offset = std::min(next_line(place.file->text, place.offset), place.file->text.size());
+    if (trimmed(line).empty()) continue;
+    if (!cutter) {
+      table.headings = cutter.emplace(element, line, aligns).cut(line);
+      continue;
+    }
+    std::vector<std::string> cells = cutter->cut(line);
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    if (cells.size() > table.headings.size()) {
+      problems.error(here, ErrorKind::data,
+                     fmt::format("this row has {} values, but the table has {}", cells.size(),
+                                 counted(table.headings.size(), "column")),
+                     "put a value that holds the separator in quotes");
+    }
+    if (cells.empty()) continue;
+    cells.resize(table.headings.size());
+    if (missing != nullptr) std::ranges::replace(cells, *missing, element.value_or("replacemissing", ""));
+    table.rows.push_back(std::move(cells));
+    table.row_places.push_back(here);
+  }
+  return table;
+}
+
+TextTable from_values(const LookupTable& values, Place place) {
+  TextTable table;
+  for (const Field& field : values.schema) table.headings.push_back(field.name);
+  for (const std::vector<Value>& row : values.rows) {
+    std::ranges::transform(row, std::back_inserter(table.rows.emplace_back()), &Value::text);
+    table.row_places.push_back(place);
+  }
+  return table;
+}
+
+}  // namespace
+
+LookupTable TextTable::as_strings() const {
+  LookupTable table;
+  for (const std::string& heading : headings) table.schema.push_back({heading});
+  for (const std::vector<std::string>& row : rows) table.rows.emplace_back(row.begin(), row.end());
+  return table;
+}
+
+LookupTable TextTable::as_typed() const {
+  Bytes csv;
+  const auto add_record = [&](const std::vector<std::string>& cells) {
+    for (const std::string& cell : cells) {
+      cell.empty() ? csv.append("\"\"") : append_csv_field(csv, cell);
+      csv.push_back(&cell == &cells.back() ? '\n' : ',');
+    }
+  };
+  add_record(headings);
+  std::ranges::for_each(rows, add_record);
+  auto file = std::make_shared<os::File>(os::File::temporary());
+  file->write(csv.view());
+  OpenTable table(Input{"", "the table", "csv", std::move(file)},
+                  {.encoding = "UTF-8", .delimiter = ',', .skip = 0, .threads = 1});
+  return load_table(table);
+}
+
+std::optional<TextTable> read_text_table(const XmlElement& element, bool aligns, ModelFiles& files,
+                                         Problems& problems) try {
+  std::optional<TextTable> table;
+  if (const std::string* name = element.find("file")) {
+    const std::optional<std::string> path = files.resolve(*name, element.place_of("file"));
+    if (!path) return {};
+    if (extension_of(*path) == "dbf") {
+      table = from_values(Table(*path).load(), element.place);
+    } else {
+      const XmlFile& file = files.read(*path);
+      table = cut_lines(element, file.text, {&file, 0}, aligns, problems);
+    }
+    table->is_inline = false;
+  } else {
+    table = cut_lines(element, element.text, element.text_place.file != nullptr ? element.text_place : element.place,
+                      aligns, problems);
+  }
+  if (table->headings.empty())
+    throw Error(ErrorKind::data, fmt::format("this <{}> is empty: it needs a line of headings", element.name));
+  return table;
+} catch (const Error& error) {
+  problems.error(element.place_of(error.kind == ErrorKind::evaluation ? "split" : "file"), error);
+  return {};
+}
+
+}  // namespace pql

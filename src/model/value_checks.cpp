@@ -1,0 +1,105 @@
+#include "model/value_checks.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "core/text.h"
+#include "core/value_text.h"
+#include "tree/context.h"
+
+namespace pql {
+namespace {
+
+using Kind = ModelReference::Kind;
+
+/// Every way in which a label can be filled in.
+std::set<std::string> forms_of(std::string_view label) {
+  return {filled_label(label, false, false), filled_label(label, false, true), filled_label(label, true, false),
+          filled_label(label, true, true)};
+}
+
+/// Nothing when some labels are known only on a stratum.
+std::optional<std::set<std::string>> all_labels(const Model& model) {
+  std::set<std::string> labels;
+  for (const AttributeRule& attribute : model.attributes) {
+    const std::optional<Datum> label = constant_of(attribute.label);
+    if (attribute.label.is_given() && !label) return {};
+    if (label) labels.merge(forms_of(text_of(*label)));
+  }
+  return labels;
+}
+
+}  // namespace
+
+double retention_share(Datum factor) {
+  if (factor.is_missing() || !(factor.number() >= 0 && factor.number() <= 1)) {
+    fail("a retention factor must be from 0 to 1, but is " + literal_of(factor),
+         factor.number() > 1 ? "write a share such as 0.07, not a percentage" : "");
+  }
+  return factor.number();
+}
+
+bool is_relative(Datum adjust) {
+  const std::string text = text_of(adjust);
+  if (!same_word(text, "A") && !same_word(text, "R")) fail("adjust must be A or R, but is " + brief_literal(adjust));
+  return same_word(text, "R");
+}
+
+std::optional<Datum> constant_of(const Rule& rule) {
+  if (rule.is_plain) return Datum(std::string_view(rule.text));
+  if (rule.is_unusable || !rule.program || !rule.program->root->is_constant()) return {};
+  return rule.program->root->value;
+}
+
+std::string filled_label(std::string_view label, bool is_product, bool is_managed) {
+  std::string filled;
+  for (std::size_t percent = label.find('%'); percent != std::string_view::npos; percent = label.find('%')) {
+    const std::string_view code = label.substr(percent, 2);
+    filled += label.substr(0, percent);
+    filled += code == "%f"   ? (is_product ? "product" : "feature")
+              : code == "%m" ? (is_managed ? "managed" : "unmanaged")
+                             : code;
+    label.remove_prefix(percent + code.size());
+  }
+  return filled.append(label);
+}
+
+Error unknown_id(const Model& model, Kind kind, std::string_view id) {
+  std::vector<std::string> ids = kind == Kind::curve_id ? model.curve_order : std::vector<std::string>();
+  if (kind != Kind::curve_id) {
+    for (const auto& entry : kind == Kind::group_id ? model.group_ids : model.attribute_ids) ids.push_back(entry.first);
+  }
+  const std::string_view what = kind == Kind::curve_id   ? "curve"
+                                : kind == Kind::group_id ? "group of attributes"
+                                                         : "attribute";
+  return {ErrorKind::name, fmt::format("there is no {} with the id {}", what, brief_literal(id)),
+          suggest_names(id, ids, "ids")};
+}
+
+void check_references(const Model& model, std::span<const RuleCompiler::Reference> references, bool labels_too,
+                      Problems& problems) {
+  if (model.may_have_more_ids) return;
+  const std::optional<std::set<std::string>> labels =
+      labels_too && !model.unread_rules ? all_labels(model) : std::nullopt;
+  const auto exists = [&](const ModelReference& reference) {
+    if (reference.kind == Kind::curve_id) return model.curves.contains(reference.name);
+    if (reference.kind != Kind::label)
+      return (reference.kind == Kind::group_id ? model.group_ids : model.attribute_ids).contains(reference.name);
+    return !labels || std::ranges::any_of(forms_of(reference.name),
+                                          [&](const std::string& form) { return labels->contains(form); });
+  };
+  for (const RuleCompiler::Reference& reference : references) {
+    if (exists(reference) || problems.has_error_at(reference.rule.place)) continue;
+    Error error = reference.kind == Kind::label
+                      ? Error(ErrorKind::name, "no attribute has the label " + brief_literal(reference.name))
+                      : unknown_id(model, reference.kind, reference.name);
+    if (reference.rule.program) {
+      locate(error, reference.rule.program->source, reference.span);
+      error.origin = reference.rule.program->origin;
+    }
+    problems.error(reference.rule.place, error);
+  }
+}
+
+}  // namespace pql

@@ -1,0 +1,42 @@
+// What some values must be beyond their type. Each check is made on a constant when the model is read, and on anything
+// else for each stratum.
+#pragma once
+
+#include <optional>
+
+#include "model/model.h"
+#include "model/problems.h"
+#include "model/rule_compiler.h"
+
+namespace pql {
+
+// These throw an evaluation error.
+
+double retention_share(Datum factor);
+/// For a treatment's `adjust`.
+bool is_relative(Datum adjust);
+
+/// The value of a rule that is plain text or folded into a constant.
+std::optional<Datum> constant_of(const Rule& rule);
+
+template <class Check>
+void check_if_constant(Rule& rule, Check check, Problems& problems) {
+  try {
+    if (const std::optional<Datum> value = constant_of(rule)) check(*value);
+  } catch (const Error& error) {
+    problems.error(rule.place, error);
+    rule.is_unusable = true;
+  }
+}
+
+/// `%f` is `feature` or `product`, and `%m` is `managed` or `unmanaged`.
+std::string filled_label(std::string_view label, bool is_product, bool is_managed);
+
+/// The error for an id that the model lacks.
+Error unknown_id(const Model& model, ModelReference::Kind kind, std::string_view id);
+
+/// Reports the constant ids that name nothing and, if `labels_too`, the labels that no attribute can have.
+void check_references(const Model& model, std::span<const RuleCompiler::Reference> references, bool labels_too,
+                      Problems& problems);
+
+}  // namespace pql

@@ -1,0 +1,51 @@
+// A model's XML as a tree, with its entities and XIncludes filled in.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pql {
+
+struct XmlFile {
+  /// As it is shown to the user.
+  std::string path;
+  /// In UTF-8.
+  std::string text;
+  /// The order in which files were first read.
+  std::size_t rank = 0;
+};
+
+/// A byte in a file. Its line is counted only if a problem is found there.
+struct Place {
+  const XmlFile* file = nullptr;
+  std::size_t offset = 0;
+
+  friend auto operator<=>(const Place&, const Place&) = default;
+};
+
+struct XmlAttribute {
+  std::string name;
+  std::string value;
+};
+
+struct XmlElement {
+  /// Null when it is absent.
+  const std::string* find(std::string_view attribute) const;
+  std::string value_or(std::string_view attribute, std::string_view otherwise) const;
+  bool is_true(std::string_view attribute) const;
+  /// Of the attribute's name, or of the element when it has no such attribute.
+  Place place_of(std::string_view attribute) const;
+
+  std::string name;
+  std::vector<XmlAttribute> attributes;
+  std::vector<XmlElement> children;
+  std::string text;
+  Place place;
+  /// Where the text begins, when it stands in a file.
+  Place text_place;
+};
+
+}  // namespace pql

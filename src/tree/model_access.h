@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/datum.h"
+
+namespace pql {
+
+struct Context;
+
+/// Thrown in a model for what may well be right but cannot be known, such as the contents of a file that is absent.
+struct Unavailable {};
+
+/// What the functions that need a model ask of it. Each fails with an evaluation error.
+class ModelAccess {
+ public:
+  virtual ~ModelAccess() = default;
+
+  /// Those defined so far.
+  virtual std::vector<std::string> curve_names() const = 0;
+  virtual std::vector<Point> curve(std::string_view id, Context& context) const = 0;
+  virtual std::vector<Point> attribute_with_id(std::string_view id, Context& context) const = 0;
+  virtual std::vector<Point> attribute_with_label(std::string_view label) const = 0;
+  /// For all treatments, or those with these labels.
+  virtual std::vector<Point> operable(Curve curve, std::optional<List> treatments) const = 0;
+};
+
+}  // namespace pql
