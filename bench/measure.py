@@ -23,8 +23,13 @@ def run(command: Sequence[Word], environment: Optional[dict[str, str]] = None) -
     # GNU time, since a child of this process would start with this process's memory as its peak.
     with tempfile.NamedTemporaryFile("r") as report:
         start = time.perf_counter()
-        text = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", report.name, *command], check=True, text=True,
-                              stdout=subprocess.PIPE, env={**os.environ, **(environment or {})}).stdout
+        text = subprocess.run(
+            ["/usr/bin/time", "-f", "%M", "-o", report.name, *command],
+            check=True,
+            text=True,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **(environment or {})},
+        ).stdout
         return Sample(time.perf_counter() - start, [], int(report.read()) * 1024 / 1e6), text
 
 
@@ -61,8 +66,10 @@ class Bench:
     def node(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
         script = Path(__file__).with_name("peers.cjs")
         form = self.best_forms.get((engine, workload, path), "")
-        sample, text = run(["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
-                           {"NODE_PATH": str(self.home / "peers" / "node_modules")})
+        sample, text = run(
+            ["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
+            {"NODE_PATH": str(self.home / "peers" / "node_modules")},
+        )
         result = json.loads(text)
         self.best_forms[engine, workload, path] = str(result["form"])
         return Sample(result["seconds"], result["answer"], sample.megabytes)
@@ -78,7 +85,15 @@ class Bench:
 
     def google(self, pattern: str) -> dict[str, Sample]:
         """Google Benchmark's results by name, in seconds for each item."""
-        text = run([self.build / "bench" / "pql_bench", f"--benchmark_filter={pattern}", "--benchmark_format=json",
-                    "--benchmark_min_time=0.2"])[1]
-        return {entry["name"]: Sample(1 / entry["items_per_second"], [entry.get("answer", 0)])
-                for entry in json.loads(text)["benchmarks"]}
+        text = run(
+            [
+                self.build / "bench" / "pql_bench",
+                f"--benchmark_filter={pattern}",
+                "--benchmark_format=json",
+                "--benchmark_min_time=0.2",
+            ]
+        )[1]
+        return {
+            entry["name"]: Sample(1 / entry["items_per_second"], [entry.get("answer", 0)])
+            for entry in json.loads(text)["benchmarks"]
+        }

@@ -1,15 +1,18 @@
 """Times each workload on pql and its peers in turn, checks that the answers agree, and prints tables in Markdown."""
 import argparse
+import json
 import math
+import os
 import statistics
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator, Optional
 
-from measure import Bench, Sample, Word
+from measure import Bench, Sample, Word, run
 
 ROWS = 5_000_000
 FILTER = "AGE >= 80 and SPECIES in 'SB,PJ,BF' and AREA*VOL > 500"
@@ -36,12 +39,18 @@ def lookup(keys: int) -> list[Word]:
 
 
 def workloads(bench: Bench) -> Iterator[Workload]:
-    def on_csv(workload: str, arguments: list[Word], form: str = "csv", engines: tuple[str, ...] = ("DuckDB", "Polars"),
-               environment: Optional[dict[str, str]] = None) -> Callable[[], Contenders]:
+    def on_csv(
+        workload: str,
+        arguments: list[Word],
+        form: str = "csv",
+        engines: tuple[str, ...] = ("DuckDB", "Polars"),
+        environment: Optional[dict[str, str]] = None,
+    ) -> Callable[[], Contenders]:
         def contenders() -> Contenders:
             path = bench.data(form, ROWS)
             peers: Contenders = {engine: partial(bench.node, engine.lower(), workload, path) for engine in engines}
             return {"pql": partial(bench.pql, path, arguments, environment), **peers}
+
         return contenders
 
     def on_dbase(form: str, rows: int) -> Contenders:
@@ -52,30 +61,54 @@ def workloads(bench: Bench) -> Iterator[Workload]:
         def ours() -> Sample:
             sample = bench.google("condition/filter")["condition/filter"]
             return Sample(sample.seconds * ROWS, sample.answer)
+
         return {"pql": ours, "Polars": partial(bench.node, "polars", "memory", bench.data("csv", ROWS), 1)}
 
     def into_pipe() -> Contenders:
-        return {**on_csv("write", [])(), "pql": partial(bench.pql_into_pipe, bench.data("csv", ROWS), ["--where", FILTER])}
+        return {
+            **on_csv("write", [])(),
+            "pql": partial(bench.pql_into_pipe, bench.data("csv", ROWS), ["--where", FILTER]),
+        }
 
     to_file: list[Word] = ["-o", bench.output]
     yield Workload("count", "CSV: count F", on_csv("count", COUNT), 3)
     yield Workload("write", "CSV: write the rows of F", on_csv("write", ["--where", FILTER, *to_file]), 3, True)
-    yield Workload("add", "CSV: add `AREA*VOL` and `FMU+'_'+SPECIES`",
-                   on_csv("add", ["--add", "V=AREA*VOL", "--add", "K=FMU+'_'+SPECIES", *to_file]), 2.5, True)
-    yield Workload("group", "CSV: sum `AREA` by `SPECIES` where `AGE >= 80`",
-                   on_csv("group", ["--where", "AGE >= 80", "--by", "SPECIES", "--sum", "AREA"]), 2.5)
+    yield Workload(
+        "add",
+        "CSV: add `AREA*VOL` and `FMU+'_'+SPECIES`",
+        on_csv("add", ["--add", "V=AREA*VOL", "--add", "K=FMU+'_'+SPECIES", *to_file]),
+        2.5,
+        True,
+    )
+    yield Workload(
+        "group",
+        "CSV: sum `AREA` by `SPECIES` where `AGE >= 80`",
+        on_csv("group", ["--where", "AGE >= 80", "--by", "SPECIES", "--sum", "AREA"]),
+        2.5,
+    )
     yield Workload("untidy", "CSV with quotes, accents, CRLF and gaps: count F", on_csv("count", COUNT, "untidy"), 2.5)
     yield Workload("dbase", "dBase, 2 million rows: count F", partial(on_dbase, "dbf", 2_000_000), 25)
     yield Workload("memory", "Columns in memory, one thread: F", in_memory, 2.5)
     yield Workload("wide", "dBase, 190 columns by a million rows: count F", partial(on_dbase, "wide", 1_000_000))
-    yield Workload("regex", "CSV: count a regular expression",
-                   on_csv("regex", ["--where", "matches(STAND, 'S[0-9A-F]*(AB|CD)[0-9].*')", "--count"]))
+    yield Workload(
+        "regex",
+        "CSV: count a regular expression",
+        on_csv("regex", ["--where", "matches(STAND, 'S[0-9A-F]*(AB|CD)[0-9].*')", "--count"]),
+    )
     yield Workload("lookup", "CSV: sum a lookup in 2,000 keys", on_csv("lookup", lookup(2000), engines=("DuckDB",)))
-    yield Workload("groups", "CSV: write a million sorted groups",
-                   on_csv("groups", ["--add", "G=ID % 1000000", "--by", "G", "--sum", "AREA", *to_file]), None, True)
+    yield Workload(
+        "groups",
+        "CSV: write a million sorted groups",
+        on_csv("groups", ["--add", "G=ID % 1000000", "--by", "G", "--sum", "AREA", *to_file]),
+        None,
+        True,
+    )
     yield Workload("pipe", "CSV: write the rows of F through a pipe", into_pipe, None, True)
-    yield Workload("avx2", "CSV: count F with pql held to AVX2",
-                   on_csv("count", COUNT, environment={"PQL_INSTRUCTION_SET": "avx2"}))
+    yield Workload(
+        "avx2",
+        "CSV: count F with pql held to AVX2",
+        on_csv("count", COUNT, environment={"PQL_INSTRUCTION_SET": "avx2"}),
+    )
 
 
 def median(samples: list[Sample]) -> Sample:
@@ -117,9 +150,17 @@ def compare_workloads(bench: Bench, chosen: list[Workload], rounds: int) -> None
         require_agreement(workload.title, results)
         ours = results.pop("pql")
         ratio = min(sample.seconds for sample in results.values()) / ours.seconds
-        target = "" if workload.target is None else f"{workload.target:g}{'' if ratio >= workload.target else ', missed'}"
-        print_row(workload.title, f"{ours.seconds:.3g} s", ", ".join(f"{name} {s.seconds:.3g} s" for name, s in results.items()),
-                  f"{ratio:.1f}", target, "" if ours.megabytes is None else f"{ours.megabytes:.0f} MB")
+        target = (
+            "" if workload.target is None else f"{workload.target:g}{'' if ratio >= workload.target else ', missed'}"
+        )
+        print_row(
+            workload.title,
+            f"{ours.seconds:.3g} s",
+            ", ".join(f"{name} {s.seconds:.3g} s" for name, s in results.items()),
+            f"{ratio:.1f}",
+            target,
+            "" if ours.megabytes is None else f"{ours.megabytes:.0f} MB",
+        )
 
 
 def median_of_google(bench: Bench, pattern: str, rounds: int) -> dict[str, Sample]:
@@ -141,7 +182,9 @@ def compare_rows(bench: Bench, rounds: int) -> None:
 def show_kernels(bench: Bench, rounds: int) -> None:
     print_heading("Google Benchmark", "ns for each row, expression or term")
     for name, sample in median_of_google(bench, "^(condition|scan|parse|print|compile)", rounds).items():
-        print_row(f"`{name}`", f"{sample.seconds * 1e9:.3g}" if sample.seconds < 1e-6 else f"{sample.seconds * 1e9:.0f}")
+        print_row(
+            f"`{name}`", f"{sample.seconds * 1e9:.3g}" if sample.seconds < 1e-6 else f"{sample.seconds * 1e9:.0f}"
+        )
 
 
 def wide_csv(bench: Bench, columns: int, rows: int) -> Path:
@@ -162,15 +205,74 @@ def show_scaling(bench: Bench, rounds: int) -> None:
     pairs = {
         "Count F: 5 million rows, and 50 million": (on(small, COUNT), on(large, COUNT)),
         "Write the rows of F: 5 million rows, and 50 million": (on(small, writing), on(large, writing)),
-        "Sum 2,000 columns: 5,000 rows, and 50,000": (on(wide_csv(bench, 2000, 5000), all_columns),
-                                                      on(wide_csv(bench, 2000, 50000), all_columns)),
+        "Sum 2,000 columns: 5,000 rows, and 50,000": (
+            on(wide_csv(bench, 2000, 5000), all_columns),
+            on(wide_csv(bench, 2000, 50000), all_columns),
+        ),
         "Sum a lookup: 5 keys, and 2,000": (on(small, lookup(5)), on(small, lookup(2000))),
     }
     print_heading("Growth", "Time", "Ratio", "Peak memory")
     for title, (first, second) in pairs.items():
         a, b = race(bench, {"first": first, "second": second}, rounds).values()
-        print_row(title, f"{a.seconds:.3g} s, {b.seconds:.3g} s", f"{b.seconds / a.seconds:.1f}",
-                  f"{a.megabytes:.0f} MB, {b.megabytes:.0f} MB")
+        print_row(
+            title,
+            f"{a.seconds:.3g} s, {b.seconds:.3g} s",
+            f"{b.seconds / a.seconds:.1f}",
+            f"{a.megabytes:.0f} MB, {b.megabytes:.0f} MB",
+        )
+
+
+def model_with_fragments(bench: Bench, rows: int) -> tuple[Path, Path]:
+    """A generated model of 2.7 MB, like the public ones, over the inventory."""
+    codes = ["SB", "PJ", "BF", "PO", "BW", "SW", "CE", "LA", "PW", "PR"]
+    kinds = [(code, site, origin) for code in codes for site in range(5) for origin in ("natural", "planted")]
+    points = "".join(f'    <point x="{age}" y="{age * 1.37:.3f}" />\n' for age in range(0, 400, 5))
+    text = """<ForestModel><define field="sp" column="SPECIES"/><define field="sc" column="SC"/>
+      <define field="origin" column="'natural'"/><define field="land" column="LANDTYPE"/><input block="ID"/>\n"""
+    for code, site, origin in kinds:
+        names = [f"{code}.{site}.{origin}.{i}" for i in range(9)]
+        text += "".join(f'  <curve id="{name}">\n{points}  </curve>\n' for name in names)
+        attributes = "".join(
+            f'<attribute label="feature.{name}"><curve idref="{name}"/></attribute>\n' for name in names
+        )
+        text += f"""<select statement="sp eq '{code}' and sc eq {site} and origin eq '{origin}'">
+          <features>{attributes}</features><succession breakup="300" renew="0"/>
+          <track><treatment label="CC" minage="80">
+          <transition><assign field="origin" value="'planted'"/></transition></treatment></track></select>\n"""
+    path = bench.home / "data" / "model.xml"
+    path.write_text(text + "</ForestModel>\n")
+    return path, bench.data("csv", rows)
+
+
+def show_models(bench: Bench, rounds: int) -> None:
+    def check(*files: Path) -> Sample:
+        return run([bench.program, "model", "check", *files])[0]
+
+    cases = {"A generated model": model_with_fragments(bench, 200), "The same": model_with_fragments(bench, 1_000_000)}
+    real = Path(os.environ.get("PQL_SAMPLE_DATA", Path(__file__).parents[2] / "shared" / "data"), "models", "k3z-base")
+    if real.is_dir():
+        cases["The public model k3z-base"] = real / "forestmodel.xml", real / "fragments.dbf"
+    print_heading("`pql model check`", "XML", "Fragments", "Time", "Peak memory")
+    for name, sample in race(bench, {name: partial(check, *files) for name, files in cases.items()}, rounds).items():
+        model, fragments = cases[name]
+        print_row(
+            name,
+            f"{model.stat().st_size / 1e6:.1f} MB",
+            f"{bench.pql(fragments, ['--count']).answer[0]:,.0f}",
+            f"{sample.seconds:.2f} s",
+            f"{sample.megabytes:.0f} MB",
+        )
+
+
+def compare_pandas(bench: Bench, rounds: int) -> None:
+    script = Path(__file__).with_name("frames.py")
+    text = run(
+        [sys.executable, "-B", script, bench.data("csv", ROWS), FILTER, str(2 * rounds + 1)],
+        {"PYTHONPATH": str(bench.build / "python")},
+    )[1]
+    print_heading("pandas: the rows of F", "`pql.where`", "`DataFrame.query`", "Times faster")
+    for title, (ours, theirs) in json.loads(text).items():
+        print_row(title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.1f}")
 
 
 def show_floors(bench: Bench, rounds: int) -> None:
@@ -180,14 +282,24 @@ def show_floors(bench: Bench, rounds: int) -> None:
         return Sample(time.perf_counter() - start, [])
 
     print_heading("Whole process", "Time")
-    starts: Contenders = {"`true`": partial(process, "true"), "`pql eval 1+1`": partial(process, bench.program, "eval", "1+1")}
+    starts: Contenders = {
+        "`true`": partial(process, "true"),
+        "`pql eval 1+1`": partial(process, bench.program, "eval", "1+1"),
+    }
     reading: Contenders = {"`cat` of the CSV, on one core": partial(process, "cat", bench.data("csv", ROWS))}
     for name, sample in {**race(bench, starts, 20 * rounds), **race(bench, reading, rounds)}.items():
         print_row(name, f"{sample.seconds * 1000:.1f} ms")
 
 
 def main() -> None:
-    sections = {"rows": compare_rows, "scaling": show_scaling, "floors": show_floors, "kernels": show_kernels}
+    sections = {
+        "rows": compare_rows,
+        "pandas": compare_pandas,
+        "models": show_models,
+        "scaling": show_scaling,
+        "floors": show_floors,
+        "kernels": show_kernels,
+    }
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--home", type=Path, required=True, help=argparse.SUPPRESS)

@@ -19,8 +19,14 @@ def test_commands(page):
     for block in blocks(page, "console"):
         for command, expected in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
             # scripts/run would build first, and it is this build that is being tested.
-            done = subprocess.run(command.replace("scripts/run", "pql"), shell=True, stdout=subprocess.PIPE, text=True,
-                                  stderr=subprocess.STDOUT, env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"})
+            done = subprocess.run(
+                command.replace("scripts/run", "pql"),
+                shell=True,
+                stdout=subprocess.PIPE,
+                text=True,
+                stderr=subprocess.STDOUT,
+                env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"},
+            )
             assert done.stdout == expected, command
 
 
@@ -30,8 +36,10 @@ def test_the_function_reference_is_current():
 
 def test_the_embedding_example():
     assert blocks(ROOT / "docs" / "embedding.md", "cpp") == [(ROOT / "examples" / "embed" / "main.cpp").read_text()]
-    assert subprocess.check_output(BUILD / "tests" / "embed", text=True) == \
-        "one row: true\nrow 0: true\nrow 1: false\nrow 2: false\n"
+    assert (
+        subprocess.check_output(BUILD / "tests" / "embed", text=True)
+        == "one row: true\nrow 0: true\nrow 1: false\nrow 2: false\n"
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

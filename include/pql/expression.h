@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "pql/batch.h"
+#include "pql/detail/formula_entry.h"
 #include "pql/error.h"
 #include "pql/options.h"
 #include "pql/type.h"
@@ -26,6 +27,8 @@ class Expression {
   const std::string& source() const;
   /// The positions in the schema of the columns that it reads, ascending.
   const std::vector<std::size_t>& columns() const;
+  /// Whether its value may depend on the row's position, as with `row()` and `random()`.
+  bool uses_position() const;
   /// What is legal but rarely meant.
   const std::vector<Diagnostic>& warnings() const;
 
@@ -52,19 +55,19 @@ class Evaluator {
 
   /// `row` has a value for each field of the schema. `position` is what `row()` gives.
   Value evaluate(std::span<const Value> row = {}, std::int64_t position = 0) {
-    const detail::Datum quick = try_formula(row);
+    const detail::Datum quick = formula_(row);
     return quick.is_missing() ? evaluate_plainly(row, position) : Value(quick, type_);
   }
   /// The same values for many rows at once. An Error is that of the first row that fails.
   Column evaluate(const Batch& batch);
 
  private:
-  detail::Datum try_formula(std::span<const Value> row);
   Value evaluate_plainly(std::span<const Value> row, std::int64_t position);
 
   struct State;
   std::unique_ptr<State> state_;
   Type type_;
+  detail::FormulaEntry formula_;
 };
 
 /// How an expression is grouped, and what each part of it gives on one row.

@@ -39,6 +39,8 @@ class Type {
 struct Field {
   std::string name;
   Type type = Type::string();
+  /// For a string column that is always empty or missing: it then serves as any type that its use needs.
+  bool has_no_values = false;
 };
 
 /// The columns that an expression may read. A repeated name means its first column.

@@ -26,13 +26,11 @@ Evaluator::Evaluator(Evaluator&&) noexcept = default;
 Evaluator& Evaluator::operator=(Evaluator&&) noexcept = default;
 Evaluator::~Evaluator() = default;
 
-Datum Evaluator::try_formula(std::span<const Value> row) { return state_->formula.evaluate(row); }
-
 Value Evaluator::evaluate_plainly(std::span<const Value> row, std::int64_t position) {
   const Program& program = *state_->program;
   Context& context = state_->context;
   // An evaluator that is used once would not repay the making of a formula.
-  if (++state_->plain_rows == 2) state_->formula = Formula::of(program, context);
+  if (++state_->plain_rows == 2) formula_ = (state_->formula = Formula::of(program, context)).entry();
   context.start_row(position);
   return Access::value(evaluate_row(program, load_row(program, row, context.arena), context), type_);
 }

@@ -22,6 +22,8 @@ const std::string& Expression::source() const { return program_->source; }
 const std::vector<std::size_t>& Expression::columns() const { return program_->columns; }
 const std::vector<Diagnostic>& Expression::warnings() const { return program_->warnings; }
 
+bool Expression::uses_position() const { return program_->varies(); }
+
 Expression compile(std::string_view source, const Schema& schema, const Options& options) {
   return Access::expression(compile_for_host({.source = source}, schema, options));
 }

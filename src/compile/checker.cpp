@@ -122,9 +122,12 @@ const Node* Checker::named_column(std::string_view name) {
   const std::optional<std::size_t> loose = scope.find_loosely(name);
   if (!loose && scope.is_open) return build_.unknown(cell_types());
   if (!loose) throw unknown_name(name, scope);
-  const std::string spelling = column_spelling(scope.columns()[*loose].name);
+  const ScopeColumn& column = scope.columns()[*loose];
+  const std::string spelling = column_spelling(column.name);
+  // A file with a blank after each separator has one in its text cells too, which would silently match nothing.
+  const bool has_blank_before = column.name.starts_with(' ') && column.type == Type::string();
   build_.warn(fmt::format("there is no column {}, so {} is used; Patchworks would refuse this", name, spelling),
-              "write " + spelling);
+              "write " + spelling + (has_blank_before ? ", and trim() it if its cells begin with a blank too" : ""));
   return build_.column(*loose);
 }
 

@@ -73,7 +73,8 @@ std::vector<std::string> nearest_names(std::string_view typed, std::span<const s
   std::ranges::stable_sort(ranked, {}, [](const auto& entry) { return entry.first; });
   std::vector<std::string> nearest;
   for (const auto& [distance, name] : ranked) {
-    if (nearest.size() == 3 || (ranked.front().first <= tolerance && distance > tolerance)) break;
+    const std::size_t best = ranked.front().first;
+    if (nearest.size() == 3 || (best <= tolerance && distance > tolerance) || (best == 0 && distance > 0)) break;
     if (!contains(nearest, *name)) nearest.push_back(*name);
   }
   return nearest;

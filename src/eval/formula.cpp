@@ -9,15 +9,9 @@
 
 namespace pql {
 
-/// A call of any other function, through its plain form.
-struct Formula::ScalarCall {
-  const Node& node;
-  Context& context;
-};
-
 namespace {
 
-using Step = Formula::Step;
+using Step = detail::FormulaStep;
 using Kind = Node::Kind;
 
 /// Without optimisation, each step takes stack.
@@ -59,7 +53,7 @@ Datum load(Step* step, const Value* row) {
 }
 
 template <Tag Last>
-constexpr std::array<Formula::Run, 4> loads{load<0, Last>, load<1, Last>, load<2, Last>, load<3, Last>};
+constexpr std::array<Step::Run, 4> loads{load<0, Last>, load<1, Last>, load<2, Last>, load<3, Last>};
 
 template <class Apply, Tag Result = Tag::missing>
 Datum binary(Step* step, const Value* row) {
@@ -80,10 +74,10 @@ Datum on_integers(Step* step, const Value* row) {
 
 Datum apply_math(Step* step, const Value* row) { return give(step->math(*step->in[0], *step->in[1]), step, row); }
 
-/// Indexed, so that no compiler makes a branch of it.
-template <Tag Result = Tag::missing>
+/// Compares two operands and takes one of two more. They are indexed, so that no compiler makes a branch of it.
+template <class Compare, Tag Result = Tag::missing>
 Datum choose(Step* step, const Value* row) {
-  return give<Result>(*step->in[*step->in[2] > 0 ? 1 : 0], step, row);
+  return give<Result>(*step->in[static_cast<bool>(Compare{}(*step->in[2], *step->in[3])) ? 1 : 0], step, row);
 }
 
 template <bool When>
@@ -120,9 +114,9 @@ struct Either {
 
 /// A step's function, and the forms of it that end a formula with a number or a boolean. Those may be null.
 struct Forms {
-  Formula::Run run = nullptr;
-  Formula::Run to_number = nullptr;
-  Formula::Run to_boolean = nullptr;
+  Step::Run run = nullptr;
+  Step::Run to_number = nullptr;
+  Step::Run to_boolean = nullptr;
 };
 
 /// `pick(Apply{})` for the operator that a kernel names.
@@ -156,7 +150,7 @@ class FormulaBuilder {
     add_loads(program);
     const double* result = emit(*program.root);
     const Tag tag = tag_of(program.type());
-    const Formula::Run ending = tag == Tag::number ? last_.to_number : tag == Tag::boolean ? last_.to_boolean : nullptr;
+    const Step::Run ending = tag == Tag::number ? last_.to_number : tag == Tag::boolean ? last_.to_boolean : nullptr;
     if (ending != nullptr && is_last_result(result)) {
       steps_.back().run = ending;
     } else {
@@ -257,7 +251,7 @@ class FormulaBuilder {
     }
     const Kernel kernel = node.operation.kernel;
     if (kernel == Kernel::none || !std::ranges::all_of(node.arguments, fits_double)) {
-      step.call = own(Formula::ScalarCall{node, context_});
+      step.call = own(Step::ScalarCall{node, context_});
       return add({call_scalar}, step, dear);
     }
     if (kernel == Kernel::widen) return step.in[0];
@@ -300,9 +294,21 @@ class FormulaBuilder {
   const double* choice(std::span<const Node* const> arguments) {
     const double* first = emit(*arguments[0]);
     if (arguments.size() == 1) return first;
-    const double* taken = unless<false>(first, [&] { return emit(*arguments[1]); });
-    const double* other = unless<true>(first, [&] { return choice(arguments.subspan(2)); });
-    return add({choose<>, choose<Tag::number>, choose<Tag::boolean>}, {.in = {other, taken, first}});
+    const Kernel comparison = is_last_result(first) ? last_kernel_ : Kernel::none;
+    const auto condition = comparison != Kernel::none ? std::prev(steps_.end()) : steps_.end();
+    const std::size_t cost_before = cost_;
+    Step step;
+    step.in[1] = unless<false>(first, [&] { return emit(*arguments[1]); });
+    step.in[0] = unless<true>(first, [&] { return choice(arguments.subspan(2)); });
+    // Where no jump needs the condition, its step is merged into this one.
+    const bool merges = comparison != Kernel::none && cost_ - cost_before < dear;
+    step.in[2] = merges ? condition->in[0] : first;
+    step.in[3] = merges ? condition->in[1] : constant(0);
+    if (merges) steps_.erase(condition);
+    const auto forms = []<class Compare>(Compare) {
+      return Forms{choose<Compare>, choose<Compare, Tag::number>, choose<Compare, Tag::boolean>};
+    };
+    return add(with_operator(merges ? comparison : Kernel::greater, forms), step);
   }
 
   /// Moves the steps from their list into an array, and their operands with them.

@@ -7,14 +7,33 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
-#include "pql/value.h"
+#include "pql/detail/formula_entry.h"
 #include "tree/context.h"
 #include "tree/program.h"
 
 namespace pql {
+
+struct detail::FormulaStep {
+  using Run = decltype(FormulaEntry::run);
+
+  /// A call of any other function, through its plain form.
+  struct ScalarCall {
+    const Node& node;
+    Context& context;
+  };
+
+  Run run = nullptr;
+  /// Constants, or the results of earlier steps.
+  const double* in[4] = {};
+  /// A step keeps its results in itself, so that no load has to wait for the address of a store to be looked up.
+  double out[4] = {};
+  /// For a step that loads, where its columns are in the row, in bytes. For a jump, how many steps it skips.
+  std::uint32_t offsets[4] = {};
+  double (*math)(double, double) = nullptr;
+  const ScalarCall* call = nullptr;
+};
 
 class Formula {
  public:
@@ -23,35 +42,18 @@ class Formula {
   Formula(Formula&&) = default;
   Formula& operator=(Formula&&) = default;
 
-  /// For a program of another kind, a formula that gives up on every row.
+  /// For a program of another kind, a formula that takes no row.
   static Formula of(const Program& program, Context& context);
 
-  /// Missing when it gives up.
-  Datum evaluate(std::span<const Value> row) {
-    return row.size() == width_ ? steps_.front().run(steps_.data(), row.data()) : Datum();
+  detail::FormulaEntry entry() {
+    return steps_.empty() ? detail::FormulaEntry() : detail::FormulaEntry{width_, steps_[0].run, steps_.data()};
   }
-
-  struct ScalarCall;
-  struct Step;
-  using Run = Datum (*)(Step* step, const Value* row);
-
-  struct Step {
-    Run run = nullptr;
-    /// Constants, or the results of earlier steps.
-    const double* in[4] = {};
-    /// A step keeps its results in itself, so that no load has to wait for the address of a store to be looked up.
-    double out[4] = {};
-    /// For a step that loads, where its columns are in the row, in bytes. For a jump, how many steps it skips.
-    std::uint32_t offsets[4] = {};
-    double (*math)(double, double) = nullptr;
-    const ScalarCall* call = nullptr;
-  };
 
  private:
   friend class FormulaBuilder;
 
-  std::size_t width_ = SIZE_MAX;
-  std::vector<Step> steps_;
+  std::size_t width_ = 0;
+  std::vector<detail::FormulaStep> steps_;
   std::vector<std::shared_ptr<const void>> owned_;
 };
 

@@ -17,7 +17,7 @@ using Points = std::vector<Point>;
 using Kind = ModelReference::Kind;
 
 /// References deeper than this are taken to form a cycle.
-constexpr int most_depth = 32;
+constexpr int most_references = 32;
 
 Points scaled(Points points, double factor) {
   for (Point& point : points) point.y *= factor;
@@ -34,7 +34,7 @@ Points sum_of(const std::vector<Points>& terms) {
 class Descent {
  public:
   explicit Descent(Context& context) : context_(context) {
-    if (context.nesting >= 2 * most_depth) fail("curves or attributes refer to each other in a cycle");
+    if (context.nesting >= 2 * most_references) fail("curves or attributes refer to each other in a cycle");
     ++context.nesting;
   }
   Descent(const Descent&) = delete;
@@ -98,7 +98,7 @@ const AttributeRule* AttributeGatherer::referred_to(const AttributeRule& rule, i
     const auto& ids = rule.is_group ? model_.group_ids : model_.attribute_ids;
     const auto found = ids.find(text_of(id));
     if (found == ids.end()) fail_on_id(model_, rule.is_group ? Kind::group_id : Kind::attribute_id, text_of(id));
-    if (depth > most_depth) runner_.abandon(rule.reference.place, "attributes refer to each other in a cycle");
+    if (depth > most_references) runner_.abandon(rule.reference.place, "attributes refer to each other in a cycle");
     return found->second;
   };
   return runner_.evaluate(rule.reference, *fields_, find).value_or(nullptr);

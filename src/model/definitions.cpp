@@ -146,7 +146,8 @@ CurveRule Loader::read_curve(const XmlElement& element) {
 }
 
 void Loader::add_curve(const std::string& id, CurveRule curve, Place place) {
-  if (model_.curves.try_emplace(id, std::move(curve)).second) {
+  if (!model_.curves.contains(id)) {
+    model_.curves[id] = std::move(curve);
     model_.curve_order.push_back(id);
   } else {
     problems_.warn(place, fmt::format("the curve {} is defined again; the first definition is used", brief_literal(id)),

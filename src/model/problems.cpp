@@ -75,8 +75,7 @@ std::vector<ModelProblem> Problems::finish() const {
     ordered.push_back(&entry);
     ++family_sizes[entry.family];
   }
-  std::ranges::stable_sort(ordered, {},
-                           [](const Entry* entry) { return std::pair(entry->place.file->rank, entry->place.offset); });
+  std::ranges::stable_sort(ordered, [](const Entry* a, const Entry* b) { return a->place < b->place; });
   constexpr std::size_t most_apart = 5;
   constexpr std::size_t most_context = 200;
   std::vector<ModelProblem> problems;

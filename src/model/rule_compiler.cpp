@@ -16,11 +16,6 @@ Diagnostic pointing_at(Error error, const Program& program, Span span) {
   return located(std::move(error), program.source, span);
 }
 
-bool is_constant_by_nature(const Program& program) {
-  return program.columns.empty() &&
-         std::ranges::none_of(program.nodes, [](const Node& node) { return node.operation.varies; });
-}
-
 }  // namespace
 
 RuleCompiler::RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options initial,
@@ -51,7 +46,7 @@ Rule RuleCompiler::compile(Place place, std::string_view source, std::string_vie
     rule.is_unusable = rule.program->has_unknowns;
     skipped += rule.program->unknown_functions.empty() ? 0U : 1U;
     // What failed to be folded into a constant would fail on every stratum.
-    if (!rule.is_unusable && is_constant_by_nature(*rule.program)) rule.is_unusable = !value(rule);
+    if (!rule.is_unusable && rule.program->columns.empty() && !rule.program->varies()) rule.is_unusable = !value(rule);
   } catch (const Error& error) {
     problems_.error(place, error);
     rule.is_unusable = true;

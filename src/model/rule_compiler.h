@@ -17,7 +17,7 @@ class RuleCompiler {
   using Environment = decltype(Options::environment);
 
   /// `fragments` is null when there are none.
-  RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options options, Plan* fragments);
+  RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options initial, Plan* fragments);
 
   /// Sees the fields and constants. Not given when the attribute is absent or blank.
   Rule expression(const XmlElement& element, std::string_view attribute, std::vector<Type> types = {});

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace pql {
@@ -23,7 +24,9 @@ struct Place {
   const XmlFile* file = nullptr;
   std::size_t offset = 0;
 
-  friend auto operator<=>(const Place&, const Place&) = default;
+  friend bool operator<(Place a, Place b) {
+    return std::pair(a.file->rank, a.offset) < std::pair(b.file->rank, b.offset);
+  }
 };
 
 struct XmlAttribute {

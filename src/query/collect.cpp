@@ -62,7 +62,7 @@ LookupTable load_table(OpenTable& table) {
       if (i == table.source().area_column) continue;
       plan.want_values(i);
       columns.push_back(i);
-      loaded.schema.push_back({plan.name(i), plan.type(i)});
+      loaded.schema.push_back({plan.name(i), plan.type(i), table.reading(i).is_undecided});
     }
     table.rely_on(plan.typed_columns());
     for_each_passing_row(plan, columns, [&](const CollectedRow& row) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <memory>
 #include <string>
@@ -20,6 +21,10 @@ struct Mention {
 /// A compiled expression. Nothing changes it once it is built.
 struct Program {
   Type type() const { return root->type; }
+  /// Whether some call depends on more than the columns.
+  bool varies() const {
+    return std::ranges::any_of(nodes, [](const Node& node) { return node.operation.varies; });
+  }
 
   std::shared_ptr<const Scope> scope;
   std::string source;

@@ -7,10 +7,17 @@
 #include "pql/error.h"
 
 namespace pql {
+namespace {
+
+ScopeColumn column_of(const Field& field) {
+  return {field.name, field.type, field.has_no_values && field.type == Type::string()};
+}
+
+}  // namespace
 
 Scope::Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema)
     : library_(&library), options_(std::move(options)) {
-  for (const Field& field : schema) add({.name = field.name, .type = field.type});
+  for (const Field& field : schema) add(column_of(field));
 }
 
 Scope Scope::with_columns(const Schema& schema) const {
@@ -20,7 +27,7 @@ Scope Scope::with_columns(const Schema& schema) const {
   // A lookup table's columns hide constants instead of clashing with them: its author may never have seen those.
   for (const Field& field : schema) {
     other.by_name_.try_emplace(field.name, other.columns_.size());
-    other.columns_.push_back({.name = field.name, .type = field.type});
+    other.columns_.push_back(column_of(field));
   }
   return other;
 }

@@ -9,13 +9,16 @@ def test_text_and_json():
     assert output("eval", "3 + 4", "--json") == '{"type": "integer", "value": 7, "text": "7"}\n'
 
 
-@pytest.mark.parametrize("source, value, text", [
-    ("int('x')", None, None),
-    ("1 / 0.0", None, "Infinity"),
-    ("1e7", 1e7, "1.0E7"),
-    ("{{'a\"'}}", [['a"']], "{{'a\"'}}"),
-    ("curve(0,1, 2,3)", [[0, 1], [2, 3]], "curve(0.0,1.0, 2.0,3.0)"),
-])
+@pytest.mark.parametrize(
+    "source, value, text",
+    [
+        ("int('x')", None, None),
+        ("1 / 0.0", None, "Infinity"),
+        ("1e7", 1e7, "1.0E7"),
+        ("{{'a\"'}}", [['a"']], "{{'a\"'}}"),
+        ("curve(0,1, 2,3)", [[0, 1], [2, 3]], "curve(0.0,1.0, 2.0,3.0)"),
+    ],
+)
 def test_json_values(source, value, text):
     answer = json.loads(output("eval", "--json", source))
     assert (answer["value"], answer["text"]) == (value, text)
@@ -37,8 +40,21 @@ def test_constants_files_and_context():
     write("rule.pql", "\ufeffA +\n  B\n")
     write("wide.pql", "A * 10".encode("utf-16"))
     assert output("eval", "@rule.pql", "--set", "A=2", "--set", "B=@wide.pql") == "22\n"
-    assert output("eval", "getenv('a') + offset() + period() + year()",
-                  "--env", "a=x=", "--offset", "-1.5", "--period", "010", "--year", "2030") == "x=-1.5102030.0\n"
+    assert (
+        output(
+            "eval",
+            "getenv('a') + offset() + period() + year()",
+            "--env",
+            "a=x=",
+            "--offset",
+            "-1.5",
+            "--period",
+            "010",
+            "--year",
+            "2030",
+        )
+        == "x=-1.5102030.0\n"
+    )
     assert output("eval", "random()", "--seed", "1") != output("eval", "random()", "--seed", "2")
     prices = ROOT / "examples" / "prices.csv"
     assert output("eval", "tablelist('p', 'SPECIES', 'PRICE > 70')", "--table", f"p={prices}") == "{'SB', 'PJ'}\n"
@@ -48,24 +64,27 @@ def test_an_expression_file_past_the_limit():
     assert "4 MiB" in failure("eval", "@" + write("long.pql", "1" + " " * (9 << 20) + "+ 1"))
 
 
-@pytest.mark.parametrize("arguments, message", [
-    ([], "a command is needed"),
-    (["qeury"], "did you mean query?"),
-    (["eval"], "needs an expression"),
-    (["eval", "1", "+", "2"], "double quotes"),
-    (["eval", "1", "--set", "x"], "NAME=EXPR"),
-    (["query", STANDS, "--wher", "x"], "did you mean --where?"),
-    (["query", STANDS, "--where"], "--where"),
-    (["query", STANDS, "--limit", "-1"], "whole number"),
-    (["query", STANDS, "--threads", "0"], "whole number"),
-    (["query", STANDS, "--add", "AGE>=80"], "NAME=EXPR"),
-    (["query", STANDS, "--format", "xml"], "the formats are"),
-    (["query", STANDS, "-o", "a.xlsx"], "does not write"),
-    (["query", STANDS, "--format", "dbf"], "-o"),
-    (["query", STANDS, "--type", "AGE=float"], "the types are"),
-    (["query", STANDS, "--weight", "AREA", "--sum", "AGE"], "--mean"),
-    (["query", STANDS, "--encoding", "klingon"], "encoding"),
-])
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ([], "a command is needed"),
+        (["qeury"], "did you mean query?"),
+        (["eval"], "needs an expression"),
+        (["eval", "1", "+", "2"], "double quotes"),
+        (["eval", "1", "--set", "x"], "NAME=EXPR"),
+        (["query", STANDS, "--wher", "x"], "did you mean --where?"),
+        (["query", STANDS, "--where"], "--where"),
+        (["query", STANDS, "--limit", "-1"], "whole number"),
+        (["query", STANDS, "--threads", "0"], "whole number"),
+        (["query", STANDS, "--add", "AGE>=80"], "NAME=EXPR"),
+        (["query", STANDS, "--format", "xml"], "the formats are"),
+        (["query", STANDS, "-o", "a.xlsx"], "does not write"),
+        (["query", STANDS, "--format", "dbf"], "-o"),
+        (["query", STANDS, "--type", "AGE=float"], "the types are"),
+        (["query", STANDS, "--weight", "AREA", "--sum", "AGE"], "--mean"),
+        (["query", STANDS, "--encoding", "klingon"], "encoding"),
+    ],
+)
 def test_wrong_usage(arguments, message):
     assert message in failure(*arguments, status=2)
 

@@ -8,8 +8,12 @@ from program import PQL, ROOT, STANDS, column, count, failure, output, records, 
 
 
 def test_where_add_and_select():
-    assert output("query", STANDS, "--add", "V=AREA*VPH", "--where", "V gt 2000", "--where", "AGE > 80",
-                  "--select", "V,AREA") == "V,AREA\n2385.6,14.20\n3590.4,17.60\n"
+    assert (
+        output(
+            "query", STANDS, "--add", "V=AREA*VPH", "--where", "V gt 2000", "--where", "AGE > 80", "--select", "V,AREA"
+        )
+        == "V,AREA\n2385.6,14.20\n3590.4,17.60\n"
+    )
 
 
 def test_an_addition_replaces_a_column_in_place():
@@ -46,10 +50,30 @@ def test_rows_beyond_the_limit_raise_no_error():
 
 def test_summaries():
     write("t.csv", "k,v,w,s\n100-119,1,1,b\n20-39,2,3,a\n20-39,4,1,c\n20-39,9,,c\n,,1,\n")
-    assert output("query", "t.csv", "--by", "k", "--max", "s", "--count", "--sum", "v", "--mean", "v", "--weight", "w",
-                  "--min", "v") == "k,max(s),count,sum(v),mean(v),min(v)\n,,1,0,,\n20-39,c,3,15,2.5,2\n100-119,b,1,1,1.0,1\n"
-    assert output("query", "t.csv", "--where", "false", "--count", "--sum", "v", "--mean", "v", "--max", "s") == \
-        "count,sum(v),mean(v),max(s)\n0,0,,\n"
+    assert (
+        output(
+            "query",
+            "t.csv",
+            "--by",
+            "k",
+            "--max",
+            "s",
+            "--count",
+            "--sum",
+            "v",
+            "--mean",
+            "v",
+            "--weight",
+            "w",
+            "--min",
+            "v",
+        )
+        == "k,max(s),count,sum(v),mean(v),min(v)\n,,1,0,,\n20-39,c,3,15,2.5,2\n100-119,b,1,1,1.0,1\n"
+    )
+    assert (
+        output("query", "t.csv", "--where", "false", "--count", "--sum", "v", "--mean", "v", "--max", "s")
+        == "count,sum(v),mean(v),max(s)\n0,0,,\n"
+    )
     assert output("query", "t.csv", "--where", "false", "--by", "k", "--count") == "k,count\n"
 
 
@@ -58,8 +82,10 @@ def test_groups_are_sorted_and_keep_their_text():
     assert output("query", "t.csv", "--by", "k", "--count") == "k,count\n-3,1\n24.900,2\n1e3,1\nNA,1\n"
     assert column("t.csv", "k + 0", "--by", "k + 0") == [-3, 24.9, 1000, None]
     assert column("t.csv", "'' + k", "--by", "'' + k")[-1] is None
-    assert output("query", "t.csv", "--by", "k > 0", "--by", "n", "--count", "--select", "count,k > 0", "--limit", 2) == \
-        "count,k > 0\n1,false\n3,true\n"
+    assert (
+        output("query", "t.csv", "--by", "k > 0", "--by", "n", "--count", "--select", "count,k > 0", "--limit", 2)
+        == "count,k > 0\n1,false\n3,true\n"
+    )
     assert output("query", "t.csv", "--sum", "n", "--template", "<% column('sum(n)') * 2 %> in all") == "10 in all\n"
 
 
@@ -72,7 +98,10 @@ def test_output_is_the_same_for_any_thread_count():
     chance = random.Random(1)
     values = [chance.uniform(-1, 1) * 10 ** chance.randint(0, 9) for _ in range(60000)]
     write("t.csv", "k,v\n" + "".join(f"k{chance.randint(0, 5000)},{value!r}\n" for value in values))
-    for query in (["--add", "r=random()", "--add", "i=row()", "--where", "v > 0"], ["--by", "k", "--sum", "v", "--mean", "v"]):
+    for query in (
+        ["--add", "r=random()", "--add", "i=row()", "--where", "v > 0"],
+        ["--by", "k", "--sum", "v", "--mean", "v"],
+    ):
         assert len({output("query", "t.csv", *query, "--threads", threads) for threads in (1, 2, 7)}) == 1
     assert column("t.csv", "sum(v)", "--sum", "v") == [math.fsum(values)]
 
@@ -92,15 +121,26 @@ def test_a_name_in_another_case_is_used_with_a_warning():
 
 def test_computed_numbers_are_written_in_full():
     write("t.csv", "v\n5\n1e-6\n1e-7\n985502004\n1e20\n1e21\n-0.0\nNaN\n")
-    assert output("query", "t.csv", "--add", "v=v*1").split() == \
-        ["v", "5.0", "0.000001", "1e-7", "985502004.0", "100000000000000000000.0", "1e+21", "-0.0", "NaN"]
+    assert output("query", "t.csv", "--add", "v=v*1").split() == [
+        "v",
+        "5.0",
+        "0.000001",
+        "1e-7",
+        "985502004.0",
+        "100000000000000000000.0",
+        "1e+21",
+        "-0.0",
+        "NaN",
+    ]
 
 
 def test_json_values_have_their_columns_types():
     write("t.csv", 'i,n,s,b,i\n+5, .50,007,TRUE,x\nNA,NaN,"a""\n",,y\n')
     out, err = run("query", "t.csv", "--add", "l={i}", "--format", "json")
-    assert json.loads(out) == [{"i": 5, "n": 0.5, "s": "007", "b": True, "i_2": "x", "l": [5]},
-                               {"i": None, "n": None, "s": 'a"\n', "b": None, "i_2": "y", "l": None}]
+    assert json.loads(out) == [
+        {"i": 5, "n": 0.5, "s": "007", "b": True, "i_2": "x", "l": [5]},
+        {"i": None, "n": None, "s": 'a"\n', "b": None, "i_2": "y", "l": None},
+    ]
     assert "repeated column" in err
     assert output("query", STANDS, "--where", "false", "--format", "json") == "[]\n"
 
@@ -126,9 +166,19 @@ def test_a_row_with_no_values_survives_a_round_trip():
 
 def test_lookup_tables_and_templates():
     prices = f"prices={ROOT / 'examples' / 'prices.csv'}"
-    assert output("query", STANDS, "--table", prices, "--where", "ID in {1, 5, 8}", "--template",
-                  "<% SPECIES %>:<% AGE %>:<% tablemap('prices', 'SPECIES', SPECIES, 'PRICE', 0) %>") == \
-        "SB:112:82.5\nBF::61.0\nBW:92:0.0\n"
+    assert (
+        output(
+            "query",
+            STANDS,
+            "--table",
+            prices,
+            "--where",
+            "ID in {1, 5, 8}",
+            "--template",
+            "<% SPECIES %>:<% AGE %>:<% tablemap('prices', 'SPECIES', SPECIES, 'PRICE', 0) %>",
+        )
+        == "SB:112:82.5\nBF::61.0\nBW:92:0.0\n"
+    )
 
 
 def test_a_closed_pipe_ends_the_run_quietly():
@@ -145,17 +195,38 @@ def test_no_wrong_row_reaches_a_pipe():
     assert records("t.csv", "--add", "v=v/2", "--limit", 1)[0]["v"] == 3.5
 
 
-@pytest.mark.parametrize("expression, value", [
-    ("e > 5", None), ("e = ''", True), ("e + 1", None), ("e + 'x'", "x"), ("e + e > 1", None), ("e or true", True),
-    ("coalesce(e, 3)", 3), ("if(true, e, 1.5)", None), ("e in 'a,,b'", True), ("e in {1}", None), ("e", ""),
-    ("sqrt(e)", None), ("length(e)", 0), ("max(e, 1)", None), ("isnull(e)", True),
-])
+@pytest.mark.parametrize(
+    "expression, value",
+    [
+        ("e > 5", None),
+        ("e = ''", True),
+        ("e + 1", None),
+        ("e + 'x'", "x"),
+        ("e + e > 1", None),
+        ("e or true", True),
+        ("coalesce(e, 3)", 3),
+        ("if(true, e, 1.5)", None),
+        ("e in 'a,,b'", True),
+        ("e in {1}", None),
+        ("e", ""),
+        ("sqrt(e)", None),
+        ("length(e)", 0),
+        ("max(e, 1)", None),
+        ("isnull(e)", True),
+    ],
+)
 def test_a_column_without_values_takes_the_type_its_use_needs(expression, value):
     assert column(write("t.csv", "a,e\n1,\n"), "x", "--add", "x=" + expression) == [value]
 
 
 def test_describe():
     lines = [" ".join(line.split()) for line in output("describe", STANDS).splitlines()]
-    for line in ("rows: 12", "encoding: UTF-8", "separator: comma", "AGE integer 1 12 to 147", "AREA number 0 3.4 to 24.9",
-                 "SPECIES string 0 SB (4), PJ (3), BF (2), PO (2), BW (1)"):
+    for line in (
+        "rows: 12",
+        "encoding: UTF-8",
+        "separator: comma",
+        "AGE integer 1 12 to 147",
+        "AREA number 0 3.4 to 24.9",
+        "SPECIES string 0 SB (4), PJ (3), BF (2), PO (2), BW (1)",
+    ):
         assert line in lines

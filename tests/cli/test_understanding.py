@@ -39,7 +39,11 @@ class Terminal:
     def __init__(self, *arguments, **environment):
         self.process, self.screen = pty.fork()
         if self.process == 0:
-            os.execve(PQL, [PQL, *arguments], {**os.environ, "TERM": "xterm", "HOME": os.getcwd(), "NO_COLOR": "", **environment})
+            os.execve(
+                PQL,
+                [PQL, *arguments],
+                {**os.environ, "TERM": "xterm", "HOME": os.getcwd(), "NO_COLOR": "", **environment},
+            )
         fcntl.ioctl(self.screen, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
         self.unread = b""
 

@@ -5,11 +5,11 @@
 namespace pql::test {
 namespace {
 
-const Schema schema{{"I", Type::integer()}, {"S", Type::string()}};
+const Schema two_columns{{"I", Type::integer()}, {"S", Type::string()}};
 
 /// By both evaluators.
 std::string on_a_row(const std::string& source) {
-  Evaluator evaluator(compile(source, schema));
+  Evaluator evaluator(compile(source, two_columns));
   const std::vector<Value> row{3, "ab"};
   const Batch batch{70,
                     {Column::of_values(Type::integer(), std::vector(70, row[0])),
@@ -48,7 +48,8 @@ TEST(Limits, NestingWorksUpToTheLimitAndNoFurther) {
 TEST(Limits, EveryLevelOfPrecedenceAtEveryLevelOfNestingFitsTheStack) {
   const std::string chain = repeated(" * 1", 20);
   const std::string open = "0; false or true and 0 = 1 | 0 ^ 1 & 1 << 0 + 0 * (";
-  EXPECT_EQ(error_of([&] { compile(repeated(open, 256) + "I" + repeated(")", 256), schema); }).kind, ErrorKind::type);
+  EXPECT_EQ(error_of([&] { compile(repeated(open, 256) + "I" + repeated(")", 256), two_columns); }).kind,
+            ErrorKind::type);
   EXPECT_EQ(on_a_row(repeated("(0 | 0 ^ -1 & 0 + ", 255) + "I" + repeated(chain + " << 0)", 255)), "3");
 }
 

@@ -21,18 +21,29 @@ def assign(value):
 
 
 def test_each_retention_takes_its_share_of_what_is_left():
-    files = model(f"""<select><retention factor="0.5">{assign("'x'")}</retention><retention factor="0"/></select>
+    files = model(
+        f"""<select><retention factor="0.5">{assign("'x'")}</retention><retention factor="0"/></select>
         <select statement="au eq 'a'"><retention factor="0.25">{assign("'y,z'")}</retention>
-        <track><treatment label="CC"/></track></select>""")
-    assert output("model", "blocks", *files) == \
-        'BLOCK,TYPE,AGE,AREA,au\n1,unmanaged,80,5.0,x\n1,unmanaged,80,1.25,"y,z"\n1,managed,80,3.75,a\n'
+        <track><treatment label="CC"/></track></select>"""
+    )
+    assert (
+        output("model", "blocks", *files)
+        == 'BLOCK,TYPE,AGE,AREA,au\n1,unmanaged,80,5.0,x\n1,unmanaged,80,1.25,"y,z"\n1,managed,80,3.75,a\n'
+    )
 
 
-@pytest.mark.parametrize("rule, root, count", [
-    ('<track><treatment label="T"><transition>{}</transition></treatment></track>', "", 6),
-    ('<track><treatment label="T" adjust="R"><transition>{}</transition></treatment></track>', 'maxrotation="2"', 5),
-    ("<succession>{}</succession>", "", 11),
-])
+@pytest.mark.parametrize(
+    "rule, root, count",
+    [
+        ('<track><treatment label="T"><transition>{}</transition></treatment></track>', "", 6),
+        (
+            '<track><treatment label="T" adjust="R"><transition>{}</transition></treatment></track>',
+            'maxrotation="2"',
+            5,
+        ),
+        ("<succession>{}</succession>", "", 11),
+    ],
+)
 def test_no_path_goes_beyond_the_models_bounds(rule, root, count):
     assert len(strata(*model("<select>" + rule.format(assign("'thn_' + au")) + "</select>", root))) == count
 
@@ -41,15 +52,19 @@ def test_solo_takes_the_first_match_of_each_kind():
     selects = "".join(f'<select><features><attribute label="f{i}"/></features></select>' for i in (1, 2))
     body = selects + '<select><track><treatment label="CC"/></track></select>'
     treatments = [{"label": "CC", "minage": 0, "maxage": 10000, "products": [], "next": {"au": "a"}}]
-    assert strata(*model(body, 'match="solo"')) == [{"fields": {"au": "a"}, "features": ["f1"], "treatments": treatments}]
+    assert strata(*model(body, 'match="solo"')) == [
+        {"fields": {"au": "a"}, "features": ["f1"], "treatments": treatments}
+    ]
     assert strata(*model(body, 'match="multi"'))[0]["features"] == ["f1", "f2"]
 
 
 def curve(expression, definitions="", attributes=""):
     """A curve is seen through the message of a lookup that fails on its text."""
-    files = model(f"""{definitions}<select><features>{attributes}
+    files = model(
+        f"""{definitions}<select><features>{attributes}
         <attribute label="map(string({expression}), 'x', 'y')"/></features>
-        <track><treatment label="CC" minage="60"/><treatment label="CT" minage="20" maxage="30"/></track></select>""")
+        <track><treatment label="CC" minage="60"/><treatment label="CT" minage="20" maxage="30"/></track></select>"""
+    )
     found = [json.loads(line) for line in run("model", "check", *files, "--json", status=1)[0].splitlines()]
     [message] = [problem["message"] for problem in found if problem["severity"] == "error"]
     return message.split("'")[1].replace(".0", "")
@@ -62,31 +77,59 @@ def test_the_functions_that_need_a_model():
     assert curve(f"lookupcurve(operable({hill}), 25) + lookupcurve(operable({hill}), 45)") == "25"
     unit = '<curve id="a"><point x="0" y="1"/></curve><curve id="b" idref="a" factor="3"/>'
     assert curve("size(curvenames()) * curveid('b')", unit) == "curve(0,6)"
-    two = '<attribute label="%f.%m" id="i" curveid="b" factor="2"/><attribute label="feature.managed">' \
-          '<expression statement="offset()" from="10" to="20" by="10"/></attribute>'
+    two = (
+        '<attribute label="%f.%m" id="i" curveid="b" factor="2"/><attribute label="feature.managed">'
+        '<expression statement="offset()" from="10" to="20" by="10"/></attribute>'
+    )
     assert curve("attribute('%f.managed')", unit, two) == "curve(0,16, 10,16, 20,26)"
     assert curve("attributeid('i')", unit, two) == "curve(0,6)"
     assert "only inside a model" in failure("eval", "curveid('a')")
 
 
-@pytest.mark.parametrize("table, name, points", [
-    ("<curvetable>\n Age  A   B\n   0  1\n  10      7\n  20  3   8\n</curvetable>", "B", "10,7, 20,8"),
-    ('<curvetable split=";" factor="2" xscale="10" xshift="5" forcezero="true" missing="-">\nx;A\n1;1\n2;-\n</curvetable>',
-     "A", "0,0, 15,2"),
-    ('<curvetable split="," pattern="%0c.%h" agecolumn="x">\nau,x,A\n1,5,1\n2,5,2\n1,9,3\n</curvetable>', "1.A", "5,1, 9,3"),
-    ('<curvetable split="," agepattern="v(\\d+)" select="n gt 1">\nid,n,v5,v9\nA,1,1,1\nA,2,3,4\n</curvetable>', "A", "5,3, 9,4"),
-    ('<curvetable split="," patternexpression="lower(k) + \'%h\'" ageexpression="int(x) * 2">\nk,x,A\nK,5,1\n</curvetable>',
-     "kA", "10,1"),
-    ('<curvetable file="c.csv" split=","><column label="A" id="renamed" factor="3"/></curvetable>', "renamed", "5,3"),
-])
+@pytest.mark.parametrize(
+    "table, name, points",
+    [
+        ("<curvetable>\n Age  A   B\n   0  1\n  10      7\n  20  3   8\n</curvetable>", "B", "10,7, 20,8"),
+        (
+            '<curvetable split=";" factor="2" xscale="10" xshift="5" forcezero="true" missing="-">'
+            "\nx;A\n1;1\n2;-\n</curvetable>",
+            "A",
+            "0,0, 15,2",
+        ),
+        (
+            '<curvetable split="," pattern="%0c.%h" agecolumn="x">\nau,x,A\n1,5,1\n2,5,2\n1,9,3\n</curvetable>',
+            "1.A",
+            "5,1, 9,3",
+        ),
+        (
+            '<curvetable split="," agepattern="v(\\d+)" select="n gt 1">\nid,n,v5,v9\nA,1,1,1\nA,2,3,4\n</curvetable>',
+            "A",
+            "5,3, 9,4",
+        ),
+        (
+            '<curvetable split="," patternexpression="lower(k) + \'%h\'" ageexpression="int(x) * 2">'
+            "\nk,x,A\nK,5,1\n</curvetable>",
+            "kA",
+            "10,1",
+        ),
+        (
+            '<curvetable file="c.csv" split=","><column label="A" id="renamed" factor="3"/></curvetable>',
+            "renamed",
+            "5,3",
+        ),
+    ],
+)
 def test_curve_tables(table, name, points):
     write("c.csv", "\ufeffx,A\r\n5,1\r\n")
     assert curve(f"curveid('{name}')", table) == f"curve({points})"
 
 
 def test_repeats_nest_nearly_anywhere():
-    files = model("""<select><features><repeat name="i" from="1" to="5" by="2"><repeat name="j" table="fragments" select="AREA gt 0">
-        <attribute label="getEnv('repeat.i') + getEnv('repeat.j.AU')"/></repeat></repeat></features></select>""")
+    files = model(
+        """<select><features><repeat name="i" from="1" to="5" by="2">
+        <repeat name="j" table="fragments" select="AREA gt 0">
+        <attribute label="getEnv('repeat.i') + getEnv('repeat.j.AU')"/></repeat></repeat></features></select>"""
+    )
     assert strata(*files)[0]["features"] == ["1a", "3a", "5a"]
 
 
@@ -108,11 +151,15 @@ def read(path):
 def test_the_real_matrix_builders_output(name, count):
     folder = public("models/" + name)
     files = folder / "forestmodel.xml", folder / "fragments.dbf"
-    tracks = {table: read(folder / "tracks" / f"{table}.csv") for table in ("strata", "blocks", "features", "products", "treatments")}
+    tracks = {
+        table: read(folder / "tracks" / f"{table}.csv")
+        for table in ("strata", "blocks", "features", "products", "treatments")
+    }
     names = list(tracks["strata"][0])[4:]
 
     def key(fields):
         return tuple(fields[name] for name in names)
+
     keys = {row["TRACK"]: key(row) for row in tracks["strata"]}
     theirs = {stratum: defaultdict(set) for stratum in keys.values()}
     for row in tracks["features"]:
@@ -132,9 +179,12 @@ def test_the_real_matrix_builders_output(name, count):
 
     # The Matrix Builder sorts by block, where pql keeps the order of the fragments.
     blocks = sorted(csv.DictReader(io.StringIO(run("model", "blocks", *files)[0])), key=lambda row: int(row["BLOCK"]))
-    assert [(row["BLOCK"], row["TYPE"], row["AGE"], key(row)) for row in blocks] == \
-        [(row["BLOCK"], row["TYPE"], row["OFFSET"], keys[row["TRACK"]]) for row in tracks["blocks"]]
-    assert [float(row["AREA"]) for row in blocks] == pytest.approx([float(row["AREA"]) for row in tracks["blocks"]], rel=1e-4, abs=1e-5)
+    assert [(row["BLOCK"], row["TYPE"], row["AGE"], key(row)) for row in blocks] == [
+        (row["BLOCK"], row["TYPE"], row["OFFSET"], keys[row["TRACK"]]) for row in tracks["blocks"]
+    ]
+    assert [float(row["AREA"]) for row in blocks] == pytest.approx(
+        [float(row["AREA"]) for row in tracks["blocks"]], rel=1e-4, abs=1e-5
+    )
     assert " 0 errors" in run("model", "check", *files)[0]
 
 

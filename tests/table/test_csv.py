@@ -5,26 +5,44 @@ CLEAN = 'essence,ha,n\nÉrable,1.5,1\n"Pin, gris",1234.25,2\n'
 FRENCH = "essence;ha;n\nÉrable;1,5;1\nPin, gris;1234,25;2\n"
 
 
-@pytest.mark.parametrize("content", [
-    "\ufeff" + CLEAN, CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r"), CLEAN.rstrip(), CLEAN + "\n\n\x1a",
-    "\n\n" + CLEAN.replace("\n", "\n\n"), CLEAN.replace("\n", "\r\r\n"),
-    CLEAN.encode("utf-16"), CLEAN.encode("utf-16-le"), CLEAN.encode("utf-16-be"), CLEAN.encode("utf-32"),
-    FRENCH, FRENCH.replace(";", "\t"), FRENCH.replace(";", "|"), FRENCH.replace("1,5", "1.5").replace("4,2", "4.2"),
-    "sep=;\n" + FRENCH, '"essence","ha","n"\n"Érable","1.5","1"\n"Pin, gris" ,"1234.25","2"\n',
-    CLEAN.replace(",1\n", ",1,,\n"),
-])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "\ufeff" + CLEAN,
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.rstrip(),
+        CLEAN + "\n\n\x1a",
+        "\n\n" + CLEAN.replace("\n", "\n\n"),
+        CLEAN.replace("\n", "\r\r\n"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.encode("utf-32"),
+        FRENCH,
+        FRENCH.replace(";", "\t"),
+        FRENCH.replace(";", "|"),
+        FRENCH.replace("1,5", "1.5").replace("4,2", "4.2"),
+        "sep=;\n" + FRENCH,
+        '"essence","ha","n"\n"Érable","1.5","1"\n"Pin, gris" ,"1234.25","2"\n',
+        CLEAN.replace(",1\n", ",1,,\n"),
+    ],
+)
 def test_other_dialects_give_the_clean_file(content):
     assert output("query", write("t.csv", content)) == CLEAN
     assert output("query", "-", "--sum", "ha", stdin=open("t.csv", "rb").read()) == "sum(ha)\n1235.75\n"
 
 
-@pytest.mark.parametrize("content, note", [
-    (FRENCH.encode("cp1252"), "line 2 of t.csv is not UTF-8, so the file is read as Windows-1252"),
-    ("Inventory\n" + CLEAN, "line 2 of t.csv is taken as the header"),
-    ("Inventaire, 2026\nExporté\n\n" + FRENCH, "line 4 of t.csv is taken as the header"),
-    ("Inventory,,\n,,\n" + CLEAN, "line 3 of t.csv is taken as the header"),
-    (CLEAN + ",,\n,,\n", "line 4 of t.csv holds only separators, and is skipped, like 1 row after it"),
-])
+@pytest.mark.parametrize(
+    "content, note",
+    [
+        (FRENCH.encode("cp1252"), "line 2 of t.csv is not UTF-8, so the file is read as Windows-1252"),
+        ("Inventory\n" + CLEAN, "line 2 of t.csv is taken as the header"),
+        ("Inventaire, 2026\nExporté\n\n" + FRENCH, "line 4 of t.csv is taken as the header"),
+        ("Inventory,,\n,,\n" + CLEAN, "line 3 of t.csv is taken as the header"),
+        (CLEAN + ",,\n,,\n", "line 4 of t.csv holds only separators, and is skipped, like 1 row after it"),
+    ],
+)
 def test_what_is_guessed_or_skipped_gets_a_note(content, note):
     out, err = run("query", write("t.csv", content))
     assert out == CLEAN and note in err
@@ -39,28 +57,48 @@ def test_the_encoding_comes_from_the_whole_file():
 
 def test_options_override_what_is_detected():
     write("t.txt", "skip me\n007:Y:-9999:1.234,5:\x82\n".encode("latin-1"))
-    assert records("t.txt", "--skip", 1, "--no-header", "--delimiter", ":", "--type", "c1=integer", "--type", "c2=boolean",
-                   "--null", "-9999", "--type", "c3=number", "--decimal", ",", "--encoding", "cp850") == \
-        [{"c1": 7, "c2": True, "c3": None, "c4": 1234.5, "c5": "é"}]
+    assert records(
+        "t.txt",
+        "--skip",
+        1,
+        "--no-header",
+        "--delimiter",
+        ":",
+        "--type",
+        "c1=integer",
+        "--type",
+        "c2=boolean",
+        "--null",
+        "-9999",
+        "--type",
+        "c3=number",
+        "--decimal",
+        ",",
+        "--encoding",
+        "cp850",
+    ) == [{"c1": 7, "c2": True, "c3": None, "c4": 1234.5, "c5": "é"}]
     assert column(write("j.csv", "名\n表\n".encode("cp932")), "名", "--encoding", "sjis") == ["表"]
     assert "line 3 of u.csv holds 'x'" in failure("query", write("u.csv", "a\n1\nx\n"), "--type", "a=number")
     assert "did you mean c1" in failure("query", "u.csv", "--no-header", "--type", "c11=number")
 
 
-@pytest.mark.parametrize("cells, values", [
-    ("1|-2| 3 |+4", [1, -2, 3, 4]),
-    ("1|2147483648", [1.0, 2147483648.0]),
-    ("1|NA|n/a|#N/A|Null|<NULL>|2", [1, None, None, None, None, None, 2]),
-    ("1|1e3|.5", [1.0, 1000.0, 0.5]),
-    ("TRUE|false|NA", [True, False, None]),
-    ("Y|N", ["Y", "N"]),
-    ("true|1", ["true", "1"]),
-    ("1|007", ["1", "007"]),
-    ("1|9007199254740993", ["1", "9007199254740993"]),
-    ("1|12E456", ["1", "12E456"]),
-    ("x|NA| 1", ["x", "NA", " 1"]),
-    ("2026-12-20", ["2026-12-20"]),
-])
+@pytest.mark.parametrize(
+    "cells, values",
+    [
+        ("1|-2| 3 |+4", [1, -2, 3, 4]),
+        ("1|2147483648", [1.0, 2147483648.0]),
+        ("1|NA|n/a|#N/A|Null|<NULL>|2", [1, None, None, None, None, None, 2]),
+        ("1|1e3|.5", [1.0, 1000.0, 0.5]),
+        ("TRUE|false|NA", [True, False, None]),
+        ("Y|N", ["Y", "N"]),
+        ("true|1", ["true", "1"]),
+        ("1|007", ["1", "007"]),
+        ("1|9007199254740993", ["1", "9007199254740993"]),
+        ("1|12E456", ["1", "12E456"]),
+        ("x|NA| 1", ["x", "NA", " 1"]),
+        ("2026-12-20", ["2026-12-20"]),
+    ],
+)
 def test_a_type_comes_from_all_the_cells(cells, values):
     write("t.csv", "k,v\n" + "".join(f"k,{cell}\n" for cell in cells.split("|")))
     found = column("t.csv", "v", "--add", "v=if(true, v, v)")
@@ -97,17 +135,20 @@ def test_a_short_row_is_padded_with_a_warning():
     assert out == "a,b,c\n1,2,\n3,4,5\n" and err.startswith("warning: line 2 of t.csv")
 
 
-@pytest.mark.parametrize("content, message", [
-    ('a,b\n"x\ny",1\n1,2,3\n', "line 4 of t.csv has 3 values, but the table has 2 columns"),
-    ("a,b\n1,2,3\n4,5,6\n", "line 2 of t.csv has 3 values"),
-    ('a,b\n1,"open\n2,"x"\n', "quote opened at line 2"),
-    ('"a,b\n1,2\n', "quote opened at line 1"),
-    ("a,b,c\n1,2,3\n4,5", "line 3 of t.csv stops after 2 of 3 values"),
-    ("a,b\n1,2\n".encode("utf-16")[:-1], "truncated"),
-    ("", "is empty"),
-    (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
-    (b"PK\3\4....", "ogr2ogr"),
-])
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        ('a,b\n"x\ny",1\n1,2,3\n', "line 4 of t.csv has 3 values, but the table has 2 columns"),
+        ("a,b\n1,2,3\n4,5,6\n", "line 2 of t.csv has 3 values"),
+        ('a,b\n1,"open\n2,"x"\n', "quote opened at line 2"),
+        ('"a,b\n1,2\n', "quote opened at line 1"),
+        ("a,b,c\n1,2,3\n4,5", "line 3 of t.csv stops after 2 of 3 values"),
+        ("a,b\n1,2\n".encode("utf-16")[:-1], "truncated"),
+        ("", "is empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
+        (b"PK\3\4....", "ogr2ogr"),
+    ],
+)
 def test_a_broken_file_is_an_error(content, message):
     assert message in failure("query", write("t.csv", content))
 
@@ -120,12 +161,19 @@ def test_other_formats_are_refused_by_name(name, command):
 def test_the_limit_on_columns():
     def table(width):
         return write("t.csv", ",".join(f"c{i}" for i in range(width)) + "\n" + ",".join(["1"] * width) + "\n")
+
     assert "65536 columns" in failure("query", table(65537))
     assert count(table(2000 if SANITIZED else 65536), "--where", "c1999 = 1") == 1
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow without optimisation")
 def test_the_limit_on_a_row():
-    assert column(write("t.csv", "a,b\n1," + "x" * (60 << 20) + "\n2,y\n"), "sum(length(b))", "--sum", "length(b)") == [(60 << 20) + 1]
-    assert "line 3 of t.csv passes the limit of 64 MiB" in failure("query", write("t.csv", "a,b\n1,2\n1," + "x" * (65 << 20) + "\n"))
-    assert "line 2 of t.csv passes the limit of 64 MiB" in failure("query", write("t.csv", 'a,b\n1,"' + "2,3\n" * (17 << 20)))
+    assert column(write("t.csv", "a,b\n1," + "x" * (60 << 20) + "\n2,y\n"), "sum(length(b))", "--sum", "length(b)") == [
+        (60 << 20) + 1
+    ]
+    assert "line 3 of t.csv passes the limit of 64 MiB" in failure(
+        "query", write("t.csv", "a,b\n1,2\n1," + "x" * (65 << 20) + "\n")
+    )
+    assert "line 2 of t.csv passes the limit of 64 MiB" in failure(
+        "query", write("t.csv", 'a,b\n1,"' + "2,3\n" * (17 << 20))
+    )

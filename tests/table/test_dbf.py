@@ -7,15 +7,29 @@ FIELDS = [("NAME", "C", 8, 0), ("N", "N", 11, 0), ("X", "N", 24, 15), ("OK", "L"
 
 
 def test_cells_go_into_text_by_value():
-    dbf("t.dbf", FIELDS, [[" a\0\0", "007", "6.000000000000000", "T", "20261220"], ["gone", "1", "1", "F", ""],
-                          ["", "****", ".", "?", "00000000"], ["007", "8.0", "1.5e+002", "n", "       0"],
-                          ["x", "\0\0", "12,5\0", " ", ""]], deleted=[1])
-    assert output("query", "t.dbf") == 'NAME,N,X,OK,DAY\na,007,6.0,true,2026-12-20\n"",,,,\n007,8.0,150.0,false,\nx,,12.5,,\n'
+    dbf(
+        "t.dbf",
+        FIELDS,
+        [
+            [" a\0\0", "007", "6.000000000000000", "T", "20261220"],
+            ["gone", "1", "1", "F", ""],
+            ["", "****", ".", "?", "00000000"],
+            ["007", "8.0", "1.5e+002", "n", "       0"],
+            ["x", "\0\0", "12,5\0", " ", ""],
+        ],
+        deleted=[1],
+    )
+    assert (
+        output("query", "t.dbf")
+        == 'NAME,N,X,OK,DAY\na,007,6.0,true,2026-12-20\n"",,,,\n007,8.0,150.0,false,\nx,,12.5,,\n'
+    )
     assert column("t.dbf", "r", "--add", "r=N / 2 + row()") == [3, None, 6, None]
     assert "at record 4 of t.dbf" in failure("query", "t.dbf", "--where", "1 / (N - 8) > 0")
 
 
-@pytest.mark.parametrize("cell, value", [("2147483648", 2147483648.0), ("9007199254740993", "9007199254740993"), ("1.5", 1.5)])
+@pytest.mark.parametrize(
+    "cell, value", [("2147483648", 2147483648.0), ("9007199254740993", "9007199254740993"), ("1.5", 1.5)]
+)
 def test_a_whole_column_is_an_integer_only_if_all_values_fit(cell, value):
     dbf("t.dbf", [("V", "N", 19, 0)], [["1"]] * 5000 + [[cell]])
     found = column("t.dbf", "V", "--add", "V=if(true, V, V)")
@@ -30,12 +44,25 @@ def test_a_bad_value_is_named_with_its_record(field, cell):
     assert column("t.dbf", name, "--type", f"{name}=string") == ["", cell]
 
 
-@pytest.mark.parametrize("cpg, driver, encoding, text", [
-    ("\ufeff utf8 \r\n", 0x57, "utf-8", "é松"), ("65001", 0, "utf-8", "é"), ("ANSI 1250", 0, "cp1250", "ě"),
-    ("OEM 866", 0, "cp866", "ж"), ("885915", 0, "iso-8859-15", "€"), ("Big5", 0, "big5", "松"), ("SJIS", 0, "cp932", "表"),
-    (None, 0x57, "cp1252", "’"), (None, 0x1C, "cp863", "é"), (None, 0x4D, "gbk", "松"), (None, 0, "utf-8", "é"),
-    (None, 0, "cp1252", "café"), (None, 0, "cp1252", "1234567é"), ("", 0xC9, "cp1251", "ж"),
-])
+@pytest.mark.parametrize(
+    "cpg, driver, encoding, text",
+    [
+        ("\ufeff utf8 \r\n", 0x57, "utf-8", "é松"),
+        ("65001", 0, "utf-8", "é"),
+        ("ANSI 1250", 0, "cp1250", "ě"),
+        ("OEM 866", 0, "cp866", "ж"),
+        ("885915", 0, "iso-8859-15", "€"),
+        ("Big5", 0, "big5", "松"),
+        ("SJIS", 0, "cp932", "表"),
+        (None, 0x57, "cp1252", "’"),
+        (None, 0x1C, "cp863", "é"),
+        (None, 0x4D, "gbk", "松"),
+        (None, 0, "utf-8", "é"),
+        (None, 0, "cp1252", "café"),
+        (None, 0, "cp1252", "1234567é"),
+        ("", 0xC9, "cp1251", "ж"),
+    ],
+)
 def test_encodings(cpg, driver, encoding, text):
     if cpg is not None:
         write("T.CPG", cpg)
@@ -58,11 +85,18 @@ def test_records_that_the_header_does_not_count_get_a_warning():
     assert out == "count\n0\n" and "2 more follow" in err
 
 
-@pytest.mark.parametrize("at, patch, message", [(10, b"\0\0", "record length is 0"), (8, b"\x10\0", "below 32"),
-                                                (10, b"\3\0", "a record has 3"), (0, b"x", "version byte")])
+@pytest.mark.parametrize(
+    "at, patch, message",
+    [
+        (10, b"\0\0", "record length is 0"),
+        (8, b"\x10\0", "below 32"),
+        (10, b"\3\0", "a record has 3"),
+        (0, b"x", "version byte"),
+    ],
+)
 def test_a_damaged_header(at, patch, message):
     data = open(dbf("t.dbf", FIELDS[:1], [["a"]]), "rb").read()
-    assert message in failure("query", write("t.dbf", data[:at] + patch + data[at + len(patch):]))
+    assert message in failure("query", write("t.dbf", data[:at] + data[at:].replace(data[at:][: len(patch)], patch, 1)))
 
 
 def test_a_table_on_standard_input():
@@ -74,8 +108,9 @@ def test_gdal_and_pql_read_back_what_pql_writes():
     assert output("query", "t.csv", "--add", "third=n/3.0", "-o", "out.dbf") == ""
     expected = records("t.csv", "--add", "third=n/3.0")
     assert records("out.dbf") == expected
-    assert [feature["properties"] for feature in features("out.dbf")] == \
-        [{name: value if value != "" else None for name, value in row.items()} for row in expected]
+    assert [feature["properties"] for feature in features("out.dbf")] == [
+        {name: value if value != "" else None for name, value in row.items()} for row in expected
+    ]
 
 
 def test_fields_keep_their_kind_and_size():
@@ -84,7 +119,9 @@ def test_fields_keep_their_kind_and_size():
     assert open("out.dbf", "rb").read()[4:] == open("t.dbf", "rb").read()[4:]
 
 
-@pytest.mark.parametrize("addition, message", [("x=1/0.0", "x at line 2 of t.csv is Infinity"), ("x=format('%300s', 'a')", "254")])
+@pytest.mark.parametrize(
+    "addition, message", [("x=1/0.0", "x at line 2 of t.csv is Infinity"), ("x=format('%300s', 'a')", "254")]
+)
 def test_what_dbase_cannot_hold_is_refused(addition, message):
     assert message in failure("query", write("t.csv", "a\n1\n"), "--add", addition, "-o", "out.dbf")
     assert os.listdir() == ["t.csv"]

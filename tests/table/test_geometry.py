@@ -97,7 +97,9 @@ def test_a_geopackage_with_several_layers_lists_them():
 
 def test_a_geopackage_is_left_as_it_was():
     database = sqlite3.connect(convert("plots.gpkg", "-lco", "SPATIAL_INDEX=NO"))
-    database.executescript("PRAGMA journal_mode = WAL; CREATE INDEX by_name ON plots (name); UPDATE plots SET age = 'x' WHERE fid = 3")
+    database.executescript(
+        "PRAGMA journal_mode = WAL; CREATE INDEX by_name ON plots (name); UPDATE plots SET age = 'x' WHERE fid = 3"
+    )
     database.close()
     before = snapshot()
     assert column("plots.gpkg", "name", "--select", "name") == ["square", "Érable", "nowhere", "parts"]

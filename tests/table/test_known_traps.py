@@ -1,6 +1,7 @@
 """Small inputs of the kinds that users have seen other tools get wrong.
 
-The same filter on three formats is in test_geometry.py; a host's locale and eight threads are in api/embedding_test.cpp.
+The same filter on three formats is in test_geometry.py; a host's locale and eight threads are in
+api/embedding_test.cpp.
 """
 import os
 
@@ -66,7 +67,9 @@ def test_the_encoding_option_beats_a_wrong_cpg():
 
 
 def test_a_truncated_dbase_file():
-    assert "promises 3 records, but the file holds 1" in failure("query", dbf("t.dbf", [("V", "N", 4, 0)], [["1"]], promised=3))
+    assert "promises 3 records, but the file holds 1" in failure(
+        "query", dbf("t.dbf", [("V", "N", 4, 0)], [["1"]], promised=3)
+    )
 
 
 def test_not_keeps_no_missing_row():

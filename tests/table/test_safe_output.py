@@ -25,14 +25,17 @@ def test_an_error_on_the_last_row(target):
 def test_a_disk_that_fills(target):
     def allow_little():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000))
+
     assert "cannot write" in failure("query", "in.csv", "-o", target, preexec_fn=allow_little)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_signal(target, stop):
     slow = "x=matches(format('%" + "9000s', b), '(?:\\s|x)*\\s*y')"
-    process = subprocess.Popen([PQL, "query", "in.csv", "--add", slow, "-o", target],
-                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = subprocess.Popen(
+        [PQL, "query", "in.csv", "--add", slow, "-o", target],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
     def is_writing():
         try:
@@ -40,6 +43,7 @@ def test_a_signal(target, stop):
         except FileNotFoundError:  # one was closed meanwhile
             return False
         return any(file.startswith(os.getcwd()) and file.endswith("(deleted)") for file in files)
+
     while not is_writing():
         assert process.poll() is None
         time.sleep(0.005)

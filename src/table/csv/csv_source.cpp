@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t piece_bytes = 64 << 10;
+constexpr std::size_t sample_bytes = 64 << 10;
 
 constexpr std::pair<std::string_view, std::string_view> byte_order_marks[] = {
     {utf8_byte_order_mark, "UTF-8"}, {"\xFF\xFE\0\0"sv, "UTF-32LE"}, {"\0\0\xFE\xFF"sv, "UTF-32BE"},
@@ -78,7 +78,7 @@ void CsvSource::copy_to_utf8(Decoder decoder) {
   std::int64_t line = 1;
   Bytes text;
   for (std::uint64_t at = begin; at < file->size(); text.clear()) {
-    const Decoder::Progress progress = decoder.decode(file->read_at(at, piece_bytes), text);
+    const Decoder::Progress progress = decoder.decode(file->read_at(at, sample_bytes), text);
     line += std::ranges::count(text.view(), '\n');
     if (progress.is_faulty) throw encoding.fault(*this, line);
     if (progress.used == 0)
@@ -119,14 +119,14 @@ void CsvSource::skip_lines(std::size_t count) {
 
 /// Whole lines from `begin` on: a few at least, however long they are.
 std::string CsvSource::read_sample() const {
-  for (std::size_t size = piece_bytes;; size = std::min(size * 4, most_row_bytes + 2)) {
+  for (std::size_t size = sample_bytes;; size = std::min(size * 4, most_row_bytes + 2)) {
     std::string sample = file->read_at(begin, std::min<std::uint64_t>(size, end - begin));
     if (sample.size() == end - begin) return sample;
     if (sample.ends_with('\r')) sample.pop_back();  // its LF may be next
     sample.resize(sample.find_last_of("\r\n") + 1);
     const bool is_largest = size > most_row_bytes;
     if (is_largest && sample.empty()) throw row_limit_fault(header_lines + 1);
-    if (is_largest || count_line_ends(trimmed(sample)) >= 3 || (size > 16 * piece_bytes && !trimmed(sample).empty()))
+    if (is_largest || count_line_ends(trimmed(sample)) >= 3 || (size > 16 * sample_bytes && !trimmed(sample).empty()))
       return sample;
   }
 }

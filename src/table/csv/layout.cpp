@@ -20,7 +20,7 @@ constexpr std::size_t most_title_lines = 20;
 bool is_number(const CsvField& field) { return looks_numeric(field.text); }
 
 /// What matters of one record.
-struct Shape {
+struct RecordShape {
   std::size_t start = 0;
   std::size_t width = 0;
   std::size_t filled_width = 0;
@@ -30,8 +30,8 @@ struct Shape {
   bool follows_gap = false;
 };
 
-std::vector<Shape> read_shapes(std::string_view sample, char delimiter) {
-  std::vector<Shape> shapes;
+std::vector<RecordShape> read_shapes(std::string_view sample, char delimiter) {
+  std::vector<RecordShape> shapes;
   RecordParser parser(sample, delimiter);
   bool follows_gap = false;
   for (CsvRecord record; shapes.size() < most_records && parser.next(record) == RecordParser::Status::record;) {
@@ -53,26 +53,26 @@ std::vector<Shape> read_shapes(std::string_view sample, char delimiter) {
 
 /// Whether all before record `header` is a title. Dropping a real header would be a silent fault, so this wants a sign
 /// beyond their being short.
-bool is_title(std::span<const Shape> shapes, std::size_t header) {
-  const Shape& names = shapes[header];
-  const std::span<const Shape> title = shapes.first(header);
-  const std::span<const Shape> body = shapes.subspan(header + 1);
-  const auto is_short = [&](const Shape& line) {
+bool is_title(std::span<const RecordShape> shapes, std::size_t header) {
+  const RecordShape& names = shapes[header];
+  const std::span<const RecordShape> title = shapes.first(header);
+  const std::span<const RecordShape> body = shapes.subspan(header + 1);
+  const auto is_short = [&](const RecordShape& line) {
     return line.starts_with_text && line.filled_width * 2 <= names.values;
   };
   if (body.empty() || !std::ranges::all_of(title, is_short)) return false;
-  const bool is_one_cell = std::ranges::all_of(title, [](const Shape& line) { return line.filled_width == 1; });
+  const bool is_one_cell = std::ranges::all_of(title, [](const RecordShape& line) { return line.filled_width == 1; });
   const bool stands_apart = names.follows_gap && (is_one_cell || title.front().width < names.width);
   // Years make good column names, but a line that starts with a number is data.
   if (names.numbers > 0)
     return names.starts_with_text && (stands_apart || (title.front().width == 1 && is_one_cell && names.values > 2));
   return stands_apart || (is_one_cell && names.values > 2) ||
-         std::ranges::any_of(body, [](const Shape& row) { return row.numbers > 0; });
+         std::ranges::any_of(body, [](const RecordShape& row) { return row.numbers > 0; });
 }
 
 struct Candidate {
   Candidate(std::string_view sample, char delimiter, bool may_have_title) : layout{delimiter, sample.size()} {
-    const std::vector<Shape> shapes = read_shapes(sample, delimiter);
+    const std::vector<RecordShape> shapes = read_shapes(sample, delimiter);
     if (shapes.empty()) {
       layout.start = std::min(sample.find_first_not_of(std::string{'\r', '\n', ' ', delimiter}), sample.size());
       return;
@@ -83,10 +83,10 @@ struct Candidate {
     }
     layout = {delimiter, shapes[header].start, header > 0};
     width = shapes[header].width;
-    const std::span<const Shape> body = std::span(shapes).subspan(header + 1);
+    const std::span<const RecordShape> body = std::span(shapes).subspan(header + 1);
     if (body.empty()) return;
     regularity = numeric_share = 0;
-    for (const Shape& row : body) {
+    for (const RecordShape& row : body) {
       // A short row is a small fault; one with values to spare, or not cut at all, speaks against this separator.
       regularity += row.width == width ? 1 : row.filled_width <= width && row.width > 1 ? 0.75 : 0;
       numeric_share += static_cast<double>(row.numbers) / static_cast<double>(row.width);

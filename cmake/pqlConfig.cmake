@@ -1,0 +1,5 @@
+include(${CMAKE_CURRENT_LIST_DIR}/Dependencies.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/pqlLanguage.cmake)
+if(NOT PQL_LANGUAGE_ONLY)
+  include(${CMAKE_CURRENT_LIST_DIR}/pqlTargets.cmake)
+endif()

@@ -1,0 +1,76 @@
+"""The types of single Python values."""
+import datetime
+import decimal
+import numbers
+from typing import Any, Iterable, Optional
+
+from ._errors import refusal
+
+# Each holds all the whole numbers that the one before it does.
+WHOLE_TYPES = ("integer", "number", "string")
+
+
+def is_missing(value: object) -> bool:
+    if isinstance(value, (numbers.Real, decimal.Decimal)):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def whole_type(least: int, greatest: int) -> str:
+    """Beyond 2^53 a number would lose digits, so such values are codes."""
+    if -(2**31) <= least and greatest < 2**31:
+        return "integer"
+    return "number" if -(2**53) <= least and greatest <= 2**53 else "string"
+
+
+def plain(value: Any) -> Any:
+    """As None, bool, int, float, str or a list of those, if it can be."""
+    if is_missing(value):
+        return None
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, decimal.Decimal):
+        return float(value)
+    if isinstance(value, (list, tuple)):
+        return [plain(element) for element in value]
+    if type(value).__module__ != "numpy" or not hasattr(value, "tolist"):
+        return value
+    return float(value) if value.ndim == 0 and value.dtype.kind == "f" else plain(value.tolist())
+
+
+def common_type(values: Iterable[Any], what: str) -> Optional[str]:
+    """Of plain values. None when all are missing."""
+    present = [value for value in values if value is not None]
+    kinds = {
+        next((kind for kind in (bool, int, float, str, list) if isinstance(value, kind)), type(value))
+        for value in present
+    }
+    if not kinds:
+        return None
+    if kinds == {int}:
+        return whole_type(min(present), max(present))
+    if kinds <= {int, float}:
+        return "number"
+    if kinds == {list}:
+        return f"list<{common_type((element for value in present for element in value), what) or 'string'}>"
+    if kinds in ({bool}, {str}):
+        return "boolean" if kinds == {bool} else "string"
+    names = " and ".join(sorted(kind.__name__ for kind in kinds))
+    raise refusal("type", f"{what} holds {names}, which is no type of PQL's", "convert it to numbers or strings first")
+
+
+def check_fit(found: Optional[str], wanted: Optional[str], name: str) -> None:
+    if found is None or found == wanted or found.replace("integer", "number") == wanted:
+        return
+    raise refusal(
+        "type",
+        f"{name} was compiled as {wanted}, but its values are of type {found}",
+        "convert the values, or compile with the type that they have",
+    )
+
+
+def as_type(value: Any, type_name: Optional[str]) -> Any:
+    """A whole number that is too long for any other type becomes its digits."""
+    if isinstance(value, list):
+        return [as_type(element, (type_name or "").removeprefix("list<")[:-1]) for element in value]
+    return str(value) if type_name == "string" and value is not None else value

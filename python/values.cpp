@@ -1,0 +1,69 @@
+#include "values.h"
+
+#include <pybind11/stl.h>
+
+namespace pql::python {
+namespace {
+
+/// A message may quote bytes of a file that are not UTF-8.
+py::str lenient_text(const std::string& text) {
+  return py::reinterpret_steal<py::str>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
+}
+
+}  // namespace
+
+Type type_named(std::string_view name) {
+  if (name.starts_with("list<") && name.ends_with('>') && name.size() < 1000)
+    return Type::list(type_named(name.substr(5, name.size() - 6)));
+  for (const Type type : {Type::boolean(), Type::integer(), Type::number(), Type::string()}) {
+    if (name == type.name()) return type;
+  }
+  throw Error(ErrorKind::usage, "there is no type " + std::string(name),
+              "the types are boolean, integer, number, string and list<...>");
+}
+
+Value value_of(py::handle object, Type type) {
+  if (object.is_none()) return Value::missing(type);
+  switch (type.kind()) {
+    case Type::Kind::boolean: return object.cast<bool>();
+    case Type::Kind::integer: return object.cast<std::int32_t>();
+    case Type::Kind::number: return object.cast<double>();
+    case Type::Kind::string: return std::string(py::reinterpret_borrow<py::str>(object));
+    default: break;
+  }
+  std::vector<Value> elements;
+  for (const py::handle element : object) elements.push_back(value_of(element, type.element()));
+  return Value::list(type.element(), elements);
+}
+
+py::object object_of(const Value& value) {
+  if (value.is_missing()) return py::none();
+  py::list items;
+  switch (value.type().kind()) {
+    case Type::Kind::boolean: return py::bool_(value.as_boolean());
+    case Type::Kind::integer: return py::int_(value.as_integer());
+    case Type::Kind::number: return py::float_(value.as_number());
+    case Type::Kind::string: return py::str(value.as_string());
+    case Type::Kind::curve:
+      for (const Point point : value.as_curve()) items.append(py::make_tuple(point.x, point.y));
+      break;
+    case Type::Kind::list:
+      for (const Value& element : value.as_list()) items.append(object_of(element));
+  }
+  return items;
+}
+
+py::dict fields_of(const Diagnostic& diagnostic) {
+  py::dict fields;
+  fields["kind"] = name_of(diagnostic.kind);
+  fields["severity"] = name_of(diagnostic.severity);
+  fields["message"] = lenient_text(diagnostic.message);
+  fields["hint"] = diagnostic.hint.empty() ? py::object(py::none()) : lenient_text(diagnostic.hint);
+  fields["position"] = diagnostic.source.empty() ? std::nullopt : std::optional(diagnostic.column() - 1);
+  fields["row"] = diagnostic.row;
+  fields["text"] = lenient_text(diagnostic.render());
+  return fields;
+}
+
+}  // namespace pql::python

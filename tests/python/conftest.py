@@ -1,0 +1,9 @@
+import os
+import sys
+
+from program import BUILD, SANITIZED
+
+# The module is not built under the sanitizers, which Python itself lacks.
+collect_ignore_glob = ["test_*.py"] if SANITIZED else []
+sys.path.insert(0, str(BUILD / "python"))
+os.environ["PYTHONPATH"] = str(BUILD / "python")
