@@ -64,9 +64,9 @@ py::list problems_of(const std::string& path, const std::string& fragments) {
   return problems;
 }
 
-void raise_in_python(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+void raise_in_python(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const Error& error) {
     const py::object exception = py::module_::import("pql._errors").attr("error_from")(fields_of(error));
     PyErr_SetObject(py::type::handle_of(exception).ptr(), exception.ptr());

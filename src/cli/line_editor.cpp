@@ -48,7 +48,7 @@ LineEditor::LineEditor(std::vector<Completion> completions, std::string history_
   el_set(editor_, EL_CLIENTDATA, this);
   el_set(
       editor_, EL_PROMPT, +[](EditLine* /*editor*/) { return "pql> "; });
-  el_set(editor_, EL_ADDFN, "complete", "Complete a name", on_tab);
+  el_wset(editor_, EL_ADDFN, L"complete", L"Complete a name", on_tab);  // el_set would leak copies of the texts
   el_set(editor_, EL_BIND, "^I", "complete", nullptr);
   el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
   el_set(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);

@@ -88,7 +88,7 @@ std::string bitwise_hint(const Fault& fault) {
     const std::string before = between(whole.begin, cut);
     const std::string after = between(cut, whole.end);
     return fmt::format("a comparison binds tighter than {}; write {}", name,
-                       i == 1 ? "(" + before + ")" + after : before + "(" + after + ")");
+                       i == 1 ? fmt::format("({}){}", before, after) : fmt::format("{}({})", before, after));
   }
   if (name == "^") return fmt::format("^ is exclusive or; for a power write pow({}, {})", fault.text(0), fault.text(1));
   if (fault.type(0) == Type::string() || fault.type(1) == Type::string()) return "strings are joined with +";

@@ -142,9 +142,10 @@ Datum find_row(const Call& call) {
 }
 
 Datum value_in_row(const Call& call) {
+  const std::int32_t row = call.arguments[2].integer();
+  if (row < 0) return {};  // constants are folded even in the branch that a default replaces
   std::shared_ptr<const void> keep_alive;
-  return obtain<RowExpression>(call, 1, keep_alive)
-      .evaluate(call, static_cast<std::size_t>(call.arguments[2].integer()));
+  return obtain<RowExpression>(call, 1, keep_alive).evaluate(call, static_cast<std::size_t>(row));
 }
 
 template <Search How>

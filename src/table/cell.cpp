@@ -51,7 +51,7 @@ Cell classify_word(std::string_view text, const Notation& notation) {
   const std::string_view word = without_sign(text);
   if (word == "NaN" || word == "nan") return {CellKind::unmarked, NAN};
   if (word == "Infinity" || word == "Inf" || word == "inf")
-    return {CellKind::unmarked, text.front() == '-' ? -INFINITY : INFINITY};
+    return {CellKind::unmarked, text.front() == '-' ? -HUGE_VAL : HUGE_VAL};
   return {};
 }
 

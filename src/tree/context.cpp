@@ -4,7 +4,7 @@
 
 namespace pql {
 
-const TextCache::Entry& TextCache::remember(std::string&& key, Entry entry) {
+const TextCache::Entry& TextCache::remember(std::string&& key, Entry&& entry) {
   constexpr std::size_t most_entries = 1024;
   constexpr std::size_t most_bytes = 1 << 18;
   if (recent_.size() >= most_entries || (recent_.size() >= 2 && recent_bytes_ > most_bytes)) {

@@ -31,7 +31,7 @@ class TextCache {
   }
 
  private:
-  const Entry& remember(std::string&& key, Entry entry);
+  const Entry& remember(std::string&& key, Entry&& entry);
 
   std::unordered_map<std::string, Entry> recent_;
   std::unordered_map<std::string, Entry> older_;

@@ -14,7 +14,7 @@ std::string on_a_row(const std::string& source) {
   const Batch batch{70,
                     {Column::of_values(Type::integer(), std::vector(70, row[0])),
                      Column::of_values(Type::string(), std::vector(70, row[1]))}};
-  const std::string text = evaluator.evaluate(row).text();
+  std::string text = evaluator.evaluate(row).text();
   EXPECT_EQ(evaluator.evaluate(batch).at(69).text(), text);
   return text;
 }

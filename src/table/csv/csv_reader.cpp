@@ -153,7 +153,7 @@ void CsvReader::rewrite(bool is_certain) {
 
 bool CsvReader::rewrite_record(const CsvRecord& record, bool is_last) {
   const std::int64_t line = lines_ + 1;
-  const auto refuse = [&](std::string fault_text, std::string hint) {
+  const auto refuse = [&](const std::string& fault_text, const std::string& hint) {
     pending_fault_ = [=, this](std::int64_t before) {
       return Error(ErrorKind::data, source_.describe_place(before + line) + fault_text, hint);
     };
