@@ -20,17 +20,24 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class T>
 using Lanes = hn::CappedTag<T, word_rows>;
 
+template <class D>
+HWY_INLINE Word bits_of(D lanes, hn::Mask<D> mask) {
+#if HWY_TARGET <= HWY_AVX3
+  // GCC 12 merges a comparison with the widening of its mask, and leaves the upper bits unset if it then spills it.
+  asm("" : "+r"(mask.raw));
+#endif
+  Word bits = 0;
+  hn::StoreMaskBits(lanes, mask, reinterpret_cast<std::uint8_t*>(&bits));
+  return bits;
+}
+
 /// The word whose bit i is lane i of the masks that `test(first_lane)` gives for 64 lanes of T.
 template <class T, class Test>
 HWY_INLINE Word collect_bits(Test test) {
   const Lanes<T> lanes;
   Word word = 0;
   HWY_UNROLL(8)
-  for (std::size_t lane = 0; lane < word_rows; lane += hn::Lanes(lanes)) {
-    Word bits = 0;
-    hn::StoreMaskBits(lanes, test(lane), reinterpret_cast<std::uint8_t*>(&bits));
-    word |= bits << lane;
-  }
+  for (std::size_t lane = 0; lane < word_rows; lane += hn::Lanes(lanes)) word |= bits_of(lanes, test(lane)) << lane;
   return word;
 }
 

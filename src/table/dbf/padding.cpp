@@ -21,10 +21,7 @@ void trim_narrow(const char* base, std::span<const std::uint32_t> starts, std::s
     Word padding = 0;
     for (std::size_t lane = 0; lane < width; lane += hn::Lanes(d)) {
       const auto bytes = hn::LoadU(d, reinterpret_cast<const std::uint8_t*>(base + start + lane));
-      Word bits = 0;
-      hn::StoreMaskBits(d, hn::Eq(hn::Or(bytes, hn::Set(d, ' ')), hn::Set(d, ' ')),
-                        reinterpret_cast<std::uint8_t*>(&bits));
-      padding |= bits << lane;
+      padding |= bits_of(d, hn::Eq(hn::Or(bytes, hn::Set(d, ' ')), hn::Set(d, ' '))) << lane;
     }
     const std::uint32_t content = ~static_cast<std::uint32_t>(padding) & in_field;
     begins[i] = start + static_cast<std::uint32_t>(std::countr_zero(content) & 31);
