@@ -56,7 +56,10 @@ class Evaluator {
   /// `row` has a value for each field of the schema. `position` is what `row()` gives.
   Value evaluate(std::span<const Value> row = {}, std::int64_t position = 0) {
     const detail::Datum quick = formula_(row);
-    return quick.is_missing() ? evaluate_plainly(row, position) : Value(quick, type_);
+    if (!quick.is_missing()) [[likely]]
+      return Value(quick);
+    Value plain = evaluate_plainly(row, position);
+    return {std::move(plain)};  // moved, so that the result's own address is not taken
   }
   /// The same values for many rows at once. An Error is that of the first row that fails.
   Column evaluate(const Batch& batch);
@@ -66,7 +69,6 @@ class Evaluator {
 
   struct State;
   std::unique_ptr<State> state_;
-  Type type_;
   detail::FormulaEntry formula_;
 };
 

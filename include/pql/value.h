@@ -18,9 +18,9 @@ class Value {
  public:
   /// A missing value. In a row it serves for a column of any type.
   Value() = default;
-  Value(bool value) : datum_(value), type_(Type::boolean()) {}
-  Value(std::int32_t value) : datum_(value), type_(Type::integer()) {}
-  Value(double value) : datum_(value), type_(Type::number()) {}
+  Value(bool value) : datum_(value) {}
+  Value(std::int32_t value) : datum_(value) {}
+  Value(double value) : datum_(value) {}
   /// Text must be UTF-8.
   Value(std::string_view text);
   Value(const std::string& text) : Value(std::string_view(text)) {}
@@ -31,7 +31,6 @@ class Value {
   requires std::is_same_v<T, bool> || std::is_same_v<T, std::int32_t> || std::is_same_v<T, double> Value& operator=(
       T value) {
     datum_ = detail::Datum(value);
-    type_ = Value(value).type_;
     return *this;
   }
 
@@ -41,7 +40,11 @@ class Value {
   /// At least one point, with rising x.
   static Value curve(std::span<const Point> points);
 
-  Type type() const { return type_; }
+  Type type() const {
+    if (datum_.tag() == Tag::number) return Type::number();
+    if (datum_.tag() == Tag::integer) return Type::integer();
+    return datum_.tag() == Tag::boolean ? Type::boolean() : type_;
+  }
   bool is_missing() const { return datum_.is_missing(); }
   /// What a filter keeps: a boolean that is present and true.
   bool is_true() const { return datum_.is_true(); }
@@ -62,15 +65,17 @@ class Value {
   friend class Evaluator;
   using Tag = detail::Datum::Tag;
 
-  Value(detail::Datum datum, Type type) : datum_(datum), type_(type) {}
+  explicit Value(detail::Datum scalar) : datum_(scalar) {}
 
   const detail::Datum& expect(Tag tag) const {
-    if (datum_.tag() != tag) refuse(tag);
+    if (datum_.tag() != tag) refuse(type(), is_missing(), tag);
     return datum_;
   }
-  [[noreturn]] void refuse(Tag wanted) const;
+  /// Static, since a Value whose address is taken cannot stay in registers.
+  [[noreturn]] static void refuse(Type type, bool is_missing, Tag wanted);
 
   detail::Datum datum_;
+  /// Only for what the datum's tag cannot tell.
   Type type_ = Type::string();
   std::shared_ptr<const void> storage_;
 };

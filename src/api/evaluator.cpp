@@ -20,8 +20,7 @@ struct Evaluator::State {
   std::optional<BatchEvaluator> batches;
 };
 
-Evaluator::Evaluator(const Expression& expression)
-    : state_(std::make_unique<State>(Access::program(expression))), type_(expression.type()) {}
+Evaluator::Evaluator(const Expression& expression) : state_(std::make_unique<State>(Access::program(expression))) {}
 Evaluator::Evaluator(Evaluator&&) noexcept = default;
 Evaluator& Evaluator::operator=(Evaluator&&) noexcept = default;
 Evaluator::~Evaluator() = default;
@@ -32,7 +31,7 @@ Value Evaluator::evaluate_plainly(std::span<const Value> row, std::int64_t posit
   // An evaluator that is used once would not repay the making of a formula.
   if (++state_->plain_rows == 2) formula_ = (state_->formula = Formula::of(program, context)).entry();
   context.start_row(position);
-  return Access::value(evaluate_row(program, load_row(program, row, context.arena), context), type_);
+  return Access::value(evaluate_row(program, load_row(program, row, context.arena), context), program.type());
 }
 
 Column Evaluator::evaluate(const Batch& batch) {

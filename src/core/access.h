@@ -15,7 +15,8 @@ struct detail::Access {
 
   /// A value that owns a copy of `datum`.
   static Value value(Datum datum, Type type) {
-    Value value(datum, type);
+    Value value(datum);
+    value.type_ = type;
     if (datum.tag() >= Tag::string) own(value);
     return value;
   }

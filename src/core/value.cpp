@@ -58,9 +58,9 @@ std::vector<Value> Value::as_list() const {
 
 std::string Value::text() const { return text_of(datum_); }
 
-void Value::refuse(Tag wanted) const {
+void Value::refuse(Type type, bool is_missing, Tag wanted) {
   static constexpr const char* names[] = {"", "a boolean", "an integer", "a number", "a string", "a curve", "a list"};
-  throw Error(ErrorKind::usage, fmt::format("the value is {}, not {}", is_missing() ? "missing" : with_article(type_),
+  throw Error(ErrorKind::usage, fmt::format("the value is {}, not {}", is_missing ? "missing" : with_article(type),
                                             names[static_cast<int>(wanted)]));
 }
 

@@ -34,11 +34,6 @@ Datum give(double value, Step* step, const Value* row) {
   return next(step, row);
 }
 
-template <Tag Result>
-Datum finish(Step* step, const Value* row) {
-  return give<Result>(*step->in[0], step, row);
-}
-
 /// Loads `Numbers` columns of numbers, then one with the tag `Last` unless that is `missing`.
 template <std::size_t Numbers, Tag Last>
 Datum load(Step* step, const Value* row) {
@@ -55,15 +50,13 @@ Datum load(Step* step, const Value* row) {
 template <Tag Last>
 constexpr std::array<Step::Run, 4> loads{load<0, Last>, load<1, Last>, load<2, Last>, load<3, Last>};
 
-template <class Apply, Tag Result = Tag::missing>
-Datum binary(Step* step, const Value* row) {
-  return give<Result>(Apply{}(*step->in[0], *step->in[1]), step, row);
-}
-
-/// Two operators in one step, the second taking the first's result on its left.
-template <class First, class Second, Tag Result = Tag::missing>
-Datum fused(Step* step, const Value* row) {
-  return give<Result>(Second{}(First{}(*step->in[0], *step->in[1]), *step->in[2]), step, row);
+/// Operators in a row, each taking the result so far on its left.
+template <Tag Result, class... Apply>
+Datum chain(Step* step, const Value* row) {
+  double value = *step->in[0];
+  std::size_t i = 0;
+  ((value = Apply{}(value, *step->in[++i])), ...);
+  return give<Result>(value, step, row);
 }
 
 template <class Apply>
@@ -136,6 +129,23 @@ Forms with_operator(Kernel kernel, Pick pick) {
   }
 }
 
+/// A third operator can only be a sum or a product, which keeps the number of forms down.
+bool can_extend(std::span<const Kernel> chain, Kernel next) {
+  return chain.size() == 1 || (chain.size() == 2 && (next == Kernel::add || next == Kernel::multiply));
+}
+
+/// Of the chain that has the operators `Apply` and then `rest`.
+template <class... Apply>
+Forms chain_forms(std::span<const Kernel> rest = {}) {
+  const auto extended = [&]<class Next>(Next) { return chain_forms<Apply..., Next>(rest.subspan(1)); };
+  if constexpr (sizeof...(Apply) < 2) {
+    if (!rest.empty()) return with_operator(rest[0], extended);
+  } else if constexpr (sizeof...(Apply) == 2) {
+    if (!rest.empty()) return rest[0] == Kernel::add ? extended(std::plus<>()) : extended(std::multiplies<>());
+  }
+  return {chain<Tag::missing, Apply...>, chain<Tag::number, Apply...>, chain<Tag::boolean, Apply...>};
+}
+
 bool fits_double(const Node* node) { return tag_of(node->type) < Tag::string; }
 
 struct Unsuitable {};
@@ -154,9 +164,9 @@ class FormulaBuilder {
     if (ending != nullptr && is_last_result(result)) {
       steps_.back().run = ending;
     } else {
-      add({tag == Tag::number    ? finish<Tag::number>
-           : tag == Tag::integer ? finish<Tag::integer>
-                                 : finish<Tag::boolean>},
+      add({tag == Tag::number    ? chain<Tag::number>
+           : tag == Tag::integer ? chain<Tag::integer>
+                                 : chain<Tag::boolean>},
           {.in = {result}});
     }
     formula_.width_ = program.scope->columns().size();
@@ -190,7 +200,7 @@ class FormulaBuilder {
   const double* add(Forms forms, Step step, std::size_t cost = 1) {
     step.run = forms.run;
     last_ = forms;
-    last_kernel_ = Kernel::none;
+    open_chain_.clear();
     cost_ += cost;
     return steps_.emplace_back(step).out;
   }
@@ -222,22 +232,12 @@ class FormulaBuilder {
 
   const double* add_operator(Kernel kernel, const double* a, const double* b) {
     if (is_last_result(b) && (kernel == Kernel::add || kernel == Kernel::multiply)) std::swap(a, b);
-    if (last_kernel_ != Kernel::none && is_last_result(a)) {
-      last_ = with_operator(std::exchange(last_kernel_, Kernel::none), [&]<class First>(First) {
-        return with_operator(kernel, []<class Second>(Second) {
-          return Forms{fused<First, Second>, fused<First, Second, Tag::number>, fused<First, Second, Tag::boolean>};
-        });
-      });
-      steps_.back().run = last_.run;
-      steps_.back().in[2] = b;
-      return a;
-    }
-    const auto forms = []<class Apply>(Apply) {
-      return Forms{binary<Apply>, binary<Apply, Tag::number>, binary<Apply, Tag::boolean>};
-    };
-    const double* result = add(with_operator(kernel, forms), {.in = {a, b}});
-    last_kernel_ = kernel;
-    return result;
+    if (!is_last_result(a) || !can_extend(open_chain_, kernel)) add({}, {.in = {a}});
+    open_chain_.push_back(kernel);
+    last_ = chain_forms(open_chain_);
+    steps_.back().run = last_.run;
+    steps_.back().in[open_chain_.size()] = b;
+    return steps_.back().out;
   }
 
   const double* call(const Node& node) {
@@ -267,12 +267,12 @@ class FormulaBuilder {
   const double* unless(const double* condition, Emit emit_steps) {
     const std::size_t start = steps_.size();
     const std::size_t cost_before = cost_;
-    last_kernel_ = Kernel::none;
+    open_chain_.clear();
     const double* result = emit_steps();
     if (cost_ - cost_before < dear) return result;
     const auto skipped = static_cast<std::uint32_t>(steps_.size() - start);
     steps_.insert(std::prev(steps_.end(), skipped), {.run = jump<When>, .in = {condition}, .offsets = {skipped}});
-    last_kernel_ = Kernel::none;  // what follows must not be fused into a step that may be skipped
+    open_chain_.clear();  // what follows must not be fused into a step that may be skipped
     return result;
   }
 
@@ -284,7 +284,7 @@ class FormulaBuilder {
       if (node.kind == Kind::all) {
         result = add_operator(Kernel::multiply, result, unless<false>(result, emit_operand));
       } else {
-        result = add({binary<Either>, nullptr, binary<Either, Tag::boolean>},
+        result = add({chain<Tag::missing, Either>, nullptr, chain<Tag::boolean, Either>},
                      {.in = {result, unless<true>(result, emit_operand)}});
       }
     }
@@ -294,7 +294,7 @@ class FormulaBuilder {
   const double* choice(std::span<const Node* const> arguments) {
     const double* first = emit(*arguments[0]);
     if (arguments.size() == 1) return first;
-    const Kernel comparison = is_last_result(first) ? last_kernel_ : Kernel::none;
+    const Kernel comparison = is_last_result(first) && open_chain_.size() == 1 ? open_chain_[0] : Kernel::none;
     const auto condition = comparison != Kernel::none ? std::prev(steps_.end()) : steps_.end();
     const std::size_t cost_before = cost_;
     Step step;
@@ -330,9 +330,9 @@ class FormulaBuilder {
   std::list<Step> steps_;
   std::map<std::size_t, const double*> inputs_;
   std::size_t cost_ = 0;
-  /// Of the last step; and its operator, while another can still be fused into it.
+  /// Of the last step; and its operators, while more may join them.
   Forms last_;
-  Kernel last_kernel_ = Kernel::none;
+  std::vector<Kernel> open_chain_;
 };
 
 Formula Formula::of(const Program& program, Context& context) {
