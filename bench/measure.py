@@ -11,6 +11,9 @@ from typing import Optional, Sequence, Union
 
 Word = Union[str, Path]
 
+# Otherwise Polars gets each large array anew from the system, which can cost more than its work. DuckDB does not gain.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**34), "MALLOC_ARENA_MAX": "1"}
+
 
 @dataclass
 class Sample:
@@ -68,7 +71,7 @@ class Bench:
         form = self.best_forms.get((engine, workload, path), "")
         sample, text = run(
             ["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
-            {"NODE_PATH": str(self.home / "peers" / "node_modules")},
+            {"NODE_PATH": str(self.home / "peers" / "node_modules"), **(KEEP_FREED_MEMORY if engine == "polars" else {})},
         )
         result = json.loads(text)
         self.best_forms[engine, workload, path] = str(result["form"])

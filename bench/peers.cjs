@@ -43,8 +43,9 @@ async function polars() {
   const schema = Object.fromEntries(Object.entries(types).map(([name, type]) => [name, names[type]]));
   const scan = () => pl.scanCSV(input, { schema });
   const [age, species, volume] = [pl.col("AGE"), pl.col("SPECIES"), pl.col("AREA").mul(pl.col("VOL"))];
+  const whole = (value) => pl.lit(value).cast(pl.Int32);  // a plain JavaScript number would widen the column
   const memberships = [species.isIn(codes), codes.map((code) => species.eq(pl.lit(code))).reduce((a, b) => a.or(b))];
-  const filters = memberships.map((membership) => age.gtEq(80).and(membership).and(volume.gt(500)));
+  const filters = memberships.map((membership) => age.gtEq(whole(80)).and(membership).and(volume.gt(500)));
   const lastColumn = (frame) => frame.getColumns().at(-1).toArray().map(Number);
   const collected = (query) => [false, true].map((streaming) => async () => lastColumn(await query().collect({ streaming })));
   const written = (query) => [
@@ -55,9 +56,9 @@ async function polars() {
     count: () => filters.flatMap((filter) => collected(() => scan().select(filter.sum()))),
     write: () => written(() => scan().filter(filters[1])),
     add: () => written(() => scan().withColumns(volume.alias("V"), pl.concatString([pl.col("FMU"), species], "_").alias("K"))),
-    group: () => collected(() => scan().filter(age.gtEq(80)).groupBy("SPECIES").agg(pl.col("AREA").sum()).sort("SPECIES")),
+    group: () => collected(() => scan().filter(age.gtEq(whole(80))).groupBy("SPECIES").agg(pl.col("AREA").sum()).sort("SPECIES")),
     regex: () => collected(() => scan().select(pl.col("STAND").str.contains(`^(?:${pattern})$`).sum())),
-    groups: () => written(() => scan().withColumns(pl.col("ID").modulo(pl.lit(1000000).cast(pl.Int32)).alias("G"))
+    groups: () => written(() => scan().withColumns(pl.col("ID").modulo(whole(1000000)).alias("G"))
       .groupBy("G").agg(pl.col("AREA").sum().alias("A")).sort("G")),
     memory: () => {
       const frame = scan().select("AGE", "SPECIES", "AREA", "VOL").collectSync().rechunk();

@@ -7,7 +7,7 @@
 namespace pql {
 
 /// Few enough rows that a node's vectors stay in the first-level cache.
-constexpr std::size_t host_window_rows = 2048;
+constexpr std::size_t host_window_rows = 4096;
 
 Column evaluate_batch(const Program& program, BatchEvaluator& evaluator, const Batch& batch,
                       std::size_t window = host_window_rows);

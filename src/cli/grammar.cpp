@@ -156,9 +156,7 @@ CLI::App& add_command(CLI::App& parent, Arguments& arguments, const char* name, 
   return *parent.add_subcommand(name, help)->callback([&arguments, run] { arguments.command = run; });
 }
 
-void add_model_commands(CLI::App& app, Arguments& arguments) {
-  CLI::App& model =
-      *app.add_subcommand("model", "Check a ForestModel file, or list its blocks or strata")->footer(model_examples);
+void add_model_commands(CLI::App& model, Arguments& arguments) {
   CLI::App& check =
       add_command(model, arguments, "check", "Report every problem; with fragments, on every reachable stratum",
                   model_check_command);
@@ -176,13 +174,13 @@ void add_model_commands(CLI::App& app, Arguments& arguments) {
   }
 }
 
-void add_commands(CLI::App& app, Arguments& arguments) {
+/// Only the command that is `called` gets the long lists of options, since making them all slows every start.
+void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) {
   const std::string table_help = "A .csv, .tsv, .dbf, .shp or .gpkg; - is standard input";
 
   CLI::App& query = *add_command(app, arguments, "query", "Filter, compute and summarise a table", query_command)
                          .footer(query_examples);
   single(query, "FILE", "", table_help, arguments.file)->required();
-  add_query_options(query, arguments);
 
   CLI::App& describe =
       add_command(app, arguments, "describe", "Show a table's columns, types and ranges", describe_command);
@@ -217,9 +215,18 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   single(repl, "FILE", "", "A table", arguments.file);
   repl.footer("Example:\n  pql repl stands.shp");
 
-  for (CLI::App* each : {&query, &eval, &explain, &repl}) add_expression_options(*each, arguments);
-  for (CLI::App* each : {&query, &describe, &explain, &repl}) add_reading_options(*each, arguments);
-  add_model_commands(app, arguments);
+  CLI::App& model =
+      *app.add_subcommand("model", "Check a ForestModel file, or list its blocks or strata")->footer(model_examples);
+
+  const auto extend = [&](std::initializer_list<CLI::App*> commands, void (*add)(CLI::App&, Arguments&)) {
+    for (CLI::App* command : commands) {
+      if (command->get_name() == called) add(*command, arguments);
+    }
+  };
+  extend({&query}, add_query_options);
+  extend({&query, &eval, &explain, &repl}, add_expression_options);
+  extend({&query, &describe, &explain, &repl}, add_reading_options);
+  extend({&model}, add_model_commands);
 }
 
 /// Moves the words that are not options behind a `--`, since an expression may begin with `-`.
@@ -291,12 +298,12 @@ Arguments parse_arguments(std::vector<std::string> words, Console& console) {
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   app.group("Commands");
   app.require_subcommand(0, 1);
-  add_commands(app, arguments);
-  app.footer(main_examples);
   if (!words.empty() && words.front() == "help") {
     words.erase(words.begin());
     words.emplace_back("--help");
   }
+  add_commands(app, arguments, words.empty() ? "" : words.front());
+  app.footer(main_examples);
   const auto [command, used] = named_command(app, words);
   if (command->get_subcommands({}).empty()) separate_operands(*command, words, used);
   const std::string called = joined(std::span(words).first(used), " ");

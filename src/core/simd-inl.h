@@ -20,6 +20,17 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class T>
 using Lanes = hn::CappedTag<T, word_rows>;
 
+/// A column is read a window at a time, in runs too short for the processor to learn to fetch them early.
+HWY_INLINE void fetch_ahead(const void* place) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(place) + 8192));
+}
+
+template <class T>
+HWY_INLINE auto load_column(const T* values) {
+  fetch_ahead(values);
+  return hn::LoadU(Lanes<T>(), values);
+}
+
 template <class D>
 HWY_INLINE Word bits_of(D lanes, hn::Mask<D> mask) {
 #if HWY_TARGET <= HWY_AVX3
@@ -41,19 +52,22 @@ HWY_INLINE Word collect_bits(Test test) {
   return word;
 }
 
-/// The first 8 bytes and the length of each of up to 64 texts, so that texts can be handled in lanes.
+/// The first bytes and the length of each of up to 64 texts, so that texts can be handled in lanes of T.
+template <class T>
 struct ShortTexts {
   HWY_INLINE ShortTexts(Spans texts, std::size_t first, std::size_t count) {
     const std::uint32_t* begins = texts.begins + first;
     const std::uint32_t* ends = texts.ends + first;
+    for (std::size_t i = 0; i < word_rows; i += 16) fetch_ahead(begins + i);
+    for (std::size_t i = 0; i < 256; i += 64) fetch_ahead(texts.base + begins[0] + i);
     HWY_UNROLL(8)
-    for (std::size_t i = 0; i < count; ++i) heads[i] = load_unaligned<std::uint64_t>(texts.base + begins[i]);
+    for (std::size_t i = 0; i < count; ++i) heads[i] = load_unaligned<T>(texts.base + begins[i]);
     for (std::size_t i = 0; i < count; ++i) lengths[i] = ends[i] - begins[i];
     for (std::size_t i = count; i < word_rows; ++i) heads[i] = lengths[i] = 0;
   }
 
-  HWY_ALIGN std::uint64_t heads[word_rows];
-  HWY_ALIGN std::uint64_t lengths[word_rows];
+  HWY_ALIGN T heads[word_rows];
+  HWY_ALIGN T lengths[word_rows];
 };
 
 }  // namespace pql::HWY_NAMESPACE

@@ -37,6 +37,8 @@ struct Vector {
     return static_cast<const T*>(data);
   }
 
+  /// Known to have no missing row.
+  bool is_complete() const { return layout == Layout::constant ? !constant.is_missing() : valid == nullptr; }
   /// Word i of the bitmap of rows that are not missing.
   Word present(std::size_t i) const {
     if (layout == Layout::constant) return constant.is_missing() ? 0 : ~Word{0};

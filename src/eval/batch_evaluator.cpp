@@ -76,12 +76,11 @@ void BatchEvaluator::compute_into(const VectorBuffer& out, const Node& node, Sel
 void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection rows) {
   const std::span<Vector> arguments = scratch_.allocate<Vector>(node.arguments.size());
   for (std::size_t i = 0; i < arguments.size(); ++i) arguments[i] = compute(*node.arguments[i], rows);
-  const Selection present =
-      node.operation.takes_missing ? rows : make_bitmap(scratch_, rows.size(), [&](std::size_t i) {
-        Word word = rows[i];
-        for (const Vector& argument : arguments) word &= argument.present(i);
-        return word;
-      });
+  Selection present = rows;
+  for (const Vector& argument : arguments) {
+    if (node.operation.takes_missing || argument.is_complete()) continue;
+    present = make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return present[i] & argument.present(i); });
+  }
   if (is_empty(present)) return;
   if (run_kernel({set_, node, arguments, present, rows_, scratch_, context_}, out)) {
     std::ranges::copy(present, out.valid());

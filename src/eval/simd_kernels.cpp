@@ -17,14 +17,12 @@ using std::int32_t;
 /// Sets word i of `out` from `test(a, b)` on the lanes of group i, flipped by `flip`.
 template <class T, class Test>
 HWY_INLINE void test_lanes(Lanes64<T> a, Lanes64<T> b, Selection rows, Word* out, Word flip, Test test) {
-  const Lanes<T> d;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     if (rows[i] == 0) continue;
     const T* left = a.group(i);
     const T* right = b.group(i);
-    out[i] = flip ^ collect_bits<T>([&](std::size_t lane) HWY_ATTR {
-               return test(hn::LoadU(d, left + lane), hn::LoadU(d, right + lane));
-             });
+    out[i] = flip ^ collect_bits<T>([&](std::size_t lane)
+                                        HWY_ATTR { return test(load_column(left + lane), load_column(right + lane)); });
   }
 }
 
@@ -51,7 +49,7 @@ HWY_INLINE void map_numbers(Lanes64<double> a, Lanes64<double> b, Selection rows
     if (rows[i] == 0) continue;
     HWY_UNROLL(8)
     for (std::size_t lane = 0; lane < word_rows; lane += hn::Lanes(d)) {
-      hn::StoreU(apply(hn::LoadU(d, a.group(i) + lane), hn::LoadU(d, b.group(i) + lane)), d, out + lane);
+      hn::StoreU(apply(load_column(a.group(i) + lane), load_column(b.group(i) + lane)), d, out + lane);
     }
   }
 }
@@ -65,7 +63,7 @@ HWY_INLINE bool map_integers(Lanes64<int32_t> a, Lanes64<int32_t> b, Selection r
     if (rows[i] == 0) continue;
     overflow |= rows[i] & collect_bits<int32_t>([&](std::size_t lane) HWY_ATTR {
                   auto result = hn::Zero(d);
-                  const auto suspect = apply(hn::LoadU(d, a.group(i) + lane), hn::LoadU(d, b.group(i) + lane), result);
+                  const auto suspect = apply(load_column(a.group(i) + lane), load_column(b.group(i) + lane), result);
                   hn::StoreU(result, d, out + lane);
                   return suspect;
                 });
@@ -141,20 +139,37 @@ void match_integers(Lanes64<int32_t> values, std::span<const int32_t> keys, Sele
   }
 }
 
-void match_texts(Spans texts, std::size_t count, std::span<const std::uint64_t> keys, Selection rows, Word* out) {
-  const Lanes<std::uint64_t> d;
-  const hn::RebindToSigned<Lanes<std::uint64_t>> s;
+/// A text shorter than T is packed as its bytes followed by a 1, which tells its length.
+template <class T>
+HWY_INLINE void match_packed(Spans texts, std::size_t count, List keys, Selection rows, Word* out) {
+  T packed_keys[most_compared_keys];
+  for (std::size_t k = 0; k < keys.size(); ++k) {
+    packed_keys[k] = T{1} << (8 * keys[k].string().size());
+    std::ranges::copy(keys[k].string(), reinterpret_cast<char*>(packed_keys + k));
+  }
+  const Lanes<T> d;
+  const auto one = hn::Set(d, 1);
+  const auto longest = hn::Set(d, sizeof(T) - 1);
   for (std::size_t i = 0; i < rows.size(); ++i) {
     if (rows[i] == 0) continue;
-    ShortTexts group(texts, i * word_rows, std::min(word_rows, count - i * word_rows));
+    ShortTexts<T> group(texts, i * word_rows, std::min(word_rows, count - i * word_rows));
     for (std::size_t lane = 0; lane < word_rows; lane += hn::Lanes(d)) {
       const auto length = hn::Load(d, group.lengths + lane);
-      const auto is_long = hn::RebindMask(d, hn::Gt(hn::BitCast(s, length), hn::Set(s, longest_short_key)));
-      const auto end_mark = hn::Shl(hn::Set(d, 1), hn::ShiftLeft<3>(hn::And(length, hn::Set(d, 7))));
-      const auto packed = hn::Or(hn::And(hn::Load(d, group.heads + lane), hn::Sub(end_mark, hn::Set(d, 1))), end_mark);
-      hn::Store(hn::IfThenZeroElse(is_long, packed), d, group.heads + lane);
+      const auto short_length = hn::And(length, longest);
+      const auto end_mark = hn::Shl(one, hn::ShiftLeft<3>(short_length));
+      const auto packed = hn::Or(hn::And(hn::Load(d, group.heads + lane), hn::Sub(end_mark, one)), end_mark);
+      hn::Store(hn::IfThenElseZero(hn::Eq(length, short_length), packed), d, group.heads + lane);
     }
-    out[i] = match_group<std::uint64_t>(group.heads, keys);
+    out[i] = match_group<T>(group.heads, {packed_keys, keys.size()});
+  }
+}
+
+void match_texts(Spans texts, std::size_t count, List keys, Selection rows, Word* out) {
+  const auto is_code = [](Datum key) { return key.string().size() < sizeof(std::uint32_t); };
+  if (std::ranges::all_of(keys, is_code)) {
+    match_packed<std::uint32_t>(texts, count, keys, rows, out);
+  } else {
+    match_packed<std::uint64_t>(texts, count, keys, rows, out);
   }
 }
 
@@ -195,14 +210,7 @@ void simd_match_integers(InstructionSet set, Lanes64<std::int32_t> values, List 
 }
 
 void simd_match_texts(InstructionSet set, Spans texts, std::size_t count, List keys, Selection rows, Word* out) {
-  // A short text is packed as its bytes followed by a 1, which tells its length.
-  std::uint64_t packed[most_compared_keys];
-  std::ranges::transform(keys, packed, [](Datum key) {
-    std::uint64_t word = std::uint64_t{1} << (8 * key.string().size());
-    std::ranges::copy(key.string(), reinterpret_cast<char*>(&word));
-    return word;
-  });
-  PQL_DISPATCH(set, match_texts)(texts, count, {packed, keys.size()}, rows, out);
+  PQL_DISPATCH(set, match_texts)(texts, count, keys, rows, out);
 }
 
 }  // namespace pql

@@ -55,7 +55,7 @@ struct Digits {
   V refused;
 };
 
-HWY_INLINE Digits read_digits(const ShortTexts& texts, std::size_t lane) {
+HWY_INLINE Digits read_digits(const ShortTexts<std::uint64_t>& texts, std::size_t lane) {
   const V head = hn::Load(Words(), texts.heads + lane);
   const V negative = hn::VecFromMask(Words(), hn::Eq(hn::And(head, all(0xFF)), all('-')));
   const V length = hn::Load(Words(), texts.lengths + lane);
@@ -69,7 +69,7 @@ HWY_INLINE Digits read_digits(const ShortTexts& texts, std::size_t lane) {
   return {hn::Shl(digits, shift), negative, count, hn::Or(misfit, leading_zero)};
 }
 
-HWY_INLINE Word empty_cells(const ShortTexts& texts) {
+HWY_INLINE Word empty_cells(const ShortTexts<std::uint64_t>& texts) {
   return collect_bits<std::uint64_t>([&](std::size_t lane)
                                          HWY_ATTR { return is_zero(hn::Load(Words(), texts.lengths + lane)); });
 }
@@ -80,7 +80,7 @@ void parse_numbers(Spans cells, std::size_t count, char mark, double* out, Parse
   const Lanes<double> d;
   const V mark_digit = each_byte(static_cast<std::uint8_t>(mark ^ '0'));
   for (std::size_t first = 0; first < count; first += word_rows, out += word_rows, ++groups) {
-    ShortTexts texts(cells, first, std::min(word_rows, count - first));
+    ShortTexts<std::uint64_t> texts(cells, first, std::min(word_rows, count - first));
     groups->empty = empty_cells(texts);
     groups->parsed = collect_bits<std::uint64_t>([&](std::size_t lane) HWY_ATTR {
       const Digits digits = read_digits(texts, lane);
@@ -106,7 +106,7 @@ void parse_numbers(Spans cells, std::size_t count, char mark, double* out, Parse
 void parse_integers(Spans cells, std::size_t count, std::int32_t* out, ParsedGroup* groups) {
   const hn::Rebind<std::uint32_t, Words> narrow;
   for (std::size_t first = 0; first < count; first += word_rows, out += word_rows, ++groups) {
-    const ShortTexts texts(cells, first, std::min(word_rows, count - first));
+    const ShortTexts<std::uint64_t> texts(cells, first, std::min(word_rows, count - first));
     groups->empty = empty_cells(texts);
     groups->marked = 0;
     groups->parsed = collect_bits<std::uint64_t>([&](std::size_t lane) HWY_ATTR {
