@@ -12,12 +12,14 @@ QUERY = "AGE >= 80 and SPECIES in ['SB', 'PJ', 'BF'] and AREA * VOL > 500"
 
 
 def race(frame: Any, condition: str, rounds: int) -> list[float]:
+    kept = pql.where(frame, condition).index.to_numpy()
     contenders: list[Callable[[], Any]] = [
         lambda: pql.where(frame, condition),
         lambda: frame.query(QUERY, engine="numexpr"),
+        lambda: frame.take(kept),
     ]
-    pandas.testing.assert_frame_equal(*(contender() for contender in contenders))
-    seconds: list[list[float]] = [[], []]
+    pandas.testing.assert_frame_equal(contenders[0](), contenders[1]())
+    seconds: list[list[float]] = [[] for _ in contenders]
     for _ in range(rounds):
         for contender, taken in zip(contenders, seconds):
             start = time.perf_counter()

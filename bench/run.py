@@ -270,9 +270,9 @@ def compare_pandas(bench: Bench, rounds: int) -> None:
         [sys.executable, "-B", script, bench.data("csv", ROWS), FILTER, str(2 * rounds + 1)],
         {"PYTHONPATH": str(bench.build / "python")},
     )[1]
-    print_heading("pandas: the rows of F", "`pql.where`", "`DataFrame.query`", "Times faster")
-    for title, (ours, theirs) in json.loads(text).items():
-        print_row(title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.1f}")
+    print_heading("pandas: the rows of F", "`pql.where`", "`DataFrame.query`", "Times faster", "`take` alone")
+    for title, (ours, theirs, copying) in json.loads(text).items():
+        print_row(title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.1f}", f"{copying:.3g} s")
 
 
 def show_floors(bench: Bench, rounds: int) -> None:

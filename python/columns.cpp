@@ -2,6 +2,7 @@
 // only while Python's own strings are read or made.
 #include "columns.h"
 
+#include <bit>
 #include <cmath>
 #include <cstring>
 #include <deque>
@@ -35,6 +36,22 @@ void unpack_bits(const std::uint8_t* bitmap, std::size_t count, bool flip, bool*
   }
 }
 
+/// From 1 to 64 bits, of which the first begins a byte.
+std::uint64_t word_at(const std::uint8_t* bitmap, std::size_t first, std::size_t count) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, bitmap + first / 8, (count + 7) / 8);
+  return word & ~std::uint64_t{0} >> (64 - count);
+}
+
+/// False only if none is NaN. A sum in several lanes is much quicker than a test of each.
+bool may_hold_nan(std::span<const double> values) {
+  double sums[8] = {};
+  for (; values.size() >= std::size(sums); values = values.subspan(std::size(sums))) {
+    for (std::size_t lane = 0; lane < std::size(sums); ++lane) sums[lane] += values[lane];
+  }
+  return !values.empty() || std::ranges::any_of(sums, [](double sum) { return std::isnan(sum); });
+}
+
 py::buffer_info checked_buffer(py::handle object, std::size_t rows, bool writable = false) {
   py::buffer_info info = py::reinterpret_borrow<py::buffer>(object).request(writable);
   if (info.ndim != 1 || static_cast<std::size_t>(info.size) != rows || (rows > 1 && info.strides[0] != info.itemsize)) {
@@ -56,10 +73,16 @@ class InputColumn {
   /// Valid until the next slice. It is called without the GIL.
   Column slice(std::size_t first, std::size_t count) {
     if (data_.format == "O") return from_objects(at<PyObject*>(first), count);
-    if (dictionary_) return from_codes(at<std::int32_t>(first), count, *dictionary_);
+    if (dictionary_) {
+      if (data_.itemsize == 1) return from_codes(at<std::int8_t>(first), count, *dictionary_);
+      if (data_.itemsize == 2) return from_codes(at<std::int16_t>(first), count, *dictionary_);
+      if (data_.itemsize == 4) return from_codes(at<std::int32_t>(first), count, *dictionary_);
+      return from_codes(at<std::int64_t>(first), count, *dictionary_);
+    }
     const bool* missing = missing_.ptr != nullptr ? static_cast<const bool*>(missing_.ptr) + first : nullptr;
     if (data_.format == "d") {
       const auto* values = at<double>(first);
+      if (!may_hold_nan({values, count})) return Column::of_numbers({values, count});
       return Column::of_numbers({values, count},
                                 pack_bits(valid_, count, [=](std::size_t i) { return !std::isnan(values[i]); }));
     }
@@ -81,36 +104,46 @@ class InputColumn {
     return static_cast<const T*>(data_.ptr) + row;
   }
 
+  std::span<char> room_for(std::size_t bytes) {
+    if (bytes > INT32_MAX)
+      throw Error(ErrorKind::limit, "the strings of " + name_ + " pass the limit of 2 GiB in 32768 rows");
+    bytes_.resize(std::min<std::size_t>(2 * bytes, INT32_MAX));
+    return bytes_;
+  }
+
   /// `text_at(i)` has a null pointer for a missing value.
   template <class TextAt>
   Column from_texts(std::size_t count, TextAt text_at) {
     integers_.resize(count + 1);
-    std::size_t size = 0;
-    const std::uint8_t* valid = pack_bits(valid_, count, [&](std::size_t i) {
+    // Its state is its own, since any store of a char would force the members to be read again.
+    const auto append = [this, text_at, ends = integers_.data() + 1, room = std::span<char>(bytes_),
+                         size = std::size_t{0}](std::size_t i) mutable {
       const std::string_view text = text_at(i);
-      if (size + text.size() > bytes_.size()) bytes_.resize(2 * (size + text.size()));
-      if (size + text.size() > INT32_MAX)
-        throw Error(ErrorKind::limit, "the strings of " + name_ + " pass the limit of 2 GiB in 32768 rows");
-      // Most are short codes, for which a loop beats a call.
-      char* const out = bytes_.data() + size;
-      if (text.size() > 4) std::memcpy(out, text.data(), text.size());
-      for (std::size_t j = 0; j < 4 && j < text.size(); ++j) out[j] = text[j];
-      integers_[i + 1] = static_cast<std::int32_t>(size += text.size());
+      if (size + text.size() > room.size()) room = room_for(size + text.size());
+      char* const out = room.data() + size;
+      if (text.size() > 3) {
+        std::memcpy(out, text.data(), text.size());
+      } else if (!text.empty()) {  // most are short codes, for which three moves beat a call
+        for (const std::size_t j : {std::size_t{0}, text.size() / 2, text.size() - 1}) out[j] = text[j];
+      }
+      ends[i] = static_cast<std::int32_t>(size += text.size());
       return text.data() != nullptr;
-    });
+    };
+    const std::uint8_t* valid = pack_bits(valid_, count, append);
     return Column::of_strings(integers_, bytes_, valid);
   }
 
-  Column from_codes(const std::int32_t* codes, std::size_t count, const std::vector<std::string>& dictionary) {
-    return from_texts(count, [&](std::size_t i) {
-      const auto code = static_cast<std::size_t>(codes[i]);
+  template <class Code>
+  Column from_codes(const Code* codes, std::size_t count, std::span<const std::string> dictionary) {
+    return from_texts(count, [=](std::size_t i) {
+      const auto code = static_cast<std::size_t>(std::int64_t{codes[i]});
       return code < dictionary.size() ? std::string_view(dictionary[code]) : std::string_view();
     });
   }
 
   Column from_objects(PyObject* const* objects, std::size_t count) {
     const py::gil_scoped_acquire gil;
-    return from_texts(count, [&](std::size_t i) -> std::string_view {
+    return from_texts(count, [this, objects](std::size_t i) -> std::string_view {
       PyObject* object = objects[i];
       if (!PyUnicode_Check(object)) return refuse_unless_missing(object);
       Py_ssize_t size = PyUnicode_GET_LENGTH(object);
@@ -141,6 +174,7 @@ class InputColumn {
 };
 
 void store(const Column& result, std::size_t first, void* values, bool* missing) {
+  std::fill_n(missing + first, result.size(), false);
   if (result.validity() != nullptr) unpack_bits(result.validity(), result.size(), true, missing + first);
   if (result.type() == Type::boolean())
     unpack_bits(result.booleans(), result.size(), false, static_cast<bool*>(values) + first);
@@ -149,35 +183,56 @@ void store(const Column& result, std::size_t first, void* values, bool* missing)
   if (result.type() == Type::number()) std::ranges::copy(result.numbers(), static_cast<double*>(values) + first);
 }
 
+/// Calls `take(result, first)` on each slice, without the GIL.
+template <class Take>
+void evaluate_slices(const Expression& expression, const Frame& frame, Take take) {
+  std::deque<std::optional<InputColumn>> columns(frame.inputs.size());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (!frame.inputs[i].is_none()) columns[i].emplace(py::tuple(frame.inputs[i]), frame.rows);
+  }
+  const py::gil_scoped_release no_gil;
+  Evaluator evaluator(expression);
+  for (std::size_t first = 0; first < frame.rows; first += slice_rows) {
+    Batch batch{std::min(slice_rows, frame.rows - first), {}, frame.first_row + static_cast<std::int64_t>(first)};
+    for (std::optional<InputColumn>& column : columns)
+      batch.columns.push_back(column ? column->slice(first, batch.rows) : Column());
+    take(evaluator.evaluate(batch), first);
+  }
+}
+
 }  // namespace
 
-py::list evaluate_columns(const Expression& expression, std::size_t rows, std::int64_t first_row,
-                          const py::list& inputs, const py::buffer& values, const py::buffer& missing) {
-  std::deque<std::optional<InputColumn>> columns(inputs.size());
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    if (!inputs[i].is_none()) columns[i].emplace(py::tuple(inputs[i]), rows);
-  }
-  const bool is_plain = expression.type().is_numeric() || expression.type() == Type::boolean();
-  const py::buffer_info values_out = checked_buffer(values, is_plain ? rows : 0, true);
-  const py::buffer_info missing_out = checked_buffer(missing, is_plain ? rows : 0, true);
+void evaluate_scalars(const Expression& expression, const Frame& frame, const py::buffer& values,
+                      const py::buffer& missing) {
+  const py::buffer_info values_out = checked_buffer(values, frame.rows, true);
+  const py::buffer_info missing_out = checked_buffer(missing, frame.rows, true);
+  evaluate_slices(expression, frame, [&](const Column& result, std::size_t first) {
+    store(result, first, values_out.ptr, static_cast<bool*>(missing_out.ptr));
+  });
+}
+
+py::list evaluate_objects(const Expression& expression, const Frame& frame) {
   py::list objects;
-  {
-    const py::gil_scoped_release no_gil;
-    Evaluator evaluator(expression);
-    for (std::size_t first = 0; first < rows; first += slice_rows) {
-      Batch batch{std::min(slice_rows, rows - first), {}, first_row + static_cast<std::int64_t>(first)};
-      for (std::optional<InputColumn>& column : columns)
-        batch.columns.push_back(column ? column->slice(first, batch.rows) : Column());
-      const Column result = evaluator.evaluate(batch);
-      if (is_plain) {
-        store(result, first, values_out.ptr, static_cast<bool*>(missing_out.ptr));
-        continue;
-      }
-      const py::gil_scoped_acquire gil;
-      for (std::size_t row = 0; row < result.size(); ++row) objects.append(object_of(result.at(row)));
-    }
-  }
+  evaluate_slices(expression, frame, [&](const Column& result, std::size_t /*first*/) {
+    const py::gil_scoped_acquire gil;
+    for (std::size_t row = 0; row < result.size(); ++row) objects.append(object_of(result.at(row)));
+  });
   return objects;
+}
+
+std::size_t find_true_rows(const Expression& expression, const Frame& frame, const py::buffer& positions) {
+  const py::buffer_info out = checked_buffer(positions, frame.rows, true);
+  std::size_t count = 0;
+  evaluate_slices(expression, frame, [&](const Column& result, std::size_t first) {
+    for (std::size_t row = 0; row < result.size(); row += 64) {
+      const std::size_t rows = std::min<std::size_t>(64, result.size() - row);
+      std::uint64_t trues = word_at(result.booleans(), row, rows);
+      if (result.validity() != nullptr) trues &= word_at(result.validity(), row, rows);
+      for (; trues != 0; trues &= trues - 1)
+        static_cast<std::int64_t*>(out.ptr)[count++] = static_cast<std::int64_t>(first + row) + std::countr_zero(trues);
+    }
+  });
+  return count;
 }
 
 }  // namespace pql::python

@@ -81,6 +81,7 @@ PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(raise_in_python);
   module.attr("version") = pql::version();
   module.def("check_model", problems_of);
+  py::class_<Frame>(module, "Frame").def(py::init<std::size_t, std::int64_t, py::list>());
   py::class_<Compiled>(module, "Compiled")
       .def(py::init<const std::string&, const Fields&,
                     const std::vector<std::tuple<std::string, std::string, py::object>>&, std::uint64_t, bool>())
@@ -95,8 +96,13 @@ PYBIND11_MODULE(_native, module) {
                                return texts;
                              })
       .def("evaluate_row", &Compiled::evaluate_row)
-      .def("evaluate_columns", [](const Compiled& self, std::size_t rows, std::int64_t first_row,
-                                  const py::list& inputs, const py::buffer& values, const py::buffer& missing) {
-        return evaluate_columns(self.expression, rows, first_row, inputs, values, missing);
+      .def("evaluate_scalars",
+           [](const Compiled& self, const Frame& frame, const py::buffer& values, const py::buffer& missing) {
+             evaluate_scalars(self.expression, frame, values, missing);
+           })
+      .def("evaluate_objects",
+           [](const Compiled& self, const Frame& frame) { return evaluate_objects(self.expression, frame); })
+      .def("find_true_rows", [](const Compiled& self, const Frame& frame, const py::buffer& positions) {
+        return find_true_rows(self.expression, frame, positions);
       });
 }

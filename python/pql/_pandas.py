@@ -4,6 +4,7 @@ from typing import Any, Optional
 import numpy
 import pandas
 
+from . import _native
 from ._errors import refusal
 from ._program import Fields, Program, guessed_type
 from ._values import as_type, check_fit, common_type, is_missing, plain, whole_type
@@ -65,7 +66,7 @@ def native_input(name: str, column: Any, wanted: Optional[str]) -> tuple[str, An
     if is_categorical(column):
         if wanted in (None, "string"):
             words = [as_type(plain(category), "string") for category in column.cat.categories]
-            return name, buffer(column.cat.codes, numpy.int32), None, words
+            return name, buffer(column.array.codes, None), None, words
         column = column.astype(object)
     if wanted in (None, "string"):
         is_text = column.dtype.kind == "O" and holds_strings(column)
@@ -100,33 +101,31 @@ def check_columns(program: Program, frame: Any) -> None:
             check_fit(found, wanted, name)
 
 
-def run(program: Program, frame: Any, first_row: int) -> tuple[Any, Any]:
-    """The values, and for a boolean, an integer or a number, which of them are missing."""
-    compiled = program.compiled
+def native_frame(program: Program, frame: Any, first_row: int) -> _native.Frame:
     inputs: list[Any] = [None] * len(program.fields)
-    for i in compiled.columns:
+    for i in program.compiled.columns:
         name, wanted = program.fields[i]
         column = column_named(frame, name)
         if wanted in RESULT_DTYPES and type_by_dtype(column.dtype) not in (wanted, "integer"):
             column = column.astype(object)
         inputs[i] = native_input(name, column, wanted)
-    size = len(frame) if compiled.type in RESULT_DTYPES else 0
-    values, missing = numpy.empty(size, RESULT_DTYPES.get(compiled.type, "bool")), numpy.zeros(size, bool)
-    objects = compiled.evaluate_columns(len(frame), first_row, inputs, values, missing)
-    return (values, missing) if compiled.type in RESULT_DTYPES else (objects, None)
+    return _native.Frame(len(frame), first_row, inputs)
 
 
 def evaluate(program: Program, frame: Any, first_row: int = 0) -> Any:
-    values, missing = run(program, frame, first_row)
-    if missing is None:
-        return pandas.Series(values, frame.index, object)
-    if program.compiled.type == "number":
+    compiled, columns = program.compiled, native_frame(program, frame, first_row)
+    if compiled.type not in RESULT_DTYPES:
+        return pandas.Series(compiled.evaluate_objects(columns), frame.index, object)
+    values, missing = numpy.empty(len(frame), RESULT_DTYPES[compiled.type]), numpy.empty(len(frame), bool)
+    compiled.evaluate_scalars(columns, values, missing)
+    if compiled.type == "number":
         values[missing] = numpy.nan
         return pandas.Series(values, frame.index)
-    masked = pandas.arrays.BooleanArray if program.compiled.type == "boolean" else pandas.arrays.IntegerArray
+    masked = pandas.arrays.BooleanArray if compiled.type == "boolean" else pandas.arrays.IntegerArray
     return pandas.Series(masked(values, missing), frame.index)
 
 
 def where(program: Program, frame: Any, first_row: int = 0) -> Any:
-    values, missing = run(program, frame, first_row)
-    return frame.take(numpy.flatnonzero(values > missing))
+    positions = numpy.empty(len(frame), numpy.int64)
+    count = program.compiled.find_true_rows(native_frame(program, frame, first_row), positions)
+    return frame.take(positions[:count])

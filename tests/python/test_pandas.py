@@ -73,6 +73,17 @@ def test_where_agrees_with_the_command():
     assert len(pql.where(frame, pql.compile("ID > 10", frame))) == 2
 
 
+@pytest.mark.parametrize("categories", [3, 300, 40_000])
+def test_where_agrees_with_pandas_on_codes_of_each_width_and_rare_gaps(categories):
+    rows = numpy.arange(100_003)
+    codes = pandas.Series([f"{i % categories:x}" if i % 1000 else None for i in rows], dtype="category")
+    frame = pandas.DataFrame({"K": codes, "X": numpy.where(rows % 70_001 == 70_000, numpy.nan, rows % 7)})
+    wanted = frame[frame.K.notna() & (frame.K != "1") & (frame.X < 5)]
+    assert_frame_equal(pql.where(frame, "K != '1' and not (X >= 5)"), wanted)
+    assert pql.evaluate("K + ''", frame).tolist() == codes.astype(object).where(codes.notna(), None).tolist()
+    assert pql.where(frame, "isnull(X)").index.tolist() == [70_000]
+
+
 def test_many_slices_agree_with_pandas():
     chance = numpy.random.default_rng(1)
     size = 100_003
@@ -130,7 +141,8 @@ def test_the_gil_is_released():
     """With thread switches off, the watcher can only see the flag if the evaluation lets it run."""
     compiled = pql.compile("length(format('%.3f', X))", {"X": float})._program.compiled
     size = 300_000
-    arguments = size, 0, [("X", numpy.ones(size), None, None)], numpy.empty(size, "int64"), numpy.zeros(size, bool)
+    frame = pql._native.Frame(size, 0, [("X", numpy.ones(size), None, None)])
+    arguments = frame, numpy.empty(size, "int64"), numpy.empty(size, bool)
     started, state, seen = threading.Event(), ["before"], []
     watcher = threading.Thread(target=lambda: (started.wait(), seen.append(state[0])))
     watcher.start()
@@ -140,7 +152,7 @@ def test_the_gil_is_released():
         started.set()
         state[0] = "during"
         while not seen and len(state) < 100:
-            compiled.evaluate_columns(*arguments)
+            compiled.evaluate_scalars(*arguments)
             state.append("again")
         state[0] = "after"
     finally:
