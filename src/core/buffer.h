@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdlib>
 #include <cstring>
 #include <memory>
+#include <new>
 #include <span>
 #include <string_view>
 
@@ -13,6 +15,8 @@ namespace pql {
 /// At least `padding` items past the end may be read or overwritten, so loops can work in whole vectors.
 template <class T>
 class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
+
  public:
   static constexpr std::size_t padding = 128;
 
@@ -47,13 +51,20 @@ class Buffer {
 
  private:
   void grow(std::size_t needed) {
-    capacity_ = std::max(needed, capacity_ + capacity_ / 2);
-    auto items = std::make_unique_for_overwrite<T[]>(capacity_ + padding);
-    std::copy_n(items_.get(), size_, items.get());
-    items_ = std::move(items);
+    // realloc moves a large array by its pages, without a second copy of it.
+    const std::size_t capacity = std::max(needed, capacity_ + capacity_ / 2);
+    T* const old = items_.release();
+    T* const items = static_cast<T*>(std::realloc(old, (capacity + padding) * sizeof(T)));
+    items_.reset(items != nullptr ? items : old);
+    if (items == nullptr) throw std::bad_alloc();
+    capacity_ = capacity;
   }
 
-  std::unique_ptr<T[]> items_;
+  struct Free {
+    void operator()(T* items) const { std::free(items); }
+  };
+
+  std::unique_ptr<T[], Free> items_;
   std::size_t size_ = 0;
   std::size_t capacity_ = 0;
 };

@@ -97,7 +97,11 @@ class AggregateOf final : public Aggregate {
  public:
   explicit AggregateOf(Type type) : type_(type) {}
 
-  void resize(std::size_t groups) override { states_.resize(groups); }
+  void resize(std::size_t groups) override {
+    const std::size_t known = std::min(groups, states_.size());
+    states_.resize(groups);
+    std::fill(states_.data() + known, states_.data() + groups, State{});
+  }
 
   void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
     State* const states = states_.data();
@@ -110,13 +114,14 @@ class AggregateOf final : public Aggregate {
   }
 
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
-    const std::vector<State>& theirs = static_cast<const AggregateOf&>(other).states_;
+    const auto& theirs = static_cast<const AggregateOf&>(other).states_;
     for (std::size_t i = 0; i < targets.size(); ++i) states_[targets[i]].merge(theirs[i]);
   }
 
   Type type() const override {
     if constexpr (std::is_same_v<State, IntegerSum>) {
-      if (!std::ranges::all_of(states_, fits_integer, &IntegerSum::sum)) return Type::number();
+      if (!std::ranges::all_of(std::span(states_.data(), states_.size()), fits_integer, &IntegerSum::sum))
+        return Type::number();
     }
     return type_;
   }
@@ -125,7 +130,7 @@ class AggregateOf final : public Aggregate {
 
  private:
   Type type_;
-  std::vector<State> states_;
+  std::conditional_t<std::is_trivially_copyable_v<State>, Buffer<State>, std::vector<State>> states_;
 };
 
 template <bool Greatest>

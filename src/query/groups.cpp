@@ -95,7 +95,7 @@ void Groups::add(std::string_view key) {
 
 void Groups::add_label(Datum text) {
   pack_key_value(bytes_, text);
-  ends_.back() = bytes_.size();
+  ends_[size() - 1] = bytes_.size();
 }
 
 void Groups::resize_aggregates() {
@@ -112,7 +112,7 @@ void Groups::merge(const Groups& later) {
     targets[i] = find_or_add(later.key(i), hashes[i]);
     if (targets[i] < known) continue;
     bytes_.append(later.labels(i));
-    ends_.back() = bytes_.size();
+    ends_[size() - 1] = bytes_.size();
   }
   resize_aggregates();
   for (std::size_t i = 0; i < aggregates_.size(); ++i) aggregates_[i]->merge(*later.aggregates_[i], targets);
@@ -126,15 +126,18 @@ void Groups::clear() {
   resize_aggregates();
 }
 
-std::vector<std::uint32_t> Groups::sorted() const {
+std::vector<std::uint32_t> Groups::finish_and_sort() {
+  slots_ = {};
   // Most comparisons are settled by the first bytes, which are kept at hand.
   struct Entry {
     std::uint64_t head;
     std::uint32_t next;
     std::uint32_t group;
   };
+  constexpr std::size_t head_bytes = 12;
   Bytes keys;
   std::vector<std::size_t> starts{0};
+  starts.reserve(size() + 1);
   std::vector<Entry> entries(size());
   for (std::uint32_t group = 0; group < size(); ++group) {
     append_sort_key(keys, key(group));
@@ -142,6 +145,8 @@ std::vector<std::uint32_t> Groups::sorted() const {
     const char* start = keys.data() + starts.back();
     entries[group] = {__builtin_bswap64(load_unaligned<std::uint64_t>(start)),
                       __builtin_bswap32(load_unaligned<std::uint32_t>(start + 8)), group};
+    // Sort keys differ before either ends, so one that fits its entry is never needed whole.
+    if (keys.size() - starts.back() < head_bytes) keys.resize(starts.back());
     starts.push_back(keys.size());
   }
   const auto whole = [&](std::uint32_t group) {

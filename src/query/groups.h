@@ -45,7 +45,8 @@ class Groups {
   void clear();
 
   /// The numbers of the groups, by key: digits within text count by their value, and missing values come last.
-  std::vector<std::uint32_t> sorted() const;
+  /// No group can be looked up or added afterwards.
+  std::vector<std::uint32_t> finish_and_sort();
 
  private:
   void add(std::string_view key);
@@ -53,8 +54,8 @@ class Groups {
 
   HashSlots slots_;
   Bytes bytes_;
-  std::vector<std::size_t> ends_;
-  std::vector<std::uint32_t> key_sizes_;
+  Buffer<std::size_t> ends_;
+  Buffer<std::uint32_t> key_sizes_;
   std::vector<std::unique_ptr<Aggregate>> aggregates_;
 };
 

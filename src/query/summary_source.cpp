@@ -39,7 +39,7 @@ class SummarySource::Reader final : public BlockReader {
 };
 
 SummarySource::SummarySource(Groups groups, std::vector<KeyField> keys, const std::vector<std::string>& headings)
-    : groups_(std::move(groups)), keys_(std::move(keys)), order_(groups_.sorted()) {
+    : groups_(std::move(groups)), keys_(std::move(keys)), order_(groups_.finish_and_sort()) {
   name = "the summary";
   unit = "row";
   is_derived = true;
