@@ -21,6 +21,7 @@ Tab completes names, the arrow keys recall lines, and Ctrl-C stops a long run.
 )";
 
 constexpr std::uint64_t rows_shown = 10;
+constexpr std::size_t most_columns_shown = 8;
 
 /// Thrown through a query to end it.
 struct Interrupted {};
@@ -132,7 +133,8 @@ class Repl {
     try {
       if (whole.type == Type::boolean()) {
         const std::uint64_t passed = count_rows(table, {source});
-        if (passed > 0) table.query({.where = {source}, .limit = rows_shown / 2}, screen, options_);
+        const Query query{.where = {source}, .select = telling_columns(table, columns), .limit = rows_shown / 2};
+        if (passed > 0) table.query(query, screen, options_);
         console_.print(fmt::format("{} of {} pass\n", passed, counted(count_rows(table, {}), "row")));
       } else {
         Query query{.select = columns, .limit = rows_shown};
@@ -165,6 +167,14 @@ class Repl {
       if (found.size() == 4) break;
     }
     return found;
+  }
+
+  /// All of a narrow table. Of a wide one, the first column, which is usually an id, and those that are `named`.
+  static std::vector<std::string> telling_columns(const Table& table, std::vector<std::string> named) {
+    const std::vector<std::string> all = table.column_names();
+    if (all.size() <= most_columns_shown) return {};
+    if (!contains(named, all.front())) named.insert(named.begin(), all.front());
+    return named;
   }
 
   std::uint64_t count_rows(Table& table, std::vector<std::string> where) const {

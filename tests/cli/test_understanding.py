@@ -73,6 +73,13 @@ class Terminal:
         return os.waitstatus_to_exitcode(os.waitpid(self.process, 0)[1])
 
 
+def test_the_repl_shows_the_columns_that_a_condition_reads_in_a_wide_table(tmp_path):
+    table = tmp_path / "wide.csv"
+    table.write_text(",".join(f"C{i}" for i in range(50)) + "\n" + ",".join(map(str, range(50))) + "\n")
+    terminal = Terminal("repl", str(table))
+    assert "C0  C40" in terminal.ask("C40 > 3\r", "1 of 1 row")
+
+
 def test_the_repl_on_a_terminal():
     terminal = Terminal("repl", STANDS)
     terminal.ask("AGE ge 80 and SPEC\t in 'SB,PJ'\r", "4 of 12 rows pass")
