@@ -28,6 +28,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME pql)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS libedit2)  # loaded by pql repl, so not found by itself
 set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Filters and summarises shapefiles, CSV files and GeoPackages, and checks ForestModel files.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libpql-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)

@@ -5,8 +5,12 @@
 #include <clocale>
 #include <cstdio>
 
+#include "core/os.h"
 #include "core/text.h"
 #include "core/unicode.h"
+
+// libedit is loaded when it is needed, since linking it and its three libraries would slow the start of every command.
+#define LIBEDIT(name) reinterpret_cast<decltype(&(name))>(os::library_function({"libedit.so.2", "libedit.so.0"}, #name))
 
 namespace pql::cli {
 namespace {
@@ -27,7 +31,7 @@ std::string common_start(const std::vector<const LineEditor::Completion*>& match
 editline* open_editor() {
   // libedit reads keys by the locale, and expressions are UTF-8 whatever that is. Nothing else in pql uses a locale.
   if (std::setlocale(LC_CTYPE, "C.UTF-8") == nullptr) std::setlocale(LC_CTYPE, "");
-  return el_init("pql", stdin, stdout, stderr);
+  return LIBEDIT(el_init)("pql", stdin, stdout, stderr);
 }
 
 }  // namespace
@@ -37,47 +41,49 @@ LineEditor::LineEditor(std::vector<Completion> completions, std::string history_
       history_path_(std::move(history_path)),
       console_(console),
       editor_(open_editor()),
-      history_(history_init()) {
+      history_(LIBEDIT(history_init)()) {
   HistEvent event;
-  history(history_, &event, H_SETSIZE, 1000);
-  history(history_, &event, H_SETUNIQUE, 1);
-  if (!history_path_.empty()) history(history_, &event, H_LOAD, history_path_.c_str());
-  el_set(editor_, EL_HIST, history, history_);
-  el_set(editor_, EL_EDITOR, "emacs");
-  el_set(editor_, EL_SIGNAL, 1);
-  el_set(editor_, EL_CLIENTDATA, this);
-  el_set(
+  LIBEDIT(history)(history_, &event, H_SETSIZE, 1000);
+  LIBEDIT(history)(history_, &event, H_SETUNIQUE, 1);
+  if (!history_path_.empty()) LIBEDIT(history)(history_, &event, H_LOAD, history_path_.c_str());
+  LIBEDIT(el_set)(editor_, EL_HIST, LIBEDIT(history), history_);
+  LIBEDIT(el_set)(editor_, EL_EDITOR, "emacs");
+  LIBEDIT(el_set)(editor_, EL_SIGNAL, 1);
+  LIBEDIT(el_set)(editor_, EL_CLIENTDATA, this);
+  LIBEDIT(el_set)
+  (
       editor_, EL_PROMPT, +[](EditLine* /*editor*/) { return "pql> "; });
-  el_wset(editor_, EL_ADDFN, L"complete", L"Complete a name", on_tab);  // el_set would leak copies of the texts
-  el_set(editor_, EL_BIND, "^I", "complete", nullptr);
-  el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
-  el_set(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
-  el_set(editor_, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
+  LIBEDIT(el_wset)
+  (editor_, EL_ADDFN, L"complete", L"Complete a name", on_tab);  // el_set would leak copies of the texts
+  LIBEDIT(el_set)(editor_, EL_BIND, "^I", "complete", nullptr);
+  LIBEDIT(el_set)(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
+  LIBEDIT(el_set)(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
+  LIBEDIT(el_set)(editor_, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
 }
 
 LineEditor::~LineEditor() {
-  el_end(editor_);
-  history_end(history_);
+  LIBEDIT(el_end)(editor_);
+  LIBEDIT(history_end)(history_);
 }
 
 std::optional<std::string> LineEditor::read_line() {
   const os::InterruptWatch watch;
   int count = 0;
-  const char* text = el_gets(editor_, &count);
+  const char* text = LIBEDIT(el_gets)(editor_, &count);
   if (text == nullptr) {
     if (console_.is_terminal()) console_.print("\n");
     return os::InterruptWatch::was_interrupted() ? std::optional<std::string>("") : std::nullopt;
   }
   std::string line(trimmed(text));
   HistEvent event;
-  if (!line.empty()) history(history_, &event, H_ENTER, line.c_str());
-  if (!line.empty() && !history_path_.empty()) history(history_, &event, H_SAVE, history_path_.c_str());
+  if (!line.empty()) LIBEDIT(history)(history_, &event, H_ENTER, line.c_str());
+  if (!line.empty() && !history_path_.empty()) LIBEDIT(history)(history_, &event, H_SAVE, history_path_.c_str());
   return line;
 }
 
 unsigned char LineEditor::on_tab(editline* editor, int /*key*/) {
   void* self = nullptr;
-  el_get(editor, EL_CLIENTDATA, &self);
+  LIBEDIT(el_get)(editor, EL_CLIENTDATA, &self);
   try {
     return static_cast<LineEditor*>(self)->complete();
   } catch (...) {
@@ -86,7 +92,7 @@ unsigned char LineEditor::on_tab(editline* editor, int /*key*/) {
 }
 
 unsigned char LineEditor::complete() {
-  const LineInfo* line = el_line(editor_);
+  const LineInfo* line = LIBEDIT(el_line)(editor_);
   const char* start = line->cursor;
   while (start > line->buffer && is_name_byte(start[-1])) --start;
   const std::string typed(start, line->cursor);
@@ -106,8 +112,8 @@ unsigned char LineEditor::complete() {
     replacement.erase(std::ranges::find_if_not(replacement, is_name_byte), replacement.end());
   }
   if (matches.size() == 1 || replacement.size() > typed.size()) {
-    el_deletestr(editor_, static_cast<int>(count_characters(typed)));
-    el_insertstr(editor_, replacement.c_str());
+    LIBEDIT(el_deletestr)(editor_, static_cast<int>(count_characters(typed)));
+    LIBEDIT(el_insertstr)(editor_, replacement.c_str());
     return CC_REFRESH;
   }
   std::vector<std::string> names;

@@ -51,11 +51,11 @@ class Buffer {
 
  private:
   void grow(std::size_t needed) {
-    // realloc moves a large array by its pages, without a second copy of it.
+    // realloc moves a large array by its pages, without a second copy. An empty one has nothing worth moving.
     const std::size_t capacity = std::max(needed, capacity_ + capacity_ / 2);
-    T* const old = items_.release();
-    T* const items = static_cast<T*>(std::realloc(old, (capacity + padding) * sizeof(T)));
-    items_.reset(items != nullptr ? items : old);
+    T* const moved = empty() ? nullptr : items_.release();
+    T* const items = static_cast<T*>(std::realloc(moved, (capacity + padding) * sizeof(T)));
+    if (items != nullptr || moved != nullptr) items_.reset(items != nullptr ? items : moved);
     if (items == nullptr) throw std::bad_alloc();
     capacity_ = capacity;
   }

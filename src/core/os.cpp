@@ -1,5 +1,6 @@
 #include "core/os.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sched.h>
@@ -263,6 +264,16 @@ std::optional<std::string> environment_variable(const std::string& name) {
   const char* value = std::getenv(name.c_str());
   if (value == nullptr) return {};
   return value;
+}
+
+void* library_function(std::initializer_list<const char*> libraries, const char* name) {
+  for (const char* library : libraries) {
+    void* const handle = ::dlopen(library, RTLD_LAZY);
+    void* const function = handle != nullptr ? ::dlsym(handle, name) : nullptr;
+    if (function != nullptr) return function;
+  }
+  throw Error(ErrorKind::usage, fmt::format("cannot load {} from the library {}", name, *libraries.begin()),
+              "install the package that has that library");
 }
 
 unsigned core_count() {

@@ -83,6 +83,8 @@ std::optional<std::string> real_path(const std::string& path);
 std::string read_file(const std::string& path, std::size_t most);
 
 std::optional<std::string> environment_variable(const std::string& name);
+/// A function of the first of these shared libraries that is installed, which then stays loaded.
+void* library_function(std::initializer_list<const char*> libraries, const char* name);
 /// The cores that this process may use.
 unsigned core_count();
 
