@@ -69,9 +69,10 @@ class Bench:
     def node(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
         script = Path(__file__).with_name("peers.cjs")
         form = self.best_forms.get((engine, workload, path), "")
+        allocator = KEEP_FREED_MEMORY if engine == "polars" else {}
         sample, text = run(
             ["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
-            {"NODE_PATH": str(self.home / "peers" / "node_modules"), **(KEEP_FREED_MEMORY if engine == "polars" else {})},
+            {"NODE_PATH": str(self.home / "peers" / "node_modules"), **allocator},
         )
         result = json.loads(text)
         self.best_forms[engine, workload, path] = str(result["form"])
