@@ -2,6 +2,7 @@
 // only while Python's own strings are read or made.
 #include "columns.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstring>
