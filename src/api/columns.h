@@ -6,7 +6,7 @@
 
 namespace pql {
 
-/// Few enough rows that a node's vectors stay in the first-level cache.
+/// Few enough rows that a node's vectors stay in the cache.
 constexpr std::size_t host_window_rows = 4096;
 
 Column evaluate_batch(const Program& program, BatchEvaluator& evaluator, const Batch& batch,

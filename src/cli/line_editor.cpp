@@ -9,11 +9,36 @@
 #include "core/text.h"
 #include "core/unicode.h"
 
-// libedit is loaded when it is needed, since linking it and its three libraries would slow the start of every command.
-#define LIBEDIT(name) reinterpret_cast<decltype(&(name))>(os::library_function({"libedit.so.2", "libedit.so.0"}, #name))
-
 namespace pql::cli {
 namespace {
+
+/// Loaded when it is needed, since linking it and its three libraries would slow the start of every command.
+struct Libedit {
+  template <class Function>
+  static Function* load(const char* name) {
+    return reinterpret_cast<Function*>(os::library_function({"libedit.so.2", "libedit.so.0"}, name));
+  }
+
+  decltype(::el_init)* el_init = load<decltype(::el_init)>("el_init");
+  decltype(::el_end)* el_end = load<decltype(::el_end)>("el_end");
+  decltype(::el_set)* el_set = load<decltype(::el_set)>("el_set");
+  decltype(::el_wset)* el_wset = load<decltype(::el_wset)>("el_wset");
+  decltype(::el_get)* el_get = load<decltype(::el_get)>("el_get");
+  decltype(::el_gets)* el_gets = load<decltype(::el_gets)>("el_gets");
+  decltype(::el_line)* el_line = load<decltype(::el_line)>("el_line");
+  decltype(::el_deletestr)* el_deletestr = load<decltype(::el_deletestr)>("el_deletestr");
+  decltype(::el_insertstr)* el_insertstr = load<decltype(::el_insertstr)>("el_insertstr");
+  decltype(::history)* history = load<decltype(::history)>("history");
+  decltype(::history_init)* history_init = load<decltype(::history_init)>("history_init");
+  decltype(::history_end)* history_end = load<decltype(::history_end)>("history_end");
+};
+
+const Libedit& libedit() {
+  static const Libedit loaded;
+  return loaded;
+}
+
+const char* prompt(EditLine* /*editor*/) { return "pql> "; }
 
 bool is_name_byte(char c) { return is_ascii_letter(c) || is_digit(c) || !is_ascii(c) || is_one_of(c, "_.:"); }
 
@@ -31,7 +56,7 @@ std::string common_start(const std::vector<const LineEditor::Completion*>& match
 editline* open_editor() {
   // libedit reads keys by the locale, and expressions are UTF-8 whatever that is. Nothing else in pql uses a locale.
   if (std::setlocale(LC_CTYPE, "C.UTF-8") == nullptr) std::setlocale(LC_CTYPE, "");
-  return LIBEDIT(el_init)("pql", stdin, stdout, stderr);
+  return libedit().el_init("pql", stdin, stdout, stderr);
 }
 
 }  // namespace
@@ -41,49 +66,47 @@ LineEditor::LineEditor(std::vector<Completion> completions, std::string history_
       history_path_(std::move(history_path)),
       console_(console),
       editor_(open_editor()),
-      history_(LIBEDIT(history_init)()) {
+      history_(libedit().history_init()) {
   HistEvent event;
-  LIBEDIT(history)(history_, &event, H_SETSIZE, 1000);
-  LIBEDIT(history)(history_, &event, H_SETUNIQUE, 1);
-  if (!history_path_.empty()) LIBEDIT(history)(history_, &event, H_LOAD, history_path_.c_str());
-  LIBEDIT(el_set)(editor_, EL_HIST, LIBEDIT(history), history_);
-  LIBEDIT(el_set)(editor_, EL_EDITOR, "emacs");
-  LIBEDIT(el_set)(editor_, EL_SIGNAL, 1);
-  LIBEDIT(el_set)(editor_, EL_CLIENTDATA, this);
-  LIBEDIT(el_set)
-  (
-      editor_, EL_PROMPT, +[](EditLine* /*editor*/) { return "pql> "; });
-  LIBEDIT(el_wset)
-  (editor_, EL_ADDFN, L"complete", L"Complete a name", on_tab);  // el_set would leak copies of the texts
-  LIBEDIT(el_set)(editor_, EL_BIND, "^I", "complete", nullptr);
-  LIBEDIT(el_set)(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
-  LIBEDIT(el_set)(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
-  LIBEDIT(el_set)(editor_, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
+  libedit().history(history_, &event, H_SETSIZE, 1000);
+  libedit().history(history_, &event, H_SETUNIQUE, 1);
+  if (!history_path_.empty()) libedit().history(history_, &event, H_LOAD, history_path_.c_str());
+  libedit().el_set(editor_, EL_HIST, libedit().history, history_);
+  libedit().el_set(editor_, EL_EDITOR, "emacs");
+  libedit().el_set(editor_, EL_SIGNAL, 1);
+  libedit().el_set(editor_, EL_CLIENTDATA, this);
+  libedit().el_set(editor_, EL_PROMPT, prompt);
+  // el_set would leak copies of these texts.
+  libedit().el_wset(editor_, EL_ADDFN, L"complete", L"Complete a name", on_tab);
+  libedit().el_set(editor_, EL_BIND, "^I", "complete", nullptr);
+  libedit().el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
+  libedit().el_set(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
+  libedit().el_set(editor_, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
 }
 
 LineEditor::~LineEditor() {
-  LIBEDIT(el_end)(editor_);
-  LIBEDIT(history_end)(history_);
+  libedit().el_end(editor_);
+  libedit().history_end(history_);
 }
 
 std::optional<std::string> LineEditor::read_line() {
   const os::InterruptWatch watch;
   int count = 0;
-  const char* text = LIBEDIT(el_gets)(editor_, &count);
+  const char* text = libedit().el_gets(editor_, &count);
   if (text == nullptr) {
     if (console_.is_terminal()) console_.print("\n");
     return os::InterruptWatch::was_interrupted() ? std::optional<std::string>("") : std::nullopt;
   }
   std::string line(trimmed(text));
   HistEvent event;
-  if (!line.empty()) LIBEDIT(history)(history_, &event, H_ENTER, line.c_str());
-  if (!line.empty() && !history_path_.empty()) LIBEDIT(history)(history_, &event, H_SAVE, history_path_.c_str());
+  if (!line.empty()) libedit().history(history_, &event, H_ENTER, line.c_str());
+  if (!line.empty() && !history_path_.empty()) libedit().history(history_, &event, H_SAVE, history_path_.c_str());
   return line;
 }
 
 unsigned char LineEditor::on_tab(editline* editor, int /*key*/) {
   void* self = nullptr;
-  LIBEDIT(el_get)(editor, EL_CLIENTDATA, &self);
+  libedit().el_get(editor, EL_CLIENTDATA, &self);
   try {
     return static_cast<LineEditor*>(self)->complete();
   } catch (...) {
@@ -92,7 +115,7 @@ unsigned char LineEditor::on_tab(editline* editor, int /*key*/) {
 }
 
 unsigned char LineEditor::complete() {
-  const LineInfo* line = LIBEDIT(el_line)(editor_);
+  const LineInfo* line = libedit().el_line(editor_);
   const char* start = line->cursor;
   while (start > line->buffer && is_name_byte(start[-1])) --start;
   const std::string typed(start, line->cursor);
@@ -112,8 +135,8 @@ unsigned char LineEditor::complete() {
     replacement.erase(std::ranges::find_if_not(replacement, is_name_byte), replacement.end());
   }
   if (matches.size() == 1 || replacement.size() > typed.size()) {
-    LIBEDIT(el_deletestr)(editor_, static_cast<int>(count_characters(typed)));
-    LIBEDIT(el_insertstr)(editor_, replacement.c_str());
+    libedit().el_deletestr(editor_, static_cast<int>(count_characters(typed)));
+    libedit().el_insertstr(editor_, replacement.c_str());
     return CC_REFRESH;
   }
   std::vector<std::string> names;

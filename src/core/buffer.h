@@ -8,6 +8,7 @@
 #include <new>
 #include <span>
 #include <string_view>
+#include <tuple>
 
 namespace pql {
 
@@ -53,10 +54,11 @@ class Buffer {
   void grow(std::size_t needed) {
     // realloc moves a large array by its pages, without a second copy. An empty one has nothing worth moving.
     const std::size_t capacity = std::max(needed, capacity_ + capacity_ / 2);
-    T* const moved = empty() ? nullptr : items_.release();
-    T* const items = static_cast<T*>(std::realloc(moved, (capacity + padding) * sizeof(T)));
-    if (items != nullptr || moved != nullptr) items_.reset(items != nullptr ? items : moved);
+    const std::size_t bytes = (capacity + padding) * sizeof(T);
+    void* const items = empty() ? std::malloc(bytes) : std::realloc(items_.get(), bytes);
     if (items == nullptr) throw std::bad_alloc();
+    if (!empty()) std::ignore = items_.release();  // realloc has taken it over
+    items_.reset(static_cast<T*>(items));
     capacity_ = capacity;
   }
 
