@@ -1,8 +1,12 @@
-// Writes the benchmark's inventory to standard output: pql_inventory csv|untidy|dbf|wide ROWS
+// Writes the benchmark's inventory to standard output: pql_inventory csv|untidy|dbf|wide|shp|shx ROWS
 #include <fmt/format.h>
 
+#include <bit>
+#include <cmath>
 #include <cstdio>
+#include <numbers>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "inventory.h"
@@ -94,6 +98,53 @@ void write_dbf(std::uint64_t rows, bool wide) {
   fmt::print("\x1A");
 }
 
+void put_big_endian(std::string& bytes, std::size_t at, std::uint64_t value) {
+  put(bytes, at, __builtin_bswap32(static_cast<std::uint32_t>(value)), 4);
+}
+
+void put_numbers(std::string& bytes, std::size_t at, std::initializer_list<double> values) {
+  for (const double value : values) put(bytes, std::exchange(at, at + 8), std::bit_cast<std::uint64_t>(value), 8);
+}
+
+/// Each stand is a ragged ring of 25 points, in its own square of a grid that is 1,000 squares wide.
+void write_shapes(std::uint64_t rows, bool index_only) {
+  constexpr std::size_t points = 25;
+  constexpr std::size_t content_bytes = 48 + 16 * points;
+  constexpr double west = 400'000;
+  constexpr double south = 5'400'000;
+  constexpr double side = 200;
+  const auto edge = [&](std::uint64_t squares) { return side * static_cast<double>(squares); };
+  std::string header(100, '\0');
+  put_big_endian(header, 0, 9994);
+  put_big_endian(header, 24, (100 + rows * (index_only ? 8 : 8 + content_bytes)) / 2);
+  put(header, 28, 1000, 4);
+  put(header, 32, 5, 4);
+  put_numbers(header, 36, {west, south, west + edge(1000), south + edge(rows / 1000 + 1)});
+  fmt::print("{}", header);
+  for (std::uint64_t row = 0; row < rows; ++row) {
+    std::string record(index_only ? 8 : 8 + content_bytes, '\0');
+    put_big_endian(record, 0, index_only ? (100 + row * (8 + content_bytes)) / 2 : row + 1);
+    put_big_endian(record, 4, content_bytes / 2);
+    if (!index_only) {
+      Draws draws(row + rows);
+      std::vector<double> xs;
+      std::vector<double> ys;
+      for (std::size_t i = 0; i + 1 < points; ++i) {
+        const double angle = -2 * std::numbers::pi * static_cast<double>(i) / (points - 1);
+        const double radius = 60 + draws.integer_below(4000) / 100.0;
+        xs.push_back(west + edge(row % 1000) + side / 2 + radius * std::cos(angle));
+        ys.push_back(south + edge(row / 1000) + side / 2 + radius * std::sin(angle));
+      }
+      put(record, 8, 5, 4);
+      put_numbers(record, 12, {std::ranges::min(xs), std::ranges::min(ys), std::ranges::max(xs), std::ranges::max(ys)});
+      put(record, 44, 1, 4);
+      put(record, 48, points, 4);
+      for (std::size_t i = 0; i < points; ++i) put_numbers(record, 56 + 16 * i, {xs[i % xs.size()], ys[i % ys.size()]});
+    }
+    fmt::print("{}", record);
+  }
+}
+
 }  // namespace
 }  // namespace pql::bench
 
@@ -103,8 +154,10 @@ int main(int argc, char** argv) try {
     pql::bench::write_csv(std::stoull(argv[2]), form == "untidy");
   } else if (form == "dbf" || form == "wide") {
     pql::bench::write_dbf(std::stoull(argv[2]), form == "wide");
+  } else if (form == "shp" || form == "shx") {
+    pql::bench::write_shapes(std::stoull(argv[2]), form == "shx");
   } else {
-    throw std::invalid_argument("usage: pql_inventory csv|untidy|dbf|wide ROWS");
+    throw std::invalid_argument("usage: pql_inventory csv|untidy|dbf|wide|shp|shx ROWS");
   }
   return std::fflush(stdout) == 0 ? 0 : 1;
 } catch (const std::exception& error) {
