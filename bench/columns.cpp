@@ -7,7 +7,7 @@
 #include "pql/pql.h"
 #include "table/csv/scanner.h"
 #include "table/short_numbers.h"
-#include "table/text_column.h"
+#include "table/cell_buffer.h"
 
 namespace pql::bench {
 namespace {
@@ -73,13 +73,15 @@ void scan_block(benchmark::State& state) {
 BENCHMARK(scan_block);
 
 void parse_numbers(benchmark::State& state) {
-  TextColumn cells;
+  CellBuffer cells;
   for (std::uint64_t id = 1; id <= block_rows; ++id)
-    cells.add(fmt::format("{:.{}f}", Stand(id).area / 3, state.range()));
+    cells.add_text(fmt::format("{:.{}f}", Stand(id).area / 3, state.range()));
+  Arena arena;
+  const Spans texts = cells.view(0, block_rows, Stored::Kind::text, arena).spans;
   std::vector<double> values(block_rows);
   std::vector<ParsedGroup> groups(words_for(block_rows));
   while (state.KeepRunning())
-    parse_short_numbers(best_instruction_set(), cells.spans(), block_rows, '.', values.data(), groups.data());
+    parse_short_numbers(best_instruction_set(), texts, block_rows, '.', values.data(), groups.data());
   state.SetItemsProcessed(state.iterations() * std::int64_t{block_rows});
 }
 BENCHMARK(parse_numbers)->Arg(3);

@@ -45,9 +45,9 @@ class Bench:
         self.threads = len(os.sched_getaffinity(0))
         self.best_forms: dict[tuple[str, str, Path], str] = {}
 
-    def data(self, form: str, rows: int) -> Path:
+    def data(self, form: str, rows: int, name: str = "") -> Path:
         """The file is written if it is new, and read so that it is in the page cache."""
-        path = self.home / "data" / f"{form}-{rows}.{'csv' if form in ('csv', 'untidy') else 'dbf'}"
+        path = self.home / "data" / (name or f"{form}-{rows}.{'csv' if form in ('csv', 'untidy') else 'dbf'}")
         if not path.exists():
             with open(path.with_suffix(".part"), "wb") as file:
                 subprocess.run([self.build / "bench" / "pql_inventory", form, str(rows)], stdout=file, check=True)
@@ -78,11 +78,14 @@ class Bench:
         self.best_forms[engine, workload, path] = str(result["form"])
         return Sample(result["seconds"], result["answer"], sample.megabytes)
 
-    def gdal_count(self, path: Path, condition: str) -> Sample:
-        sql = f'SELECT COUNT(*) FROM "{path.stem}" WHERE {condition}'
-        sample, text = run(["ogrinfo", "-q", "-ro", path, "-sql", sql])
-        sample.answer = [float(number) for number in re.findall(r"= (\d+)", text)]
+    def gdal_values(self, path: Path, values: str, condition: str = "", *more: str) -> Sample:
+        sql = f'SELECT {values} FROM "{path.stem}"' + (f" WHERE {condition}" if condition else "")
+        sample, text = run(["ogrinfo", "-q", "-ro", path, "-sql", sql, *more])
+        sample.answer = [float(number) for number in re.findall(r"\) = (\S+)", text)]
         return sample
+
+    def gdal_count(self, path: Path, condition: str) -> Sample:
+        return self.gdal_values(path, "COUNT(*)", condition)
 
     def output_digest(self) -> list[float]:
         return self.node("duckdb", "digest", self.output).answer

@@ -1,7 +1,6 @@
-"""Times each workload on pql and its peers in turn, checks that the answers agree, and prints tables in Markdown."""
+"""Times each workload on pql and its peers, and prints the tables of docs/performance.md."""
 import argparse
 import json
-import math
 import os
 import statistics
 import subprocess
@@ -12,14 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, Iterator, Optional
 
+from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading, print_row, race, require_agreement
+from maps import compare_maps
 from measure import Bench, Sample, Word, run
 
 ROWS = 5_000_000
-FILTER = "AGE >= 80 and SPECIES in 'SB,PJ,BF' and AREA*VOL > 500"
-SQL_FILTER = "AGE >= 80 AND SPECIES IN ('SB', 'PJ', 'BF') AND AREA * VOL > 500"
-COUNT: list[Word] = ["--where", FILTER, "--count"]
-
-Contenders = dict[str, Callable[[], Sample]]
 
 
 @dataclass
@@ -111,38 +107,6 @@ def workloads(bench: Bench) -> Iterator[Workload]:
     )
 
 
-def median(samples: list[Sample]) -> Sample:
-    peaks = [sample.megabytes for sample in samples if sample.megabytes is not None]
-    return Sample(statistics.median(sample.seconds for sample in samples), samples[0].answer, max(peaks, default=None))
-
-
-def require_agreement(title: str, results: dict[str, Sample]) -> None:
-    ours = next(iter(results.values())).answer
-    for name, sample in results.items():
-        if not ours or len(sample.answer) != len(ours) or not all(map(math.isclose, sample.answer, ours)):
-            raise SystemExit(f"{title}: {name} answers {sample.answer}, but pql answers {ours}")
-
-
-def race(bench: Bench, contenders: Contenders, rounds: int, writes_file: bool = False) -> dict[str, Sample]:
-    samples: dict[str, list[Sample]] = {name: [] for name in contenders}
-    for turn in range(rounds):
-        for name, contender in contenders.items():
-            samples[name].append(contender())
-            if writes_file and turn == 0:
-                samples[name][0].answer = bench.output_digest()
-    return {name: median(taken) for name, taken in samples.items()}
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_heading(*titles: str) -> None:
-    print()
-    print_row(*titles)
-    print("|---" * len(titles) + "|")
-
-
 def compare_workloads(bench: Bench, chosen: list[Workload], rounds: int) -> None:
     print_heading("Workload", "pql", "Peers", "Times faster", "Target", "Peak memory of pql")
     for workload in chosen:
@@ -161,6 +125,17 @@ def compare_workloads(bench: Bench, chosen: list[Workload], rounds: int) -> None
             target,
             "" if ours.megabytes is None else f"{ours.megabytes:.0f} MB",
         )
+
+
+def compare_builds(bench: Bench, other: Bench, names: list[str], rounds: int) -> None:
+    print_heading("Workload", "This build", "The other", "Times faster")
+    for ours, theirs in zip(workloads(bench), workloads(other)):
+        if ours.name in names:
+            contenders = {"pql": ours.contenders()["pql"], "the other build": theirs.contenders()["pql"]}
+            results = race(bench, contenders, rounds, ours.writes_file)
+            require_agreement(ours.title, results)
+            new, old = (sample.seconds for sample in results.values())
+            print_row(ours.title, f"{new:.3g} s", f"{old:.3g} s", f"{old / new:.2f}")
 
 
 def median_of_google(bench: Bench, pattern: str, rounds: int) -> dict[str, Sample]:
@@ -293,6 +268,7 @@ def show_floors(bench: Bench, rounds: int) -> None:
 
 def main() -> None:
     sections = {
+        "maps": compare_maps,
         "rows": compare_rows,
         "pandas": compare_pandas,
         "models": show_models,
@@ -304,6 +280,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--home", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--rounds", type=int, default=5, help="how often each is timed (default 5)")
+    parser.add_argument("--against", type=Path, metavar="BUILD", help="time the workloads on tables beside that build")
     names = [workload.name for workload in workloads(Bench(Path(), Path()))] + list(sections)
     parser.add_argument("names", nargs="*", metavar="NAME", help="only these: " + ", ".join(names))
     arguments = parser.parse_args()
@@ -311,6 +288,8 @@ def main() -> None:
         parser.error("the names are " + ", ".join(names))
     bench = Bench(arguments.build, arguments.home)
     wanted = arguments.names or names
+    if arguments.against:
+        return compare_builds(bench, Bench(arguments.against, arguments.home), wanted, arguments.rounds)
     chosen = [workload for workload in workloads(bench) if workload.name in wanted]
     if chosen:
         compare_workloads(bench, chosen, arguments.rounds)

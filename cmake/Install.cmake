@@ -29,10 +29,11 @@ set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME pql)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS libedit2)  # loaded by pql repl, so not found by itself
-set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Filters and summarises shapefiles, CSV files and GeoPackages, and checks ForestModel files.")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS gdal-bin)
+set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Filters and summarises maps, workbooks and CSV files, and checks ForestModel files.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libpql-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
-    "pkg-config, libfmt-dev, libpcre2-dev, libutf8proc-dev, libsqlite3-dev, libshp-dev, libexpat1-dev")
+    "pkg-config, libfmt-dev, libpcre2-dev, libutf8proc-dev, libsqlite3-dev, libexpat1-dev, libminizip-dev, zlib1g-dev")
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The C++20 library, with its headers and its CMake package.")
 include(CPack)

@@ -20,7 +20,7 @@ STEM = f"{PROJECT['name'].replace('-', '_')}-{VERSION}"
 SOURCES = ["CMakeLists.txt", "LICENSE", "README.md", "pyproject.toml", "cmake", "include", "packaging", "python", "src"]
 NEEDS = (
     "g++ cmake make pkg-config python3-dev pybind11-dev libhwy-dev libfast-float-dev libfmt-dev libpcre2-dev "
-    "libutf8proc-dev libsqlite3-dev libshp-dev libexpat1-dev"
+    "libutf8proc-dev libsqlite3-dev libexpat1-dev libminizip-dev zlib1g-dev"
 )
 
 

@@ -5,9 +5,9 @@ local -a command choices
 (( CURRENT > 3 )) && [[ $words[2] == model ]] && command+=($words[3])
 
 if [[ $words[CURRENT-1] == --format ]]; then
-  choices=(csv tsv excel json jsonl table dbf shp)
+  choices=(csv tsv excel json jsonl table dbf shp gpkg)
 elif [[ $words[CURRENT-1] == --input-format ]]; then
-  choices=(csv tsv dbf shp gpkg)
+  choices=(csv tsv dbf shp gpkg xlsx ods gdb geojson fgb parquet)
 elif [[ $PREFIX == -* ]]; then
   choices=($($words[1] $command --help 2>/dev/null | sed -nE 's/^  (-.,)?(--[a-z-]+).*/\2/p'))
 elif [[ $command == functions ]]; then

@@ -40,7 +40,7 @@ def shell(name, script):
         ("pql query x --wh", "--where", "--allow"),
         ("pql functions lookupc", "lookupcurve", "query"),
         ("pql model check --al", "--allow", "--where"),
-        ("pql query --format jsonl", "jsonl", "gpkg"),
+        ("pql query --format jsonl", "jsonl", "xlsx"),
     ],
 )
 def test_completion(line, choice, other):

@@ -51,4 +51,10 @@ class Error : public std::exception, public Diagnostic {
   const char* what() const noexcept override { return message.c_str(); }
 };
 
+/// The output's path is a pipe whose reader has gone away. A command may want to end quietly.
+class ClosedPipe : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace pql

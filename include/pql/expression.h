@@ -85,6 +85,9 @@ struct Explanation {
     std::optional<Value> value;
   };
 
+  /// The text that `pql explain` prints, without the warnings and the failure.
+  std::string render(std::string_view source, bool is_of_table = false) const;
+
   std::string parenthesised;
   std::vector<Part> parts;
   std::vector<Diagnostic> warnings;

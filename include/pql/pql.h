@@ -7,5 +7,6 @@
 #include "pql/options.h"
 #include "pql/reference.h"
 #include "pql/table.h"
+#include "pql/text.h"
 #include "pql/type.h"
 #include "pql/value.h"

@@ -15,23 +15,26 @@
 #include "pql/expression.h"
 #include "pql/options.h"
 
+/// `pql/arrow.h` defines it, as do Arrow's own headers.
+struct ArrowArrayStream;
+
 namespace pql {
 
 /// How to read a file. What is left empty is detected.
 struct ReadOptions {
-  /// `csv`, `tsv`, `dbf`, `shp` or `gpkg`.
+  /// `csv`, `tsv`, `dbf`, `shp`, `gpkg`, `xlsx`, `ods`, `gdb`, `geojson`, `fgb` or `parquet`.
   std::string format;
   std::string encoding;
   std::optional<char> delimiter;
   /// `.` or `,`. Naming it also allows separators between thousands.
   std::optional<char> decimal;
-  /// The lines above the header.
+  /// The lines or rows above the header.
   std::optional<std::size_t> skip;
   bool has_header = true;
-  /// More spellings of a missing value.
+  /// More spellings of a missing value. In a numeric column, a number matches by its value.
   std::vector<std::string> nulls;
   std::map<std::string, Type> types;
-  /// Of a GeoPackage.
+  /// A layer of a GeoPackage or a geodatabase, a sheet, or a table in a .zip.
   std::string layer;
   /// Use, with a warning, a column whose name differs only in case and surrounding blanks.
   bool forgive_case = false;
@@ -70,13 +73,25 @@ struct Output {
   std::string path;
   /// Called from one thread at a time.
   std::function<void(std::string_view)> write;
-  /// `csv`, `tsv`, `excel`, `json`, `jsonl`, `table`, `dbf` or `shp`. Empty: by the path's extension, else `csv`.
+  /// `csv`, `tsv`, `excel`, `json`, `jsonl`, `table`, `dbf`, `shp` or `gpkg`. Empty: by the path's extension, else
+  /// `csv`.
   std::string format;
   /// The columns of the screen that a `table` should fit; 0 for any width.
   std::size_t width = 0;
 };
 
+/// Where a query's rows go as an Arrow stream.
+struct ArrowOutput {
+  /// Filled only if the query succeeds. The caller must then release it. It does not depend on the Table.
+  ArrowArrayStream* stream = nullptr;
+  /// If the rows have geometry, it is the last column, as `geoarrow.wkb`.
+  bool with_geometry = true;
+};
+
 struct Description {
+  /// The text that `pql describe` prints.
+  std::string render() const;
+
   struct ColumnSummary {
     Field field;
     /// For a string column, the empty cells.
@@ -97,12 +112,15 @@ struct Description {
 
 class OpenTable;
 
-/// A CSV, TSV, dBase, shapefile or GeoPackage table. It is read in blocks whenever it is used, never held in memory.
+/// A table in a file or an Arrow stream. A file is read in blocks whenever it is used, never held in memory.
 /// One thread at a time may use it.
 class Table {
  public:
   /// `-` is standard input.
   explicit Table(const std::string& path, const ReadOptions& options = {});
+  /// Takes over a stream of record batches, even if it throws. The batches are kept, without a copy, until the Table
+  /// ends. A `geoarrow.wkb` column is the rows' geometry.
+  static Table from_arrow(ArrowArrayStream& stream, const ReadOptions& options = {});
   Table(Table&&) noexcept;
   Table& operator=(Table&&) noexcept;
   ~Table();
@@ -111,12 +129,18 @@ class Table {
   Description describe();
   /// Gives the number of rows in the result.
   std::uint64_t query(const Query& query, const Output& output, const Options& options = {});
+  /// The same, into an Arrow stream. The query runs now; a large result waits in a temporary file until it is read.
+  std::uint64_t to_arrow(const Query& query, const ArrowOutput& output, const Options& options = {});
+  /// The same, into memory.
+  LookupTable collect(const Query& query, const Options& options = {});
   /// With the values of the first row that passes `where`.
   Explanation explain(std::string_view source, const std::vector<std::string>& where = {}, const Options& options = {});
   /// Every row, in memory.
   LookupTable load();
 
  private:
+  explicit Table(std::unique_ptr<OpenTable> table);
+
   std::unique_ptr<OpenTable> table_;
 };
 

@@ -59,6 +59,10 @@ class Value {
 
   /// The text that `string()` gives; empty for a missing value.
   std::string text() const;
+  /// As it would be typed in an expression, or `missing`.
+  std::string literal() const;
+  /// A missing value, NaN and the infinities are null. A curve is an array of [x, y] pairs.
+  std::string json() const;
 
  private:
   friend struct detail::Access;

@@ -2,12 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/text.h"
-#include "core/unicode.h"
-#include "core/value_text.h"
-#include "syntax/lexer.h"
-#include "table/csv/record_parser.h"
-#include "table/encoding.h"
+#include "cli/words.h"
 
 namespace pql::cli {
 namespace {
@@ -21,18 +16,19 @@ Binding binding(const std::string& argument, std::string_view form, bool cut_at_
   const std::size_t equals = cut_at_last ? argument.rfind('=') : argument.find('=');
   const std::string_view name = trimmed(std::string_view(argument).substr(0, equals));
   // In AGE>=80 the = belongs to an operator, and the name was forgotten.
-  const bool is_operator = equals != std::string::npos && !name.empty() && is_one_of(argument[equals - 1], "<>!");
+  const bool is_operator =
+      equals != std::string::npos && !name.empty() && contains(std::string_view("<>!"), argument[equals - 1]);
   if (equals == std::string::npos || name.empty() || is_operator) {
-    throw Error(ErrorKind::usage, fmt::format("expected {}, but found {}", form, brief_literal(argument)));
+    throw Error(ErrorKind::usage, fmt::format("expected {}, but found {}", form, text::quoted(argument)));
   }
   return {std::string(name), argument.substr(equals + 1)};
 }
 
 Type type_named(const std::string& name) {
   for (const Type type : {Type::integer(), Type::number(), Type::string(), Type::boolean()}) {
-    if (same_word(trimmed(name), type.name())) return type;
+    if (text::fold_case(trimmed(name)) == type.name()) return type;
   }
-  throw Error(ErrorKind::usage, brief_literal(name) + " is not a column type",
+  throw Error(ErrorKind::usage, text::quoted(name) + " is not a column type",
               "the types are integer, number, string and boolean");
 }
 
@@ -40,30 +36,48 @@ char delimiter_named(const std::string& name) {
   constexpr std::pair<std::string_view, char> names[] = {{"tab", '\t'},      {"\\t", '\t'},  {"comma", ','},
                                                          {"semicolon", ';'}, {"space", ' '}, {"pipe", '|'}};
   for (const auto& [spelling, delimiter] : names) {
-    if (same_word(name, spelling)) return delimiter;
+    if (text::fold_case(name) == spelling) return delimiter;
   }
   if (name.size() != 1)
-    throw Error(ErrorKind::usage,
-                "--delimiter takes one ASCII character, or tab, but was given " + brief_literal(name));
+    throw Error(ErrorKind::usage, "--delimiter takes one ASCII character, or tab, but was given " + text::quoted(name));
   return name[0];
 }
 
 void append_names(const std::string& list, std::vector<std::string>& names) {
-  RecordParser parser(list, ',');
-  CsvRecord record;
-  if (parser.next(record) != RecordParser::Status::record || parser.position() < list.size()) {
-    throw Error(ErrorKind::usage, "--select takes one CSV record of names, but was given " + brief_literal(list),
+  const std::vector<std::string> fields = text::split_record(list);
+  if (fields.empty()) {
+    throw Error(ErrorKind::usage, "--select takes one CSV record of names, but was given " + text::quoted(list),
                 "separate the names with commas, and put one that holds a comma in double quotes");
   }
-  for (const CsvField& field : record.fields) names.push_back(field.value());
+  names.insert(names.end(), fields.begin(), fields.end());
+}
+
+/// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
+LookupTable load_lookup_table(const std::string& name, std::string path, ReadOptions reading) try {
+  std::size_t mark = file_exists(path) ? std::string::npos : path.find('#');
+  while (mark != std::string::npos && !file_exists(path.substr(0, mark))) mark = path.find('#', mark + 1);
+  if (mark != std::string::npos) {
+    reading.layer = path.substr(mark + 1);
+    path.resize(mark);
+  }
+  return Table(path, reading).load();
+} catch (Error& error) {
+  // --layer is for the main table only.
+  constexpr std::string_view layer_option = "--layer ";
+  if (const std::size_t at = error.hint.find(layer_option); at != std::string::npos) {
+    std::string layer = error.hint.substr(at + layer_option.size());
+    std::erase(layer, '"');
+    error.hint = fmt::format("{}--table \"{}={}#{}\"", error.hint.substr(0, at), name, path, layer);
+  }
+  throw;
 }
 
 }  // namespace
 
 void define_constant(const std::string& argument, Options& options, Console& console) {
   const auto [name, value] = binding(argument, "--set NAME=EXPR");
-  if (!is_plain_name(name)) {
-    throw Error(ErrorKind::usage, brief_literal(name) + " cannot be the name of a constant",
+  if (text::column_spelling(name) != name) {
+    throw Error(ErrorKind::usage, text::quoted(name) + " cannot be the name of a constant",
                 "a name is a letter or _, then letters, digits, _ and ., and is no operator");
   }
   try {
@@ -77,18 +91,7 @@ void define_constant(const std::string& argument, Options& options, Console& con
 }
 
 std::string expression_text(const std::string& argument) {
-  if (!argument.starts_with('@')) return argument;
-  // Enough that, even from UTF-16, the start of a longer file is still too long for the compiler.
-  std::string text = os::read_file(argument.substr(1), 2 * Limits().expression_bytes + 8);
-  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    Bytes decoded;
-    if (!Decoder("UTF-16").decode(text, decoded).is_faulty) text = decoded.view();
-  }
-  if (text.starts_with(utf8_byte_order_mark)) text.erase(0, utf8_byte_order_mark.size());
-  for (const char line_end : {'\n', '\r'}) {
-    if (text.ends_with(line_end)) text.pop_back();
-  }
-  return text;
+  return argument.starts_with('@') ? text::read_expression(argument.substr(1)) : argument;
 }
 
 Options options_of(const Arguments& arguments, Console& console) {
@@ -96,15 +99,18 @@ Options options_of(const Arguments& arguments, Console& console) {
   options.seed = static_cast<std::uint64_t>(arguments.seed);
   options.use_process_environment = true;
   for (const std::string& argument : arguments.variables) {
-    auto [name, text] = binding(argument, "--env NAME=TEXT");
-    if (!is_utf8(text)) throw Error(ErrorKind::usage, fmt::format("--env {} is not valid UTF-8", name));
-    options.environment.insert_or_assign(std::move(name), std::move(text));
+    const auto [name, value] = binding(argument, "--env NAME=TEXT");
+    try {
+      options.environment.insert_or_assign(name, Value(value).text());
+    } catch (const Error&) {
+      throw Error(ErrorKind::usage, fmt::format("--env {} is not valid UTF-8", name));
+    }
   }
   for (const std::string& argument : arguments.tables) {
     const auto [name, path] = binding(argument, "--table NAME=FILE");
-    Table table(path, {.threads = arguments.reading.threads,
-                       .on_warning = [&](const Diagnostic& warning) { console.report(warning); }});
-    options.tables.insert_or_assign(name, std::make_shared<const LookupTable>(table.load()));
+    const ReadOptions reading{.threads = arguments.reading.threads,
+                              .on_warning = [&](const Diagnostic& warning) { console.report(warning); }};
+    options.tables.insert_or_assign(name, std::make_shared<const LookupTable>(load_lookup_table(name, path, reading)));
   }
   for (const std::string& argument : arguments.constants) define_constant(argument, options, console);
   return options;

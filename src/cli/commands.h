@@ -19,7 +19,6 @@ int model_strata_command(const Arguments& arguments, Console& console);
 
 /// Reports the warnings too.
 Value evaluate_alone(std::string_view source, const Options& options, Console& console);
-std::string description_text(const Description& description);
 /// Gives the exit status.
 int print_explanation(const Explanation& explanation, std::string_view source, bool has_table, Console& console);
 /// All of them when `name` is empty.

@@ -2,20 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace pql::cli {
 
 using namespace std::chrono_literals;
 
 Console::Console()
-    : errors_are_on_terminal_(errors_.is_terminal()),
-      allows_colour_(os::environment_variable("NO_COLOR").value_or("").empty() &&
-                     os::environment_variable("TERM") != "dumb") {}
+    : errors_are_on_terminal_(cli::is_terminal(Stream::errors)),
+      allows_colour_(environment_variable("NO_COLOR").value_or("").empty() && environment_variable("TERM") != "dumb") {}
 
 Console::~Console() { clear_progress(); }
 
 void Console::print(std::string_view text) {
   if (shows_progress_ && is_terminal()) clear_progress();
-  out_.write(text);
+  write_to(Stream::output, text);
 }
 
 void Console::report(const Diagnostic& diagnostic, const std::string& prefix) {
@@ -41,7 +42,7 @@ void Console::clear_progress() {
 
 void Console::write_error(std::string_view text) {
   try {
-    errors_.write(text);
+    write_to(Stream::errors, text);
   } catch (...) {
     // There is nowhere left to say so.
   }

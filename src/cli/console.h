@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/os.h"
+#include "cli/terminal.h"
 #include "pql/error.h"
 
 namespace pql::cli {
@@ -25,9 +25,9 @@ class Console {
   void show_progress(double share);
   void restart_clock() { started_ = Clock::now(); }
 
-  bool is_terminal() const { return out_.is_terminal(); }
+  bool is_terminal() const { return cli::is_terminal(Stream::output); }
   /// Of standard output; 0 when that is no terminal.
-  std::size_t width() const { return out_.terminal_width(); }
+  std::size_t width() const { return terminal_width(); }
   bool has_colour() const { return allows_colour_ && is_terminal(); }
 
  private:
@@ -36,8 +36,6 @@ class Console {
   void write_error(std::string_view text);
   void clear_progress();
 
-  os::File out_ = os::File::standard_output();
-  os::File errors_ = os::File::standard_error();
   bool errors_are_on_terminal_;
   bool allows_colour_;
   Clock::time_point started_ = Clock::now();

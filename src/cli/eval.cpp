@@ -3,22 +3,20 @@
 #include <utility>
 
 #include "cli/commands.h"
-#include "core/access.h"
-#include "core/text.h"
-#include "core/value_text.h"
 
 namespace pql::cli {
 namespace {
 
+constexpr std::string_view utf8_byte_order_mark = "\xEF\xBB\xBF";
+
 std::string json_of(const Value& value) {
-  std::string json = fmt::format(R"({{"type": "{}", "value": )", value.type().name());
-  append_json(json, Access::datum(value));
-  return json + fmt::format(", \"text\": {}}}\n", value.is_missing() ? "null" : json_string(value.text()));
+  return fmt::format("{{\"type\": \"{}\", \"value\": {}, \"text\": {}}}\n", value.type().name(), value.json(),
+                     value.is_missing() ? "null" : text::json(value.text()));
 }
 
 std::string json_of(const Error& error) {
-  return fmt::format("{{\"error\": {}, \"kind\": \"{}\", \"column\": {}, \"hint\": {}}}\n", json_string(error.message),
-                     name_of(error.kind), error.column(), error.hint.empty() ? "null" : json_string(error.hint));
+  return fmt::format("{{\"error\": {}, \"kind\": \"{}\", \"column\": {}, \"hint\": {}}}\n", text::json(error.message),
+                     name_of(error.kind), error.column(), error.hint.empty() ? "null" : text::json(error.hint));
 }
 
 /// Each answer is written before more input is awaited, so another program can converse through pipes.
@@ -38,18 +36,19 @@ int eval_batch(const std::string& path, const Options& options, Console& console
     }
     if (answers.size() > 1 << 16) console.print(std::exchange(answers, {}));
   };
-  os::File file = os::File::open(path);
   std::string line;
-  std::string piece(1 << 16, '\0');
-  while (const std::size_t count = file.read_some(piece)) {
-    const std::vector<std::string_view> parts = split_at({piece.data(), count}, '\n');
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      if (i > 0) answer(std::exchange(line, {}));
+  read_pieces(path, [&](std::string_view piece) {
+    while (!piece.empty()) {
+      const std::size_t end = piece.find('\n');
       // What lies past the limit need not be kept to be refused.
-      if (line.size() <= options.limits.expression_bytes + utf8_byte_order_mark.size() + 1) line += parts[i];
+      if (line.size() <= options.limits.expression_bytes + utf8_byte_order_mark.size() + 1)
+        line += piece.substr(0, end);
+      if (end == std::string_view::npos) break;
+      answer(std::exchange(line, {}));
+      piece.remove_prefix(end + 1);
     }
     console.print(std::exchange(answers, {}));
-  }
+  });
   if (!line.empty()) answer(line);
   console.print(answers);
   return status;

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "cli/commands.h"
-#include "core/text.h"
+#include "cli/words.h"
 
 namespace pql::cli {
 namespace {
@@ -18,7 +18,7 @@ constexpr std::pair<char, std::string_view> marks[] = {
 std::string meanings_of(std::string_view letters, std::string_view indent) {
   std::string text;
   for (const auto& [letter, meaning] : marks) {
-    if (is_one_of(letter, letters)) text += fmt::format("{}{}: {}\n", indent, letter, meaning);
+    if (contains(letters, letter)) text += fmt::format("{}{}: {}\n", indent, letter, meaning);
   }
   return text;
 }
@@ -27,7 +27,8 @@ std::string meanings_of(std::string_view letters, std::string_view indent) {
 std::string wrapped(std::string_view text, std::string_view indent) {
   std::string out(indent);
   std::size_t line_start = 0;
-  for (const std::string_view word : split_at(text, ' ')) {
+  for (std::string_view word; !text.empty(); text.remove_prefix(std::min(word.size() + 1, text.size()))) {
+    word = text.substr(0, text.find(' '));
     if (out.size() - line_start + word.size() >= 100) {
       line_start = out.size() + 1;
       out.append("\n").append(indent);
@@ -41,7 +42,7 @@ std::string aliases_of(const FunctionInfo& info, std::string_view quote) {
   std::vector<std::string> names;
   for (const std::string& name : std::span(info.names).subspan(1))
     names.push_back(fmt::format("{0}{1}{0}", quote, name));
-  return names.empty() ? "" : " Also written " + listed(names, "or") + ".";
+  return names.empty() ? "" : " Also written " + text::listed(names, "or") + ".";
 }
 
 std::string examples_of(const FunctionInfo& info, std::string_view indent) {

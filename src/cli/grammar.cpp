@@ -1,16 +1,15 @@
 // The commands and their options.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <charconv>
 #include <utility>
 
 #include "cli/commands.h"
-#include "core/number_text.h"
-#include "core/text.h"
-#include "core/value_text.h"
+#include "cli/words.h"
 
 namespace pql::cli {
 namespace {
@@ -31,6 +30,7 @@ constexpr const char* query_examples = R"help(Examples:
   pql query stands.csv --add "VOLUME=AREA*VPH" --where "VOLUME gt 500" --select ID,VOLUME -o big.csv
   pql query stands.shp --by "ageclass(AGE, 20)" --count --sum AREA --mean VPH --weight AREA
   pql query stands.shp --where "not isnull(AGE)" -o known.shp
+  pql query forest.gdb --layer stands --add "HA=area() / 10000" -o stands.gpkg
   pql query stands.csv --table prices=prices.csv --add "PRICE=tablemap('prices', 'SPECIES', SPECIES, 'PRICE', 0)"
   pql query stands.csv --template "Stand <% ID %> is <% AGE %> years old" --limit 3
 
@@ -71,15 +71,24 @@ CLI::Option* single(CLI::App& app, const std::string& name, const std::string& v
 }
 
 // CLI11 would read 010 as octal, and -1 as a very large count.
+template <class Number>
+std::optional<Number> parse(std::string_view word) {
+  if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
+  Number value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc() || end != word.data() + word.size()) return {};
+  return value;
+}
+
 template <class Whole, class Target>
 CLI::Option* whole(CLI::App& app, const std::string& name, const std::string& help, Target& target,
                    std::int64_t least = 0) {
   const auto take = [=, &target](const std::string& text) {
-    const std::optional<std::int64_t> value = parse_whole(text);
+    const std::optional<std::int64_t> value = parse<std::int64_t>(text);
     if (!value || *value < least || !std::in_range<Whole>(*value)) {
       throw Error(ErrorKind::usage,
                   fmt::format("{} takes a whole number{}, not {}", name,
-                              least >= 0 ? fmt::format(" from {} up", least) : "", brief_literal(text)));
+                              least >= 0 ? fmt::format(" from {} up", least) : "", text::quoted(text)));
     }
     target = static_cast<Whole>(*value);
   };
@@ -88,8 +97,8 @@ CLI::Option* whole(CLI::App& app, const std::string& name, const std::string& he
 
 CLI::Option* number(CLI::App& app, const std::string& name, const std::string& help, double& target) {
   const auto take = [=, &target](const std::string& text) {
-    const std::optional<double> value = parse_number(text);
-    if (!value) throw Error(ErrorKind::usage, fmt::format("{} takes a number, not {}", name, brief_literal(text)));
+    const std::optional<double> value = parse<double>(text);
+    if (!value) throw Error(ErrorKind::usage, fmt::format("{} takes a number, not {}", name, text::quoted(text)));
     target = *value;
   };
   return app.add_option_function<std::string>(name, take, help)->type_name("X");
@@ -98,7 +107,7 @@ CLI::Option* number(CLI::App& app, const std::string& name, const std::string& h
 void add_expression_options(CLI::App& app, Arguments& arguments) {
   app.option_defaults()->group("For expressions");
   repeated(app, "--set", "NAME=EXPR", "Define a constant", arguments.constants);
-  repeated(app, "--table", "NAME=FILE", "Load a lookup table", arguments.tables);
+  repeated(app, "--table", "NAME=FILE", "Load a lookup table; FILE#LAYER names a layer or a sheet", arguments.tables);
   repeated(app, "--env", "NAME=TEXT", "Define a variable for getenv()", arguments.variables);
   number(app, "--offset", "The value of offset()", arguments.options.offset);
   number(app, "--year", "The value of year()", arguments.options.year);
@@ -115,11 +124,12 @@ void add_reading_options(CLI::App& app, Arguments& arguments) {
   single(app, "--delimiter", "C", "One character, or tab", arguments.delimiter);
   repeated(app, "--decimal", "C", "The decimal mark, . or , (the other may then separate thousands)",
            [&reading](const std::string& text) { reading.decimal = text.size() == 1 ? text[0] : '?'; });
-  whole<std::size_t>(app, "--skip", "The lines above the header", reading.skip);
+  whole<std::size_t>(app, "--skip", "The lines or rows above the header", reading.skip);
   app.add_flag_callback(
       "--no-header", [&reading] { reading.has_header = false; }, "Name the columns c1, c2 and so on");
-  single(app, "--input-format", "F", "csv, tsv, dbf, shp or gpkg", reading.format);
-  single(app, "--layer", "NAME", "The layer of a GeoPackage", reading.layer);
+  single(app, "--input-format", "F", "csv, tsv, dbf, shp, gpkg, xlsx, ods, gdb, geojson, fgb or parquet",
+         reading.format);
+  single(app, "--layer", "NAME", "The layer, the sheet, or the table in a .zip", reading.layer);
   whole<unsigned>(app, "--threads", "Default: every core", reading.threads, 1);
 }
 
@@ -147,7 +157,7 @@ void add_query_options(CLI::App& app, Arguments& arguments) {
   single(app, "--weight", "EXPR", "Weight each --mean by it", query.weight);
   app.option_defaults()->group("Output");
   single(app, "-o,--output", "FILE", "Write this file, in the format of its extension", arguments.output.path);
-  single(app, "--format", "F", "csv, tsv, excel, json, jsonl, table, dbf or shp", arguments.output.format);
+  single(app, "--format", "F", "csv, tsv, excel, json, jsonl, table, dbf, shp or gpkg", arguments.output.format);
   single(app, "--template", "TEXT", "One line a row, with each <% EXPR %> filled in", query.row_template);
 }
 
@@ -176,7 +186,7 @@ void add_model_commands(CLI::App& model, Arguments& arguments) {
 
 /// Only the command that is `called` gets the long lists of options, since making them all slows every start.
 void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) {
-  const std::string table_help = "A .csv, .tsv, .dbf, .shp or .gpkg; - is standard input";
+  const std::string table_help = "A .csv, .dbf, .shp, .gpkg, .xlsx, .gdb, .zip or other table; - is standard input";
 
   CLI::App& query = *add_command(app, arguments, "query", "Filter, compute and summarise a table", query_command)
                          .footer(query_examples);
@@ -239,7 +249,7 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
       words.resize(i);
       break;
     }
-    const bool is_long = word.size() > 2 && word.starts_with("--") && is_ascii_letter(word[2]);
+    const bool is_long = word.size() > 2 && word.starts_with("--") && is_letter(word[2]);
     const std::string name = is_long ? word.substr(0, word.find('=')) : word;
     const CLI::Option* option = name.size() > 1 && name[0] == '-' ? command.get_option_no_throw(name) : nullptr;
     const bool is_set_constant = std::ranges::any_of(
@@ -256,7 +266,7 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
         if (!known->get_lnames().empty()) names.push_back("--" + known->get_lnames().front());
       }
       throw Error(ErrorKind::usage, fmt::format("pql {} has no option {}", command.get_name(), name),
-                  suggest_names(name, names, "options"));
+                  text::suggestion(name, names, "options"));
     } else {
       operands.push_back(word);
       words.erase(words.begin() + static_cast<std::ptrdiff_t>(i));
@@ -266,7 +276,7 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
       command.get_options([](const CLI::Option* option) { return option->get_positional(); }).size();
   if (operands.size() > most + 1) {
     throw Error(ErrorKind::usage,
-                fmt::format("pql {} did not expect {}", command.get_name(), brief_literal(operands[most + 1])),
+                fmt::format("pql {} did not expect {}", command.get_name(), text::quoted(operands[most + 1])),
                 "an expression with blanks goes in double quotes, so that the shell passes it whole");
   }
   if (operands.size() > 1) words.insert(words.end(), operands.begin(), operands.end());
@@ -280,8 +290,8 @@ std::pair<const CLI::App*, std::size_t> named_command(const CLI::App& app, const
     std::vector<std::string> names;
     for (const CLI::App* inner : command->get_subcommands({})) names.push_back(inner->get_name());
     if (!contains(names, words[used])) {
-      throw Error(ErrorKind::usage, "there is no command " + brief_literal(words[used]),
-                  suggest_names(words[used], names, "commands"));
+      throw Error(ErrorKind::usage, "there is no command " + text::quoted(words[used]),
+                  text::suggestion(words[used], names, "commands"));
     }
     command = command->get_subcommand(words[used]);
   }
@@ -306,7 +316,7 @@ Arguments parse_arguments(std::vector<std::string> words, Console& console) {
   app.footer(main_examples);
   const auto [command, used] = named_command(app, words);
   if (command->get_subcommands({}).empty()) separate_operands(*command, words, used);
-  const std::string called = joined(std::span(words).first(used), " ");
+  const std::string called = fmt::to_string(fmt::join(std::span(words).first(used), " "));
   try {
     std::ranges::reverse(words);
     app.parse(words);
@@ -322,7 +332,7 @@ Arguments parse_arguments(std::vector<std::string> words, Console& console) {
   if (arguments.command == nullptr) {
     std::vector<std::string> names;
     for (const CLI::App* inner : command->get_subcommands({})) names.push_back(inner->get_name());
-    throw Error(ErrorKind::usage, "a command is needed: " + listed(names, "or"),
+    throw Error(ErrorKind::usage, "a command is needed: " + text::listed(names, "or"),
                 fmt::format("pql {}--help shows examples", used > 0 ? called + " " : ""));
   }
   return arguments;

@@ -1,13 +1,13 @@
 #include "cli/line_editor.h"
 
+#include <fmt/format.h>
 #include <histedit.h>
 
 #include <clocale>
 #include <cstdio>
 
-#include "core/os.h"
-#include "core/text.h"
-#include "core/unicode.h"
+#include "cli/words.h"
+#include "pql/text.h"
 
 namespace pql::cli {
 namespace {
@@ -16,7 +16,7 @@ namespace {
 struct Libedit {
   template <class Function>
   static Function* load(const char* name) {
-    return reinterpret_cast<Function*>(os::library_function({"libedit.so.2", "libedit.so.0"}, name));
+    return reinterpret_cast<Function*>(line_editor_function(name));
   }
 
   decltype(::el_init)* el_init = load<decltype(::el_init)>("el_init");
@@ -40,12 +40,15 @@ const Libedit& libedit() {
 
 const char* prompt(EditLine* /*editor*/) { return "pql> "; }
 
-bool is_name_byte(char c) { return is_ascii_letter(c) || is_digit(c) || !is_ascii(c) || is_one_of(c, "_.:"); }
+bool is_name_byte(char c) { return is_letter(c) || (c & 0x80) != 0 || contains(std::string_view("0123456789_.:"), c); }
+bool is_same_letter(char a, char b) { return a == b || (is_letter(a) && (a ^ b) == ('a' ^ 'A')); }
+/// Of a character in UTF-8.
+bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
 
 std::string common_start(const std::vector<const LineEditor::Completion*>& matches) {
   std::string_view common = matches.front()->name;
   for (const LineEditor::Completion* match : matches) {
-    const auto same = std::ranges::mismatch(common, match->name, {}, ascii_lower, ascii_lower).in1 - common.begin();
+    const auto same = std::ranges::mismatch(common, match->name, is_same_letter).in1 - common.begin();
     auto size = static_cast<std::size_t>(same);
     while (size < common.size() && is_continuation(common[size])) --size;
     common = common.substr(0, size);
@@ -90,12 +93,12 @@ LineEditor::~LineEditor() {
 }
 
 std::optional<std::string> LineEditor::read_line() {
-  const os::InterruptWatch watch;
+  const InterruptWatch watch;
   int count = 0;
   const char* text = libedit().el_gets(editor_, &count);
   if (text == nullptr) {
     if (console_.is_terminal()) console_.print("\n");
-    return os::InterruptWatch::was_interrupted() ? std::optional<std::string>("") : std::nullopt;
+    return InterruptWatch::was_interrupted() ? std::optional<std::string>("") : std::nullopt;
   }
   std::string line(trimmed(text));
   HistEvent event;
@@ -123,7 +126,8 @@ unsigned char LineEditor::complete() {
   // Where the case as typed fits something, AR means AREA and not area().
   for (const bool exact_case : {true, false}) {
     for (const Completion& completion : completions_) {
-      if (exact_case ? completion.name.starts_with(typed) : fold_case(completion.name).starts_with(fold_case(typed)))
+      if (exact_case ? completion.name.starts_with(typed)
+                     : text::fold_case(completion.name).starts_with(text::fold_case(typed)))
         matches.push_back(&completion);
     }
     if (!matches.empty()) break;
@@ -135,14 +139,15 @@ unsigned char LineEditor::complete() {
     replacement.erase(std::ranges::find_if_not(replacement, is_name_byte), replacement.end());
   }
   if (matches.size() == 1 || replacement.size() > typed.size()) {
-    libedit().el_deletestr(editor_, static_cast<int>(count_characters(typed)));
+    libedit().el_deletestr(editor_,
+                           static_cast<int>(std::ssize(typed) - std::ranges::count_if(typed, is_continuation)));
     libedit().el_insertstr(editor_, replacement.c_str());
     return CC_REFRESH;
   }
   std::vector<std::string> names;
   names.reserve(matches.size());
-  for (const Completion* match : matches) names.push_back(printable(match->spelling));
-  console_.print("\n" + joined(names, "  ") + "\n");
+  for (const Completion* match : matches) names.push_back(text::printable(match->spelling));
+  console_.print(fmt::format("\n{}\n", fmt::join(names, "  ")));
   return CC_REDISPLAY;
 }
 

@@ -4,12 +4,14 @@
 
 int main(int argc, char** argv) {
   using namespace pql;
-  os::report_write_failures();
+  cli::prepare_streams();
   cli::Console console;
   try {
     const cli::Arguments arguments = cli::parse_arguments({argv + 1, argv + argc}, console);
     return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
-  } catch (const os::ClosedPipe&) {
+  } catch (const cli::OutputClosed&) {
+    return 0;
+  } catch (const ClosedPipe&) {
     return 0;
   } catch (const Error& error) {
     console.report(error);

@@ -1,9 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "core/text.h"
-#include "core/unicode.h"
-#include "core/value_text.h"
 
 namespace pql::cli {
 namespace {
@@ -14,30 +11,31 @@ ModelOptions model_options_of(const Arguments& arguments, Console& console) {
 }
 
 std::string place_of(const ModelProblem& problem) {
-  return fmt::format("{}:{}:{}: ", printable(problem.file), problem.file_line, problem.file_column);
+  return fmt::format("{}:{}:{}: ", text::printable(problem.file), problem.file_line, problem.file_column);
 }
 
 std::string json_of(const ModelProblem& problem) {
-  const auto or_null = [](const std::string& text) { return text.empty() ? "null" : json_string(text); };
+  const auto or_null = [](const std::string& text) { return text.empty() ? "null" : text::json(text); };
   return fmt::format(
       R"({{"severity": "{}", "file": {}, "line": {}, "column": {}, "message": {}, "hint": {}, "count": {}}})"
       "\n",
-      name_of(problem.severity), json_string(problem.file), problem.file_line, problem.file_column,
-      json_string(problem.message), or_null(problem.hint), problem.count);
+      name_of(problem.severity), text::json(problem.file), problem.file_line, problem.file_column,
+      text::json(problem.message), or_null(problem.hint), problem.count);
 }
 
 std::string totals_of(const ModelReport& report, bool has_fragments) {
-  std::vector<std::string> checked{counted(report.expressions, "expression"), counted(report.selects, "select"),
-                                   counted(report.curves, "curve")};
+  std::vector<std::string> checked{text::counted(report.expressions, "expression"),
+                                   text::counted(report.selects, "select"), text::counted(report.curves, "curve")};
   if (has_fragments) {
-    checked.push_back(counted(report.fragments, "fragment"));
+    checked.push_back(text::counted(report.fragments, "fragment"));
     checked.push_back(fmt::format("{} {}", report.strata, report.strata == 1 ? "stratum" : "strata"));
   }
-  return fmt::format("Checked {}{}{}: {}, {}\n", listed(checked, "and"), has_fragments ? "" : ", without fragments",
-                     report.skipped_expressions > 0
-                         ? fmt::format(" ({} skipped)", counted(report.skipped_expressions, "expression"))
-                         : "",
-                     counted(report.errors(), "error"), counted(report.problems.size() - report.errors(), "warning"));
+  return fmt::format(
+      "Checked {}{}{}: {}, {}\n", text::listed(checked, "and"), has_fragments ? "" : ", without fragments",
+      report.skipped_expressions > 0
+          ? fmt::format(" ({} skipped)", text::counted(report.skipped_expressions, "expression"))
+          : "",
+      text::counted(report.errors(), "error"), text::counted(report.problems.size() - report.errors(), "warning"));
 }
 
 template <auto WriteModel>

@@ -2,10 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/line_editor.h"
-#include "core/access.h"
-#include "core/text.h"
-#include "core/value_text.h"
-#include "syntax/lexer.h"
+#include "cli/words.h"
 
 namespace pql::cli {
 namespace {
@@ -37,25 +34,26 @@ class Repl {
       if (!is_quiet_ || warning.source.empty()) console_.report(warning);
     };
     reading.on_progress = [this](double share) {
-      if (os::InterruptWatch::was_interrupted()) throw Interrupted{};
+      if (InterruptWatch::was_interrupted()) throw Interrupted{};
       console_.show_progress(share);
     };
     table_.emplace(*arguments.file, reading);
   }
 
   int run() {
-    const bool is_interactive = os::File::open("-").is_terminal();
-    const std::optional<std::string> home = os::environment_variable("HOME");
+    const bool is_interactive = is_terminal(Stream::input);
+    const std::optional<std::string> home = environment_variable("HOME");
     LineEditor editor(completions(), is_interactive && home ? *home + "/.pql_history" : "", console_);
     if (is_interactive) {
-      console_.print(fmt::format("pql {}{}. Tab completes names, :help tells more, Ctrl-D leaves.\n", version(),
-                                 table_ ? ", on a table of " + counted(table_->column_names().size(), "column") : ""));
+      console_.print(
+          fmt::format("pql {}{}. Tab completes names, :help tells more, Ctrl-D leaves.\n", version(),
+                      table_ ? ", on a table of " + text::counted(table_->column_names().size(), "column") : ""));
     }
     int status = 0;
     while (const std::optional<std::string> line = editor.read_line()) {
       if (line == ":quit" || line == ":q" || is_bare_word(*line, "quit") || is_bare_word(*line, "exit")) break;
       try {
-        const os::InterruptWatch watch;
+        const InterruptWatch watch;
         console_.restart_clock();
         if (!line->empty()) answer(*line);
       } catch (const Error& error) {
@@ -72,7 +70,7 @@ class Repl {
   std::vector<LineEditor::Completion> completions() const {
     std::vector<LineEditor::Completion> all;
     for (const std::string& name : table_ ? table_->column_names() : std::vector<std::string>())
-      all.push_back({name, column_spelling(name)});
+      all.push_back({name, text::column_spelling(name)});
     for (const auto& constant : options_.constants) all.push_back({constant.first, constant.first});
     for (const FunctionInfo& info : functions()) {
       for (const std::string& name : info.names) {
@@ -102,13 +100,13 @@ class Repl {
       set(rest);
     } else if (command == ":describe") {
       if (!table_) throw Error(ErrorKind::usage, "there is no table", "start with pql repl FILE");
-      console_.print(description_text(table_->describe()));
+      console_.print(table_->describe().render());
     } else if (command.starts_with(':')) {
       throw Error(ErrorKind::usage, "there is no command " + command, ":help lists them");
     } else if (table_) {
       show_on_table(expression_text(line), *table_);
     } else {
-      console_.print(literal_of(Access::datum(evaluate_alone(expression_text(line), options_, console_))) + "\n");
+      console_.print(evaluate_alone(expression_text(line), options_, console_).literal() + "\n");
     }
   }
 
@@ -135,7 +133,7 @@ class Repl {
         const std::uint64_t passed = count_rows(table, {source});
         const Query query{.where = {source}, .select = telling_columns(table, columns), .limit = rows_shown / 2};
         if (passed > 0) table.query(query, screen, options_);
-        console_.print(fmt::format("{} of {} pass\n", passed, counted(count_rows(table, {}), "row")));
+        console_.print(fmt::format("{} of {} pass\n", passed, text::counted(count_rows(table, {}), "row")));
       } else {
         Query query{.select = columns, .limit = rows_shown};
         if (columns != std::vector{source}) {
@@ -145,7 +143,7 @@ class Repl {
           query.select.push_back(name);
         }
         const std::uint64_t shown = table.query(query, screen, options_);
-        console_.print(fmt::format("({}, on the first {})\n", whole.type.name(), counted(shown, "row")));
+        console_.print(fmt::format("({}, on the first {})\n", whole.type.name(), text::counted(shown, "row")));
       }
     } catch (Error& error) {
       error.origin.clear();
@@ -160,7 +158,7 @@ class Repl {
     const std::vector<std::string> names = table.column_names();
     for (const Explanation::Part& part : explanation.parts) {
       const auto is_written_here = [&](const std::string& name) {
-        return column_spelling(name) == source.substr(part.offset, part.length);
+        return text::column_spelling(name) == source.substr(part.offset, part.length);
       };
       const auto name = std::ranges::find_if(names, is_written_here);
       if (name != names.end() && !contains(found, *name)) found.push_back(*name);
@@ -178,10 +176,8 @@ class Repl {
   }
 
   std::uint64_t count_rows(Table& table, std::vector<std::string> where) const {
-    std::string text;
-    table.query({.where = std::move(where), .summaries = {{}}},
-                {.write = [&](std::string_view bytes) { text += bytes; }}, options_);
-    return std::stoull(text.substr(text.find('\n')));
+    const LookupTable count = table.collect({.where = std::move(where), .summaries = {{}}}, options_);
+    return static_cast<std::uint64_t>(count.rows[0][0].as_number());
   }
 
   Console& console_;

@@ -47,7 +47,7 @@ class Setting {
 Checker::Checker(Program& program, const Request& request)
     : program_(program),
       request_(request),
-      build_(program, request.place),
+      build_(program, request.random_stream),
       source_(program.source),
       source_bytes_(program.source.size()),
       nesting_(request.nesting) {}

@@ -29,7 +29,7 @@ struct Request {
   std::vector<Type> types = {};
   bool is_template = false;
   /// Sets this expression's calls of `random()` apart from those of others.
-  std::uint64_t place = 0;
+  std::uint64_t random_stream = 0;
   /// The level of nesting that it starts at, as inside `eval`.
   int nesting = 0;
   Outline* outline = nullptr;

@@ -7,6 +7,7 @@
 #include "core/value_text.h"
 #include "functions/library.h"
 #include "syntax/lexer.h"
+#include "syntax/operators.h"
 
 namespace pql {
 namespace {
@@ -49,8 +50,14 @@ Error unknown_name(std::string_view name, const Scope& scope) {
           hint};
 }
 
+std::vector<std::string> function_names(const Scope& scope) {
+  std::vector<std::string> names = scope.library().names();
+  std::erase_if(names, [](const std::string& name) { return find_operator(name) != nullptr; });
+  return names;
+}
+
 Error unknown_function(std::string_view name, const Scope& scope) {
-  std::vector<std::string> names = scope.library().function_names();
+  std::vector<std::string> names = function_names(scope);
   for (const HostFunction& function : scope.options().functions) names.push_back(function.name);
   std::vector<std::string> nearest = nearest_names(name, names);
   for (const Synonym& synonym : synonyms) {

@@ -1,5 +1,6 @@
 #include "compile/unknown_types.h"
 
+#include "compile/name_errors.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "functions/library.h"
@@ -91,7 +92,7 @@ const Node* UnknownTypes::check(CallSite site, const std::function<const Node*(c
 bool is_near_miss(std::string_view name, const Scope& scope) {
   if (name.size() < 3 || name.size() > 40 || contains(java_math, to_lower(name))) return false;
   const std::size_t tolerance = name.size() < 8 ? 1 : 2;
-  return std::ranges::any_of(scope.library().function_names(),
+  return std::ranges::any_of(function_names(scope),
                              [&](const std::string& known) { return spelling_distance(name, known) <= tolerance; });
 }
 

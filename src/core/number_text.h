@@ -51,5 +51,10 @@ std::optional<std::int64_t> parse_whole(std::string_view text);
 std::optional<bool> parse_boolean(std::string_view text);
 
 constexpr bool fits_integer(std::int64_t value) { return value >= INT32_MIN && value <= INT32_MAX; }
+/// Whether a double holds this and every whole number nearer to 0.
+constexpr bool fits_number(std::int64_t value) {
+  constexpr std::int64_t largest_exact = std::int64_t{1} << 53;
+  return value >= -largest_exact && value <= largest_exact;
+}
 
 }  // namespace pql

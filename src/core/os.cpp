@@ -1,15 +1,14 @@
 #include "core/os.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sched.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
@@ -71,9 +70,6 @@ int open_nameless(const std::string& folder, std::string_view purpose) {
   return descriptor;
 }
 
-// A signal handler can reach nothing but a global.
-std::atomic<bool> interrupt_seen = false;
-
 }  // namespace
 
 File File::open(const std::string& path) {
@@ -96,9 +92,6 @@ File File::temporary() {
   const int descriptor = open_nameless(folder, name);
   return {descriptor, std::move(name)};
 }
-
-File File::standard_output() { return {::dup(STDOUT_FILENO), "standard output"}; }
-File File::standard_error() { return {::dup(STDERR_FILENO), "standard error"}; }
 
 File::File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
 
@@ -154,7 +147,7 @@ std::size_t File::read_some(std::span<char> buffer) {
 void File::write(std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t count = retrying([&] { return ::write(descriptor_, bytes.data(), bytes.size()); });
-    if (count < 0 && errno == EPIPE) throw ClosedPipe{};
+    if (count < 0 && errno == EPIPE) throw ClosedPipe(ErrorKind::data, "nothing reads " + name_ + " any more");
     if (count < 0) fail("write", name_);
     bytes.remove_prefix(static_cast<std::size_t>(count));
   }
@@ -170,11 +163,8 @@ void File::write_at(std::uint64_t offset, std::string_view bytes) {
   }
 }
 
-bool File::is_terminal() const { return ::isatty(descriptor_) == 1; }
-
-std::size_t File::terminal_width() const {
-  winsize window{};
-  return ::ioctl(descriptor_, TIOCGWINSZ, &window) == 0 ? window.ws_col : 0;
+void File::truncate(std::uint64_t size) {
+  if (retrying([&] { return ::ftruncate(descriptor_, static_cast<off_t>(size)); }) != 0) fail("write", name_);
 }
 
 Replacement::Replacement(const std::string& path)
@@ -231,6 +221,18 @@ bool is_directory(const std::string& path) {
   return status && S_ISDIR(status->st_mode);
 }
 
+std::uint64_t size_of(const std::string& path) {
+  const auto status = status_of(path);
+  return status ? static_cast<std::uint64_t>(status->st_size) : 0;
+}
+
+std::vector<std::string> list_folder(const std::string& path) {
+  std::vector<std::string> names;
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(::opendir(path.c_str()), ::closedir);
+  while (const dirent* entry = folder ? ::readdir(folder.get()) : nullptr) names.emplace_back(entry->d_name);
+  return names;
+}
+
 bool is_stream(const std::string& path) {
   if (path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/")) return true;
   const auto status = status_of(path);
@@ -266,38 +268,17 @@ std::optional<std::string> environment_variable(const std::string& name) {
   return value;
 }
 
-void* library_function(std::initializer_list<const char*> libraries, const char* name) {
-  for (const char* library : libraries) {
-    void* const handle = ::dlopen(library, RTLD_LAZY);
-    void* const function = handle != nullptr ? ::dlsym(handle, name) : nullptr;
-    if (function != nullptr) return function;
-  }
-  throw Error(ErrorKind::usage, fmt::format("cannot load {} from the library {}", name, *libraries.begin()),
-              "install the package that has that library");
-}
-
 unsigned core_count() {
   cpu_set_t cores;
   return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
 }
 
-void report_write_failures() {
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+std::optional<SharedLibrary> SharedLibrary::open(const std::string& name) {
+  void* const handle = ::dlopen(name.c_str(), RTLD_LAZY);
+  if (handle == nullptr) return {};
+  return SharedLibrary(handle);
 }
 
-InterruptWatch::InterruptWatch() {
-  struct sigaction note {};
-  note.sa_handler = [](int) { interrupt_seen = true; };
-  note.sa_flags = static_cast<int>(SA_RESETHAND);
-  ::sigaction(SIGINT, &note, nullptr);
-}
-
-InterruptWatch::~InterruptWatch() {
-  std::signal(SIGINT, SIG_DFL);
-  interrupt_seen = false;
-}
-
-bool InterruptWatch::was_interrupted() { return interrupt_seen; }
+void* SharedLibrary::function(const char* name) const { return ::dlsym(handle_, name); }
 
 }  // namespace pql::os

@@ -1,4 +1,5 @@
-// Every call to the operating system, so that a port has one file to rewrite. Failures are errors of kind `data`.
+// Every call that the library makes to the operating system, so that a port has one file to rewrite.
+// Failures are errors of kind `data`.
 #pragma once
 
 #include <cstddef>
@@ -11,9 +12,6 @@
 
 namespace pql::os {
 
-/// Thrown when the reader of a pipe has gone away, which is no fault.
-struct ClosedPipe {};
-
 class File {
  public:
   /// For reading; `-` is standard input.
@@ -22,8 +20,6 @@ class File {
   static File open_stream(const std::string& path);
   /// A file with no name, for reading and writing. It is gone once closed, however the process ends.
   static File temporary();
-  static File standard_output();
-  static File standard_error();
 
   File(File&& other) noexcept;
   File& operator=(File&& other) noexcept;
@@ -42,10 +38,7 @@ class File {
 
   void write(std::string_view bytes);
   void write_at(std::uint64_t offset, std::string_view bytes);
-
-  bool is_terminal() const;
-  /// 0 when it is not a terminal.
-  std::size_t terminal_width() const;
+  void truncate(std::uint64_t size);
 
  private:
   friend class Replacement;
@@ -74,6 +67,10 @@ class Replacement {
 
 bool exists(const std::string& path);
 bool is_directory(const std::string& path);
+/// 0 when there is no such file.
+std::uint64_t size_of(const std::string& path);
+/// The names in a folder, in no order. None when it cannot be listed.
+std::vector<std::string> list_folder(const std::string& path);
 /// Whether `path` is a device, a pipe or an open descriptor, which can be written but not replaced.
 bool is_stream(const std::string& path);
 bool is_same_file(const std::string& a, const std::string& b);
@@ -83,23 +80,21 @@ std::optional<std::string> real_path(const std::string& path);
 std::string read_file(const std::string& path, std::size_t most);
 
 std::optional<std::string> environment_variable(const std::string& name);
-/// A function of the first of these shared libraries that is installed, which then stays loaded.
-void* library_function(std::initializer_list<const char*> libraries, const char* name);
 /// The cores that this process may use.
 unsigned core_count();
 
-/// Makes a closed pipe and a file-size limit fail the write instead of ending the process.
-void report_write_failures();
-
-/// While one lives, Ctrl-C is noted instead of ending the process. A second Ctrl-C does end it.
-class InterruptWatch {
+/// A library that is loaded while the program runs, and then stays loaded.
+class SharedLibrary {
  public:
-  InterruptWatch();
-  InterruptWatch(const InterruptWatch&) = delete;
-  InterruptWatch& operator=(const InterruptWatch&) = delete;
-  ~InterruptWatch();
+  /// Nothing when it is not installed.
+  static std::optional<SharedLibrary> open(const std::string& name);
+  /// Null when it has none of this name.
+  void* function(const char* name) const;
 
-  static bool was_interrupted();
+ private:
+  explicit SharedLibrary(void* handle) : handle_(handle) {}
+
+  void* handle_;
 };
 
 }  // namespace pql::os

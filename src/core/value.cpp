@@ -57,6 +57,13 @@ std::vector<Value> Value::as_list() const {
 }
 
 std::string Value::text() const { return text_of(datum_); }
+std::string Value::literal() const { return literal_of(datum_); }
+
+std::string Value::json() const {
+  std::string out;
+  append_json(out, datum_);
+  return out;
+}
 
 void Value::refuse(Type type, bool is_missing, Tag wanted) {
   static constexpr const char* names[] = {"", "a boolean", "an integer", "a number", "a string", "a curve", "a list"};

@@ -1,8 +1,10 @@
 // The values of one column for a batch of rows.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <string_view>
+#include <type_traits>
 
 #include "core/arena.h"
 #include "core/bitmap.h"
@@ -32,8 +34,16 @@ struct Vector {
     return {.layout = Layout::spans, .valid = valid, .spans = texts};
   }
 
+  /// The layout whose array is of T.
+  template <class T>
+  static constexpr Layout layout_of = std::is_same_v<T, Word>           ? Layout::booleans
+                                      : std::is_same_v<T, std::int32_t> ? Layout::integers
+                                      : std::is_same_v<T, double>       ? Layout::numbers
+                                                                        : Layout::datums;
+
   template <class T>
   const T* as() const {
+    assert(layout == layout_of<T>);
     return static_cast<const T*>(data);
   }
 
@@ -44,6 +54,7 @@ struct Vector {
     if (layout == Layout::constant) return constant.is_missing() ? 0 : ~Word{0};
     return valid == nullptr ? ~Word{0} : valid[i];
   }
+  bool has_value(std::size_t row) const { return ((present(row / word_rows) >> row % word_rows) & 1) != 0; }
   /// For booleans: word i of the rows that are present and true.
   Word trues(std::size_t i) const {
     if (layout == Layout::constant) return constant.is_true() ? ~Word{0} : 0;
@@ -88,6 +99,7 @@ class VectorBuffer {
 
   template <class T>
   T* as() const {
+    assert(layout_ == Vector::layout_of<T>);
     return static_cast<T*>(data_);
   }
   Word* valid() const { return valid_; }

@@ -17,7 +17,7 @@ using Kind = Node::Kind;
 /// Without optimisation, each step takes stack.
 constexpr std::size_t most_nodes = 1000;
 /// What a call counts for, in plain steps, and about what a mispredicted branch costs.
-constexpr std::size_t dear = 8;
+constexpr std::size_t expensive_cost = 8;
 
 Datum next(Step* step, const Value* row) { return step[1].run(step + 1, row); }
 
@@ -252,24 +252,24 @@ class FormulaBuilder {
     const Kernel kernel = node.operation.kernel;
     if (kernel == Kernel::none || !std::ranges::all_of(node.arguments, fits_double)) {
       step.call = own(Step::ScalarCall{node, context_});
-      return add({call_scalar}, step, dear);
+      return add({call_scalar}, step, expensive_cost);
     }
     if (kernel == Kernel::widen) return step.in[0];
     if (kernel == Kernel::logical_not) return add_operator(Kernel::equal, step.in[0], constant(0));
     if (step.in[1] == nullptr) step.in[1] = step.in[0];
-    if (kernel == Kernel::math) return add({apply_math}, step, dear);
+    if (kernel == Kernel::math) return add({apply_math}, step, expensive_cost);
     if (node.type != Type::integer()) return add_operator(kernel, step.in[0], step.in[1]);
     return add(with_operator(kernel, []<class Apply>(Apply) { return Forms{on_integers<Apply>}; }), step);
   }
 
-  /// Runs `emit_steps`, and if its steps are dear, jumps over them when `condition` is `When`.
+  /// Runs `emit_steps`, and if its steps are expensive, jumps over them when `condition` is `When`.
   template <bool When, class Emit>
   const double* unless(const double* condition, Emit emit_steps) {
     const std::size_t start = steps_.size();
     const std::size_t cost_before = cost_;
     open_chain_.clear();
     const double* result = emit_steps();
-    if (cost_ - cost_before < dear) return result;
+    if (cost_ - cost_before < expensive_cost) return result;
     const auto skipped = static_cast<std::uint32_t>(steps_.size() - start);
     steps_.insert(std::prev(steps_.end(), skipped), {.run = jump<When>, .in = {condition}, .offsets = {skipped}});
     open_chain_.clear();  // what follows must not be fused into a step that may be skipped
@@ -301,7 +301,7 @@ class FormulaBuilder {
     step.in[1] = unless<false>(first, [&] { return emit(*arguments[1]); });
     step.in[0] = unless<true>(first, [&] { return choice(arguments.subspan(2)); });
     // Where no jump needs the condition, its step is merged into this one.
-    const bool merges = comparison != Kernel::none && cost_ - cost_before < dear;
+    const bool merges = comparison != Kernel::none && cost_ - cost_before < expensive_cost;
     step.in[2] = merges ? condition->in[0] : first;
     step.in[3] = merges ? condition->in[1] : constant(0);
     if (merges) steps_.erase(condition);

@@ -2,8 +2,8 @@
 //
 // The tree is flattened into steps on doubles, which hold integers and booleans exactly. Each step calls
 // the next. Cheap operands of `and`, `or` and `if` are computed whether needed or not, since a mispredicted branch
-// costs more than they do; dear ones are jumped over. On anything unusual, such as a missing value or an overflow, the
-// formula gives up and the row goes to the plain evaluator.
+// costs more than they do; expensive ones are jumped over. On anything unusual, such as a missing value or an overflow,
+// the formula gives up and the row goes to the plain evaluator.
 #pragma once
 
 #include <cstdint>

@@ -11,8 +11,9 @@ namespace pql {
 std::shared_ptr<const Program> NestedSite::compile(std::string_view source, std::shared_ptr<const Scope> over,
                                                    std::vector<Type> types) const {
   try {
-    return compile_program({.source = source, .types = std::move(types), .place = place, .nesting = nesting},
-                           std::move(over));
+    return compile_program(
+        {.source = source, .types = std::move(types), .random_stream = random_stream, .nesting = nesting},
+        std::move(over));
   } catch (Error& error) {
     throw nested_fault(std::move(error));
   }

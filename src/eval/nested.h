@@ -14,7 +14,7 @@ struct NestedSite {
   NestedSite(const CallSite& site, Scope names)
       : scope(std::make_shared<const Scope>(std::move(names))),
         nesting(site.compiler.nesting()),
-        place(site.build.next_place()) {}
+        random_stream(site.build.next_random_stream()) {}
 
   std::shared_ptr<const Program> compile(std::string_view source, std::shared_ptr<const Scope> over,
                                          std::vector<Type> types = {}) const;
@@ -26,7 +26,7 @@ struct NestedSite {
 
   std::shared_ptr<const Scope> scope;
   int nesting;
-  std::uint64_t place;
+  std::uint64_t random_stream;
 };
 
 /// Runs `program` inside `call`. The result is copied, so it outlives the program.

@@ -21,7 +21,7 @@ const Node* check_random(const CallSite& site) {
     const std::uint64_t bits = mix(call.state<std::uint64_t>() ^ mix(static_cast<std::uint64_t>(call.context.row)));
     return Datum(static_cast<double>(bits >> 11) * 0x1p-53);
   };
-  const std::uint64_t stream = mix(mix(site.build.options().seed) + site.build.next_place());
+  const std::uint64_t stream = mix(mix(site.build.options().seed) + site.build.next_random_stream());
   return site.build.call({.scalar = draw, .varies = true}, Type::number(), {},
                          {std::make_shared<std::uint64_t>(stream)});
 }
@@ -50,8 +50,8 @@ const Node* check_getenv(const CallSite& site) {
 const Node* check_area(const CallSite& site) {
   const std::optional<std::size_t> area = site.build.scope().area();
   if (area) return site.build.column(*area);
-  throw Error(ErrorKind::name, "area() needs the polygons of a shapefile",
-              "read a .shp file, or use a column that holds the area");
+  throw Error(ErrorKind::name, "area() needs a table with polygons",
+              "read a shapefile, a GeoPackage or a geodatabase, or use a column that holds the area");
 }
 
 /// The names of the columns that follow the pattern among a call's arguments.
@@ -175,7 +175,7 @@ Family context_functions() {
       {.names = "area",
        .usage = "area()",
        .marks = "U",
-       .summary = "The area of the row's polygon, less its holes, in the units of the shapefile.",
+       .summary = "The area of the row's polygon, less its holes, in the units of its coordinates.",
        .examples = {{"area() / 10000"}},
        .check = check_area},
       {.names = "summarizecolumns",

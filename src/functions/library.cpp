@@ -2,7 +2,6 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
-#include "syntax/operators.h"
 
 namespace pql {
 
@@ -23,14 +22,14 @@ const Function* Library::find(std::string_view name) const {
   return found == by_name_.end() ? nullptr : found->second;
 }
 
-std::vector<std::string> Library::function_names() const {
-  std::vector<std::string> names;
+std::vector<std::string> Library::names() const {
+  std::vector<std::string> all;
   for (const auto& entry : by_name_) {
     for (const std::string_view name : split_at(entry.second->names, ' ')) {
-      if (same_word(name, entry.first) && find_operator(name) == nullptr) names.emplace_back(name);
+      if (same_word(name, entry.first)) all.emplace_back(name);
     }
   }
-  return names;
+  return all;
 }
 
 }  // namespace pql

@@ -18,8 +18,8 @@ class Library {
 
   /// Ignores letter case. Null when there is none.
   const Function* find(std::string_view name) const;
-  /// Without the operators.
-  std::vector<std::string> function_names() const;
+  /// Of the functions and the operators.
+  std::vector<std::string> names() const;
   const std::vector<Family>& families() const { return families_; }
 
  private:

@@ -1,8 +1,8 @@
 #include "model/fragments.h"
 
 #include "functions/regex.h"
-#include "query/frame.h"
 #include "query/queries.h"
+#include "query/stage.h"
 
 namespace pql {
 namespace {
@@ -14,16 +14,15 @@ struct FailedRule {
   std::optional<Error> error;
 };
 
-class FragmentConsumer final : public Consumer {
+class FragmentWorker final : public StageWorker {
  public:
-  FragmentConsumer(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
+  FragmentWorker(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
       : model_(model), source_(source), visit_(visit), fields_(model.fields.size()), values_(model.fields.size()) {}
 
-  void attempt(Frame& frame, Selection rows, const Turn& /*turn*/) override {
+  void process(Frame& frame, const Turn& /*turn*/) override {
     frame_ = &frame;
-    rows_ = rows;
     const Vector excluded = evaluate(model_.exclude.rule, model_.exclude.plan_column);
-    rows_ = make_bitmap(frame.arena(), rows.size(), [&](std::size_t i) { return rows[i] & ~excluded.trues(i); });
+    for (std::size_t i = 0; i < frame.rows().size(); ++i) frame.rows()[i] &= ~excluded.trues(i);
     for (std::size_t i = 0; i < fields_.size(); ++i) {
       ModelField& field = model_.fields[i];
       fields_[i] = field.column.is_given() || field.is_constant ? evaluate(field.column, field.plan_column)
@@ -34,24 +33,22 @@ class FragmentConsumer final : public Consumer {
     area_ = evaluate(model_.area.rule, model_.area.plan_column);
   }
 
-  bool accept(const Turn& turn) override {
+  bool commit(Frame& frame, const Turn& turn) override {
     turn.wait();
-    for_each_row(rows_, [&](std::size_t row) {
+    for_each_row(frame.rows(), [&](std::size_t row) {
       for (std::size_t i = 0; i < fields_.size(); ++i) values_[i] = fields_[i].at(row);
-      visit_({values_, block_.at(row), age_.at(row), area_.at(row), frame_->block().place(frame_->first() + row)});
+      visit_({values_, block_.at(row), age_.at(row), area_.at(row), frame.place(row)});
     });
     return true;
   }
 
-  void finish_block() override {}
-
  private:
   Vector evaluate(Rule& rule, std::size_t column) {
     try {
-      return rule.program && !rule.is_unusable ? frame_->column(column, rows_) : Vector::of(Datum());
+      return rule.program && !rule.is_unusable ? frame_->values(column) : Vector::of(Datum());
     } catch (Error& error) {
       if (frame_->count() > 1) throw;
-      error.message += ", at " + source_.describe_place(frame_->block().place(frame_->first()));
+      error.message += ", at " + source_.describe_place(frame_->place(0));
       throw FailedRule{&rule, std::move(error)};
     } catch (const Unavailable&) {
       throw FailedRule{&rule, {}};
@@ -62,12 +59,26 @@ class FragmentConsumer final : public Consumer {
   const Source& source_;
   const std::function<void(const Fragment&)>& visit_;
   Frame* frame_ = nullptr;
-  Selection rows_;
   std::vector<Vector> fields_;
   FieldValues values_;
   Vector block_;
   Vector age_;
   Vector area_;
+};
+
+class FragmentStage final : public Stage {
+ public:
+  FragmentStage(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
+      : model_(model), source_(source), visit_(visit) {}
+
+  std::unique_ptr<StageWorker> make_worker() override {
+    return std::make_unique<FragmentWorker>(model_, source_, visit_);
+  }
+
+ private:
+  Model& model_;
+  const Source& source_;
+  const std::function<void(const Fragment&)>& visit_;
 };
 
 /// What reads a field that cannot be evaluated cannot be either.
@@ -103,7 +114,8 @@ bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
                        const std::function<void(const Fragment&)>& visit) {
   spread_failure(model);
   try {
-    scan(plan, [&] { return std::make_unique<FragmentConsumer>(model, plan.table().source(), visit); });
+    FragmentStage stage(model, plan.source(), visit);
+    run_stages(plan, std::array<Stage*, 1>{&stage});
     return true;
   } catch (const FailedRule& failed) {
     if (failed.error) problems.error(failed.rule->place, *failed.error);
@@ -118,7 +130,7 @@ LookupTable fragments_as_table(OpenTable& table, const XmlElement& root) {
     return load_table(table);
   LookupTable names;
   const Source& source = table.source();
-  for (std::size_t i = 0; i < source.area_column.value_or(source.columns.size()); ++i)
+  for (std::size_t i = 0; i < source.attribute_count(); ++i)
     names.schema.push_back({source.columns[i].name, table.reading(i).type});
   return names;
 }

@@ -31,8 +31,8 @@ ModelRun::ModelRun(const std::string& path, const ModelOptions& options)
   reading.forgive_case = false;
   OpenTable& table = table_.emplace(options.fragments, reading);
   // The fields take their types from the columns, and the model is compiled only once.
-  table.run([&] { table.insist_on_certainty(true); });
-  plan_.emplace(table, Query(), Options());
+  table.run([&] { table.require_sound_rows(); });
+  plan_.emplace(table, Options());
 }
 
 void ModelRun::load() {

@@ -41,7 +41,7 @@ Rule RuleCompiler::compile(Place place, std::string_view source, std::string_vie
   ++compiled;
   try {
     rule.program = compile_request(
-        {.source = source, .origin = fmt::format("{}:", attribute), .types = std::move(types), .place = compiled});
+        {.source = source, .origin = fmt::format("{}:", attribute), .types = std::move(types), .random_stream = compiled});
     report_remarks(rule);
     rule.is_unusable = rule.program->has_unknowns;
     skipped += rule.program->unknown_functions.empty() ? 0U : 1U;
@@ -101,7 +101,7 @@ InputRule RuleCompiler::on_fragments(const XmlElement& element, std::string_view
     }
     auto open = std::make_shared<Scope>(scope().with_columns({}));
     open->is_open = true;
-    open->add_area();
+    open->add_geometry(true);
     return compile_program(request, std::move(open));
   };
   input.rule = compile(element.place_of(attribute), element.value_or(attribute, otherwise), attribute, std::move(types),

@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "core/value_text.h"
 #include "eval/row_evaluator.h"
-#include "query/groups.h"
+#include "query/summary/groups.h"
 
 namespace pql {
 namespace {

@@ -6,9 +6,9 @@
 #include "core/unicode.h"
 #include "functions/regex.h"
 #include "query/queries.h"
-#include "table/csv/csv_writer.h"
 #include "table/csv/record_parser.h"
 #include "table/paths.h"
+#include "table/sheet/text_rows.h"
 
 namespace pql {
 namespace {
@@ -147,19 +147,16 @@ LookupTable TextTable::as_strings() const {
 }
 
 LookupTable TextTable::as_typed() const {
-  Bytes csv;
-  const auto add_record = [&](const std::vector<std::string>& cells) {
-    for (const std::string& cell : cells) {
-      cell.empty() ? csv.append("\"\"") : append_csv_field(csv, cell);
-      csv.push_back(&cell == &cells.back() ? '\n' : ',');
-    }
-  };
-  add_record(headings);
-  std::ranges::for_each(rows, add_record);
-  auto file = std::make_shared<os::File>(os::File::temporary());
-  file->write(csv.view());
-  OpenTable table(Input{"", "the table", "csv", std::move(file)},
-                  {.encoding = "UTF-8", .delimiter = ',', .skip = 0, .threads = 1});
+  auto source = std::make_unique<TextRows>(Tuning{.held_bytes = SIZE_MAX});
+  source->name = "the table";
+  for (std::size_t i = 0; i < headings.size(); ++i) source->add_column({headings[i]}, i);
+  std::vector<TextCell> cells(headings.size());
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = {i, rows[row][i]};
+    source->add_row(static_cast<std::int64_t>(row) + 2, cells);
+  }
+  source->end_block();
+  OpenTable table(std::move(source), {.threads = 1});
   return load_table(table);
 }
 

@@ -1,11 +1,12 @@
 #include <cmath>
+#include <deque>
 #include <unordered_map>
 
 #include "core/access.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "query/frame.h"
 #include "query/queries.h"
+#include "query/stage.h"
 
 namespace pql {
 namespace {
@@ -56,27 +57,23 @@ struct Statistics {
   std::unordered_map<std::string, std::uint64_t> counts;
 };
 
-class StatisticsConsumer final : public Consumer {
+class StatisticsWorker final : public StageWorker {
  public:
-  StatisticsConsumer(const Plan& plan, std::vector<Statistics>& statistics) : plan_(plan), statistics_(statistics) {}
+  StatisticsWorker(const Plan& plan, std::vector<Statistics>& statistics) : plan_(plan), statistics_(statistics) {}
 
-  void attempt(Frame& frame, Selection /*rows*/, const Turn& /*turn*/) override { frame_ = &frame; }
+  void process(Frame& /*frame*/, const Turn& /*turn*/) override {}
 
-  bool accept(const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const Turn& /*turn*/) override {
     for (const std::size_t column : plan_.typed_columns()) {
-      const Vector values = frame_->column(column, {});
-      for (std::size_t row = 0; row < frame_->count(); ++row)
-        statistics_[column].add(values.at(row), plan_.type(column));
+      const Vector values = frame.values(column);
+      for (std::size_t row = 0; row < frame.count(); ++row) statistics_[column].add(values.at(row), plan_.type(column));
     }
     return true;
   }
 
-  void finish_block() override {}
-
  private:
   const Plan& plan_;
   std::vector<Statistics>& statistics_;
-  Frame* frame_ = nullptr;
 };
 
 Description::ColumnSummary summarise(Field field, const Statistics& statistics) {
@@ -91,36 +88,49 @@ Description::ColumnSummary summarise(Field field, const Statistics& statistics) 
   return summary;
 }
 
+class DescribeStage final : public Stage {
+ public:
+  // Memory stays bounded, however many columns there are.
+  DescribeStage(Plan& plan, Description& description)
+      : plan_(plan),
+        description_(description),
+        most_distinct_(std::clamp<std::size_t>(100'000 / (plan.column_count() + 1), 10, 1000)) {
+    for (std::size_t i = 0; i < plan.source().attribute_count(); ++i) plan.want_values(i);
+  }
+
+  std::unique_ptr<StageWorker> make_worker() override {
+    return std::make_unique<StatisticsWorker>(
+        plan_, by_thread_.emplace_back(plan_.column_count(), Statistics{most_distinct_}));
+  }
+
+  std::unique_ptr<Source> finish(const PassReport& report) override {
+    description_ = {report.rows, plan_.source().properties, {}};
+    for (const std::size_t column : plan_.typed_columns()) {
+      Statistics whole{most_distinct_};
+      for (const std::vector<Statistics>& part : by_thread_) whole.merge(part[column]);
+      description_.columns.push_back(summarise({plan_.name(column), plan_.type(column)}, whole));
+    }
+    const auto has_decimal_commas = [&](std::size_t column) {
+      return plan_.table().reading(column).mark == ',' && plan_.type(column) == Type::number();
+    };
+    if (std::ranges::any_of(plan_.typed_columns(), has_decimal_commas))
+      description_.properties.emplace_back("decimal mark", "comma");
+    return nullptr;
+  }
+
+ private:
+  const Plan& plan_;
+  Description& description_;
+  std::size_t most_distinct_;
+  std::deque<std::vector<Statistics>> by_thread_;
+};
+
 }  // namespace
 
 Description describe_table(OpenTable& table) {
   Description description;
-  table.run([&] {
-    Plan plan(table, {}, {});
-    const Source& source = table.source();
-    for (std::size_t i = 0; i < plan.column_count(); ++i) {
-      if (i != source.area_column) plan.want_values(i);
-    }
-    table.rely_on(plan.typed_columns());
-    // Memory stays bounded, however many columns there are.
-    const std::size_t most_distinct = std::clamp<std::size_t>(100'000 / (plan.column_count() + 1), 10, 1000);
-    std::deque<std::vector<Statistics>> by_thread;
-    const PassReport report = scan(plan, [&] {
-      return std::make_unique<StatisticsConsumer>(
-          plan, by_thread.emplace_back(plan.column_count(), Statistics{most_distinct}));
-    });
-    description = {report.rows, source.properties, {}};
-    for (const std::size_t column : plan.typed_columns()) {
-      Statistics whole{most_distinct};
-      for (const std::vector<Statistics>& part : by_thread) whole.merge(part[column]);
-      description.columns.push_back(summarise({plan.name(column), plan.type(column)}, whole));
-    }
-    const auto has_decimal_commas = [&](std::size_t column) {
-      return table.reading(column).mark == ',' && plan.type(column) == Type::number();
-    };
-    if (std::ranges::any_of(plan.typed_columns(), has_decimal_commas))
-      description.properties.emplace_back("decimal mark", "comma");
-  });
+  const Step step = [&](Plan& plan) { return std::make_unique<DescribeStage>(plan, description); };
+  run_steps(table, {&step, 1}, {});
   return description;
 }
 

@@ -2,31 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "core/number_text.h"
-#include "core/text.h"
 #include "core/value_text.h"
 #include "table/convert.h"
+#include "table/geometry/measure.h"
+#include "table/spell.h"
 
 namespace pql {
-namespace {
-
-/// A window whose text for one column is longer is made smaller.
-constexpr std::size_t most_window_text = 8 << 20;
-
-void append_cell(Bytes& out, Datum value, bool lists_as_json) {
-  switch (value.tag()) {
-    case Tag::integer: return out.extend_to(write_integer(out.room_for(number_text_room), value.integer()));
-    case Tag::number: return out.extend_to(write_cell_number(out.room_for(number_text_room), value.number()));
-    case Tag::string: return out.append(value.string());
-    case Tag::missing: return;
-    default: break;
-  }
-  std::string text;
-  (lists_as_json ? append_json : append_text)(text, value);
-  out.append(text);
-}
-
-}  // namespace
 
 Frame::Frame(const Plan& plan) : plan_(plan), slots_(plan.column_count()) {
   for (std::size_t i = 0; i < slots_.size(); ++i) {
@@ -34,121 +15,113 @@ Frame::Frame(const Plan& plan) : plan_(plan), slots_(plan.column_count()) {
   }
 }
 
-Selection Frame::move_to(BlockReader& block, std::size_t first, std::size_t count) {
+void Frame::move_to(BlockReader& block, std::size_t first, std::size_t count) {
   block_ = &block;
-  first_ = first;
-  count_ = count;
+  window_ = {first, count};
   arena_.reset();
-  texts_used_ = 0;
-  for (const std::size_t index : plan_.typed_columns()) convert(index);
-  for (std::size_t i = slots_.size(); i > 0 && plan_.is_computed(i - 1); --i) slots_[i - 1].known = {};
-  const std::span<Word> rows = all_rows(arena_, count);
-  for (const std::size_t filter : plan_.filters()) {
-    const Vector passes = column(filter, rows);
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] &= passes.trues(i);
-  }
-  return rows;
+  rows_ = all_rows(arena_, count);
+  for (const std::size_t column : plan_.typed_columns()) convert(column);
+  for (std::size_t i = plan_.source().attribute_count(); i < slots_.size(); ++i) slots_[i].known = {};
 }
 
-void Frame::convert(std::size_t index) {
+std::span<const std::uint32_t> Frame::list_rows() {
+  std::uint32_t* const first = arena_.allocate<std::uint32_t>(count()).data();
+  std::uint32_t* end = first;
+  for_each_row(rows_, [&](std::size_t row) { *end++ = static_cast<std::uint32_t>(row); });
+  return {first, end};
+}
+
+void Frame::convert(std::size_t column) {
   const OpenTable& table = plan_.table();
-  const Reading& reading = table.reading(index);
-  Slot& slot = slots_[index];
-  slot.cells = block_->cells(index, first_, count_, arena_);
+  const Reading& reading = table.reading(column);
+  Vector cells = block_->cells(column, window_, arena_);
+  const auto as_text = [&] {
+    return spell_cells(cells, rows_, count(), plan_.source().columns[column].stored.kind, arena_);
+  };
+  if (cells.layout != Vector::Layout::spans && !converts_directly(cells, reading.type)) cells = as_text();
+  slots_[column].cells = cells;
   try {
-    slot.values = convert_cells(slot.cells, count_, reading, table.tuning().set, arena_);
+    slots_[column].values = convert_cells(cells, count(), reading, table.tuning().set, arena_);
   } catch (const Misfit& misfit) {
-    if (!table.is_certain(index)) throw Surprise{};
-    const std::string cell = brief_literal(slot.cells.spans[misfit.row]);
-    throw Error(ErrorKind::data,
-                fmt::format("{} at {} holds {}, which is not {}", plan_.name(index),
-                            table.source().describe_place(block_->place(first_ + misfit.row)), cell,
-                            with_article(reading.type)),
-                fmt::format("--null {} reads it as missing, and --type {}=string keeps the column as text", cell,
-                            plan_.name(index)));
+    if (!table.is_final(column)) throw TypeGuessFailed{};
+    const std::string cell = brief_literal(as_text().spans[misfit.row]);
+    throw plan_.source().cell_error(plan_.name(column), place(misfit.row),
+                                    fmt::format("holds {}, which is not {}", cell, with_article(reading.type)),
+                                    fmt::format("--null {} reads it as missing, and {} keeps the column as text", cell,
+                                                type_option(plan_.name(column), "string")));
   }
 }
 
 Vector Frame::column(std::size_t index, Selection rows) {
+  assert(index < slots_.size() && rows.size() == rows_.size());
   Slot& slot = slots_[index];
-  if (!slot.evaluator) return slot.values;
+  if (slot.cells) return slot.values;
   if (slot.known.empty()) {
-    slot.evaluator->start(*this, count_, block_->first_row + static_cast<std::int64_t>(first_));
-    slot.values = slot.evaluator->evaluate(rows);
+    if (slot.evaluator) slot.evaluator->start(*this, count(), position(0));
+    slot.values = work_out(index, rows);
     slot.known = make_bitmap(arena_, rows.size(), [&](std::size_t i) { return rows[i]; });
     return slot.values;
   }
   const Selection fresh = make_bitmap(arena_, rows.size(), [&](std::size_t i) { return rows[i] & ~slot.known[i]; });
   if (is_empty(fresh)) return slot.values;
-  const VectorBuffer merged(arena_, plan_.type(index), count_);
+  const VectorBuffer merged(arena_, plan_.type(index), count());
   merged.assign(slot.values, slot.known);
-  merged.assign(slot.evaluator->evaluate(fresh), fresh);
+  merged.assign(work_out(index, fresh), fresh);
   for (std::size_t i = 0; i < rows.size(); ++i) slot.known[i] |= fresh[i];
   return slot.values = merged.view();
 }
 
-template <class Spell>
-Vector Frame::spell_rows(const Vector& values, Selection rows, Spell spell) {
-  Bytes& out = texts_used_ < texts_.size() ? texts_[texts_used_] : texts_.emplace_back();
-  ++texts_used_;
-  out.clear();
-  std::uint32_t* begins = arena_.allocate<std::uint32_t>(count_).data();
-  std::uint32_t* ends = arena_.allocate<std::uint32_t>(count_).data();
-  for_each_row(rows, [&](std::size_t row) {
-    if (out.size() > most_window_text) throw Error(ErrorKind::limit, "too much text for one window");
-    begins[row] = static_cast<std::uint32_t>(out.size());
-    spell(row, out);
-    ends[row] = static_cast<std::uint32_t>(out.size());
-  });
-  return Vector::of({out.data(), begins, ends},
-                    make_bitmap(arena_, rows.size(), [&](std::size_t i) { return values.present(i); }).data());
+Vector Frame::work_out(std::size_t column, Selection rows) {
+  std::optional<BatchEvaluator>& evaluator = slots_[column].evaluator;
+  assert(evaluator || plan_.is_geometry(column));
+  return evaluator ? evaluator->evaluate(rows) : areas(rows);
 }
 
-Vector Frame::text(std::size_t index, Selection rows, bool lists_as_json) {
-  const bool is_computed = plan_.is_computed(index);
-  if (!is_computed && !plan_.typed_columns().contains(index)) return block_->cells(index, first_, count_, arena_);
-  const Vector values = column(index, rows);
-  if (is_computed && values.layout == Vector::Layout::spans) return values;
-  const Spans cells = slots_[index].cells.spans;
-  if (!is_computed && !plan_.is_respelled(index)) return Vector::of(cells, values.valid);
-  if (is_computed || plan_.table().source().columns[index].is_written_by_value) {
-    return values.visit([&](auto value_at) {
-      return spell_rows(values, rows,
-                        [&](std::size_t row, Bytes& out) { append_cell(out, value_at(row), lists_as_json); });
-    });
+Vector Frame::read_geometry(Selection rows) {
+  return block_->cells(plan_.source().attribute_count(), {window_.first, window_.count, rows}, arena_);
+}
+
+Vector Frame::areas(Selection rows) {
+  const Source& source = plan_.source();
+  const VectorBuffer areas(arena_, Type::number(), count());
+  const Arena::Mark before_shapes = arena_.mark();
+  for_each_geometry(
+      source, read_geometry(rows), rows, [&](std::size_t row) { return place(row); },
+      [&](std::size_t row, std::string_view bytes) {
+        source.geometry->decode(bytes, geometry_);
+        if (!geometry_.points.empty()) areas.set(row, Datum(area_of(geometry_)));
+      });
+  arena_.release(before_shapes);
+  return areas.view();
+}
+
+Vector Frame::cells(std::size_t column) {
+  if (plan_.is_computed(column)) {
+    // A copy of a column of text keeps its nulls, which the language reads as ''.
+    Vector computed = values(column);
+    const std::optional<std::size_t> original = plan_.original_of(column);
+    if (original && computed.layout == Vector::Layout::spans) computed.valid = cells(*original).valid;
+    return computed;
   }
-  const Reading& reading = plan_.table().reading(index);
-  return spell_rows(values, rows, [&](std::size_t row, Bytes& out) {
-    const std::size_t start = out.size();
-    if (reading.notation.decimal && !values.at(row).is_missing())
-      return out.append(with_decimal_point(cells[row], *reading.notation.decimal));
-    out.append(cells[row]);
-    std::replace(out.data() + start, out.data() + out.size(), ',', '.');
-  });
+  if (const std::optional<Vector> text = block_->original_text(column, window_, arena_)) return *text;
+  const std::optional<Vector>& converted = slots_[column].cells;
+  if (!converted) return block_->cells(column, window_, arena_);
+  const Reading& reading = plan_.table().reading(column);
+  const bool may_have_commas = reading.type.is_numeric() && (reading.mark == ',' || reading.notation.decimal);
+  return may_have_commas && converted->layout == Vector::Layout::spans ? with_decimal_points(column, *converted)
+                                                                       : *converted;
 }
 
-PassReport scan(const Plan& plan, const std::function<std::unique_ptr<Consumer>()>& make_consumer) {
-  const std::vector<std::size_t> columns(plan.read_columns().begin(), plan.read_columns().end());
-  const auto make_worker = [&]() -> Worker {
-    return [&plan, frame = std::make_shared<Frame>(plan), consumer = std::shared_ptr(make_consumer())](
-               BlockReader& block, const Turn& turn) {
-      const auto attempt = [&](std::size_t first, std::size_t count) {
-        try {
-          consumer->attempt(*frame, frame->move_to(block, first, count), turn);
-        } catch (Error& error) {
-          const std::string place = "at " + plan.table().source().describe_place(block.place(first));
-          if (error.row) error.context = error.context.empty() ? place : place + ", " + error.context;
-          throw;
-        }
-      };
-      constexpr std::size_t most_window_rows = 8192;
-      const bool wants_more = in_windows(block.rows, most_window_rows, attempt, [&] { return consumer->accept(turn); });
-      turn.wait();
-      consumer->finish_block();
-      return wants_more;
-    };
-  };
-  return plan.table().pass(columns, make_worker);
+Vector Frame::with_decimal_points(std::size_t column, const Vector& cells) {
+  const std::optional<char> decimal = plan_.table().reading(column).notation.decimal;
+  std::size_t bytes = 0;
+  for_each_row(rows_, [&](std::size_t row) { bytes += cells.spans[row].size(); });
+  const Spans texts = write_texts(rows_, count(), bytes, arena_, [&](char* out, std::size_t row) {
+    if (decimal && slots_[column].values.has_value(row))
+      return std::ranges::copy(with_decimal_point(cells.spans[row], *decimal), out).out;
+    return std::ranges::replace_copy(cells.spans[row], out, ',', '.').out;
+  });
+  return Vector::of(texts, cells.valid);
 }
 
 }  // namespace pql

@@ -1,72 +1,70 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 #include <vector>
 
 #include "eval/batch_evaluator.h"
 #include "query/plan.h"
-#include "table/text_column.h"
 
 namespace pql {
 
-/// The columns of a plan, over a window of one block. The table's are converted at once, which verifies their types.
-/// The computed ones are evaluated only for the rows that are asked for. Each thread has its own.
+/// The batch that passes from stage to stage: the columns of a plan over one window of a block, and the rows that are
+/// still in it. The table's columns are converted at once, which verifies their types. Computed columns and areas are
+/// worked out only for the rows that are asked for. Each thread has its own.
 class Frame final : public ColumnSource {
  public:
   explicit Frame(const Plan& plan);
 
-  /// Gives the rows that pass the filters.
-  Selection move_to(BlockReader& block, std::size_t first, std::size_t count);
+  /// Every row of the window is then selected.
+  void move_to(BlockReader& block, std::size_t first, std::size_t count);
 
+  /// A stage drops a row by clearing its bit.
+  std::span<Word> rows() const { return rows_; }
+  /// The selected rows, in order.
+  std::span<const std::uint32_t> list_rows();
+
+  /// The values of the language, for the selected rows or for some of them.
+  Vector values(std::size_t column) { return this->column(column, rows_); }
   Vector column(std::size_t index, Selection rows) override;
-  /// The text that a file gets for these rows. Missing values are marked if the column's values were wanted.
-  Vector text(std::size_t index, Selection rows, bool lists_as_json = false);
+  /// As `OutputBatch::cells`, for the selected rows.
+  Vector cells(std::size_t column);
+  Vector geometry() { return read_geometry(rows_); }
+  std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter) {
+    return block_->joined_cells(from, to, delimiter, window_, arena_);
+  }
 
-  BlockReader& block() const { return *block_; }
-  std::size_t first() const { return first_; }
-  std::size_t count() const { return count_; }
+  std::size_t count() const { return window_.count; }
+  /// What `row()` gives for a row.
+  std::int64_t position(std::size_t row) const {
+    return block_->first_row + static_cast<std::int64_t>(window_.first + row);
+  }
+  std::int64_t place(std::size_t row) const { return block_->place(window_.first + row); }
   /// Lasts until the frame moves.
   Arena& arena() { return arena_; }
 
  private:
   struct Slot {
-    Vector cells;
+    /// Only for the plan's `typed_columns`.
+    std::optional<Vector> cells;
     Vector values;
     std::optional<BatchEvaluator> evaluator;
-    /// The rows of `values` that have been computed; empty for none.
+    /// The rows of `values` that have been worked out; empty for none.
     std::span<Word> known;
   };
 
-  void convert(std::size_t index);
-  template <class Spell>
-  Vector spell_rows(const Vector& values, Selection rows, Spell spell);
+  void convert(std::size_t column);
+  Vector work_out(std::size_t column, Selection rows);
+  Vector read_geometry(Selection rows);
+  Vector areas(Selection rows);
+  Vector with_decimal_points(std::size_t column, const Vector& cells);
 
   const Plan& plan_;
   std::vector<Slot> slots_;
   Arena arena_;
-  std::deque<Bytes> texts_;
-  std::size_t texts_used_ = 0;
+  Geometry geometry_;
   BlockReader* block_ = nullptr;
-  std::size_t first_ = 0;
-  std::size_t count_ = 0;
+  Window window_;
+  std::span<Word> rows_;
 };
-
-/// What a query does with the rows that pass. Each thread has its own.
-class Consumer {
- public:
-  virtual ~Consumer() = default;
-
-  /// Does all that can fail on a row. It may be called again for a part of the window, so it changes nothing that
-  /// lasts.
-  virtual void attempt(Frame& frame, Selection rows, const Turn& turn) = 0;
-  /// Keeps what the last attempt made. False when no more rows are wanted.
-  virtual bool accept(const Turn& turn) = 0;
-  /// Adds the block's results to the whole. It has the turn.
-  virtual void finish_block() = 0;
-};
-
-/// Runs the plan over its table.
-PassReport scan(const Plan& plan, const std::function<std::unique_ptr<Consumer>()>& make_consumer);
 
 }  // namespace pql

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <deque>
 #include <utility>
 
 #include "core/text.h"
@@ -11,12 +10,22 @@
 
 namespace pql {
 
-OpenTable::OpenTable(Input input, ReadOptions options, Tuning tuning)
-    : options_(std::move(options)), tuning_(tuning), input_(std::move(input)) {
-  if (options_.decimal && !is_one_of(*options_.decimal, ".,"))
+namespace {
+
+ReadOptions checked(ReadOptions options) {
+  if (options.decimal && !is_one_of(*options.decimal, ".,"))
     throw Error(ErrorKind::usage, "the decimal mark must be . or ,");
   constexpr unsigned most_threads = 256;
-  options_.threads = std::min(options_.threads > 0 ? options_.threads : os::core_count(), most_threads);
+  options.threads = std::min(options.threads > 0 ? options.threads : os::core_count(), most_threads);
+  return options;
+}
+
+bool is_declared_integer(const SourceColumn& column) { return column.stored.bits > 0 && column.stored.bits <= 32; }
+
+}  // namespace
+
+OpenTable::OpenTable(const std::string& path, ReadOptions options, Tuning tuning)
+    : options_(checked(std::move(options))), tuning_(tuning), input_(open_input(path, options_)) {
   try {
     open();
   } catch (const NotUtf8& reason) {
@@ -24,22 +33,27 @@ OpenTable::OpenTable(Input input, ReadOptions options, Tuning tuning)
   }
 }
 
-OpenTable::OpenTable(std::unique_ptr<Source> source, const std::vector<Type>& types, const OpenTable& like)
-    : options_{.forgive_case = like.options_.forgive_case,
-               .threads = like.options_.threads,
-               .on_warning = like.options_.on_warning},
-      tuning_(like.tuning_),
-      source_(std::move(source)),
-      is_all_seen_(true) {
-  for (std::size_t i = 0; i < types.size(); ++i) {
-    columns_.push_back(
-        {.forced = types[i], .reading = decide_reading(*source_, source_->columns[i], types[i], {}, {}, {})});
-    columns_.back().reading.note.clear();
-  }
+OpenTable::OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning)
+    : options_(checked(std::move(options))), tuning_(tuning), source_(std::move(source)) {
+  guess_types();
+}
+
+OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
+    : OpenTable(std::move(source),
+                {.forgive_case = origin.options_.forgive_case,
+                 .threads = origin.options_.threads,
+                 .on_warning = origin.options_.on_warning},
+                origin.tuning_) {
+  is_all_seen_ = true;
 }
 
 void OpenTable::open() {
-  source_ = open_source(input_, options_, tuning_);
+  source_ = input_.format->open(input_, options_, tuning_);
+  guess_types();
+}
+
+void OpenTable::guess_types() {
+  null_values_ = values_of_nulls(options_.nulls, options_.decimal);
   columns_.assign(source_->columns.size(), {});
   is_all_seen_ = false;
   apply_forced_types();
@@ -59,7 +73,7 @@ void OpenTable::reopen_as_windows_1252(const NotUtf8& reason) {
 
 void OpenTable::apply_forced_types() {
   std::vector<std::string> names;
-  for (const SourceColumn& column : source_->columns) names.push_back(column.name);
+  for (std::size_t i = 0; i < source_->attribute_count(); ++i) names.push_back(source_->columns[i].name);
   for (const auto& [name, type] : options_.types) {
     if (type.is_list() || type == Type::curve())
       throw Error(ErrorKind::usage, fmt::format("a column cannot be read as {}", with_article(type)));
@@ -78,27 +92,31 @@ void OpenTable::apply_forced_types() {
 }
 
 Notation OpenTable::notation_of(std::size_t column) const {
-  const Declared declared = source_->columns[column].declared;
-  if (declared == Declared::whole || declared == Declared::number)
-    return {.allows_comma = true, .is_lenient = true, .nulls = options_.nulls};
-  return {.decimal = options_.decimal, .allows_comma = source_->may_have_decimal_commas, .nulls = options_.nulls};
+  const Stored& stored = source_->columns[column].stored;
+  if (stored.kind == Stored::Kind::whole || stored.is_fractional())
+    return {.allows_comma = true, .is_lenient = true, .nulls = options_.nulls, .null_values = null_values_};
+  return {.decimal = options_.decimal,
+          .allows_comma = source_->may_have_decimal_commas,
+          .nulls = options_.nulls,
+          .null_values = null_values_};
 }
 
 bool OpenTable::takes_evidence(std::size_t column) const {
-  const Declared declared = source_->columns[column].declared;
+  const SourceColumn& described = source_->columns[column];
   const std::optional<Type> forced = columns_[column].forced;
   if (forced) return forced->is_numeric() && source_->may_have_decimal_commas;
-  return declared == Declared::nothing || declared == Declared::whole;
+  return !described.known_type &&
+         (described.stored.kind == Stored::Kind::untyped || described.stored.kind == Stored::Kind::whole);
 }
 
-bool OpenTable::is_certain(std::size_t column) const {
+bool OpenTable::is_final(std::size_t column) const {
   const ColumnState& state = columns_[column];
-  const bool is_text = source_->columns[column].declared == Declared::nothing && state.evidence.is_text();
+  const bool is_text = source_->columns[column].stored.kind == Stored::Kind::untyped && state.evidence.is_text();
   return state.is_surveyed || is_text || !takes_evidence(column);
 }
 
-bool OpenTable::are_certain(const std::set<std::size_t>& columns) const {
-  return std::ranges::all_of(columns, [&](std::size_t column) { return is_certain(column); });
+bool OpenTable::are_final(const std::set<std::size_t>& columns) const {
+  return std::ranges::all_of(columns, [&](std::size_t column) { return is_final(column); });
 }
 
 std::set<std::size_t> OpenTable::all_columns() const {
@@ -109,21 +127,27 @@ std::set<std::size_t> OpenTable::all_columns() const {
 
 PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool first_block_only) {
   std::vector<std::size_t> open;
-  std::ranges::copy_if(columns, std::back_inserter(open), [&](std::size_t column) { return !is_certain(column); });
+  std::ranges::copy_if(columns, std::back_inserter(open), [&](std::size_t column) {
+    return !is_final(column) && !(first_block_only && is_declared_integer(source_->columns[column]));
+  });
   std::vector<Evidence> found(open.size());
   const auto make_worker = [&]() -> Worker {
     return [&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) mutable {
-      std::vector<std::size_t> news;
+      std::vector<std::size_t> with_new_kinds;
       for (std::size_t i = 0; i < open.size(); ++i, arena->reset()) {
-        if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) news.push_back(i);
+        if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) with_new_kinds.push_back(i);
       }
       turn.wait();
-      for (const std::size_t i : news) found[i].merge(seen[i]);
+      for (const std::size_t i : with_new_kinds) found[i].merge(seen[i]);
       return !first_block_only;
     };
   };
-  PassReport report = run_pass(*source_, {open, first_block_only ? 1 : options_.threads, make_worker,
-                                          first_block_only ? nullptr : options_.on_progress});
+  PassReport report;
+  if (!first_block_only) {
+    report = run_pass(*source_, {open, options_.threads, make_worker, options_.on_progress});
+  } else if (!open.empty() || source_->is_encoding_assumed) {
+    report = run_pass(*source_, {open, 1, make_worker});
+  }
   for (std::size_t i = 0; i < open.size(); ++i) {
     columns_[open[i]].evidence = std::move(found[i]);
     columns_[open[i]].is_surveyed = !first_block_only;
@@ -138,7 +162,7 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
 }
 
 void OpenTable::survey() {
-  if (is_all_seen_ && are_certain(relied_on_))
+  if (is_all_seen_ && are_final(relied_on_))
     throw Error(ErrorKind::data, source_->name + " changed while it was being read");
   fault_ = gather_evidence(relied_on_, false).fault;
   is_all_seen_ = true;
@@ -152,14 +176,14 @@ void OpenTable::run(const std::function<void()>& attempt) {
       relied_on_ = all_columns();
       attempt();
       return report_warnings();
-    } catch (const Surprise&) {
+    } catch (const TypeGuessFailed&) {
       needs_survey = true;
     } catch (const NotUtf8& reason) {
       reopen_as_windows_1252(reason);
     } catch (const Error& error) {
       // With the true types, the error might be another or none.
       const bool rests_on_types = error.kind == ErrorKind::type || error.row.has_value();
-      needs_survey = rests_on_types && !are_certain(relied_on_);
+      needs_survey = rests_on_types && !are_final(relied_on_);
       if (needs_survey) continue;
       report_warnings();
       throw;
@@ -170,16 +194,27 @@ void OpenTable::run(const std::function<void()>& attempt) {
 void OpenTable::rely_on(std::set<std::size_t> columns) {
   const bool rests_on_others =
       std::ranges::any_of(columns, [&](std::size_t column) { return reading(column).rests_on_others; });
-  if (rests_on_others && !are_certain(relied_on_ = all_columns())) throw Surprise{};
+  if (rests_on_others && !are_final(relied_on_ = all_columns())) throw TypeGuessFailed{};
   relied_on_ = std::move(columns);
   for (const std::size_t column : relied_on_) {
     if (const std::optional<Error>& ambiguity = reading(column).ambiguity) throw Error(*ambiguity);
   }
 }
 
-void OpenTable::insist_on_certainty(bool needs_every_row) {
-  if (!is_all_seen_ || !are_certain(relied_on_)) throw Surprise{};
-  if (fault_ && needs_every_row) throw Error(*fault_);
+void OpenTable::require_final_types() const {
+  if (!are_final(relied_on_) || (source_->is_encoding_assumed && !is_all_seen_)) throw TypeGuessFailed{};
+}
+
+void OpenTable::require_final_or_declared_types() const {
+  const auto is_good_enough = [&](std::size_t column) {
+    return is_final(column) || is_declared_integer(source_->columns[column]);
+  };
+  if (source_->is_encoding_assumed || !std::ranges::all_of(relied_on_, is_good_enough)) require_final_types();
+}
+
+void OpenTable::require_sound_rows() const {
+  if (!is_all_seen_ || !are_final(relied_on_)) throw TypeGuessFailed{};
+  if (fault_) throw Error(*fault_);
 }
 
 PassReport OpenTable::pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker) {

@@ -1,7 +1,8 @@
 // A table, and what is known so far about the types of its columns.
 //
 // A type comes from all of a column's cells, yet one pass usually does. Types are guessed from the first block, and a
-// query checks every cell that it converts. On a surprise, the columns in use are surveyed and the query starts again.
+// query checks every cell that it converts. If one does not fit, the columns in use are surveyed, which is a pass that
+// only looks at their cells, and the query starts again with final types.
 #pragma once
 
 #include <functional>
@@ -15,33 +16,39 @@
 
 namespace pql {
 
-/// Thrown when the guessed types turn out to be wrong, or not to be good enough.
-struct Surprise {};
+/// Thrown when a guessed type turns out to be wrong, or when a guess is not good enough. `OpenTable::run` catches it.
+struct TypeGuessFailed {};
 
 class OpenTable {
  public:
-  OpenTable(const std::string& path, const ReadOptions& options, Tuning tuning = {})
-      : OpenTable(open_input(path, options), options, tuning) {}
-  OpenTable(Input input, ReadOptions options, Tuning tuning = {});
-  /// For a source that pql made itself, whose `types` are known. The other settings are those of `like`.
-  OpenTable(std::unique_ptr<Source> source, const std::vector<Type>& types, const OpenTable& like);
+  OpenTable(const std::string& path, ReadOptions options, Tuning tuning = {});
+  /// For a source that is already open, and all in UTF-8.
+  OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning = {});
+  /// For the result of a stage that ran on `origin`.
+  OpenTable(std::unique_ptr<Source> source, const OpenTable& origin);
 
   const Source& source() const { return *source_; }
   const ReadOptions& options() const { return options_; }
   const Tuning& tuning() const { return tuning_; }
   const Reading& reading(std::size_t column) const { return columns_[column].reading; }
-  /// Whether a cell that does not fit the column's type is an error rather than a surprise.
-  bool is_certain(std::size_t column) const;
+  /// Whether a cell that does not fit the column's type is an error rather than a wrong guess.
+  bool is_final(std::size_t column) const;
+  bool is_forced(std::size_t column) const { return columns_[column].forced.has_value(); }
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
 
   // Within an attempt:
 
-  /// Says which columns' types the attempt rests on. It must convert every cell of them, or else insist.
+  /// Says which columns' types the attempt rests on. It must convert every cell of them, or else require
+  /// final types.
   void rely_on(std::set<std::size_t> columns);
-  /// Throws a Surprise unless the whole file has been seen, and so those types and the encoding are certain.
-  void insist_on_certainty(bool needs_every_row);
+  /// Throws TypeGuessFailed unless those types and the encoding are final.
+  void require_final_types() const;
+  /// The same, but takes the file's word that a narrow column of whole numbers holds integers.
+  void require_final_or_declared_types() const;
+  /// As `require_final_types`, and also throws for a malformed row anywhere in the file.
+  void require_sound_rows() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
   void warn(Diagnostic warning) { warnings_.push_back(std::move(warning)); }
 
@@ -54,17 +61,19 @@ class OpenTable {
   };
 
   void open();
+  void guess_types();
   void reopen_as_windows_1252(const NotUtf8& reason);
   void apply_forced_types();
   Notation notation_of(std::size_t column) const;
   bool takes_evidence(std::size_t column) const;
-  bool are_certain(const std::set<std::size_t>& columns) const;
+  bool are_final(const std::set<std::size_t>& columns) const;
   std::set<std::size_t> all_columns() const;
   PassReport gather_evidence(const std::set<std::size_t>& columns, bool first_block_only);
   void survey();
   void report_warnings();
 
   ReadOptions options_;
+  std::vector<double> null_values_;
   Tuning tuning_;
   Input input_;
   std::unique_ptr<Source> source_;

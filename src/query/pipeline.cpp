@@ -53,7 +53,8 @@ namespace {
 
 class Run {
  public:
-  Run(const Source& source, const Pass& pass) : pass_(pass), blocks_(source.block_count()) {}
+  Run(const Source& source, const Pass& pass)
+      : pass_(pass), blocks_(source.block_count()), records_(source.record_count) {}
 
   void work(BlockReader& reader, const Worker& worker) {
     try {
@@ -75,21 +76,27 @@ class Run {
       reader.load(block);
       settling_.wait_for(block);
       reader.settle(cursor_);
-      if (!reader.fault) settling_.admit(block + 1);
+      if (!reader.fault && !reader.is_last) settling_.admit(block + 1);
       const bool wants_more = worker(reader, turn);
       turn.wait();
       record(reader, wants_more);
-      if (pass_.on_progress) pass_.on_progress(static_cast<double>(block + 1) / static_cast<double>(blocks_));
+      if (pass_.on_progress) pass_.on_progress(share_done(block, reader));
     } catch (const Cancelled&) {
       throw;
     } catch (...) {
       turn.wait();
       failure_ = std::current_exception();
     }
-    if (!failure_ && !report_.fault && !report_.was_stopped) return finishing_.admit(block + 1);
+    if (!failure_ && !report_.fault && !report_.was_stopped && !reader.is_last) return finishing_.admit(block + 1);
     settling_.close();
     finishing_.close();
     throw Cancelled{};
+  }
+
+  double share_done(std::size_t block, const BlockReader& reader) const {
+    if (blocks_ != Source::unknown_block_count) return static_cast<double>(block + 1) / static_cast<double>(blocks_);
+    if (reader.is_last) return 1;
+    return records_ > 0 ? static_cast<double>(report_.rows) / static_cast<double>(records_.value_or(1)) : 0;
   }
 
   void record(const BlockReader& reader, bool wants_more) {
@@ -102,6 +109,7 @@ class Run {
 
   const Pass& pass_;
   std::size_t blocks_;
+  std::optional<std::uint64_t> records_;
   std::atomic<std::size_t> next_block_ = 0;
   Turnstile settling_;
   Cursor cursor_;

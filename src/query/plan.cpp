@@ -10,8 +10,20 @@
 #include "eval/builtins.h"
 
 namespace pql {
+namespace {
 
-Plan::Plan(OpenTable& table, const Query& query, const Options& options)
+/// What is left of a column's stored kind when the user gives it a type.
+Stored stored_when_forced(const Stored& stored, Type type) {
+  const bool still_fits = type == Type::string()    ? stored.kind == Stored::Kind::text
+                          : type == Type::integer() ? stored.kind == Stored::Kind::whole
+                          : type == Type::number()  ? stored.kind == Stored::Kind::whole || stored.is_fractional()
+                                                    : stored.kind == Stored::Kind::boolean;
+  return still_fits ? stored : Stored();
+}
+
+}  // namespace
+
+Plan::Plan(OpenTable& table, const Options& options)
     : table_(table),
       scope_(std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options))),
       source_columns_(table.source().columns.size()) {
@@ -19,17 +31,14 @@ Plan::Plan(OpenTable& table, const Query& query, const Options& options)
   for (std::size_t i = 0; i < source_columns_; ++i) {
     const SourceColumn& column = table.source().columns[i];
     const Reading& reading = table.reading(i);
-    if (i == table.source().area_column) {
-      scope_->add_area();
+    if (const std::optional<GeometryColumn>& geometry = table.source().geometry; geometry && is_geometry(i)) {
+      scope_->add_geometry(may_have_area(geometry->type.kind));
     } else {
       // An ambiguous column passes for a number here, so that the error is the ambiguity itself.
       scope_->add({column.name, reading.ambiguity ? Type::number() : reading.type, reading.is_undecided, reading.note});
     }
     if (!column.is_hidden) visible_.push_back(i);
   }
-  for (const Query::Addition& addition : query.add) add(addition);
-  for (const std::string& condition : query.where)
-    filters_.push_back(compute({condition, "--where", {Type::boolean()}}));
 }
 
 void Plan::add(const Query::Addition& addition) {
@@ -46,7 +55,7 @@ void Plan::add(const Query::Addition& addition) {
 }
 
 std::size_t Plan::compute(Request request) {
-  request.place = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
+  request.random_stream = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
   const std::size_t column = keep(compile_program(request, scope_));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
@@ -73,28 +82,72 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
 
 void Plan::want_values(std::size_t column) {
   if (is_computed(column)) return;
-  typed_.insert(column);
+  if (!is_geometry(column)) typed_.insert(column);
   read_.insert(column);
 }
 
-void Plan::want_text(std::size_t column) {
+void Plan::want_cells(std::size_t column) {
   if (is_computed(column)) return;
+  read_.insert(column);
+  if (is_geometry(column)) return;
   const Reading& reading = table_.reading(column);
   // Whether a comma is a decimal mark depends on the type, and a type that the user gave must be checked.
-  const bool may_be_respelled =
-      table_.source().may_have_decimal_commas || reading.notation.decimal || is_respelled(column);
+  const bool may_be_respelled = source().may_have_decimal_commas || reading.notation.decimal || is_respelled(column);
   if (may_be_respelled || (reading.is_given && reading.type != Type::string())) typed_.insert(column);
-  read_.insert(column);
+}
+
+bool Plan::is_written_by_value(std::size_t column) const {
+  if (is_computed(column)) return type(column) != Type::string();
+  // In a format with types, a value that --null names is written as a null, like any other.
+  const SourceColumn& stored = source().columns[column];
+  const bool has_more_nulls =
+      stored.stored.kind != Stored::Kind::untyped && !table_.reading(column).notation.nulls.empty();
+  return type(column).is_numeric() && (stored.is_written_by_value || has_more_nulls);
 }
 
 bool Plan::is_respelled(std::size_t column) const {
   const Reading& reading = table_.reading(column);
-  return reading.type.is_numeric() &&
-         (table_.source().columns[column].is_written_by_value || reading.mark == ',' || reading.notation.decimal);
+  return is_written_by_value(column) ||
+         (reading.type.is_numeric() && (reading.mark == ',' || reading.notation.decimal));
 }
 
-std::vector<std::size_t> Plan::select(const std::vector<std::string>& names) const {
-  std::vector<std::size_t> columns;
+std::string Plan::name(std::size_t column) const {
+  return column < scope_->columns().size() ? scope_->columns()[column].name : "text";
+}
+
+bool Plan::is_bare_name(std::size_t column) const {
+  const Node& root = *program(column)->root;
+  const std::string& text = program(column)->source;
+  return root.kind == Node::Kind::column &&
+         root.span == Span::between(text.find_first_not_of(" \t\r\n"), text.find_last_not_of(" \t\r\n") + 1);
+}
+
+std::optional<std::size_t> Plan::original_of(std::size_t column) const {
+  while (is_computed(column) && is_bare_name(column))
+    column = program(column)->root->index;
+  if (is_computed(column) || is_geometry(column)) return {};
+  return column;
+}
+
+OutputField Plan::field(std::size_t column) const {
+  OutputField field{.name = name(column),
+                    .type = type(column),
+                    .is_whole = type(column) == Type::integer(),
+                    .is_written_by_value = is_written_by_value(column)};
+  const std::optional<std::size_t> original = original_of(column);
+  if (!original || type(*original) != field.type) return field;
+  const SourceColumn& from = source().columns[*original];
+  const Reading& reading = table_.reading(*original);
+  const bool is_forced = table_.is_forced(*original);
+  field.stored = is_forced ? stored_when_forced(from.stored, field.type) : from.stored;
+  // A number computed from text is written with a point, even if it is a mere copy.
+  if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = reading.is_whole;
+  field.is_key = *original == column && from.is_key && !is_forced && reading.notation.null_values.empty();
+  return field;
+}
+
+void Plan::select(const std::vector<std::string>& names) {
+  visible_.clear();
   for (const std::string& wanted : names) {
     std::optional<std::size_t> column = scope_->find(wanted);
     if (!column) column = scope_->find_loosely(wanted);
@@ -109,9 +162,8 @@ std::vector<std::size_t> Plan::select(const std::vector<std::string>& names) con
           remark(Severity::warning, fmt::format("there is no column {}, so {} is used; Patchworks would refuse this",
                                                 brief_literal(wanted), brief_literal(name(*column)))));
     }
-    columns.push_back(*column);
+    visible_.push_back(*column);
   }
-  return names.empty() ? visible_ : columns;
 }
 
 }  // namespace pql

@@ -8,56 +8,69 @@
 
 #include "compile/compile.h"
 #include "query/open_table.h"
+#include "table/writer.h"
 
 namespace pql {
 
-/// A query's expressions, compiled for the table's types as they are known now.
+/// The columns that the stages of one pass share, compiled for the table's types as they are known now.
 ///
 /// Columns are numbered: first the table's, then one for each expression, of which the additions come first and have
-/// names.
+/// names. The value of the table's geometry column is its area.
 class Plan {
  public:
-  Plan(OpenTable& table, const Query& query, const Options& options);
+  Plan(OpenTable& table, const Options& options);
+
+  /// A computed column, after the visible ones or in place of the one with its name.
+  void add(const Query::Addition& addition);
+  /// Makes these the visible columns.
+  void select(const std::vector<std::string>& names);
+  void show_only(std::size_t column) { visible_ = {column}; }
 
   /// Adds a nameless column.
   std::size_t compute(Request request);
   /// The same for an expression of a model, which has the options and the functions of `model`. Later ones see it by
   /// `name`, unless a column of the table has that name.
   std::size_t compute_for_model(const Request& request, const Scope& model, const std::string& name);
-  /// Says that a column's values will be wanted, or only its text.
+  /// Says that a column's values will be wanted, or only its cells as they are stored.
   void want_values(std::size_t column);
-  void want_text(std::size_t column);
-
-  /// By name, or all that are not hidden when there are no names.
-  std::vector<std::size_t> select(const std::vector<std::string>& names) const;
+  void want_cells(std::size_t column);
 
   bool is_computed(std::size_t column) const { return column >= source_columns_; }
+  bool is_geometry(std::size_t column) const { return !is_computed(column) && column == source().attribute_count(); }
   const std::shared_ptr<const Program>& program(std::size_t column) const {
+    assert(is_computed(column) && column < column_count());
     return programs_[column - source_columns_];
   }
   Type type(std::size_t column) const {
     return is_computed(column) ? program(column)->type() : table_.reading(column).type;
   }
-  const std::string& name(std::size_t column) const { return scope_->columns()[column].name; }
+  std::string name(std::size_t column) const;
+  /// Whether a computed column's expression is nothing but the name of another.
+  bool is_bare_name(std::size_t column) const;
+  /// The table's column of which this is a mere copy, or which it is.
+  std::optional<std::size_t> original_of(std::size_t column) const;
+  /// What a writer needs to know of a column.
+  OutputField field(std::size_t column) const;
   /// Whether a column of the table is written other than as its cells stand.
   bool is_respelled(std::size_t column) const;
 
   OpenTable& table() const { return table_; }
+  const Source& source() const { return table_.source(); }
   std::size_t column_count() const { return source_columns_ + programs_.size(); }
-  const std::vector<std::size_t>& filters() const { return filters_; }
+  /// The columns of the output, in order.
+  const std::vector<std::size_t>& visible() const { return visible_; }
   /// The table's columns that are converted, and all that are read.
   const std::set<std::size_t>& typed_columns() const { return typed_; }
   const std::set<std::size_t>& read_columns() const { return read_; }
 
  private:
-  void add(const Query::Addition& addition);
   std::size_t keep(std::shared_ptr<const Program> program);
+  bool is_written_by_value(std::size_t column) const;
 
   OpenTable& table_;
   std::shared_ptr<Scope> scope_;
   std::size_t source_columns_;
   std::vector<std::shared_ptr<const Program>> programs_;
-  std::vector<std::size_t> filters_;
   std::vector<std::size_t> visible_;
   std::set<std::size_t> typed_;
   std::set<std::size_t> read_;

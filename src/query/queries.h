@@ -5,14 +5,15 @@
 
 namespace pql {
 
-/// Gives the number of rows in the result, as do its two forms below.
+/// These two give the number of rows in the result.
 std::uint64_t run_query(OpenTable& table, const Query& query, const Output& output, const Options& options);
-/// A query without a summary.
-std::uint64_t write_rows(OpenTable& table, const Query& query, const Output& output, const Options& options);
-std::uint64_t write_summary(OpenTable& table, const Query& query, const Output& output, const Options& options);
+std::uint64_t export_query(OpenTable& table, const Query& query, const ArrowOutput& output, const Options& options);
+
+LookupTable load_query(OpenTable& table, const Query& query, const Options& options);
+/// With the hidden columns too.
+LookupTable load_table(OpenTable& table);
 
 Description describe_table(OpenTable& table);
-LookupTable load_table(OpenTable& table);
 Explanation explain_on_table(OpenTable& table, std::string_view source, const std::vector<std::string>& where,
                              const Options& options);
 

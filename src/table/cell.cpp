@@ -57,9 +57,8 @@ Cell classify_word(std::string_view text, const Notation& notation) {
 
 Cell classify_whole(std::string_view text, double value) {
   const std::optional<std::int64_t> whole = parse_whole(text);
-  constexpr std::int64_t largest_exact = std::int64_t{1} << 53;
-  if (!whole || *whole > largest_exact || *whole < -largest_exact) return {CellKind::too_long, value};
-  return {fits_integer(*whole) ? CellKind::integer : CellKind::unmarked, value};
+  if (!whole || !fits_number(*whole)) return {CellKind::too_long, value};
+  return {fits_integer(*whole) ? CellKind::integer : CellKind::wide, value};
 }
 
 Cell classify_number(std::string_view text, const Notation& notation) {
@@ -103,8 +102,21 @@ Cell classify(std::string_view text, const Notation& notation) {
   const std::string_view digits = without_sign(text);
   if (digits.empty() || !(is_digit(digits.front()) || digits.front() == '.' || digits.front() == ','))
     return classify_word(text, notation);
-  return notation.decimal ? classify_number(without_thousands(text, *notation.decimal), notation)
-                          : classify_number(text, notation);
+  const Cell cell = notation.decimal ? classify_number(without_thousands(text, *notation.decimal), notation)
+                                     : classify_number(text, notation);
+  const bool is_number = cell.kind >= CellKind::integer && cell.kind < CellKind::leading_zero;
+  return is_number && contains(notation.null_values, cell.value) ? Cell{CellKind::blank} : cell;
+}
+
+std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::optional<char> decimal) {
+  using enum CellKind;
+  constexpr CellKinds plain_numbers{integer, wide, unmarked, point, point_or_thousands, comma};
+  std::vector<double> values;
+  for (const std::string& null : nulls) {
+    const Cell cell = classify(null, {.decimal = decimal, .allows_comma = true});
+    if (plain_numbers.has(cell.kind)) values.push_back(cell.value);
+  }
+  return values;
 }
 
 std::string with_decimal_point(std::string_view text, char decimal) {

@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pql {
 
@@ -15,7 +16,9 @@ enum class CellKind : std::uint8_t {
   null_word,
   boolean,
   integer,
-  /// A number with no decimal mark that is no integer: `3000000000`, `1e5`, `NaN`.
+  /// A whole number beyond 32 bits.
+  wide,
+  /// Any other number with no decimal mark: `1e5`, `NaN`.
   unmarked,
   point,
   comma,
@@ -49,7 +52,9 @@ struct Notation {
   bool allows_comma = false;
   /// The column is known to be numeric or boolean, so `007`, `8.0` and `Y` are values like any other.
   bool is_lenient = false;
+  /// The user's further spellings of a missing value, and the values of those that are numbers.
   std::span<const std::string> nulls;
+  std::span<const double> null_values;
 };
 
 struct Cell {
@@ -63,6 +68,8 @@ Cell classify(std::string_view text, const Notation& notation);
 /// With either decimal mark, and however long.
 bool looks_numeric(std::string_view text);
 bool is_null_spelling(std::string_view text, const Notation& notation);
+/// For `Notation::null_values`.
+std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::optional<char> decimal);
 
 /// A numeric cell with a decimal point and no separators between thousands.
 std::string with_decimal_point(std::string_view text, char decimal);

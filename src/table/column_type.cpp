@@ -17,14 +17,8 @@ constexpr CellKinds textual{leading_zero, too_long, text};
 constexpr CellKinds with_point{point, point_or_thousands};
 constexpr CellKinds with_comma{comma, comma_or_thousands};
 constexpr CellKinds fractional{unmarked, point, point_or_thousands, comma, comma_or_thousands};
-constexpr CellKinds numeric{integer, unmarked, point, point_or_thousands, comma, comma_or_thousands};
-
-/// The option that gives a column a type, quoted for the shell where that is needed.
-std::string type_option(const std::string& name, std::string_view type) {
-  const bool is_bare =
-      std::ranges::all_of(name, [](char c) { return is_ascii_letter(c) || is_digit(c) || c == '_' || !is_ascii(c); });
-  return fmt::format("--type {0}{1}={2}{0}", is_bare ? "" : "\"", name, type);
-}
+constexpr CellKinds beyond_integers{wide, unmarked, point, point_or_thousands, comma, comma_or_thousands};
+constexpr CellKinds numeric{integer, wide, unmarked, point, point_or_thousands, comma, comma_or_thousands};
 
 struct Decision {
   std::string because(const Evidence::Witness& witness) const {
@@ -37,10 +31,11 @@ struct Decision {
     reading.is_given = true;
     reading.notation.is_lenient = true;
     reading.note = fmt::format("{} is {} because {}", column.name, with_article(type), why);
-    reading.accepted = type == Type::boolean()   ? CellKinds{boolean, integer}
-                       : type == Type::integer() ? CellKinds{integer}
-                                                 : CellKinds{integer, unmarked,           point,   point_or_thousands,
-                                                             comma,   comma_or_thousands, too_long};
+    reading.is_whole = type == Type::integer();
+    reading.accepted = type == Type::boolean() ? CellKinds{boolean, integer} : CellKinds{integer};
+    if (type != Type::number()) return;
+    reading.accepted = numeric;
+    reading.accepted.add(too_long);
   }
 
   void as_text() {
@@ -70,6 +65,7 @@ struct Decision {
   void as_values(Type type, CellKinds accepted, CellKinds shown) {
     reading.type = type;
     reading.accepted = accepted;
+    reading.is_whole = accepted.has(integer) && !accepted.has_any(fractional);
     reading.note =
         fmt::format("{}; {} reads it as text", because(*evidence.first(shown)), type_option(column.name, "string"));
   }
@@ -102,9 +98,11 @@ struct Decision {
     } else if (kinds.has_any(fractional)) {
       if (!choose_mark(marks)) return;
       as_values(Type::number(),
-                reading.mark == ',' ? CellKinds{integer, unmarked, comma, comma_or_thousands}
-                                    : CellKinds{integer, unmarked, point, point_or_thousands},
-                fractional);
+                reading.mark == ',' ? CellKinds{integer, wide, unmarked, comma, comma_or_thousands}
+                                    : CellKinds{integer, wide, unmarked, point, point_or_thousands},
+                beyond_integers);
+    } else if (kinds.has(wide)) {
+      as_values(Type::number(), {integer, wide}, {wide});
     } else if (kinds.has(integer)) {
       as_values(Type::integer(), {integer}, {integer});
     } else {
@@ -118,13 +116,15 @@ struct Decision {
     if (kinds.has(too_long)) {
       reading.note = because(*evidence.first({too_long})) + ", which is beyond 2^53; " +
                      type_option(column.name, "number") + " rounds it";
+      reading.is_whole = true;
       return;
     }
-    const bool is_wide = kinds.has_any(fractional);
-    reading.type = is_wide ? Type::number() : Type::integer();
-    reading.accepted = is_wide ? numeric : CellKinds{integer};
-    reading.note = is_wide ? because(*evidence.first(fractional))
-                           : fmt::format("{} is an integer because the file declares it whole", column.name);
+    if (kinds.has_any(beyond_integers))
+      return as_values(Type::number(), kinds.has_any(fractional) ? numeric : CellKinds{integer, wide}, beyond_integers);
+    reading.type = Type::integer();
+    reading.accepted = {integer};
+    reading.is_whole = true;
+    reading.note = fmt::format("{} is an integer because the file declares it whole", column.name);
     reading.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
   }
 
@@ -136,30 +136,58 @@ struct Decision {
 
 }  // namespace
 
+std::string type_option(std::string_view column, std::string_view type) {
+  const bool is_bare =
+      std::ranges::all_of(column, [](char c) { return is_ascii_letter(c) || is_digit(c) || c == '_' || !is_ascii(c); });
+  return fmt::format("--type {0}{1}={2}{0}", is_bare ? "" : "\"", column, type);
+}
+
+bool Evidence::is_settled(const Notation& notation) const {
+  return notation.is_lenient ? kinds_.has(too_long) : is_text();
+}
+
 bool Evidence::gather(BlockReader& block, std::size_t column, const Notation& notation, InstructionSet set,
                       Arena& arena) {
-  const auto is_settled = [&] { return notation.is_lenient ? kinds_.has(too_long) : is_text(); };
-  if (is_settled()) return false;
+  if (is_settled(notation) || block.rows == 0) return false;
   const std::size_t known = witnesses_.size();
-  const Vector cells = block.cells(column, 0, block.rows, arena);
-  const char mark = notation.decimal.value_or(kinds_.has(comma) ? ',' : '.');
-  const std::span<ParsedGroup> groups = arena.allocate<ParsedGroup>(words_for(block.rows));
-  parse_short_numbers(set, cells.spans, block.rows, mark, arena.allocate<double>(padded(block.rows)).data(),
-                      groups.data());
-  const Selection rows = all_rows(arena, block.rows);
-  for (std::size_t i = 0; i < groups.size() && !is_settled(); ++i) {
-    // A parsed cell is news only until one like it has been seen.
-    Word dull = groups[i].empty;
-    if (kinds_.has(integer)) dull |= groups[i].parsed & ~groups[i].marked;
-    if (kinds_.has(mark == ',' ? comma : point)) dull |= groups[i].marked;
-    const Word news = rows[i] & ~dull;
-    for_each_row({&news, 1}, [&](std::size_t lane) {
-      const std::size_t row = i * word_rows + lane;
-      const CellKind kind = classify(cells.spans[row], notation).kind;
-      if (!kinds_.has(kind)) note(kind, {block.place(row), abbreviated(cells.spans[row])});
-    });
+  const Vector cells = block.cells(column, {0, block.rows}, arena);
+  if (cells.layout == Vector::Layout::spans) {
+    gather_text(block, cells.spans, notation, set, arena);
+  } else {
+    gather_wholes(block, cells, notation);
   }
   return witnesses_.size() > known;
+}
+
+void Evidence::gather_text(const BlockReader& block, Spans cells, const Notation& notation, InstructionSet set,
+                           Arena& arena) {
+  const char mark = notation.decimal.value_or(kinds_.has(comma) ? ',' : '.');
+  const std::span<ParsedGroup> groups = arena.allocate<ParsedGroup>(words_for(block.rows));
+  parse_short_numbers(set, cells, block.rows, mark, arena.allocate<double>(padded(block.rows)).data(), groups.data());
+  const Selection rows = all_rows(arena, block.rows);
+  for (std::size_t i = 0; i < groups.size() && !is_settled(notation); ++i) {
+    // A cell that the vector parser has read needs no closer look once its kind has been seen.
+    Word of_known_kind = groups[i].empty;
+    if (kinds_.has(integer)) of_known_kind |= groups[i].parsed & ~groups[i].marked;
+    if (kinds_.has(mark == ',' ? comma : point)) of_known_kind |= groups[i].marked;
+    const Word to_classify = rows[i] & ~of_known_kind;
+    for_each_row({&to_classify, 1}, [&](std::size_t lane) {
+      const std::size_t row = i * word_rows + lane;
+      const CellKind kind = classify(cells[row], notation).kind;
+      if (!kinds_.has(kind)) note(kind, {block.place(row), abbreviated(cells[row])});
+    });
+  }
+}
+
+/// Of the typed columns, only those of whole numbers leave their type open.
+void Evidence::gather_wholes(const BlockReader& block, const Vector& cells, const Notation& notation) {
+  if (cells.layout == Vector::Layout::integers || kinds_.has(wide)) return;
+  for (std::size_t row = 0; row < block.rows; ++row) {
+    const double value = cells.at(row).number();
+    const auto whole = static_cast<std::int64_t>(value);
+    if (!fits_integer(whole) && !contains(notation.null_values, value))
+      return note(wide, {block.place(row), std::to_string(whole)});
+  }
 }
 
 void Evidence::note(CellKind kind, Witness witness) {
@@ -198,22 +226,27 @@ void MarksInUse::add(const Evidence& column) {
 Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
                        const Notation& notation, const Evidence& evidence, MarksInUse marks) {
   Decision decision{source, column, evidence, {.notation = notation}};
-  if (forced) {
+  const Stored& stored = column.stored;
+  if (column.known_type) {
+    decision.give(*column.known_type, "");
+    decision.reading.note.clear();
+    decision.reading.is_whole |= stored.kind == Stored::Kind::whole;
+    decision.reading.has_missing_text = true;
+  } else if (forced) {
     decision.give(*forced, "it was given that type");
-    if (forced->is_numeric() && column.declared == Declared::nothing) decision.choose_mark(marks);
+    if (forced->is_numeric() && stored.kind == Stored::Kind::untyped) decision.choose_mark(marks);
     // Both marks are accepted, so only a survey would notice one that is ambiguous.
     decision.reading.rests_on_others = forced->is_numeric() && source.may_have_decimal_commas;
-  } else if (column.declared == Declared::nothing) {
+  } else if (stored.kind == Stored::Kind::untyped) {
     decision.from_evidence(marks);
-  } else if (column.declared == Declared::whole) {
+  } else if (stored.kind == Stored::Kind::whole) {
     decision.as_whole();
   } else {
-    const bool is_text = column.declared == Declared::text;
-    decision.give(is_text                               ? Type::string()
-                  : column.declared == Declared::number ? Type::number()
-                                                        : Type::boolean(),
+    decision.give(stored.is_textual()                    ? Type::string()
+                  : stored.kind == Stored::Kind::boolean ? Type::boolean()
+                                                         : Type::number(),
                   fmt::format("the file declares it so; {} changes that",
-                              type_option(column.name, is_text ? "number" : "string")));
+                              type_option(column.name, stored.is_textual() ? "number" : "string")));
   }
   return std::move(decision.reading);
 }

@@ -30,6 +30,10 @@ class Evidence {
   const Witness* first(CellKinds among) const;
 
  private:
+  void gather_text(const BlockReader& block, Spans cells, const Notation& notation, InstructionSet set, Arena& arena);
+  void gather_wholes(const BlockReader& block, const Vector& cells, const Notation& notation);
+  /// Whether no later cell matters. A column that is declared whole is decided only by a number that is too long.
+  bool is_settled(const Notation& notation) const;
   void note(CellKind kind, Witness witness);
 
   CellKinds kinds_;
@@ -41,8 +45,12 @@ struct Reading {
   Type type = Type::string();
   /// No cell has a value, so the column takes the type that its use needs.
   bool is_undecided = false;
-  /// The type is not a matter of evidence, so a cell that does not fit is an error rather than a surprise.
+  /// A text may be missing, as a computed one can be. A null text in a file is `''` to the language.
+  bool has_missing_text = false;
+  /// The type is not a matter of evidence, so a cell that does not fit is an error rather than a wrong guess.
   bool is_given = false;
+  /// Every value is a whole number, whatever the type.
+  bool is_whole = false;
   /// Whether 1,234 is a fraction was decided by the other columns.
   bool rests_on_others = false;
   Notation notation;
@@ -61,6 +69,9 @@ struct MarksInUse {
   bool point = false;
   bool comma = false;
 };
+
+/// For a hint: the option that gives a column a type, quoted for the shell where that is needed.
+std::string type_option(std::string_view column, std::string_view type);
 
 Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
                        const Notation& notation, const Evidence& evidence, MarksInUse marks);

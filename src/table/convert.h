@@ -9,7 +9,10 @@ struct Misfit {
   std::size_t row;
 };
 
-/// The values of `count` cells.
+/// Whether typed cells can become values of `type` without going through their text.
+bool converts_directly(const Vector& cells, Type type);
+
+/// The values of `count` cells, which are text or else convert directly.
 Vector convert_cells(const Vector& cells, std::size_t count, const Reading& reading, InstructionSet set, Arena& arena);
 
 }  // namespace pql

@@ -3,117 +3,122 @@
 #include <fmt/core.h>
 
 #include "core/text.h"
-#include "table/csv/csv_source.h"
-#include "table/dbf/dbf_source.h"
-#include "table/gpkg/gpkg_source.h"
+#include "table/archive/gzip.h"
+#include "table/archive/zipped_table.h"
 #include "table/paths.h"
 
 namespace pql {
 namespace {
 
-using namespace std::string_view_literals;
+std::string start_of(const Input& input) { return input.file ? input.file->read_at(0, 32) : ""; }
 
-struct ForeignFormat {
-  std::string_view name;
-  /// Separated by blanks.
-  std::string_view extensions;
-  std::string_view magic;
-  /// {} is the file.
-  std::string_view command;
-};
-
-constexpr std::string_view with_gdal = "ogr2ogr -f CSV table.csv {}";
-
-constexpr ForeignFormat foreign_formats[] = {
-    {"an Excel workbook", "xlsx xlsm", "", with_gdal},
-    {"an Excel workbook or another Office file", "xls", "\xD0\xCF\x11\xE0", with_gdal},
-    {"an OpenDocument spreadsheet", "ods", "", with_gdal},
-    {"a file geodatabase", "gdb", "", "ogr2ogr -f GPKG table.gpkg {}"},
-    {"an Access database", "mdb accdb", "\0\1\0\0Standard"sv, "mdb-export {} TABLE > table.csv"},
-    {"a Parquet file", "parquet geoparquet", "PAR1\x15", "duckdb -c \"COPY (FROM '{}') TO 'table.csv'\""},
-    {"an Arrow file", "arrow feather", "ARROW1\0"sv, with_gdal},
-    {"a JSON file", "json geojson", "", with_gdal},
-    {"a JSON Lines file", "jsonl ndjson", "", "mlr --ijsonl --ocsv cat {} > table.csv"},
-    {"a GIS file", "kml kmz gml fgb", "", with_gdal},
-    {"a ZIP archive or an Excel workbook", "zip", "PK\3\4", "unzip {0}, or ogr2ogr -f CSV table.csv {0}"},
-    {"compressed with gzip", "gz", "\x1F\x8B", "gzip -dc {} | pql query - ..."},
-    {"compressed with Zstandard", "zst", "\x28\xB5\x2F\xFD", "zstd -dc {} | pql query - ..."},
-};
-
-template <class Matches>
-void refuse_foreign(const std::string& name, Matches matches) {
-  const auto* format = std::ranges::find_if(foreign_formats, matches);
-  if (format == std::end(foreign_formats)) return;
-  throw Error(ErrorKind::data, fmt::format("{} is {}, which pql does not read", name, format->name),
-              "convert it first: " + fmt::format(fmt::runtime(format->command), name));
+bool is_gzip(const Input& input) { return start_of(input).starts_with("\x1F\x8B"); }
+bool is_zip(const Input& input) {
+  return start_of(input).starts_with("PK\3\4") || start_of(input).starts_with("PK\5\6");
 }
 
-std::shared_ptr<os::File> open_seekable(const std::string& path) {
-  os::File file = os::File::open(path);
-  if (file.is_seekable()) return std::make_shared<os::File>(std::move(file));
-  auto copy = std::make_shared<os::File>(os::File::temporary());
-  std::string piece(1 << 18, '\0');
-  while (const std::size_t count = file.read_some(piece)) copy->write({piece.data(), count});
-  return copy;
+const InputFormat& format_named(std::string_view name) {
+  const std::span<const InputFormat> formats = input_formats();
+  if (const auto found = std::ranges::find(formats, name, &InputFormat::name); found != formats.end()) return *found;
+  std::vector<std::string> names;
+  for (const InputFormat& format : formats) names.emplace_back(format.name);
+  throw Error(ErrorKind::usage, fmt::format("{} is not an input format", name),
+              "the formats are " + listed(names, "and"));
 }
 
-std::string format_by_content(const Input& input) {
-  const std::string start = input.file->read_at(0, 32);
-  refuse_foreign(input.name,
-                 [&](const ForeignFormat& format) { return !format.magic.empty() && start.starts_with(format.magic); });
-  if (start.starts_with("SQLite format 3")) return "gpkg";
+Input open_path(const std::string& path, const ReadOptions& options) {
+  Input input{
+      .name = path == "-" ? "standard input" : path, .layer = options.layer, .siblings = siblings_on_disk(path)};
+  if (path != "-" && !os::is_stream(path)) {
+    input.path = path;
+    // An absolute path cannot be taken for a URL, and one that starts so would be a virtual file system of GDAL's.
+    input.gdal_path = os::real_path(path).value_or("");
+    if (input.gdal_path.starts_with("/vsi")) input.gdal_path.insert(0, "/.");
+  }
+  if (!os::is_directory(path)) {
+    input.file = open_seekable(path);
+  } else if (extension_of(input.gdal_path) == "gdb" || options.format == "gdb") {
+    input.format = &format_named("gdb");
+  } else {
+    throw Error(ErrorKind::data, path + " is a folder", "name a table inside it");
+  }
+  return input;
+}
+
+/// Null unless the archive is itself a workbook.
+const InputFormat* workbook_format(const ZipArchive& archive) {
+  if (archive.find("xl/workbook.xml") != nullptr) return &format_named("xlsx");
+  return archive.find("content.xml") != nullptr && archive.find("mimetype") != nullptr ? &format_named("ods") : nullptr;
+}
+
+const InputFormat& detect_format(const Input& input, std::string_view extension) {
+  const std::string start = start_of(input);
+  const InputFormat* const by_extension = input_format_with_extension(extension);
+  refuse_foreign_format(input.name, extension, start);
+  if (by_extension != nullptr && !by_extension->is_text) return *by_extension;
+  for (const InputFormat& format : input_formats()) {
+    if (!format.magic.empty() && start.starts_with(format.magic)) return format;
+  }
+  if (is_zip(input) || is_gzip(input)) {
+    const InputFormat* const workbook = is_zip(input) ? workbook_format(ZipArchive(input.file, input.name)) : nullptr;
+    if (workbook != nullptr) return *workbook;
+    throw Error(ErrorKind::data, input.name + " is an archive within an archive", "unpack the outer one first");
+  }
+  if (extension == "zip" || extension == "gz") {
+    throw Error(ErrorKind::data,
+                fmt::format("{} is damaged: it does not start as a .{} file does", input.name, extension),
+                "copy or download it again, or name its true format with --input-format");
+  }
   // No text starts with the version byte of dBase III and a month.
-  if (start.size() == 32 && start[0] == 3 && start[2] >= 1 && start[2] <= 12) return "dbf";
-  return extension_of(input.path) == "tsv" || extension_of(input.path) == "tab" ? "tsv" : "csv";
+  if (start.size() == 32 && start[0] == 3 && start[2] >= 1 && start[2] <= 12) return format_named("dbf");
+  return by_extension != nullptr ? *by_extension : format_named("csv");
+}
+
+void open_attributes_of_shapefile(Input& input) {
+  const std::optional<std::string> attributes = input.siblings->name("dbf");
+  if (!attributes) {
+    throw Error(ErrorKind::data, fmt::format("{} has no .dbf beside it", input.name),
+                "a shapefile keeps its columns in a .dbf of the same name; copy that too");
+  }
+  input.name = *attributes;
+  input.file = input.siblings->open("dbf");
 }
 
 void refuse_options_of_other_formats(const Input& input, const ReadOptions& options) {
-  const bool is_text = input.format == "csv" || input.format == "tsv";
-  if (!is_text && (options.delimiter || options.skip || !options.has_header)) {
-    throw Error(ErrorKind::usage,
-                fmt::format("--delimiter, --skip and --no-header are for CSV and TSV, and {} is neither", input.name));
-  }
-  if (input.format != "gpkg" && !options.layer.empty()) {
-    throw Error(ErrorKind::usage, fmt::format("--layer is for a GeoPackage, and {} is not one", input.name));
-  }
+  const auto refuse = [&](std::string_view what) {
+    throw Error(ErrorKind::usage, fmt::format("{}, and {} is not one", what, input.name));
+  };
+  if (options.delimiter && !input.format->is_text) refuse("--delimiter is for a CSV or TSV file");
+  if ((options.skip || !options.has_header) && !input.format->has_header)
+    refuse("--skip and --no-header are for a CSV file or a sheet");
+  if (!input.layer.empty() && !input.format->has_layers)
+    refuse("--layer is for a GeoPackage, a geodatabase, a workbook or a .zip");
 }
 
 }  // namespace
 
 Input open_input(const std::string& path, const ReadOptions& options) {
-  static constexpr std::string_view formats[] = {"csv", "tsv", "dbf", "shp", "gpkg"};
-  Input input{path, path == "-" ? "standard input" : path, options.format, {}};
-  if (!input.format.empty() && !contains(formats, input.format)) {
-    throw Error(ErrorKind::usage, fmt::format("{} is not an input format", input.format),
-                "the formats are csv, tsv, dbf, shp and gpkg");
-  }
-  if (input.format.empty()) {
-    const std::string extension = extension_of(std::string_view(path).substr(0, path.find_last_not_of('/') + 1));
-    refuse_foreign(path,
-                   [&](const ForeignFormat& format) { return contains(split_at(format.extensions, ' '), extension); });
-    if (extension == "dbf" || extension == "shp" || extension == "gpkg") input.format = extension;
-    if (extension == "shx") input.format = "shp";
-  }
-  if (os::is_directory(path)) throw Error(ErrorKind::data, path + " is a folder", "name a table inside it");
-  input.file = open_seekable(path);
-  if (input.format == "shp") {
-    const std::optional<std::string> attributes = find_sibling(path, "dbf");
-    if (!attributes) {
-      throw Error(ErrorKind::data, fmt::format("{} has no .dbf beside it", input.name),
-                  "a shapefile keeps its columns in a .dbf of the same name; copy that too");
+  const InputFormat* const asked = options.format.empty() ? nullptr : &format_named(options.format);
+  Input input = open_path(path, options);
+  std::string extension = extension_of(path);
+  if (asked == nullptr) refuse_foreign_format(input.name, extension, "");
+  if (is_gzip(input)) {
+    if (extension == "gz") extension = extension_of(without_extension(path));
+    input.file = unpack_gzip(*input.file, input.name);
+    input.path.clear();
+    if (!input.gdal_path.empty()) input.gdal_path.insert(0, "/vsigzip/");
+  } else if (is_zip(input)) {
+    const auto archive = std::make_shared<const ZipArchive>(input.file, input.name);
+    input.format = workbook_format(*archive);
+    if (input.format == nullptr && extension != "xlsx") {
+      input = open_zipped_table(input, archive);
+      extension = extension_of(input.name);
     }
-    input.name = *attributes;
-    input.file = open_seekable(*attributes);
   }
-  if (input.format.empty()) input.format = format_by_content(input);
+  if (input.format == nullptr) input.format = asked != nullptr && input.file ? asked : &detect_format(input, extension);
+  if (input.format->name == "shp") open_attributes_of_shapefile(input);
   refuse_options_of_other_formats(input, options);
   return input;
-}
-
-std::unique_ptr<Source> open_source(const Input& input, const ReadOptions& options, const Tuning& tuning) {
-  if (input.format == "gpkg") return open_geopackage(input, options, tuning);
-  if (input.format == "dbf" || input.format == "shp") return std::make_unique<DbfSource>(input, options, tuning);
-  return std::make_unique<CsvSource>(input, options, tuning);
 }
 
 }  // namespace pql

@@ -7,21 +7,23 @@
 namespace pql {
 namespace {
 
-std::string_view stem_of(std::string_view path) {
-  const std::size_t point = path.find_last_of("./");
-  return point != std::string_view::npos && path[point] == '.' ? path.substr(0, point) : path;
-}
-
 std::string with_extension(std::string_view path, std::string_view extension) {
-  const std::string_view own = path.substr(stem_of(path).size());
+  const std::string_view own = path.substr(without_extension(path).size());
   const bool is_upper_case = own.size() > 1 && own == to_upper(own);
-  return std::string(stem_of(path)) + "." + (is_upper_case ? to_upper(extension) : std::string(extension));
+  return std::string(without_extension(path)) + "." + (is_upper_case ? to_upper(extension) : std::string(extension));
 }
 
 }  // namespace
 
+std::string_view without_extension(std::string_view path) {
+  const std::size_t point = path.find_last_of("./");
+  return point != std::string_view::npos && path[point] == '.' ? path.substr(0, point) : path;
+}
+
+std::string_view file_name_of(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+
 std::string extension_of(std::string_view path) {
-  return to_lower(path.substr(std::min(stem_of(path).size() + 1, path.size())));
+  return to_lower(path.substr(std::min(without_extension(path).size() + 1, path.size())));
 }
 
 std::optional<std::string> find_sibling(const std::string& path, std::string_view extension) {
@@ -30,7 +32,7 @@ std::optional<std::string> find_sibling(const std::string& path, std::string_vie
   if (std::string likely = with_extension(path, extension); os::exists(likely)) return likely;
   // Each mix of cases is tried, which is cheaper than listing a large folder.
   for (unsigned upper = 0; upper < 1U << extension.size(); ++upper) {
-    std::string candidate = std::string(stem_of(path)) + ".";
+    std::string candidate = std::string(without_extension(path)) + ".";
     for (std::size_t i = 0; i < extension.size(); ++i) {
       candidate += ((upper >> i) & 1) != 0 ? to_upper(extension.substr(i, 1)) : std::string(1, extension[i]);
     }

@@ -1,3 +1,4 @@
+// The syntax of paths, and the files that go together by having one name.
 #pragma once
 
 #include <optional>
@@ -8,6 +9,9 @@ namespace pql {
 
 /// In lower case, without its point. Empty when there is none.
 std::string extension_of(std::string_view path);
+std::string_view without_extension(std::string_view path);
+/// What follows the last slash.
+std::string_view file_name_of(std::string_view path);
 
 /// The file beside `path` with its name and this extension, in any letter case.
 std::optional<std::string> find_sibling(const std::string& path, std::string_view extension);

@@ -1,5 +1,5 @@
-// What every format offers: blocks of rows, whose cells are UTF-8 text. Types are decided elsewhere, in one way for
-// all.
+// What every format offers: blocks of rows, whose columns are typed vectors where the format has types, and UTF-8 text
+// where it has not. The language's type for a column is decided elsewhere, in one way for all formats.
 #pragma once
 
 #include <cstdint>
@@ -12,6 +12,8 @@
 #include "core/instruction_set.h"
 #include "core/vector.h"
 #include "pql/error.h"
+#include "table/geometry/geometry_column.h"
+#include "table/stored.h"
 
 namespace pql {
 
@@ -22,32 +24,38 @@ constexpr std::size_t most_columns = 65536;
 struct Tuning {
   /// With its index, a block stays in the second-level cache.
   std::size_t block_bytes = std::size_t{256} << 10;
-  /// How much output may wait in memory for the types to be certain.
+  /// How much may wait in memory: output, until the types are final, and the rows of a spool.
   std::size_t held_bytes = std::size_t{4} << 20;
   InstructionSet set = best_instruction_set();
 };
 
-/// What the format itself says of a column.
-enum class Declared { nothing, text, whole, number, boolean };
-
-/// A dBase field, so that writing it again can keep its kind and size.
-struct StoredField {
-  char letter = 'C';
-  std::size_t width = 0;
-  std::size_t decimals = 0;
-};
-
 struct SourceColumn {
   std::string name;
-  Declared declared = Declared::nothing;
-  std::optional<StoredField> stored = {};
-  /// A number that goes into text by its value rather than as it was stored.
+  Stored stored = {};
+  /// Set by a source that pql computed, whose types need no deciding.
+  std::optional<Type> known_type = {};
+  /// A number that is stored as text, but goes into text formats by its value.
   bool is_written_by_value = false;
   /// Left out of the output unless it is selected.
   bool is_hidden = false;
+  /// A whole number that rises from row to row, such as the primary key of a GeoPackage.
+  bool is_key = false;
 };
 
-/// Where the next block starts. It passes through the blocks of one reading, in order.
+/// Consecutive rows of a block.
+struct Window {
+  std::size_t first = 0;
+  std::size_t count = 0;
+  /// For geometry, which is costly to read: the rows that are wanted, counted from `first`.
+  Selection wanted = {};
+};
+
+/// Throws if one column of a window takes too much memory. The window is then tried again in halves.
+inline void check_window_bytes(std::size_t bytes, std::size_t rows) {
+  if (rows > 1 && bytes > std::size_t{8} << 20) throw Error(ErrorKind::limit, "too many bytes for one window");
+}
+
+/// Where the next block starts. It passes through the blocks of one pass, in order.
 struct Cursor {
   std::uint64_t offset = 0;
   std::int64_t rows = 0;
@@ -80,56 +88,91 @@ class BlockReader {
   /// Does all that can be done without knowing the blocks before this one.
   virtual void load(std::size_t block) = 0;
   /// Finishes the job, and moves `cursor` past the block. Blocks take turns at this, in order.
-  virtual void settle(Cursor& cursor) = 0;
+  virtual void settle(Cursor& cursor) {
+    first_row = cursor.rows;
+    cursor.rows += static_cast<std::int64_t>(rows);
+  }
 
-  /// The text of some rows of a column, valid until the next call for that column.
-  virtual Vector cells(std::size_t column, std::size_t first, std::size_t count, Arena& arena) = 0;
-  /// Columns `from` to `to` of each row as one text, if they already stand as `delimiter` would join them unquoted.
-  virtual std::optional<Spans> joined_cells(std::size_t /*from*/, std::size_t /*to*/, char /*delimiter*/,
-                                            std::size_t /*first*/, std::size_t /*count*/, Arena& /*arena*/) {
+  /// A column's cells, with nulls marked as missing. They are valid until the next call for that column; geometry, for
+  /// as long as the block and the arena. A typed column gives text for a window that holds a value of another type.
+  virtual Vector cells(std::size_t column, Window window, Arena& arena) = 0;
+  /// For a column whose cells are typed: the text that they had in the user's file, if that has been kept.
+  virtual std::optional<Vector> original_text(std::size_t /*column*/, Window /*window*/, Arena& /*arena*/) {
     return {};
   }
-  /// The number of the line or record that holds a row, from 1.
-  virtual std::int64_t place(std::size_t row) const = 0;
+  /// Columns `from` to `to` of each row as one text, if they already stand as `delimiter` would join them unquoted.
+  virtual std::optional<Spans> joined_cells(std::size_t /*from*/, std::size_t /*to*/, char /*delimiter*/,
+                                            Window /*window*/, Arena& /*arena*/) {
+    return {};
+  }
+  /// The number of the line, record or row by which the user can find a row of the block, from 1.
+  virtual std::int64_t place(std::size_t row) const { return first_row + static_cast<std::int64_t>(row) + 1; }
 
   std::size_t rows = 0;
   std::int64_t first_row = 0;
+  /// Ends a source that does not know its number of blocks.
+  bool is_last = false;
   /// What is wrong with the input just after these rows.
   std::optional<Error> fault;
   Tally short_rows;
   Tally bare_rows;
 };
 
-class Shapes;
-
 class Source {
  public:
+  static constexpr std::size_t unknown_block_count = SIZE_MAX;
+
   virtual ~Source() = default;
 
   virtual std::size_t block_count() const = 0;
-  /// Only the `wanted` columns will be asked for.
+  /// Only the `wanted` columns, which are in rising order, will be asked for.
   virtual std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const = 0;
+
+  /// Call it after the other columns have been added.
+  void add_geometry(GeometryColumn column);
+  /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
+  std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 
   /// `line 12 of stands.csv`.
   std::string describe_place(std::int64_t place) const { return unit + " " + std::to_string(place) + " of " + name; }
+  /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
+  Error cell_error(std::string_view column, std::int64_t place, std::string_view what, std::string hint = {}) const;
+  Error geometry_error(std::int64_t place, const GeometryFault& fault) const;
 
   std::string name;
   /// What `BlockReader::place` counts.
   std::string unit = "line";
   std::vector<SourceColumn> columns;
+  std::optional<GeometryColumn> geometry;
   /// What was found, for `pql describe`.
   std::vector<std::pair<std::string, std::string>> properties;
   std::vector<Diagnostic> notes;
   /// Whether a comma in a cell may be a decimal mark.
   bool may_have_decimal_commas = false;
-  /// The nameless last column of a shapefile of polygons.
-  std::optional<std::size_t> area_column;
-  std::shared_ptr<Shapes> shapes;
+  /// Any block may yet show that the text is not UTF-8.
+  bool is_encoding_assumed = false;
   /// Its rows are not those of the user's file.
   bool is_derived = false;
-  /// Deleted ones too, for a format that has them.
+  /// If it is known without reading. Deleted ones count, for a format that has them.
   std::optional<std::uint64_t> record_count;
+  /// The contents of a shapefile's .cpg.
+  std::optional<std::string> code_page_file;
+  /// For a layer of a file on disk: the path of the file, and the name of the layer.
+  std::string path;
+  std::string layer;
 };
+
+/// Calls `visit(row, bytes)` for the selected rows that have a geometry, and names the row of any GeometryFault.
+template <class PlaceOf, class Visit>
+void for_each_geometry(const Source& source, const Vector& cells, Selection rows, PlaceOf place_of, Visit visit) {
+  for_each_row(rows, [&](std::size_t row) {
+    try {
+      if (cells.has_value(row)) visit(row, cells.spans[row]);
+    } catch (const GeometryFault& fault) {
+      throw source.geometry_error(place_of(row), fault);
+    }
+  });
+}
 
 inline Diagnostic remark(Severity severity, std::string message, std::string hint = {}) {
   return {.kind = ErrorKind::data, .severity = severity, .message = std::move(message), .hint = std::move(hint)};

@@ -2,64 +2,53 @@
 
 #include <fmt/core.h>
 
-#include "core/text.h"
-#include "table/csv/csv_writer.h"
-#include "table/dbf/dbf_writer.h"
-#include "table/paths.h"
-#include "table/text/text_writers.h"
+#include <set>
+
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "table/spell.h"
 
 namespace pql {
-namespace {
 
-struct Entry {
-  OutputFormat format;
-  /// Separated by blanks.
-  std::string_view extensions;
-  std::unique_ptr<Writer> (*make)(const WriterSetup&);
-};
-
-constexpr Entry entries[] = {
-    {{"csv", false, false, ','}, "csv", make_csv_writer},
-    {{"tsv", false, false, '\t'}, "tsv tab", make_csv_writer},
-    {{"excel"}, "", make_csv_writer},
-    {{"json", true, true}, "json", make_json_writer},
-    {{"jsonl", true, true}, "jsonl ndjson", make_json_writer},
-    {{"table"}, "", make_screen_writer},
-    {{"dbf"}, "dbf", make_dbf_writer},
-    {{"shp"}, "shp", make_dbf_writer},
-};
-
-/// A CSV under one of these names would only mislead.
-constexpr std::string_view unwritable_extensions[] = {"xlsx",    "xls",   "ods",     "gpkg",    "gdb",
-                                                      "parquet", "arrow", "feather", "geojson", "sqlite",
-                                                      "zip",     "gz",    "shx",     "prj",     "cpg"};
-
-}  // namespace
-
-OutputFormat output_format(const Output& output) {
-  const std::string extension = extension_of(output.path);
-  const auto* entry = std::ranges::find_if(entries, [&](const Entry& candidate) {
-    if (!output.format.empty()) return candidate.format.name == output.format;
-    return !extension.empty() && contains(split_at(candidate.extensions, ' '), extension);
-  });
-  if (entry == std::end(entries)) {
-    if (output.format.empty() && !contains(unwritable_extensions, extension)) return entries[0].format;
-    throw Error(
-        ErrorKind::usage,
-        fmt::format("pql does not write {}", output.format.empty() ? "." + extension + " files" : output.format),
-        "the formats are csv, tsv, excel (CSV for spreadsheets), json, jsonl, table, dbf and shp");
-  }
-  if (entry->make == make_dbf_writer && output.path.empty()) {
-    throw Error(ErrorKind::usage, fmt::format("{} can only be written to a file", entry->format.name),
-                "name one with -o");
-  }
-  return entry->format;
+Vector OutputBatch::text(std::size_t field) {
+  const Vector shown = fields[field].is_written_by_value ? values(field) : cells(field);
+  return spell_cells(shown, selection, count, fields[field].stored.kind, arena);
 }
 
-std::unique_ptr<Writer> make_writer(const WriterSetup& setup) {
-  const auto* entry =
-      std::ranges::find(entries, setup.format.name, [](const Entry& candidate) { return candidate.format.name; });
-  return entry == std::end(entries) ? make_line_writer(setup) : entry->make(setup);
+Vector OutputBatch::nullable_values(std::size_t field) {
+  const OutputField& description = fields[field];
+  if (description.type.is_numeric() || description.type == Type::boolean()) return values(field);
+  Vector texts = text(field);
+  using enum Stored::Kind;
+  const Stored::Kind kind = description.stored.kind;
+  if (kind != date && kind != timestamp && kind != whole) return texts;
+  // An empty text is no date and no number.
+  const std::span<Word> valid = make_bitmap(arena, selection.size(), [&](std::size_t i) { return texts.present(i); });
+  for (const std::uint32_t row : rows) {
+    if (texts.spans[row].empty()) set_bit(valid.data(), row, false);
+  }
+  texts.valid = valid.data();
+  return texts;
+}
+
+std::vector<std::string> distinct_names(const WriterSetup& setup, bool ignores_case) {
+  const auto key_of = [&](const std::string& name) { return ignores_case ? fold_case(name) : name; };
+  std::set<std::string> given;
+  for (const OutputField& field : setup.fields) given.insert(key_of(field.name));
+  std::set<std::string> used;
+  std::vector<std::string> names;
+  for (const OutputField& field : setup.fields) {
+    std::string name = field.name;
+    for (int copy = 2; used.contains(key_of(name)) || (name != field.name && given.contains(key_of(name))); ++copy)
+      name = fmt::format("{}_{}", field.name, copy);
+    if (name != field.name) {
+      setup.warn(remark(Severity::warning,
+                        fmt::format("the repeated column {} is written as {}", brief_literal(field.name), name)));
+    }
+    used.insert(key_of(name));
+    names.push_back(std::move(name));
+  }
+  return names;
 }
 
 }  // namespace pql

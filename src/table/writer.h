@@ -1,4 +1,4 @@
-// What every output format offers. Rows are encoded on all threads, and then written in order.
+// What every output format offers. Batches of rows are encoded on all threads, and then written in order.
 #pragma once
 
 #include <functional>
@@ -17,24 +17,52 @@ namespace pql {
 struct OutputField {
   std::string name;
   Type type = Type::string();
-  /// When it comes unchanged from a dBase file.
-  std::optional<StoredField> stored = {};
+  /// Of the column that it is a copy of.
+  Stored stored = {};
+  /// Every value is a whole number, even if the type is number or string.
+  bool is_whole = false;
+  /// Text formats spell its values instead of copying its cells.
+  bool is_written_by_value = false;
+  /// A whole number that rises from row to row.
+  bool is_key = false;
 };
 
-/// The text of one column, or of several that stand joined in the input.
-struct OutputCells {
-  /// The rows without a value are marked only if the format `needs_types`.
-  Vector text;
-  /// No cell holds a separator, a quote or a line end.
-  bool is_plain = false;
-};
+/// The rows of one window that are to be written. A field is read or computed when a writer asks for it.
+class OutputBatch {
+ public:
+  /// Neighbouring fields, as one text for each row.
+  struct Run {
+    Spans text;
+    std::size_t fields = 0;
+  };
 
-struct OutputRows {
-  std::span<const OutputCells> columns;
-  /// Positions in the cells; `first` more in the block.
+  OutputBatch(std::span<const OutputField> output_fields, Arena& window_arena)
+      : fields(output_fields), arena(window_arena) {}
+  virtual ~OutputBatch() = default;
+
+  /// As the language sees them. Only for a format that `needs_types`.
+  virtual Vector values(std::size_t field) = 0;
+  /// The text that the cells had in the input, if they had any, and otherwise their values. Nulls are marked missing.
+  virtual Vector cells(std::size_t field) = 0;
+  /// The fields from `first` on that stand in the input just as `delimiter` would join them, if there are any.
+  virtual std::optional<Run> joined_cells(std::size_t first, char delimiter) = 0;
+  /// Only for a format that `has_geometry`.
+  virtual Vector geometry() = 0;
+  /// As `BlockReader::place`.
+  virtual std::int64_t place(std::size_t row) const = 0;
+
+  /// What a text format shows for a field.
+  Vector text(std::size_t field);
+  /// For a format that has nulls: the values, with the text of a string, a list or a curve.
+  Vector nullable_values(std::size_t field);
+
+  std::span<const OutputField> fields;
+  Arena& arena;
+  /// The length of each vector.
+  std::size_t count = 0;
+  /// The rows to write, as a bitmap and as a list.
+  Selection selection;
   std::span<const std::uint32_t> rows;
-  const BlockReader& block;
-  std::size_t first;
 };
 
 struct Totals {
@@ -47,34 +75,37 @@ class Writer {
  public:
   virtual ~Writer() = default;
 
-  virtual void encode(const OutputRows& rows, Bytes& out) const = 0;
-  /// Given whole rows.
-  virtual void write(std::string_view encoded) = 0;
+  /// Appends one chunk to `out`. If it throws an Error, the batch is tried again in halves.
+  virtual void encode(OutputBatch& batch, Bytes& out) const = 0;
+  /// Given each chunk in turn, which it may change.
+  virtual void write(std::span<char> chunk) = 0;
   /// Until this returns, no file has been replaced.
   virtual void finish(const Totals& totals) = 0;
   /// Further rows would only be counted. Any thread may ask.
   virtual bool is_full() const { return false; }
 };
 
+struct WriterSetup;
+
 struct OutputFormat {
   std::string_view name;
-  /// Otherwise a column that passes through need not be converted, nor its type be certain.
+  std::function<std::unique_ptr<Writer>(const WriterSetup&)> make_writer;
+  /// Otherwise a column that passes through need not be converted, nor its type be final.
   bool needs_types = true;
-  /// Lists and curves are wanted as JSON.
-  bool is_json = false;
-  /// Adjacent cells may be given already joined by this.
-  std::optional<char> delimiter = {};
+  bool has_geometry = false;
+  /// It takes the input's key, even one that is hidden.
+  bool has_key = false;
+  /// It cannot go to a pipe.
+  bool needs_file = false;
 };
 
 /// The format that `output` names, or that its path implies.
 OutputFormat output_format(const Output& output);
-/// One line for each cell of one column.
-constexpr OutputFormat lines_format{"lines", false};
 
 /// All that a writer is made from.
 struct WriterSetup {
   const Output& output;
-  OutputFormat format;
+  std::string_view format;
   std::vector<OutputField> fields;
   const Source& source;
   std::optional<std::uint64_t> limit;
@@ -84,6 +115,9 @@ struct WriterSetup {
   std::function<void(Diagnostic)> warn;
 };
 
-std::unique_ptr<Writer> make_writer(const WriterSetup& setup);
+/// The fields' names, with a number after each one that repeats another, and a warning of that.
+std::vector<std::string> distinct_names(const WriterSetup& setup, bool ignores_case);
+
+inline std::string_view view_of(std::span<const char> chunk) { return {chunk.data(), chunk.size()}; }
 
 }  // namespace pql

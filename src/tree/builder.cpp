@@ -25,8 +25,8 @@ Datum widened(Datum value, Arena& arena) {
 
 }  // namespace
 
-Builder::Builder(Program& program, std::uint64_t place)
-    : program_(program), folding_(program.scope->options()), place_(place) {}
+Builder::Builder(Program& program, std::uint64_t random_stream)
+    : program_(program), folding_(program.scope->options()), random_stream_(random_stream) {}
 
 const Node* Builder::add(Node node) {
   node.span = span;
@@ -162,7 +162,7 @@ std::optional<Type> Builder::common_type(const Nodes& nodes) {
   return type;
 }
 
-std::uint64_t Builder::next_place() { return place_ = mix(place_); }
+std::uint64_t Builder::next_random_stream() { return random_stream_ = mix(random_stream_); }
 
 void Builder::warn(std::string message, std::string hint) {
   constexpr std::size_t most = 20;  // each holds a copy of the source

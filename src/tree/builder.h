@@ -17,8 +17,8 @@ using Prepared = std::vector<std::shared_ptr<const void>>;
 /// kept as it is, since only a part that runs may raise an error.
 class Builder {
  public:
-  /// `place` sets this program's calls of `random()` apart from those of others.
-  Builder(Program& program, std::uint64_t place);
+  /// `random_stream` sets this program's calls of `random()` apart from those of others.
+  Builder(Program& program, std::uint64_t random_stream);
 
   const Scope& scope() const { return *program_.scope; }
   const Options& options() const { return scope().options(); }
@@ -54,7 +54,7 @@ class Builder {
   static std::optional<Type> common_type(const Nodes& nodes);
 
   /// A number for each call that has none yet, which stays the same from run to run.
-  std::uint64_t next_place();
+  std::uint64_t next_random_stream();
 
   void warn(std::string message, std::string hint);
   void note_extension(std::string what);
@@ -85,7 +85,7 @@ class Builder {
   Program& program_;
   Context folding_;
   std::set<std::size_t> columns_;
-  std::uint64_t place_;
+  std::uint64_t random_stream_;
   int silences_ = 0;
 };
 

@@ -54,8 +54,8 @@ std::size_t Scope::add_replacing(ScopeColumn column) {
   return add(std::move(column));
 }
 
-void Scope::add_area() {
-  area_ = columns_.size();
+void Scope::add_geometry(bool has_area) {
+  if (has_area) area_ = columns_.size();
   columns_.push_back({.name = "area()", .type = Type::number()});
 }
 

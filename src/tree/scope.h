@@ -40,8 +40,8 @@ class Scope {
   std::size_t add(ScopeColumn column);
   /// Adds a column that takes over the name from any that had it.
   std::size_t add_replacing(ScopeColumn column);
-  /// Adds the nameless column that `area()` reads.
-  void add_area();
+  /// Adds the nameless column of a table's geometry. If it `has_area`, that is its value, which `area()` reads.
+  void add_geometry(bool has_area);
 
   const Library& library() const { return *library_; }
   const Options& options() const { return *options_; }

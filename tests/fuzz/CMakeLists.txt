@@ -1,6 +1,6 @@
-foreach(target expression csv dbf)
+foreach(target expression csv dbf shape gpkg_geometry xlsx)
   add_executable(fuzz_${target} ${target}_fuzzer.cpp)
   pql_configure(fuzz_${target})
-  target_link_libraries(fuzz_${target} PRIVATE pql fmt::fmt)
+  target_link_libraries(fuzz_${target} PRIVATE pql fmt::fmt PkgConfig::PQL_ZIP)
   target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
 endforeach()

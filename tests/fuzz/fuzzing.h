@@ -33,23 +33,46 @@ inline std::string scratch_path(const std::string& name) {
   return folder.path / name;
 }
 
-inline std::string write_scratch(const std::string& name, const std::uint8_t* bytes, std::size_t size) {
+inline std::string write_scratch(const std::string& name, std::string_view bytes) {
   std::filesystem::remove(scratch_path(name));
-  std::ofstream(scratch_path(name), std::ios::binary)
-      .write(reinterpret_cast<const char*>(bytes), static_cast<std::streamsize>(size));
+  std::ofstream(scratch_path(name), std::ios::binary) << bytes;
   return scratch_path(name);
 }
 
+inline std::string write_scratch(const std::string& name, const std::uint8_t* bytes, std::size_t size) {
+  return write_scratch(name, {reinterpret_cast<const char*>(bytes), size});
+}
+
 /// All of a table as text, or `refused`.
-inline std::string table_text(const std::string& path, const Tuning& tuning, const std::string& format) {
+inline std::string table_text(const std::string& path, const Tuning& tuning, const std::string& format, const Query& query = {}) {
   try {
     std::string text;
     OpenTable table(path, {.threads = 1}, tuning);
-    run_query(table, {}, {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
+    run_query(table, query, {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
     describe_table(table);
     return text;
   } catch (const Error&) {
     return "refused";
+  }
+}
+
+/// Areas do not depend on the size of a block, and pql can read again what it writes of a map. A copy in the same
+/// format has the same areas.
+inline void check_map(const std::string& path) {
+  const Query areas{.add = {{"a", "area()"}}, .select = {"a"}};
+  const std::string whole = table_text(path, {}, "csv", areas);
+  const std::string cut = table_text(path, {.block_bytes = 2}, "csv", areas);
+  require(whole == cut, whole, cut);
+  for (const std::string extension : {".shp", ".gpkg"}) {
+    const std::string copy = scratch_path("copy" + extension);
+    try {
+      Table(path, {.threads = 1}).query({}, {.path = copy});
+    } catch (const Error&) {
+      continue;
+    }
+    Table(copy, {.threads = 1}).query({}, {.path = scratch_path("again" + extension)});
+    const std::string copied = table_text(copy, {}, "csv", areas);
+    require(copied == whole || copied == "refused" || whole == "refused" || !path.ends_with(extension), whole, copied);
   }
 }
 

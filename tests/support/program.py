@@ -73,13 +73,13 @@ def dbf(name, fields, rows, driver=0, promised=None, deleted=()):
     data = struct.pack("<4BIHH17xB2x", 3, 126, 1, 1, total, 33 + 32 * len(fields), size, driver)
     for title, letter, width, decimals in fields:
         data += struct.pack("<11sc4xH14x", title.encode(), letter.encode(), width + 256 * decimals)
-    data += b"\r"
+    data = bytearray(data + b"\r")
     for i, row in enumerate(rows):
         data += b"*" if i in deleted else b" "
         for cell, (_, letter, width, _) in zip(row, fields):
             stored = cell if isinstance(cell, bytes) else cell.encode()
             data += stored.rjust(width) if letter in "NF" else stored.ljust(width)
-    return write(name, data + b"\x1a")
+    return write(name, bytes(data) + b"\x1a")
 
 
 def gdal(*arguments):

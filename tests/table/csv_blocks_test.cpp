@@ -116,7 +116,7 @@ std::string read_in_blocks(const std::string& path, const Tuning& tuning, unsign
     for (std::size_t row = 0; row < block.rows; ++row) {
       rows += fmt::format("{}: ", block.place(row));
       for (std::size_t i = 0; i < table.source().columns.size(); ++i)
-        rows += fmt::format("[{}]", block.cells(i, row, 1, arena).spans[0]);
+        rows += fmt::format("[{}]", block.cells(i, {row, 1}, arena).spans[0]);
       rows += "\n";
     }
     return true;

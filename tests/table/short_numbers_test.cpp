@@ -6,7 +6,7 @@
 
 #include "support/support.h"
 #include "table/cell.h"
-#include "table/text_column.h"
+#include "table/cell_buffer.h"
 
 namespace pql::test {
 namespace {
@@ -21,18 +21,20 @@ std::string generate_cell() {
 TEST(ShortNumbers, WhateverTheKernelsParseIsWhatThePlainParserGives) {
   std::size_t parsed = 0;
   check_property(150, [&] {
-    TextColumn cells;
-    for (std::size_t count = 1 + pick(100); count > 0; --count) cells.add(generate_cell());
+    CellBuffer cells;
+    for (std::size_t count = 1 + pick(100); count > 0; --count) cells.add_text(generate_cell());
+    Arena arena;
+    const Spans texts = cells.view(0, cells.size(), Stored::Kind::text, arena).spans;
     const char mark = pick(4) == 0 ? ',' : '.';
     for (const InstructionSet set : supported_instruction_sets()) {
       std::vector<double> numbers(padded(cells.size()));
       std::vector<std::int32_t> integers(padded(cells.size()));
       ParsedGroup as_numbers[2];
       ParsedGroup as_integers[2];
-      parse_short_numbers(set, cells.spans(), cells.size(), mark, numbers.data(), as_numbers);
-      parse_short_integers(set, cells.spans(), cells.size(), integers.data(), as_integers);
+      parse_short_numbers(set, texts, cells.size(), mark, numbers.data(), as_numbers);
+      parse_short_integers(set, texts, cells.size(), integers.data(), as_integers);
       for (std::size_t row = 0; row < cells.size(); ++row) {
-        const std::string_view text = cells.spans()[row];
+        const std::string_view text = texts[row];
         const Cell cell = classify(text, {.decimal = mark});
         const std::string context = fmt::format("'{}' on {}", text, name_of(set));
         const ParsedGroup& group = as_numbers[row / 64];

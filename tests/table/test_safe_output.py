@@ -10,7 +10,7 @@ import pytest
 from program import PQL, failure, output, write
 
 
-@pytest.fixture(params=["out.csv", "out.dbf"])
+@pytest.fixture(params=["out.csv", "out.dbf", "out.gpkg"])
 def target(request):
     write("in.csv", "a,b\n" + "1,some text\n" * 50000 + "0,last\n")
     write(request.param, "old")

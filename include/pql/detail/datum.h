@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cassert>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -29,12 +30,14 @@ class Datum {
   bool is_missing() const { return tag() == Tag::missing; }
   bool is_true() const { return tag() == Tag::boolean && boolean(); }
 
-  bool boolean() const { return payload_.bits != 0; }
-  std::int32_t integer() const { return static_cast<std::int32_t>(payload_.bits); }
-  double number() const { return std::bit_cast<double>(payload_.bits); }
-  std::string_view string() const { return {static_cast<const char*>(payload_.items), shape_ >> 32}; }
-  std::span<const Point> curve() const { return {static_cast<const Point*>(payload_.items), shape_ >> 32}; }
-  std::span<const Datum> list() const { return {static_cast<const Datum*>(payload_.items), shape_ >> 32}; }
+  bool boolean() const { return as(Tag::boolean).bits != 0; }
+  std::int32_t integer() const { return static_cast<std::int32_t>(as(Tag::integer).bits); }
+  double number() const { return std::bit_cast<double>(as(Tag::number).bits); }
+  std::string_view string() const { return {static_cast<const char*>(as(Tag::string).items), shape_ >> 32}; }
+  std::span<const Point> curve() const { return {static_cast<const Point*>(as(Tag::curve).items), shape_ >> 32}; }
+  std::span<const Datum> list() const { return {static_cast<const Datum*>(as(Tag::list).items), shape_ >> 32}; }
+  /// Equal for equal booleans, integers and numbers.
+  std::uint64_t scalar_bits() const { return payload_.bits; }
 
  private:
   Datum(const void* items, std::size_t size, Tag tag) : payload_{.items = items}, shape_(shape(tag) | size << 32) {}
@@ -45,6 +48,12 @@ class Datum {
     std::uint64_t bits;
     const void* items;
   };
+  /// A missing value reads as the zero of any type.
+  const Payload& as([[maybe_unused]] Tag wanted) const {
+    assert(tag() == wanted || is_missing());
+    return payload_;
+  }
+
   Payload payload_{};
   /// The size, above the tag. As one word they are stored and loaded together, which avoids a stall.
   std::uint64_t shape_ = 0;

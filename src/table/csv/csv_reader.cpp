@@ -151,7 +151,7 @@ void CsvReader::rewrite(bool is_certain) {
   index(rewritten_, 0, rewritten_.size());
 }
 
-bool CsvReader::rewrite_record(const CsvRecord& record, bool is_last) {
+bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
   const std::int64_t line = lines_ + 1;
   const auto refuse = [&](const std::string& fault_text, const std::string& hint) {
     pending_fault_ = [=, this](std::int64_t before) {
@@ -171,7 +171,7 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool is_last) {
                               "or the lines above the header with --skip",
                               printable({&source_.delimiter, 1})));
   }
-  if (count < width_ && is_last && !source_.ends_with_line_end) {
+  if (count < width_ && ends_file && !source_.ends_with_line_end) {
     return refuse(
         fmt::format(" stops after {} of {} values, with no line end: the file seems truncated", count, width_),
         "if it is whole, end the last line");
@@ -203,11 +203,12 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool is_last) {
   return true;
 }
 
-Spans CsvReader::bounds_of(std::size_t from, std::size_t to, std::size_t first, std::size_t count, Arena& arena,
-                           bool strip_quotes) {
+Spans CsvReader::bounds_of(std::size_t from, std::size_t to, Window window, Arena& arena, bool strip_quotes) {
+  assert(to < width_ && window.first + window.count <= rows);
+  const std::size_t count = window.count;
   std::uint32_t* begins = arena.allocate<std::uint32_t>(count).data();
   std::uint32_t* ends = arena.allocate<std::uint32_t>(count).data();
-  const std::uint32_t* row = bounds_.data() + first * width_;
+  const std::uint32_t* row = bounds_.data() + window.first * width_;
   const char* text = text_;
   for (std::size_t i = 0, step = width_; i < count; ++i, row += step) {
     begins[i] = row[from] + 1;
@@ -232,14 +233,14 @@ Spans CsvReader::bounds_of(std::size_t from, std::size_t to, std::size_t first, 
   return {text, begins, ends};
 }
 
-Vector CsvReader::cells(std::size_t column, std::size_t first, std::size_t count, Arena& arena) {
-  return Vector::of(bounds_of(column, column, first, count, arena, scan_.has_quotes));
+Vector CsvReader::cells(std::size_t column, Window window, Arena& arena) {
+  return Vector::of(bounds_of(column, column, window, arena, scan_.has_quotes));
 }
 
-std::optional<Spans> CsvReader::joined_cells(std::size_t from, std::size_t to, char delimiter, std::size_t first,
-                                             std::size_t count, Arena& arena) {
+std::optional<Spans> CsvReader::joined_cells(std::size_t from, std::size_t to, char delimiter, Window window,
+                                             Arena& arena) {
   if (scan_.has_quotes || delimiter != source_.delimiter) return {};
-  return bounds_of(from, to, first, count, arena, false);
+  return bounds_of(from, to, window, arena, false);
 }
 
 std::int64_t CsvReader::place(std::size_t row) const {

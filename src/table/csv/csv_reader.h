@@ -19,9 +19,9 @@ class CsvReader final : public BlockReader {
 
   void load(std::size_t block) override;
   void settle(Cursor& cursor) override;
-  Vector cells(std::size_t column, std::size_t first, std::size_t count, Arena& arena) override;
-  std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter, std::size_t first,
-                                    std::size_t count, Arena& arena) override;
+  Vector cells(std::size_t column, Window window, Arena& arena) override;
+  std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter, Window window,
+                                    Arena& arena) override;
   std::int64_t place(std::size_t row) const override;
 
  private:
@@ -35,10 +35,9 @@ class CsvReader final : public BlockReader {
   bool index_in_place(std::string_view text);
   bool has_regular_rows() const;
   void rewrite(bool is_certain);
-  bool rewrite_record(const CsvRecord& record, bool is_last);
+  bool rewrite_record(const CsvRecord& record, bool ends_file);
   void index(Bytes& buffer, std::size_t from, std::size_t size);
-  Spans bounds_of(std::size_t from, std::size_t to, std::size_t first, std::size_t count, Arena& arena,
-                  bool strip_quotes);
+  Spans bounds_of(std::size_t from, std::size_t to, Window window, Arena& arena, bool strip_quotes);
 
   const CsvSource& source_;
   std::size_t width_;

@@ -6,6 +6,7 @@
 #include "core/unicode.h"
 #include "table/csv/csv_reader.h"
 #include "table/csv/layout.h"
+#include "table/title.h"
 
 namespace pql {
 namespace {
@@ -56,6 +57,7 @@ CsvSource::CsvSource(const Input& input, const ReadOptions& options, const Tunin
   if (delimiter == '\t') properties.front().second = "TSV";
   properties.emplace_back("separator", delimiter_name(delimiter));
   may_have_decimal_commas = delimiter != ',';
+  is_encoding_assumed = encoding.is_assumed;
 }
 
 void CsvSource::find_encoding(const ReadOptions& options) {
@@ -138,7 +140,7 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
     throw Error(ErrorKind::data, name + " is not a text file: it holds NUL bytes",
                 "name its format with --input-format, or its encoding with --encoding");
   }
-  LayoutHints hints{options.delimiter, input.format == "tsv" ? '\t' : ',', options.has_header && !options.skip};
+  LayoutHints hints{options.delimiter, input.format->name == "tsv" ? '\t' : ',', options.has_header && !options.skip};
   if (!hints.delimiter && options.format == "tsv") hints.delimiter = '\t';
   const std::string_view first_line = text.substr(0, next_line(text, 0));
   const std::string_view setting = first_line.substr(first_line.starts_with('"') ? 1 : 0);
@@ -151,12 +153,7 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
   const Layout layout = detect_layout(text, hints);
   delimiter = layout.delimiter;
   advance(text.substr(0, layout.start));
-  if (layout.has_title) {
-    notes.push_back(remark(
-        Severity::note,
-        fmt::format("{} is taken as the header, and what is above it as a title", describe_place(header_lines + 1)),
-        "--skip N says how many lines to skip; --skip 0 skips none"));
-  }
+  if (layout.has_title) notes.push_back(title_note(*this, header_lines + 1));
   if (layout.is_comma_column) {
     notes.push_back(remark(Severity::note, name + " is read as one column with decimal commas",
                            "--delimiter , makes the commas separators"));

@@ -50,8 +50,8 @@ class CsvWriter final : public Writer {
   explicit CsvWriter(const WriterSetup& setup)
       : fields_(setup.fields),
         destination_(setup),
-        delimiter_(setup.format.delimiter.value_or(',')),
-        is_for_excel_(setup.format.name == "excel") {
+        delimiter_(setup.format == "tsv" ? '\t' : ','),
+        is_for_excel_(setup.format == "excel") {
     Bytes header;
     if (is_for_excel_) header.append(utf8_byte_order_mark);
     const std::size_t start = header.size();
@@ -63,10 +63,10 @@ class CsvWriter final : public Writer {
     destination_.write(header.view());
   }
 
-  void encode(const OutputRows& rows, Bytes& out) const override {
+  void encode(OutputBatch& batch, Bytes& out) const override {
     // What the loop needs is kept in locals, which a write through a char pointer cannot be taken to change.
     const char delimiter = delimiter_;
-    const std::span<const OutputCells> columns = rows.columns;
+    const std::span<const TextColumn> columns = gather_text(batch);
     const bool is_for_excel = is_for_excel_;
     const std::size_t width = fields_.size();
     char* end = out.data() + out.size();
@@ -77,10 +77,10 @@ class CsvWriter final : public Writer {
       end = out.room_for(bytes + 4096);
       limit = end + bytes + 4096;
     };
-    for (const std::uint32_t row : rows.rows) {
+    for (const std::uint32_t row : batch.rows) {
       std::size_t text_bytes = 0;
       for (std::size_t i = 0; i < columns.size(); ++i) {
-        const std::string_view text = columns[i].text.spans[row];
+        const std::string_view text = columns[i].text[row];
         make_room(2 * text.size() + 4);
         if (is_for_excel && !fields_[i].type.is_numeric() && would_run_as_formula(text)) {
           end = write_field(end, "'" + std::string(text), delimiter);
@@ -97,10 +97,32 @@ class CsvWriter final : public Writer {
     out.extend_to(end);
   }
 
-  void write(std::string_view encoded) override { destination_.write(encoded); }
+  void write(std::span<char> chunk) override { destination_.write(view_of(chunk)); }
   void finish(const Totals& /*totals*/) override { destination_.commit(); }
 
  private:
+  /// The text of one field, or of several that stand joined in the input.
+  struct TextColumn {
+    Spans text;
+    /// No cell holds a separator, a quote or a line end that needs quoting.
+    bool is_plain = false;
+  };
+
+  std::span<const TextColumn> gather_text(OutputBatch& batch) const {
+    const std::span<TextColumn> columns = batch.arena.allocate<TextColumn>(fields_.size());
+    std::size_t used = 0;
+    for (std::size_t field = 0; field < fields_.size(); ++used) {
+      if (const auto run = is_for_excel_ ? std::nullopt : batch.joined_cells(field, delimiter_)) {
+        columns[used] = {run->text, true};
+        field += run->fields;
+        continue;
+      }
+      const bool is_spelled_number = fields_[field].is_written_by_value && fields_[field].type.is_numeric();
+      columns[used] = {batch.text(field++).spans, is_spelled_number};
+    }
+    return columns.first(used);
+  }
+
   /// Each field has been followed by a separator. There is room for four more bytes.
   char* end_row(char* end, bool has_no_values) const {
     if (has_no_values) {  // bare separators would not be read as a row

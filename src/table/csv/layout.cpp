@@ -10,83 +10,46 @@
 #include "core/text.h"
 #include "table/cell.h"
 #include "table/csv/record_parser.h"
+#include "table/title.h"
 
 namespace pql {
 namespace {
 
-constexpr std::size_t most_records = 100;
-constexpr std::size_t most_title_lines = 20;
-
-bool is_number(const CsvField& field) { return looks_numeric(field.text); }
-
-/// What matters of one record.
-struct RecordShape {
-  std::size_t start = 0;
-  std::size_t width = 0;
-  std::size_t filled_width = 0;
-  std::size_t values = 0;
-  std::size_t numbers = 0;
-  bool starts_with_text = false;
-  bool follows_gap = false;
-};
-
-std::vector<RecordShape> read_shapes(std::string_view sample, char delimiter) {
-  std::vector<RecordShape> shapes;
-  RecordParser parser(sample, delimiter);
-  bool follows_gap = false;
-  for (CsvRecord record; shapes.size() < most_records && parser.next(record) == RecordParser::Status::record;) {
-    if (record.is_empty_line() || record.is_bare()) {
-      follows_gap = true;
-      continue;
+/// The records that are not blank, and the byte at which each starts.
+struct Outlines {
+  Outlines(std::string_view sample, char delimiter) {
+    RecordParser parser(sample, delimiter);
+    bool follows_gap = false;
+    for (CsvRecord record; rows.size() < sampled_rows && parser.next(record) == RecordParser::Status::record;) {
+      if (record.is_empty_line() || record.is_bare()) {
+        follows_gap = true;
+        continue;
+      }
+      RowOutline& row = rows.emplace_back(RowOutline{.follows_gap = std::exchange(follows_gap, false)});
+      for (std::size_t i = 0; i < record.fields.size(); ++i) row.add_cell(i, record.fields[i].text);
+      starts.push_back(static_cast<std::size_t>(record.text.data() - sample.data()));
     }
-    const auto has_value = [](const CsvField& field) { return !trimmed(field.text).empty(); };
-    shapes.push_back({.start = static_cast<std::size_t>(record.text.data() - sample.data()),
-                      .width = record.fields.size(),
-                      .filled_width = record.filled_width(),
-                      .values = static_cast<std::size_t>(std::ranges::count_if(record.fields, has_value)),
-                      .numbers = static_cast<std::size_t>(std::ranges::count_if(record.fields, is_number)),
-                      .starts_with_text = has_value(record.fields[0]) && !is_number(record.fields[0]),
-                      .follows_gap = std::exchange(follows_gap, false)});
   }
-  return shapes;
-}
 
-/// Whether all before record `header` is a title. Dropping a real header would be a silent fault, so this wants a sign
-/// beyond their being short.
-bool is_title(std::span<const RecordShape> shapes, std::size_t header) {
-  const RecordShape& names = shapes[header];
-  const std::span<const RecordShape> title = shapes.first(header);
-  const std::span<const RecordShape> body = shapes.subspan(header + 1);
-  const auto is_short = [&](const RecordShape& line) {
-    return line.starts_with_text && line.filled_width * 2 <= names.values;
-  };
-  if (body.empty() || !std::ranges::all_of(title, is_short)) return false;
-  const bool is_one_cell = std::ranges::all_of(title, [](const RecordShape& line) { return line.filled_width == 1; });
-  const bool stands_apart = names.follows_gap && (is_one_cell || title.front().width < names.width);
-  // Years make good column names, but a line that starts with a number is data.
-  if (names.numbers > 0)
-    return names.starts_with_text && (stands_apart || (title.front().width == 1 && is_one_cell && names.values > 2));
-  return stands_apart || (is_one_cell && names.values > 2) ||
-         std::ranges::any_of(body, [](const RecordShape& row) { return row.numbers > 0; });
-}
+  std::vector<RowOutline> rows;
+  std::vector<std::size_t> starts;
+};
 
 struct Candidate {
   Candidate(std::string_view sample, char delimiter, bool may_have_title) : layout{delimiter, sample.size()} {
-    const std::vector<RecordShape> shapes = read_shapes(sample, delimiter);
-    if (shapes.empty()) {
+    const Outlines outlines(sample, delimiter);
+    const std::span<const RowOutline> rows = outlines.rows;
+    if (rows.empty()) {
       layout.start = std::min(sample.find_first_not_of(std::string{'\r', '\n', ' ', delimiter}), sample.size());
       return;
     }
-    std::size_t header = 0;
-    for (std::size_t i = 1; may_have_title && header == 0 && i < std::min(shapes.size(), most_title_lines); ++i) {
-      if (is_title(shapes, i)) header = i;
-    }
-    layout = {delimiter, shapes[header].start, header > 0};
-    width = shapes[header].width;
-    const std::span<const RecordShape> body = std::span(shapes).subspan(header + 1);
+    const std::size_t header = may_have_title ? find_header(rows) : 0;
+    layout = {delimiter, outlines.starts[header], header > 0};
+    width = rows[header].width;
+    const std::span<const RowOutline> body = rows.subspan(header + 1);
     if (body.empty()) return;
     regularity = numeric_share = 0;
-    for (const RecordShape& row : body) {
+    for (const RowOutline& row : body) {
       // A short row is a small fault; one with values to spare, or not cut at all, speaks against this separator.
       regularity += row.width == width ? 1 : row.filled_width <= width && row.width > 1 ? 0.75 : 0;
       numeric_share += static_cast<double>(row.numbers) / static_cast<double>(row.width);

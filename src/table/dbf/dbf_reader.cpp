@@ -7,9 +7,9 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "table/column_type.h"
 #include "table/dbf/padding.h"
 #include "table/dbf/values.h"
-#include "table/shape/shapes.h"
 
 namespace pql {
 namespace {
@@ -40,23 +40,18 @@ void DbfReader::load(std::size_t block) {
 
 // All the text is checked, so that the encoding does not depend on which columns a query reads.
 void DbfReader::check_assumed_encoding() {
-  Bytes text;
+  CellBuffer text;
   for (std::size_t row = 0; row < rows; ++row) {
     if (!source_.memos && is_utf8(records_.view().substr(starts_[row], source_.header.record_bytes))) continue;
     for (std::size_t column = 0; column < source_.header.fields.size(); ++column, text.clear()) {
       const DbfField& field = source_.header.fields[column];
       try {
-        if (is_plain_text(field) || (field.letter == 'M' && source_.memos)) spell(column, row, text);
+        if (is_plain_text(field) || (field.letter == 'M' && source_.memos)) add_cell(column, row, text);
       } catch (const Error&) {
         // A damaged memo matters only to a query that reads it.
       }
     }
   }
-}
-
-void DbfReader::settle(Cursor& cursor) {
-  first_row = cursor.rows;
-  cursor.rows += static_cast<std::int64_t>(rows);
 }
 
 std::int64_t DbfReader::place(std::size_t row) const {
@@ -84,61 +79,63 @@ Spans DbfReader::unpadded(const DbfField& field, std::size_t first, std::size_t 
   return {base, begins, ends};
 }
 
-Vector DbfReader::cells(std::size_t column, std::size_t first, std::size_t count, Arena& arena) {
-  const DbfField* field = column == source_.area_column ? nullptr : &source_.header.fields[column];
-  const bool lies_as_text = field != nullptr && is_one_of(field->letter, "CNF");
-  if (lies_as_text && !field->null_bit) {
-    const Spans texts = unpadded(*field, first, count, arena);
-    const bool is_text = field->letter == 'C' || source_.literal_fields.contains(column);
-    if (!is_text || are_ascii(texts, count)) return Vector::of(texts);
+Vector DbfReader::shapes(Window window, Arena& arena) const {
+  const std::span<std::uint64_t> records = arena.allocate<std::uint64_t>(window.count);
+  for (std::size_t i = 0; i < window.count; ++i) records[i] = static_cast<std::uint64_t>(place(window.first + i) - 1);
+  return source_.shapes->read(records, window.wanted, source_, arena);
+}
+
+Vector DbfReader::cells(std::size_t column, Window window, Arena& arena) {
+  assert(window.first + window.count <= rows);
+  if (column == source_.header.fields.size()) return shapes(window, arena);
+  const DbfField& field = source_.header.fields[column];
+  if (is_one_of(field.letter, "CNF") && !field.null_bit) {
+    const Spans texts = unpadded(field, window.first, window.count, arena);
+    const bool is_text = field.letter == 'C' || source_.literal_fields.contains(column);
+    if (!is_text || are_ascii(texts, window.count)) return Vector::of(texts);
   }
-  TextColumn& texts = spelled_[column];
-  texts.clear();
-  for (std::size_t row = first; row < first + count; ++row, texts.end_cell()) {
-    if (field != nullptr) {
-      spell(column, row, texts.bytes());
-    } else if (const std::optional<double> area = source_.shapes->area(place(row))) {
-      texts.bytes().append(cell_number(*area));
-    }
-    if (count > 1 && texts.bytes().size() > most_row_bytes)
-      throw Error(ErrorKind::limit, "too many long memos for one batch");
+  CellBuffer& cells = decoded_[column];
+  cells.clear();
+  for (std::size_t row = window.first; row < window.first + window.count; ++row) {
+    add_cell(column, row, cells);
+    if (field.is_memo()) check_window_bytes(cells.text_bytes(), window.count);
   }
-  return Vector::of(texts.spans());
+  const Vector view = cells.view(0, window.count, source_.columns[column].stored.kind, arena);
+  const bool is_literal = view.layout == Vector::Layout::spans && source_.literal_fields.contains(column);
+  return is_literal ? Vector::of(view.spans) : view;
 }
 
 bool DbfReader::is_flagged(std::size_t row, std::optional<std::size_t> bit) const {
   return bit && ((records_[starts_[row] + *bit / 8] >> *bit % 8) & 1) != 0;
 }
 
-void DbfReader::spell(std::size_t column, std::size_t row, Bytes& out) {
+void DbfReader::add_cell(std::size_t column, std::size_t row, CellBuffer& out) {
   const DbfField& field = source_.header.fields[column];
   std::string_view bytes = records_.view().substr(starts_[row] + field.offset, field.width);
-  if (bytes.empty() || is_flagged(row, field.null_bit)) return;
+  if (is_flagged(row, field.null_bit)) return out.add_null();
+  if (bytes.empty()) return out.add_text("");
   if (is_flagged(row, field.length_bit))
     bytes = bytes.substr(0, std::min<std::size_t>(static_cast<std::uint8_t>(bytes.back()), bytes.size() - 1));
   const std::string_view text = without_padding(bytes);
-  std::optional<std::string> spelled;
-  if (field.is_memo()) return spell_memo(column, row, bytes, out);
-  if (field.letter == 'Q') return append_hex(out, bytes);
-  if (is_one_of(field.letter, "NF") && (text.starts_with('*') || text == ".")) return;
-  if (is_one_of(field.letter, "LD")) spelled = field.letter == 'L' ? logical_text(text) : date_text(text);
-  if (is_one_of(field.letter, "IBYT")) spelled = binary_value_text(field.letter, bytes);
-  if (spelled) return out.append(*spelled);
+  if (field.is_memo()) return add_memo(column, row, bytes, out);
+  if (field.letter == 'Q') return out.add_binary(bytes);
+  if (is_one_of(field.letter, "NF") && (text.starts_with('*') || text == ".")) return out.add_null();
+  if (add_dbase_value(out, field.letter, bytes)) return;
   if (is_one_of(field.letter, "CVNF") || source_.literal_fields.contains(column))
-    return decode(text, text.end() == bytes.end(), row, out);
+    return add_decoded(text, text.end() == bytes.end(), row, out);
   const std::string kind = field.letter == 'D' ? "a date"
                            : field.letter == 'L'
                                ? "true or false"
                                : "a value of the field type " + printable({&field.letter, 1}) + " that pql can read";
   refuse(column, row, fmt::format("holds {}, which is not {}", printable(brief_literal(text)), kind),
-         fmt::format("--type {}=string reads the column as it stands", source_.columns[column].name));
+         type_option(source_.columns[column].name, "string") + " reads the column as it stands");
 }
 
-void DbfReader::spell_memo(std::size_t column, std::size_t row, std::string_view pointer, Bytes& out) {
-  if (without_padding(pointer).empty() && (pointer.size() != 4 || pointer == "    ")) return;
+void DbfReader::add_memo(std::size_t column, std::size_t row, std::string_view pointer, CellBuffer& out) {
+  if (without_padding(pointer).empty() && (pointer.size() != 4 || pointer == "    ")) return out.add_text("");
   const std::optional<std::int64_t> block =
       pointer.size() == 4 ? load_unaligned<std::uint32_t>(pointer.data()) : parse_whole(without_padding(pointer));
-  if (block == 0) return;
+  if (block == 0) return out.add_text("");
   if (!source_.memos) {
     refuse(column, row, "is a memo, but the memo file (.dbt or .fpt) is missing",
            "put it beside the table, or leave the column out with --select");
@@ -148,14 +145,15 @@ void DbfReader::spell_memo(std::size_t column, std::size_t row, std::string_view
   if (!memo)
     refuse(column, row, "points to no sound memo in " + source_.memos->name(), "leave the column out with --select");
   if (memo->is_text && source_.header.fields[column].letter == 'M') {
-    decode(without_padding(memo->bytes), false, row, out);
+    add_decoded(without_padding(memo->bytes), false, row, out);
   } else {
-    append_hex(out, memo->bytes);
+    out.add_binary(memo->bytes);
   }
 }
 
-void DbfReader::decode(std::string_view text, bool fills_field, std::size_t row, Bytes& out) {
-  const Decoder::Progress progress = decoder_.decode(text, out);
+void DbfReader::add_decoded(std::string_view text, bool fills_field, std::size_t row, CellBuffer& out) {
+  const Decoder::Progress progress = decoder_.decode(text, out.text());
+  out.end_text();
   if (progress.used == text.size()) return;
   // Some writers cut the last character in half. Where UTF-8 is a guess, one high byte alone is more likely an accent.
   const bool is_lone_byte = is_ascii(text.substr(0, text.size() - 1));
@@ -164,9 +162,7 @@ void DbfReader::decode(std::string_view text, bool fills_field, std::size_t row,
 }
 
 void DbfReader::refuse(std::size_t column, std::size_t row, std::string_view fault_text, std::string hint) const {
-  throw Error(ErrorKind::data,
-              fmt::format("{} at {} {}", source_.columns[column].name, source_.describe_place(place(row)), fault_text),
-              std::move(hint));
+  throw source_.cell_error(source_.columns[column].name, place(row), fault_text, std::move(hint));
 }
 
 }  // namespace pql

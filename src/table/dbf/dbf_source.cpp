@@ -6,22 +6,31 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/dbf/dbf_reader.h"
-#include "table/paths.h"
-#include "table/shape/shapes.h"
 
 namespace pql {
 namespace {
 
-Declared declared_by(const DbfField& field) {
-  if (field.letter == 'N') return field.decimals == 0 ? Declared::whole : Declared::number;
-  if (field.letter == 'I') return Declared::whole;
-  if (field.letter == 'L') return Declared::boolean;
-  return is_one_of(field.letter, "FYB") && !field.is_memo() ? Declared::number : Declared::text;
+Stored::Kind kind_of(const DbfField& field) {
+  using enum Stored::Kind;
+  if (field.is_memo()) return field.letter == 'M' ? text : binary;
+  switch (field.letter) {
+    case 'N': return field.decimals == 0 ? whole : number;
+    case 'I': return whole;
+    case 'L': return boolean;
+    case 'D': return date;
+    case 'T': return timestamp;
+    case 'Q': return binary;
+    default: return is_one_of(field.letter, "FYB") ? number : text;
+  }
 }
 
-std::string first_line_of(const std::string& path) {
-  const std::string start = os::File::open(path).read_at(0, 256);
-  std::string_view text = start;
+Stored stored_as(const DbfField& field) {
+  const Stored::Kind kind = kind_of(field);
+  const int bits = kind != Stored::Kind::whole ? 0 : field.width < 10 ? 32 : 64;
+  return {kind, bits, is_one_of(field.letter, "CVNF") ? field.width : 0, field.decimals, field.letter};
+}
+
+std::string first_line_of(std::string_view text) {
   if (text.starts_with(utf8_byte_order_mark)) text.remove_prefix(utf8_byte_order_mark.size());
   return std::string(trimmed(text.substr(0, text.find_first_of("\r\n"))));
 }
@@ -37,17 +46,13 @@ DbfSource::DbfSource(const Input& input, const ReadOptions& options, const Tunin
   const std::size_t fitting = tuning.block_bytes / header.record_bytes;
   block_records = std::clamp<std::size_t>(std::max(fitting, std::min(fitting * 4, word_rows)), 1, 4096);
   if (std::ranges::any_of(header.fields, &DbfField::is_memo)) {
-    memos = MemoFile::open_beside(input.path, header.is_visual_foxpro() || header.version == 0xF5);
+    memos = MemoFile::open_beside(*input.siblings, header.is_visual_foxpro() || header.version == 0xF5);
   }
-  const std::optional<std::string> geometry = find_sibling(input.path, "shp");
-  properties.emplace_back("format", geometry ? "shapefile" : header.is_visual_foxpro() ? "Visual FoxPro" : "dBase");
-  find_encoding(input.path, options);
+  if (input.siblings->name("shp")) shapes = std::make_unique<ShapeFile>(input.siblings, header.records);
+  properties.emplace_back("format", shapes ? "shapefile" : header.is_visual_foxpro() ? "Visual FoxPro" : "dBase");
+  find_encoding(*input.siblings, options);
   name_columns(options);
-  if (geometry) shapes = std::make_shared<Shapes>(*geometry, header.records);
-  if (shapes && shapes->are_polygons()) {
-    area_column = columns.size();
-    columns.push_back({.name = "area()", .declared = Declared::number, .is_hidden = true});
-  }
+  if (shapes) add_geometry(shapes->describe());
   if (header.uncounted_records > 0) {
     notes.push_back(remark(Severity::warning,
                            fmt::format("the header of {} counts {}, but {} more follow, which are not read", name,
@@ -56,11 +61,12 @@ DbfSource::DbfSource(const Input& input, const ReadOptions& options, const Tunin
   }
 }
 
-void DbfSource::find_encoding(const std::string& path, const ReadOptions& options) {
+void DbfSource::find_encoding(const Siblings& siblings, const ReadOptions& options) {
+  code_page_file = siblings.text("cpg");
   std::string stated = options.encoding;
   std::string how;
-  if (const std::optional<std::string> cpg = find_sibling(path, "cpg"); cpg && stated.empty()) {
-    stated = first_line_of(*cpg);
+  if (const std::optional<std::string> cpg = siblings.name("cpg"); cpg && stated.empty()) {
+    stated = first_line_of(code_page_file.value_or(""));
     how = ", from " + *cpg;
     if (!stated.empty() && !Decoder::knows(stated)) {
       notes.push_back(
@@ -80,6 +86,7 @@ void DbfSource::find_encoding(const std::string& path, const ReadOptions& option
     }
   }
   if (!stated.empty()) encoding = {canonical_encoding(stated), false};
+  is_encoding_assumed = encoding.is_assumed;
   properties.emplace_back("encoding", encoding.name + how);
 }
 
@@ -91,15 +98,16 @@ void DbfSource::name_columns(const ReadOptions& options) {
     // A name is cut at ten bytes, perhaps inside a character.
     const bool may_be_cut = field.name.size() >= 10 && (!encoding.is_assumed || !is_ascii(decoded.view()));
     if (progress.is_faulty || (progress.used < field.name.size() && !may_be_cut)) throw encoding.fault(*this, 0);
-    SourceColumn column{std::string(decoded.view()), declared_by(field), field};
-    column.is_written_by_value = column.declared == Declared::number;
+    SourceColumn column{std::string(decoded.view()), stored_as(field)};
+    column.is_written_by_value = column.stored.is_fractional();
     const auto forced = options.types.find(column.name);
     if (forced != options.types.end() && forced->second == Type::string()) literal_fields.insert(columns.size());
     columns.push_back(std::move(column));
   }
 }
 
-std::unique_ptr<BlockReader> DbfSource::reader(std::span<const std::size_t> /*wanted*/) const {
+std::unique_ptr<BlockReader> DbfSource::reader(std::span<const std::size_t> wanted) const {
+  if (shapes && contains(wanted, attribute_count())) shapes->open();
   return std::make_unique<DbfReader>(*this);
 }
 

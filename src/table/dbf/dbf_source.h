@@ -6,6 +6,7 @@
 #include "table/dbf/memo_file.h"
 #include "table/encoding.h"
 #include "table/input.h"
+#include "table/shape/shape_file.h"
 
 namespace pql {
 
@@ -20,6 +21,8 @@ class DbfSource final : public Source {
   std::shared_ptr<os::File> file;
   DbfHeader header;
   std::optional<MemoFile> memos;
+  /// Null unless there is a .shp.
+  std::unique_ptr<ShapeFile> shapes;
   TableEncoding encoding;
   std::size_t block_records;
   InstructionSet set;
@@ -27,7 +30,7 @@ class DbfSource final : public Source {
   std::set<std::size_t> literal_fields;
 
  private:
-  void find_encoding(const std::string& path, const ReadOptions& options);
+  void find_encoding(const Siblings& siblings, const ReadOptions& options);
   void name_columns(const ReadOptions& options);
 };
 

@@ -1,29 +1,36 @@
-// Fields are sized from all the data, so the rows wait in a temporary file until the last has been measured.
+// Fields are sized from all the data, so the cells wait in a spool until the last has been measured. Shapes need not
+// wait. A chunk holds:
+//
+//   the size of what is spooled; what is spooled: the row count, [the places], the cells of each field;
+//   the needs of each field; [the shapes]
 #include "table/dbf/dbf_writer.h"
 
 #include <fmt/core.h>
 
-#include <cstring>
 #include <deque>
 
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/dbf/field_design.h"
-#include "table/dbf/header.h"
-#include "table/packed_rows.h"
+#include "table/packing.h"
 #include "table/paths.h"
-#include "table/shape/shapes.h"
+#include "table/shape/shape_file.h"
+#include "table/shape/shape_writer.h"
+#include "table/shape/stale_files.h"
+#include "table/spool.h"
 
 namespace pql {
 namespace {
 
 constexpr std::size_t most_fields = 2046;
-constexpr std::size_t piece_bytes = 1 << 20;
 
-template <class T>
-void store_at(std::string& bytes, std::size_t at, T value) {
-  std::memcpy(&bytes[at], &value, sizeof value);
+bool have_same_bytes(const os::File& a, const os::File& b) {
+  constexpr std::size_t piece = 1 << 20;
+  for (std::uint64_t at = 0; a.size() == b.size() && a.read_at(at, piece) == b.read_at(at, piece); at += piece) {
+    if (at >= a.size()) return true;
+  }
+  return false;
 }
 
 class DbfWriter final : public Writer {
@@ -32,194 +39,162 @@ class DbfWriter final : public Writer {
       : setup_(setup),
         source_(setup.source),
         path_(setup.output.path),
-        has_shapes_(setup.format.name == "shp"),
-        designs_(setup.fields.begin(), setup.fields.end()) {
-    if (os::is_stream(path_))
-      throw Error(ErrorKind::usage, fmt::format("{} can only be written to a regular file", setup.format.name));
-    if (has_shapes_ && !source_.shapes) {
+        needs_(setup.fields.size()),
+        cells_(setup.held_bytes) {
+    const bool has_shapes = setup.format == "shp";
+    if (has_shapes && !source_.geometry) {
       throw Error(ErrorKind::data, fmt::format("a shapefile needs shapes, and {} has none", source_.name),
-                  "only rows read from a shapefile can be written as one; write a .dbf or a .csv");
+                  "write a .dbf, a .gpkg or a .csv");
     }
-    if (designs_.size() > most_fields) {
+    if (needs_.size() > most_fields) {
       throw Error(ErrorKind::limit,
-                  fmt::format("{} columns pass the limit of {} for a dBase file", designs_.size(), most_fields),
+                  fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), most_fields),
                   "choose some with --select");
     }
-    table_ = &files_.emplace_back(has_shapes_ ? sibling_path(path_, "dbf") : path_).file();
-    row_.cells.resize(designs_.size());
-    is_ascii_ = std::ranges::all_of(setup.fields, [](const OutputField& field) { return is_ascii(field.name); });
+    table_ = has_shapes ? &add_file("dbf") : &files_.emplace_back(path_).file();
+    if (has_shapes && source_.geometry) {
+      os::File& shp = add_file("shp");
+      shapes_.emplace(source_, *source_.geometry, shp, add_file("shx"));
+    } else {
+      old_shapes_ = find_sibling(path_, "shp");
+    }
+    keeps_places_ = old_shapes_ && source_.record_count;
   }
 
-  void encode(const OutputRows& rows, Bytes& out) const override { pack_rows(rows, out); }
+  void encode(OutputBatch& batch, Bytes& out) const override {
+    const std::size_t start = out.size();
+    put(out, std::size_t{0});
+    put(out, batch.rows.size());
+    for (std::size_t i = 0; keeps_places_ && i < batch.rows.size(); ++i) put(out, batch.place(batch.rows[i]));
+    std::vector<FieldNeeds> needs(needs_.size());
+    for (std::size_t i = 0; i < needs.size(); ++i) needs[i] = spell_dbase_cells(batch, i, source_, out);
+    put_at(&out[start], out.size() - start - sizeof(std::size_t));
+    put_all<FieldNeeds>(out, needs);
+    if (shapes_) shapes_->encode(batch, out);
+  }
 
-  void write(std::string_view encoded) override {
-    waiting_.write(encoded);
-    while (unpack_row(encoded, row_)) {
-      for (std::size_t i = 0; i < designs_.size(); ++i) measure(i, row_.cells[i].value_or(""));
-    }
+  void write(std::span<char> chunk) override {
+    std::string_view rest = view_of(chunk);
+    cells_.add(take_bytes(rest, take<std::size_t>(rest)));
+    for (FieldNeeds& needs : needs_) needs.merge(take<FieldNeeds>(rest));
+    if (shapes_) shapes_->write(chunk.last(rest.size()));
   }
 
   void finish(const Totals& totals) override {
-    const bool keeps_places = !has_shapes_ && must_keep_places(totals);
-    std::optional<ShapeWriter> shapes;
-    if (has_shapes_) {
-      os::File& shp = files_.emplace_back(sibling_path(path_, "shp")).file();
-      shapes.emplace(*source_.shapes, shp, files_.emplace_back(sibling_path(path_, "shx")).file());
-    }
-    write_table(keeps_places ? source_.record_count.value_or(0) : totals.rows_written, keeps_places,
-                shapes ? &*shapes : nullptr);
-    if (shapes) shapes->finish();
+    const std::uint64_t records = keeps_places_ ? source_.record_count.value_or(0) : totals.rows_written;
+    if (old_shapes_) check_rows_match(*old_shapes_, totals, records);
+    if (shapes_) shapes_->finish();
+    write_table(records);
     commit();
   }
 
  private:
-  void measure(std::size_t column, std::string_view cell) {
-    try {
-      designs_[column].measure(cell);
-      is_ascii_ = is_ascii_ && is_ascii(cell);
-    } catch (Error& error) {
-      error.message =
-          fmt::format("{} at {} {}", setup_.fields[column].name, source_.describe_place(row_.place), error.message);
-      error.kind = ErrorKind::data;
-      throw;
+  os::File& add_file(std::string_view extension) { return files_.emplace_back(sibling_path(path_, extension)).file(); }
+
+  void check_rows_match(const std::string& shapes, const Totals& totals, std::uint64_t records) const {
+    const std::optional<std::string> index = find_sibling(shapes, "shx");
+    bool is_match = totals.has_every_row && index && count_shapes(os::File::open(*index)) == records;
+    if (is_match && source_.geometry && source_.geometry->open_shapes) {
+      is_match = os::is_same_file(source_.geometry->shapes_name, shapes) ||
+                 have_same_bytes(*source_.geometry->open_shapes(), os::File::open(shapes));
     }
+    if (is_match) return;
+    throw Error(ErrorKind::data, fmt::format("the rows of {} would no longer match the shapes in {}", path_, shapes),
+                fmt::format("write the whole shapefile with -o {}, or give the table another name", shapes));
   }
 
-  /// Beside a .shp, record i must stay with shape i, so even the deleted records must keep their places.
-  bool must_keep_places(const Totals& totals) const {
-    const std::optional<std::string> geometry = find_sibling(path_, "shp");
-    if (!geometry) return false;
-    const std::uint64_t records = source_.record_count.value_or(totals.rows_written);
-    const bool has_other_shapes =
-        source_.shapes && !os::is_same_file(source_.shapes->path(), *geometry) && !same_geometry(*geometry);
-    if (!totals.has_every_row || has_other_shapes || count_shapes(*geometry) != records) {
-      throw Error(ErrorKind::data,
-                  fmt::format("the rows of {} would no longer match the shapes in {}", path_, *geometry),
-                  fmt::format("write the whole shapefile with -o {}, or give the table another name", *geometry));
-    }
-    return records != totals.rows_written;
-  }
-
-  /// A copy of the source's own shapes.
-  bool same_geometry(const std::string& path) const {
-    const os::File ours = os::File::open(source_.shapes->path());
-    const os::File theirs = os::File::open(path);
-    for (std::uint64_t at = 0;
-         ours.size() == theirs.size() && ours.read_at(at, piece_bytes) == theirs.read_at(at, piece_bytes);
-         at += piece_bytes) {
-      if (at >= ours.size()) return true;
-    }
-    return false;
-  }
-
-  std::string header(const std::vector<StoredField>& fields, std::size_t record_bytes, std::uint64_t records) const {
-    if (record_bytes > UINT16_MAX) {
-      throw Error(ErrorKind::data,
-                  fmt::format("a row of {} bytes passes the limit of {} for a dBase file", record_bytes, UINT16_MAX),
-                  "choose fewer columns with --select");
-    }
-    if (records > INT32_MAX)
-      throw Error(ErrorKind::data, fmt::format("{} rows pass the limit of {} for a dBase file", records, INT32_MAX));
-    std::string bytes((fields.size() + 1) * dbf_descriptor_bytes, '\0');
-    bytes.replace(0, 4, "\x03\x64\x01\x01");  // dBase III, and a fixed date so that equal tables are equal files
-    store_at(bytes, 4, static_cast<std::uint32_t>(records));
-    store_at(bytes, 8, static_cast<std::uint16_t>(bytes.size() + 1));
-    store_at(bytes, 10, static_cast<std::uint16_t>(record_bytes));
-    const std::vector<std::string> names =
-        designs_.empty() ? std::vector<std::string>{"FID"} : dbf_field_names(setup_.fields);
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      const std::size_t at = (i + 1) * dbf_descriptor_bytes;
-      bytes.replace(at, names[i].size(), names[i]);
-      bytes[at + 11] = fields[i].letter;
-      bytes[at + 16] = static_cast<char>(fields[i].width);
-      bytes[at + 17] = static_cast<char>(fields[i].decimals);
-      if (designs_.empty() || names[i] == setup_.fields[i].name) continue;
+  std::vector<DbfField> design_fields() const {
+    // Other programs want one field at least.
+    if (needs_.empty()) return {{.letter = 'N', .width = 11, .name = "FID", .offset = 1}};
+    const std::vector<std::string> names = dbf_field_names(setup_.fields);
+    std::vector<DbfField> fields;
+    std::size_t offset = 1;
+    for (std::size_t i = 0; i < needs_.size(); ++i) {
+      DbfField& field = fields.emplace_back(design_field(setup_.fields[i], needs_[i]));
+      field.name = names[i];
+      field.offset = std::exchange(offset, offset + field.width);
+      if (names[i] == setup_.fields[i].name) continue;
       setup_.warn(remark(Severity::warning,
                          fmt::format("the column {} is written as {}: dBase names are unique and have at most 10 bytes",
                                      brief_literal(setup_.fields[i].name), string_literal(names[i]))));
     }
-    return bytes + dbf_header_end;
+    return fields;
   }
 
-  void write_table(std::uint64_t records, bool keeps_places, ShapeWriter* shapes) {
-    std::vector<StoredField> fields;
-    for (const FieldDesign& design : designs_) fields.push_back(design.field());
-    if (designs_.empty()) fields.push_back({'N', 11});  // other programs want one field at least
-    std::size_t record_bytes = 1;
-    for (const StoredField& field : fields) record_bytes += field.width;
-    Bytes out;
-    out.append(header(fields, record_bytes, records));
+  void write_table(std::uint64_t records) {
+    const std::vector<DbfField> fields = design_fields();
+    const std::size_t record_bytes = fields.back().offset + fields.back().width;
+    table_->write(dbf_header_bytes(fields, records));
     std::uint64_t written = 0;
-    const auto end_record = [&] {
-      ++written;
-      if (out.size() < piece_bytes) return;
-      table_->write(out.view());
-      out.clear();
-    };
-    const auto add_deleted_up_to = [&](std::uint64_t count) {
-      for (std::uint64_t gap = count - written; gap > 0; --gap, end_record()) {
-        out.append(dbf_deleted + std::string(record_bytes - 1, ' '));
-      }
-    };
-    for_each_waiting_row([&] {
-      if (keeps_places) add_deleted_up_to(static_cast<std::uint64_t>(row_.place - 1));
-      if (shapes != nullptr) shapes->copy(row_.place);
-      out.append(designs_.empty() ? fmt::format(" {:11}", written) : " ");
-      for (std::size_t i = 0; i < designs_.size(); ++i) designs_[i].store(row_.cells[i], fields[i], out);
-      end_record();
-    });
-    add_deleted_up_to(records);
-    out.push_back(dbf_file_end);
-    table_->write(out.view());
-  }
-
-  template <class Visit>
-  void for_each_waiting_row(Visit visit) {
-    std::string pending;
-    for (std::uint64_t at = 0; at < waiting_.size(); at += piece_bytes) {
-      pending += waiting_.read_at(at, piece_bytes);
-      std::string_view rest = pending;
-      while (unpack_row(rest, row_)) visit();
-      pending.erase(0, pending.size() - rest.size());
+    Bytes chunk;
+    for (std::size_t i = 0; i < cells_.chunk_count(); ++i) {
+      cells_.read(i, chunk);
+      write_records(chunk.view(), fields, record_bytes, written);
     }
+    write_deleted_records(records - written, record_bytes);
+    table_->write({&dbf_file_end, 1});
   }
 
-  /// The small file beside the source's shapes that has this extension.
-  std::optional<std::string> companion(std::string_view extension) const {
-    const std::optional<std::string> path =
-        has_shapes_ ? find_sibling(source_.shapes->path(), extension) : std::nullopt;
-    if (!path) return {};
-    return os::read_file(*path, piece_bytes);
+  void write_deleted_records(std::uint64_t count, std::size_t record_bytes) {
+    for (; count > 0; --count) table_->write(dbf_deleted + std::string(record_bytes - 1, ' '));
+  }
+
+  void write_records(std::string_view chunk, const std::vector<DbfField>& fields, std::size_t record_bytes,
+                     std::uint64_t& written) {
+    std::vector<char*> records(take<std::size_t>(chunk));
+    std::string_view places = take_bytes(chunk, keeps_places_ ? records.size() * sizeof(std::int64_t) : 0);
+    std::memset(records_.resize(records.size() * record_bytes), ' ', records.size() * record_bytes);
+    for (std::size_t i = 0; i < records.size(); ++i) records[i] = &records_[i * record_bytes];
+    for (std::size_t i = 0; i < needs_.size(); ++i) store_dbase_cells(chunk, fields[i], records);
+    for (std::size_t i = 0; needs_.empty() && i < records.size(); ++i) fmt::format_to(records[i], "{:12}", written + i);
+    // Deleted records go back between the others.
+    std::string_view unwritten = records_.view();
+    for (std::size_t run = 0, i = 0; i < records.size(); ++i, ++run, ++written) {
+      const std::uint64_t gap = keeps_places_ ? take<std::uint64_t>(places) - 1 - written : 0;
+      if (gap == 0) continue;
+      table_->write(take_bytes(unwritten, std::exchange(run, 0) * record_bytes));
+      write_deleted_records(gap, record_bytes);
+      written += gap;
+    }
+    table_->write(unwritten);
   }
 
   void commit() {
-    // The text is UTF-8. The source's own .cpg is just as true when it is all ASCII.
-    files_.emplace_back(sibling_path(path_, "cpg"))
-        .file()
-        .write(is_ascii_ ? companion("cpg").value_or("UTF-8") : "UTF-8");
-    const std::optional<std::string> projection = companion("prj");
-    if (projection) files_.emplace_back(sibling_path(path_, "prj")).file().write(*projection);
-    // An index of the old shapes would make a GIS draw the wrong ones.
-    std::vector<std::string> stale;
-    for (const std::string_view extension : {"qix", "sbn", "sbx", "prj"}) {
-      const std::optional<std::string> old = find_sibling(path_, extension);
-      if (has_shapes_ && old && !(extension == "prj" && projection)) stale.push_back(*old);
-    }
+    // The text is UTF-8. A shapefile's own .cpg is just as true when it is all ASCII.
+    const bool keeps_code_page =
+        shapes_ && std::ranges::all_of(needs_, &FieldNeeds::is_ascii) &&
+        std::ranges::all_of(setup_.fields, [](const OutputField& field) { return is_ascii(field.name); });
+    add_file("cpg").write(keeps_code_page ? source_.code_page_file.value_or("UTF-8") : "UTF-8");
+    std::vector<std::string> stale = stale_indexes(path_, shapes_.has_value());
+    if (shapes_ && source_.geometry) write_projection(source_.geometry->system, stale);
     std::vector<os::Replacement*> all;
     for (os::Replacement& file : files_) all.push_back(&file);
     os::Replacement::commit(all, stale);
   }
 
+  void write_projection(const CoordinateSystem& system, std::vector<std::string>& stale) {
+    if (!system.wkt.empty()) return add_file("prj").write(system.wkt);
+    if (const std::optional<std::string> old = find_sibling(path_, "prj")) stale.push_back(*old);
+    if (system.authority.empty()) return;
+    setup_.warn(remark(Severity::warning,
+                       fmt::format("no .prj is written, since {} names its coordinate system only as {}:{}",
+                                   source_.name, system.authority, system.code),
+                       "assign it in a GIS, or write a .gpkg"));
+  }
+
   const WriterSetup& setup_;
   const Source& source_;
   std::string path_;
-  bool has_shapes_;
-  std::vector<FieldDesign> designs_;
+  std::vector<FieldNeeds> needs_;
+  Spool cells_;
+  Bytes records_;
   std::deque<os::Replacement> files_;
   os::File* table_ = nullptr;
-  os::File waiting_ = os::File::temporary();
-  PackedRow row_;
-  bool is_ascii_ = true;
+  std::optional<ShapeWriter> shapes_;
+  /// The .shp beside a .dbf that is written alone.
+  std::optional<std::string> old_shapes_;
+  /// Record i must then stay with shape i, so even the deleted records keep their places.
+  bool keeps_places_ = false;
 };
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "core/hash.h"
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/packing.h"
 
 namespace pql {
 namespace {
@@ -142,6 +143,30 @@ DbfHeader read_dbf_header(const os::File& file, const std::string& name) {
   const std::string next = file.read_at(header.header_bytes + header.records * header.record_bytes, 1);
   if (!next.empty() && next[0] != dbf_file_end) header.uncounted_records = present - header.records;
   return header;
+}
+
+std::string dbf_header_bytes(const std::vector<DbfField>& fields, std::uint64_t records) {
+  const std::size_t record_bytes = fields.back().offset + fields.back().width;
+  if (record_bytes > UINT16_MAX) {
+    throw Error(ErrorKind::data,
+                fmt::format("a row of {} bytes passes the limit of {} for a dBase file", record_bytes, UINT16_MAX),
+                "choose fewer columns with --select");
+  }
+  if (records > INT32_MAX)
+    throw Error(ErrorKind::data, fmt::format("{} rows pass the limit of {} for a dBase file", records, INT32_MAX));
+  std::string bytes((fields.size() + 1) * dbf_descriptor_bytes, '\0');
+  bytes.replace(0, 4, "\x03\x64\x01\x01");  // dBase III, and a fixed date so that equal tables are equal files
+  put_at(&bytes[4], static_cast<std::uint32_t>(records));
+  put_at(&bytes[8], static_cast<std::uint16_t>(bytes.size() + 1));
+  put_at(&bytes[10], static_cast<std::uint16_t>(record_bytes));
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    const std::size_t at = (i + 1) * dbf_descriptor_bytes;
+    bytes.replace(at, fields[i].name.size(), fields[i].name);
+    bytes[at + 11] = fields[i].letter;
+    bytes[at + 16] = static_cast<char>(fields[i].width);
+    bytes[at + 17] = static_cast<char>(fields[i].decimals);
+  }
+  return bytes + dbf_header_end;
 }
 
 std::string code_page_of(std::uint8_t language_driver) {

@@ -16,10 +16,13 @@ constexpr char dbf_header_end = 0x0D;
 constexpr char dbf_file_end = 0x1A;
 constexpr char dbf_deleted = '*';
 
-struct DbfField : StoredField {
+struct DbfField {
   /// Its value is in the memo file.
   bool is_memo() const;
 
+  char letter = 'C';
+  std::size_t width = 0;
+  std::size_t decimals = 0;
   /// In the table's encoding.
   std::string name;
   std::size_t offset = 0;
@@ -45,6 +48,9 @@ struct DbfHeader {
 
 /// Refuses, by name, a file that is damaged, truncated or of another layout.
 DbfHeader read_dbf_header(const os::File& file, const std::string& name);
+
+/// The header of a dBase III table whose fields have their offsets. Throws when the table would be too large.
+std::string dbf_header_bytes(const std::vector<DbfField>& fields, std::uint64_t records);
 
 /// Empty when the language driver states none that is known.
 std::string code_page_of(std::uint8_t language_driver);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "core/os.h"
+#include "table/siblings.h"
 
 namespace pql {
 
@@ -11,7 +11,7 @@ namespace pql {
 class MemoFile {
  public:
   /// Empty when there is none beside the table.
-  static std::optional<MemoFile> open_beside(const std::string& table, bool prefers_foxpro);
+  static std::optional<MemoFile> open_beside(const Siblings& table, bool prefers_foxpro);
 
   struct Memo {
     std::string bytes;
@@ -20,13 +20,14 @@ class MemoFile {
   /// Empty when the block is not a sound memo.
   std::optional<Memo> read(std::uint64_t block) const;
 
-  const std::string& name() const { return file_.name(); }
+  const std::string& name() const { return name_; }
 
  private:
-  MemoFile(os::File file, bool is_foxpro);
+  MemoFile(std::shared_ptr<os::File> file, std::string name, bool is_foxpro);
   std::optional<Memo> read_until_mark(std::uint64_t offset) const;
 
-  os::File file_;
+  std::shared_ptr<os::File> file_;
+  std::string name_;
   bool is_foxpro_;
   std::uint64_t block_bytes_ = 512;
 };

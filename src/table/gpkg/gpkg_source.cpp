@@ -1,166 +1,196 @@
+// A table is read in ranges of its row ids, each thread with its own connection. That cannot be done for a view, for
+// ids with huge gaps, or for a file that another program is changing; one statement then gives all the rows in turn.
 #include "table/gpkg/gpkg_source.h"
 
 #include <fmt/core.h>
 
-#include <map>
+#include <cfloat>
 
-#include "core/number_text.h"
 #include "core/text.h"
-#include "core/unicode.h"
-#include "core/value_text.h"
-#include "table/gpkg/database.h"
-#include "table/text_column.h"
+#include "table/cell_buffer.h"
+#include "table/gpkg/gpkg_geometry.h"
+#include "table/gpkg/gpkg_layer.h"
 
 namespace pql {
 namespace {
 
-Declared declared_by(const std::string& sql_type) {
-  const std::string type = to_upper(sql_type);
-  const auto has = [&](std::string_view part) { return type.find(part) != std::string::npos; };
-  if (has("BOOL")) return Declared::boolean;
-  if (has("INT") && !has("POINT")) return Declared::whole;
-  if (has("REAL") || has("FLOA") || has("DOUB")) return Declared::number;
-  // A view's computed columns have no type.
-  return type.empty() || has("NUMERIC") || has("DECIMAL") ? Declared::nothing : Declared::text;
-}
-
 class GeoPackage final : public Source {
  public:
-  GeoPackage(const Input& input, const ReadOptions& options, const Tuning& tuning) : database(input.path) {
+  GeoPackage(const Input& input, const Tuning& tuning)
+      : file(input.file),
+        is_in_use(!input.path.empty() && pending_changes(input.path)),
+        database(is_in_use ? Database::for_reading_with_journal(input.path) : Database::for_reading(*file, input.name)),
+        table(database, input.name, input.layer),
+        block_rows(std::clamp<std::size_t>(tuning.block_bytes / (4 * table.columns.size() + 1), 1, 4096)),
+        block_bytes(8 * tuning.block_bytes) {
     name = input.name;
     unit = "row";
-    layer = choose_layer(options.layer);
-    read_columns();
-    Statement count(database, "SELECT count(*) FROM " + sql_name(layer));
-    count.step();
-    row_count = static_cast<std::size_t>(count.integer(0));
-    block_rows = std::clamp<std::size_t>(tuning.block_bytes / (16 * columns.size() + 1), 1, 4096);
+    path = input.path;
+    layer = table.name;
+    columns = table.columns;
     properties = {{"format", "GeoPackage"}, {"layer", layer}, {"encoding", "UTF-8"}};
+    if (table.geometry) add_geometry(*table.geometry);
+    if (!is_in_use && !table.row_id.empty()) plan_ranges();
   }
 
-  std::size_t block_count() const override { return (row_count + block_rows - 1) / block_rows; }
+  std::size_t block_count() const override { return range_count.value_or(unknown_block_count); }
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;
 
+  std::shared_ptr<os::File> file;
+  bool is_in_use;
   Database database;
-  std::string layer;
-  std::string primary_key;
-  std::size_t row_count;
+  GpkgLayer table;
   std::size_t block_rows;
+  std::size_t block_bytes;
+  /// Range i has the `block_rows` ids from `least_id + i * block_rows` on.
+  std::optional<std::size_t> range_count;
+  std::int64_t least_id = 0;
 
  private:
-  bool has_table(std::string_view table) const {
-    return !database.texts("SELECT name FROM sqlite_master WHERE name = ?", table).empty();
-  }
-
-  std::string choose_layer(const std::string& asked) const {
-    if (!has_table("gpkg_contents"))
-      throw Error(ErrorKind::data, name + " is not a GeoPackage: it has no table gpkg_contents");
-    const std::vector<std::string> layers = database.texts(
-        "SELECT table_name FROM gpkg_contents WHERE lower(data_type) IN ('features', 'attributes', 'aspatial') "
-        "AND table_name != 'ogr_empty_table' ORDER BY table_name");
-    if (layers.empty()) throw Error(ErrorKind::data, name + " has no layer with attributes");
-    if (asked.empty() && layers.size() == 1) return layers[0];
-    const auto found =
-        std::ranges::find_if(layers, [&](const std::string& candidate) { return same_word(candidate, asked); });
-    if (found != layers.end()) return *found;
-    throw Error(ErrorKind::data,
-                asked.empty() ? fmt::format("{} has {} layers: {}", name, layers.size(), listed(layers, "and"))
-                              : fmt::format("{} has no layer named {}; it has {}", name, brief_literal(asked),
-                                            listed(layers, "and")),
-                "choose one, as with --layer " + layers[0]);
-  }
-
-  void read_columns() {
-    std::vector<std::string> geometry;
-    if (has_table("gpkg_geometry_columns")) {
-      geometry = database.texts(
-          "SELECT lower(column_name) FROM gpkg_geometry_columns WHERE lower(table_name) = lower(?)", layer);
-    }
-    std::vector<std::string> keys;
-    for (Statement info(database, "SELECT name, type, pk, lower(name) FROM pragma_table_xinfo(?)", layer);
-         info.step();) {
-      if (contains(geometry, info.text(3))) continue;
-      SourceColumn column{std::string(info.text(0)), declared_by(std::string(info.text(1)))};
-      if (!is_utf8(column.name))
-        throw Error(ErrorKind::data, fmt::format("a column name in {} is not valid UTF-8", name));
-      if (info.integer(2) != 0) keys.push_back(column.name);
-      // The row number that GDAL adds is no attribute; a key of any other name may mean something.
-      column.is_hidden = info.integer(2) != 0 && info.text(3) == "fid";
-      columns.push_back(std::move(column));
-    }
-    if (keys.size() == 1) primary_key = keys[0];
+  void plan_ranges() {
+    Statement ends(database, fmt::format("SELECT (SELECT min({0}) FROM {1}), (SELECT max({0}) FROM {1})", table.row_id,
+                                         sql_name(layer)));
+    ends.step();
+    least_id = ends[0].integer();
+    const std::int64_t greatest_id = ends[1].integer();
+    const std::uint64_t spread = static_cast<std::uint64_t>(greatest_id) - static_cast<std::uint64_t>(least_id);
+    if (spread >= file->size() || greatest_id > INT64_MAX / 2) return;
+    block_rows = std::clamp<std::size_t>(block_bytes / (file->size() / (spread + 1)), 1, block_rows);
+    range_count = spread / block_rows + 1;
   }
 };
 
-/// SQLite gives rows one after another, so the reading is all done in `settle`, when it is this block's turn.
 class LayerReader final : public BlockReader {
  public:
-  LayerReader(const GeoPackage& source, std::span<const std::size_t> wanted) : source_(source) {
-    for (const std::size_t column : wanted) texts_[column];
+  LayerReader(const GeoPackage& source, std::span<const std::size_t> wanted)
+      : source_(source), positions_(source.columns.size()), columns_(wanted.size()) {
+    for (std::size_t i = 0; i < wanted.size(); ++i) {
+      positions_[wanted[i]] = i;
+      columns_[i].index = wanted[i];
+      columns_[i].kind = source.columns[wanted[i]].stored.kind;
+    }
+    if (!source.range_count) return;
+    range_.emplace(
+        database_.emplace(Database::for_reading(*source.file, source.name)),
+        fmt::format("{} WHERE {} BETWEEN ? AND ?{}", select(), source.table.row_id, source.table.order_clause));
   }
 
-  void load(std::size_t /*block*/) override {}
+  void load(std::size_t block) override {
+    if (!range_) return;
+    const std::int64_t first = source_.least_id + static_cast<std::int64_t>(block * source_.block_rows);
+    range_->reset();
+    range_->bind(1, first);
+    range_->bind(2, first + static_cast<std::int64_t>(source_.block_rows - 1));
+    read_rows(*range_, [] { return true; });
+  }
 
   void settle(Cursor& cursor) override {
-    if (!cursor.state) cursor.state = std::make_shared<Statement>(source_.database, select());
-    Statement& statement = *static_cast<Statement*>(cursor.state.get());
-    first_row = cursor.rows;
-    for (auto& entry : texts_) entry.second.clear();
-    const std::size_t expected = std::min(source_.block_rows, source_.row_count - static_cast<std::size_t>(first_row));
-    for (rows = 0; rows < expected; ++rows) {
-      if (!statement.step()) throw Error(ErrorKind::data, source_.name + " changed while it was being read");
-      int position = 1;
-      for (auto& [column, texts] : texts_) add_cell(statement, position++, column, texts);
+    if (!range_) {
+      if (!cursor.state)
+        cursor.state = std::make_shared<Statement>(source_.database, select() + source_.table.order_clause);
+      is_last = read_rows(*static_cast<Statement*>(cursor.state.get()),
+                          [&] { return rows < source_.block_rows && text_bytes() < source_.block_bytes; });
     }
-    cursor.rows += static_cast<std::int64_t>(rows);
+    BlockReader::settle(cursor);
+    if (fault) fault->message += fmt::format(", at row {}", place(rows));
   }
 
-  Vector cells(std::size_t column, std::size_t first, std::size_t /*count*/, Arena& /*arena*/) override {
-    return Vector::of(texts_.at(column).spans(first));
+  Vector cells(std::size_t column, Window window, Arena& arena) override {
+    Column& wanted = columns_[positions_[column]];
+    assert(wanted.index == column);
+    const Vector cells = wanted.cells.view(window.first, window.count, wanted.kind, arena);
+    if (wanted.kind == Stored::Kind::geometry) return without_headers(cells, window, arena);
+    if (const std::optional<std::size_t> row = wanted.cells.find_bad_text(cells, window.count))
+      throw source_.cell_error(source_.columns[column].name, place(window.first + *row), "is not valid UTF-8");
+    return cells;
   }
-
-  std::int64_t place(std::size_t row) const override { return first_row + static_cast<std::int64_t>(row) + 1; }
 
  private:
+  struct Column {
+    std::size_t index = 0;
+    Stored::Kind kind = Stored::Kind::untyped;
+    CellBuffer cells;
+  };
+
+  /// Only the wanted columns are read. A view names them all, since SQLite might order its rows by another index for
+  /// fewer.
   std::string select() const {
-    std::string sql = "SELECT 0";
-    for (const auto& entry : texts_) sql += ", " + sql_name(source_.columns[entry.first].name);
-    // Left to itself, SQLite would follow any index that covers the columns.
-    return sql + " FROM " + sql_name(source_.layer) +
-           (source_.primary_key.empty() ? " NOT INDEXED" : " ORDER BY " + sql_name(source_.primary_key));
-  }
-
-  void add_cell(const Statement& statement, int position, std::size_t column, TextColumn& texts) const {
-    Bytes& out = texts.bytes();
-    const Declared declared = source_.columns[column].declared;
-    switch (statement.kind(position)) {
-      case Statement::Kind::null: break;
-      case Statement::Kind::integer:
-        if (declared == Declared::boolean) {
-          out.append(statement.integer(position) != 0 ? "true" : "false");
-        } else {
-          out.extend_to(write_integer(out.room_for(number_text_room), statement.integer(position)));
-        }
-        break;
-      case Statement::Kind::real:
-        out.extend_to(write_cell_number(out.room_for(number_text_room), statement.real(position)));
-        break;
-      case Statement::Kind::blob: append_hex(out, statement.text(position)); break;
-      case Statement::Kind::text:
-        if (!is_utf8(statement.text(position))) refuse(ErrorKind::data, column, "is not valid UTF-8");
-        out.append(statement.text(position));
+    const auto name_of = [&](std::size_t column) {
+      return sql_name(column < source_.attribute_count() ? source_.columns[column].name
+                      : source_.geometry                 ? source_.geometry->name
+                                                         : "");
+    };
+    std::vector<std::string> names;
+    names.reserve(columns_.size());
+    for (const Column& column : columns_) names.push_back(name_of(column.index));
+    for (std::size_t i = 0; source_.table.is_view && i < source_.columns.size(); ++i) {
+      if (columns_.empty() || columns_[positions_[i]].index != i) names.push_back(name_of(i));
     }
-    if (out.size() > INT32_MAX) refuse(ErrorKind::limit, column, "passes the limit of 2 GiB for a block of rows");
-    texts.end_cell();
+    return fmt::format("SELECT {} FROM {}", names.empty() ? "0" : joined(names, ", "), sql_name(source_.layer));
   }
 
-  [[noreturn]] void refuse(ErrorKind kind, std::size_t column, std::string_view why) const {
-    throw Error(kind,
-                fmt::format("{} at {} {}", source_.columns[column].name, source_.describe_place(place(rows)), why));
+  std::size_t text_bytes() const {
+    std::size_t bytes = 0;
+    for (const Column& column : columns_) bytes += column.cells.text_bytes();
+    return bytes;
+  }
+
+  /// True when the statement has no more rows. The rows before a fault are kept.
+  template <class HasRoom>
+  bool read_rows(Statement& statement, HasRoom has_room) {
+    for (Column& column : columns_) column.cells.clear();
+    try {
+      for (rows = 0; has_room(); ++rows) {
+        if (!statement.step()) return true;
+        int position = 0;
+        for (Column& column : columns_) add_cell(statement[position++], column);
+      }
+    } catch (const Error& error) {
+      fault = error;
+    }
+    return false;
+  }
+
+  void add_cell(SqlValue value, Column& column) const {
+    using enum Stored::Kind;
+    CellBuffer& cells = column.cells;
+    switch (value.kind()) {
+      case SqlValue::Kind::null: return cells.add_null();
+      case SqlValue::Kind::integer:
+        return column.kind == boolean ? cells.add_boolean(value.integer() != 0) : cells.add_whole(value.integer());
+      case SqlValue::Kind::real: {
+        // SQLite stores 64 bits whatever the declared type, and a program may have used them all.
+        const double real = value.real();
+        const bool is_float = column.kind == float32 && std::abs(real) <= FLT_MAX && static_cast<float>(real) == real;
+        return is_float ? cells.add_float32(static_cast<float>(real)) : cells.add_number(real);
+      }
+      case SqlValue::Kind::text: cells.add_text(value.text()); break;
+      case SqlValue::Kind::blob:
+        column.kind == geometry ? cells.add_text(value.blob()) : cells.add_binary(value.blob());
+    }
+    if (cells.text_bytes() > INT32_MAX) {
+      throw Error(ErrorKind::limit, fmt::format("{} of {} passes the limit of 2 GiB for a block of rows",
+                                                source_.columns[column.index].name, source_.name));
+    }
+  }
+
+  Vector without_headers(Vector blobs, Window window, Arena& arena) const {
+    std::uint32_t* const begins = arena.allocate<std::uint32_t>(window.count).data();
+    for_each_geometry(
+        source_, blobs, window.wanted, [&](std::size_t row) { return place(window.first + row); },
+        [&](std::size_t row, std::string_view blob) {
+          begins[row] = static_cast<std::uint32_t>(wkb_of_blob(blob).data() - blobs.spans.base);
+        });
+    blobs.spans.begins = begins;
+    return blobs;
   }
 
   const GeoPackage& source_;
-  std::map<std::size_t, TextColumn> texts_;
+  /// For each of the source's columns that is wanted, its position in `columns_`.
+  std::vector<std::size_t> positions_;
+  std::vector<Column> columns_;
+  std::optional<Database> database_;
+  std::optional<Statement> range_;
 };
 
 std::unique_ptr<BlockReader> GeoPackage::reader(std::span<const std::size_t> wanted) const {
@@ -169,11 +199,8 @@ std::unique_ptr<BlockReader> GeoPackage::reader(std::span<const std::size_t> wan
 
 }  // namespace
 
-std::unique_ptr<Source> open_geopackage(const Input& input, const ReadOptions& options, const Tuning& tuning) {
-  if (input.path == "-" || os::is_stream(input.path)) {
-    throw Error(ErrorKind::data, "a GeoPackage cannot be read from a pipe", "name the file itself");
-  }
-  return std::make_unique<GeoPackage>(input, options, tuning);
+std::unique_ptr<Source> open_geopackage(const Input& input, const ReadOptions& /*options*/, const Tuning& tuning) {
+  return std::make_unique<GeoPackage>(input, tuning);
 }
 
 }  // namespace pql

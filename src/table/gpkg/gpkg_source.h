@@ -4,7 +4,7 @@
 
 namespace pql {
 
-/// The attributes of one layer, read through SQLite without changing the file.
+/// One layer, read through SQLite without changing the file.
 std::unique_ptr<Source> open_geopackage(const Input& input, const ReadOptions& options, const Tuning& tuning);
 
 }  // namespace pql

@@ -1,13 +1,11 @@
-#include <fmt/core.h>
-
 #include <cmath>
-#include <set>
 #include <utility>
 
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
 #include "table/destination.h"
+#include "table/spell.h"
 #include "table/text/text_writers.h"
 
 namespace pql {
@@ -23,68 +21,65 @@ bool is_json_number(std::string_view text, Type type) {
          (point == std::string_view::npos || is_digit(text[point + 1]));
 }
 
-void append_value(Bytes& out, std::string_view text, Type type) {
+void append_string(Bytes& out, std::string_view text) {
   const auto needs_escape = [](char c) { return c == '"' || c == '\\' || static_cast<unsigned char>(c) < ' '; };
-  if (type == Type::string() && std::ranges::any_of(text, needs_escape)) {
-    out.append(json_string(text));
-  } else if (type == Type::string()) {
-    out.push_back('"');
-    out.append(text);
-    out.push_back('"');
-  } else if (type == Type::boolean()) {
-    out.append(parse_boolean(trimmed(text)).value_or(parse_number(trimmed(text)) == 1) ? "true" : "false");
-  } else if (!type.is_numeric() || is_json_number(text, type)) {
-    out.append(text);
-  } else {
-    const double value = parse_number(trimmed(text)).value_or(NAN);
-    out.append(!std::isfinite(value)     ? "null"
-               : type == Type::integer() ? std::to_string(std::llround(value))
-                                         : cell_number(value));
-  }
+  if (std::ranges::any_of(text, needs_escape)) return out.append(json_string(text));
+  out.push_back('"');
+  out.append(text);
+  out.push_back('"');
 }
+
+struct JsonColumn {
+  JsonColumn(OutputBatch& batch, std::size_t index) : field(batch.fields[index]) {
+    values = field.type == Type::string() ? batch.nullable_values(index) : batch.values(index);
+    if (field.type.is_numeric() && !field.is_written_by_value) cells = batch.cells(index);
+  }
+
+  void append_to(Bytes& out, std::size_t row) const {
+    const Datum value = values.at(row);
+    if (value.tag() == Tag::string) return append_string(out, value.string());
+    // A number keeps its own digits, such as 24.900, where JSON allows them.
+    if (cells.layout == Vector::Layout::spans && !value.is_missing() && is_json_number(cells.spans[row], field.type))
+      return out.append(cells.spans[row]);
+    if (value.tag() == Tag::integer)
+      return out.extend_to(write_integer(out.room_for(number_text_room), value.integer()));
+    if (value.tag() == Tag::number && std::isfinite(value.number()))
+      return out.extend_to(write_stored_number(out.room_for(number_text_room), value.number(), field.stored.kind));
+    std::string json;
+    append_json(json, value);
+    out.append(json);
+  }
+
+  const OutputField& field;
+  Vector values;
+  Vector cells;
+};
 
 class JsonWriter final : public Writer {
  public:
-  explicit JsonWriter(const WriterSetup& setup)
-      : fields_(setup.fields), destination_(setup), is_array_(setup.format.name == "json") {
-    std::set<std::string> names;
-    for (const OutputField& field : fields_) names.insert(field.name);
-    std::set<std::string> used;
-    for (const OutputField& field : fields_) {
-      std::string key = field.name;
-      // Most readers would keep just one of two equal keys.
-      for (int copy = 2; used.contains(key) || (key != field.name && names.contains(key)); ++copy)
-        key = fmt::format("{}_{}", field.name, copy);
-      if (key != field.name)
-        setup.warn(remark(Severity::warning,
-                          fmt::format("the repeated column {} is written as {}", brief_literal(field.name), key)));
-      keys_.push_back((used.empty() ? "" : ", ") + json_string(key) + ": ");
-      used.insert(std::move(key));
-    }
+  explicit JsonWriter(const WriterSetup& setup) : destination_(setup), is_array_(setup.format == "json") {
+    // Most readers would keep just one of two equal keys.
+    for (const std::string& name : distinct_names(setup, false))
+      keys_.push_back((keys_.empty() ? "" : ", ") + json_string(name) + ": ");
   }
 
-  void encode(const OutputRows& rows, Bytes& out) const override {
-    for (const std::uint32_t row : rows.rows) {
+  void encode(OutputBatch& batch, Bytes& out) const override {
+    std::vector<JsonColumn> columns;
+    columns.reserve(keys_.size());
+    for (std::size_t i = 0; i < keys_.size(); ++i) columns.emplace_back(batch, i);
+    for (const std::uint32_t row : batch.rows) {
       out.append(is_array_ ? ",\n  {" : "{");
       for (std::size_t i = 0; i < keys_.size(); ++i) {
         out.append(keys_[i]);
-        const Datum cell = rows.columns[i].text.at(row);
-        if (cell.is_missing()) {
-          out.append("null");
-        } else {
-          append_value(out, cell.string(), fields_[i].type);
-        }
+        columns[i].append_to(out, row);
       }
       out.append(is_array_ ? "}" : "}\n");
     }
   }
 
-  void write(std::string_view encoded) override {
-    if (is_array_ && !encoded.empty() && !std::exchange(has_rows_, true)) {
-      destination_.write("[");
-      encoded.remove_prefix(1);
-    }
-    destination_.write(encoded);
+  void write(std::span<char> chunk) override {
+    if (is_array_ && !std::exchange(has_rows_, true)) chunk[0] = '[';
+    destination_.write(view_of(chunk));
   }
 
   void finish(const Totals& /*totals*/) override {
@@ -93,7 +88,6 @@ class JsonWriter final : public Writer {
   }
 
  private:
-  const std::vector<OutputField>& fields_;
   Destination destination_;
   std::vector<std::string> keys_;
   bool is_array_;

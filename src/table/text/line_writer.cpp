@@ -8,14 +8,15 @@ class LineWriter final : public Writer {
  public:
   explicit LineWriter(const WriterSetup& setup) : destination_(setup) {}
 
-  void encode(const OutputRows& rows, Bytes& out) const override {
-    for (const std::uint32_t row : rows.rows) {
-      out.append(rows.columns[0].text.spans[row]);
+  void encode(OutputBatch& batch, Bytes& out) const override {
+    const Spans lines = batch.text(0).spans;
+    for (const std::uint32_t row : batch.rows) {
+      out.append(lines[row]);
       out.push_back('\n');
     }
   }
 
-  void write(std::string_view encoded) override { destination_.write(encoded); }
+  void write(std::span<char> chunk) override { destination_.write(view_of(chunk)); }
   void finish(const Totals& /*totals*/) override { destination_.commit(); }
 
  private:

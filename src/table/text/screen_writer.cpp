@@ -1,9 +1,9 @@
 #include <atomic>
 
+#include "core/grid.h"
 #include "core/text.h"
 #include "table/destination.h"
-#include "table/packed_rows.h"
-#include "table/text/grid.h"
+#include "table/packing.h"
 #include "table/text/text_writers.h"
 
 namespace pql {
@@ -16,16 +16,30 @@ constexpr std::uint64_t most_rows = 10'000;
 class ScreenWriter final : public Writer {
  public:
   explicit ScreenWriter(const WriterSetup& setup)
-      : destination_(setup), grid_(setup.output.width), wanted_(std::min(setup.limit.value_or(usual_rows), most_rows)) {
+      : destination_(setup),
+        grid_(setup.output.width),
+        field_count_(setup.fields.size()),
+        wanted_(std::min(setup.limit.value_or(usual_rows), most_rows)) {
     for (const OutputField& field : setup.fields) grid_.add_column(field.name, field.type.is_numeric());
-    row_.cells.resize(setup.fields.size());
   }
 
-  void encode(const OutputRows& rows, Bytes& out) const override { pack_rows(rows, out); }
+  void encode(OutputBatch& batch, Bytes& out) const override {
+    std::vector<Spans> texts;
+    std::vector<Vector> values;
+    for (std::size_t i = 0; i < field_count_; ++i) {
+      texts.push_back(batch.text(i).spans);
+      values.push_back(batch.values(i));
+    }
+    put(out, batch.rows.size());
+    for (const std::uint32_t row : batch.rows) {
+      for (std::size_t i = 0; i < field_count_; ++i) put_text(out, values[i].has_value(row) ? texts[i][row] : "");
+    }
+  }
 
-  void write(std::string_view encoded) override {
-    for (; !is_full() && unpack_row(encoded, row_); ++shown_) {
-      for (const auto& cell : row_.cells) grid_.add_cell(cell.value_or(""));
+  void write(std::span<char> chunk) override {
+    std::string_view cells = view_of(chunk);
+    for (auto rows = take<std::size_t>(cells); rows > 0 && !is_full(); --rows, ++shown_) {
+      for (std::size_t i = 0; i < field_count_; ++i) grid_.add_cell(take_text(cells));
     }
   }
 
@@ -46,7 +60,7 @@ class ScreenWriter final : public Writer {
  private:
   Destination destination_;
   Grid grid_;
-  PackedRow row_;
+  std::size_t field_count_;
   std::uint64_t wanted_;
   std::atomic<std::uint64_t> shown_ = 0;
 };

@@ -1,0 +1,23 @@
+// What the command needs to take apart the words that were typed.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <string_view>
+
+namespace pql::cli {
+
+inline std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view blanks = " \t\n\v\f\r";
+  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+  return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+template <class Range, class Item>
+bool contains(const Range& range, const Item& item) {
+  return std::ranges::count(range, item) > 0;
+}
+
+}  // namespace pql::cli

@@ -1,0 +1,79 @@
+#include "query/stage.h"
+
+namespace pql {
+namespace {
+
+constexpr std::size_t most_window_rows = 8192;
+
+/// Takes the blocks of one thread through all the stages, a window at a time.
+class BlockProcessor {
+ public:
+  BlockProcessor(const Plan& plan, std::span<Stage* const> stages) : source_(plan.source()), frame_(plan) {
+    for (Stage* const stage : stages) workers_.push_back(stage->make_worker());
+  }
+
+  bool process_block(BlockReader& block, const Turn& turn) {
+    const bool wants_more = in_windows(
+        block.rows, most_window_rows, [&](std::size_t first, std::size_t count) { process(block, first, count, turn); },
+        [&] { return commit(turn); });
+    turn.wait();
+    for (const auto& worker : workers_) worker->finish_block();
+    return wants_more;
+  }
+
+ private:
+  void process(BlockReader& block, std::size_t first, std::size_t count, const Turn& turn) try {
+    frame_.move_to(block, first, count);
+    for (const auto& worker : workers_) worker->process(frame_, turn);
+  } catch (Error& error) {
+    const std::string place = "at " + source_.describe_place(block.place(first));
+    if (error.row) error.context = error.context.empty() ? place : place + ", " + error.context;
+    throw;
+  }
+
+  bool commit(const Turn& turn) {
+    bool wants_more = true;
+    for (const auto& worker : workers_) wants_more &= worker->commit(frame_, turn);
+    return wants_more;
+  }
+
+  const Source& source_;
+  Frame frame_;
+  std::vector<std::unique_ptr<StageWorker>> workers_;
+};
+
+}  // namespace
+
+PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
+  const std::vector<std::size_t> columns(plan.read_columns().begin(), plan.read_columns().end());
+  return plan.table().pass(columns, [&]() -> Worker {
+    return std::bind_front(&BlockProcessor::process_block, std::make_shared<BlockProcessor>(plan, stages));
+  });
+}
+
+void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options) {
+  std::unique_ptr<Source> result;
+  std::size_t steps_taken = 0;
+  table.run([&] {
+    Plan plan(table, options);
+    std::vector<std::unique_ptr<Stage>> owned;
+    std::vector<Stage*> stages;
+    for (steps_taken = 0; steps_taken < steps.size() && (stages.empty() || !stages.back()->holds_rows());) {
+      if (std::unique_ptr<Stage> stage = steps[steps_taken++](plan))
+        stages.push_back(owned.emplace_back(std::move(stage)).get());
+    }
+    table.rely_on(plan.typed_columns());
+    bool wants_rows = true;
+    for (Stage* const stage : stages) wants_rows &= stage->start();
+    const PassReport report = wants_rows ? run_stages(plan, stages) : PassReport{.was_stopped = true};
+    for (Stage* const stage : stages) result = stage->finish(report);
+  });
+  if (!result) return;
+  OpenTable next(std::move(result), table);
+  // The result's columns may have any names, and hide the constants that have those.
+  Options next_options = options;
+  for (const SourceColumn& column : next.source().columns) next_options.constants.erase(column.name);
+  run_steps(next, steps.subspan(steps_taken), next_options);
+}
+
+}  // namespace pql

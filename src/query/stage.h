@@ -1,0 +1,52 @@
+// A query is a list of stages. A batch of rows, the Frame, goes through them in order on one thread, and each stage
+// takes it as the one before left it: `where` drops rows, `limit` drops the rest, `write` encodes them.
+//
+// A stage that needs all rows before it can give any, such as a summary, ends the pass. It gives its result as a new
+// Source, and the stages after it make a pass over that.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "query/frame.h"
+
+namespace pql {
+
+/// A stage's work on one thread.
+class StageWorker {
+ public:
+  virtual ~StageWorker() = default;
+
+  /// Does all that can fail on a row. If any stage throws an Error, the window is processed again in halves, so this
+  /// must change nothing that lasts.
+  virtual void process(Frame& frame, const Turn& turn) = 0;
+  /// Keeps what the last `process` made. False when no more rows are wanted.
+  virtual bool commit(Frame& /*frame*/, const Turn& /*turn*/) { return true; }
+  /// Adds the block's results to the whole. It has the turn.
+  virtual void finish_block() {}
+};
+
+/// What the threads share. A stage is made anew whenever a pass starts again with better types.
+class Stage {
+ public:
+  virtual ~Stage() = default;
+
+  /// Called when every stage has said what it wants of the plan. False when no row need be read.
+  virtual bool start() { return true; }
+  virtual std::unique_ptr<StageWorker> make_worker() = 0;
+  /// Whether no row comes out of it until `finish`.
+  virtual bool holds_rows() const { return false; }
+  /// Null unless it `holds_rows`.
+  virtual std::unique_ptr<Source> finish(const PassReport& /*report*/) { return nullptr; }
+};
+
+/// Compiles a stage's expressions into the plan. A step that only changes the plan's columns gives null.
+using Step = std::function<std::unique_ptr<Stage>(Plan&)>;
+
+void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options);
+
+/// One pass, with types that the caller has already made final or will verify.
+PassReport run_stages(const Plan& plan, std::span<Stage* const> stages);
+
+}  // namespace pql

@@ -1,0 +1,54 @@
+#include "query/stages/stages.h"
+
+namespace pql {
+namespace {
+
+class LimitWorker final : public StageWorker {
+ public:
+  explicit LimitWorker(std::uint64_t& rows_left) : rows_left_(rows_left) {}
+
+  void process(Frame& frame, const Turn& turn) override {
+    kept_ = 0;
+    if (is_empty(frame.rows())) return;
+    // Only the blocks before this one can say where the limit falls.
+    turn.wait();
+    for (const std::uint32_t row : frame.list_rows()) {
+      if (kept_ < rows_left_) {
+        ++kept_;
+      } else {
+        set_bit(frame.rows().data(), row, false);
+      }
+    }
+  }
+
+  bool commit(Frame& /*frame*/, const Turn& /*turn*/) override { return kept_ == 0 || (rows_left_ -= kept_) > 0; }
+
+ private:
+  std::uint64_t& rows_left_;
+  std::uint64_t kept_ = 0;
+};
+
+class LimitStage final : public Stage {
+ public:
+  LimitStage(OpenTable& table, std::uint64_t most_rows) : table_(table), rows_left_(most_rows) {}
+
+  bool start() override {
+    // A pass that stops early does not verify the rest of its columns.
+    table_.require_final_or_declared_types();
+    return rows_left_ > 0;
+  }
+
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<LimitWorker>(rows_left_); }
+
+ private:
+  OpenTable& table_;
+  std::uint64_t rows_left_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows) {
+  return std::make_unique<LimitStage>(plan.table(), most_rows);
+}
+
+}  // namespace pql

@@ -1,0 +1,39 @@
+// The stages, one in each file of this folder.
+#pragma once
+
+#include "query/stage.h"
+
+namespace pql {
+
+/// Keeps the rows where the condition is true.
+std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition);
+
+/// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
+std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows);
+
+/// Gives a row for each group of the query.
+std::unique_ptr<Stage> summary_stage(Plan& plan, const Query& query);
+
+struct WriteTarget {
+  const Output& output;
+  OutputFormat format;
+  /// That of an earlier stage.
+  std::optional<std::uint64_t> limit;
+  std::uint64_t rows_written = 0;
+};
+
+/// Writes the plan's visible columns.
+std::unique_ptr<Stage> write_stage(Plan& plan, WriteTarget& target);
+
+struct CollectedRow {
+  /// One for each of the columns asked for; valid only during the visit.
+  List values;
+  std::int64_t position;
+  std::int64_t place;
+};
+
+/// Visits the rows in order and one at a time.
+std::unique_ptr<Stage> collect_stage(Plan& plan, std::vector<std::size_t> columns,
+                                     std::function<void(const CollectedRow&)> visit);
+
+}  // namespace pql

@@ -1,0 +1,36 @@
+#include "query/stages/stages.h"
+
+namespace pql {
+namespace {
+
+class WhereWorker final : public StageWorker {
+ public:
+  explicit WhereWorker(std::size_t condition) : condition_(condition) {}
+
+  void process(Frame& frame, const Turn& /*turn*/) override {
+    const Vector passes = frame.values(condition_);
+    const std::span<Word> rows = frame.rows();
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] &= passes.trues(i);
+  }
+
+ private:
+  std::size_t condition_;
+};
+
+class WhereStage final : public Stage {
+ public:
+  explicit WhereStage(std::size_t condition) : condition_(condition) {}
+
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<WhereWorker>(condition_); }
+
+ private:
+  std::size_t condition_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition) {
+  return std::make_unique<WhereStage>(plan.compute({condition, "--where", {Type::boolean()}}));
+}
+
+}  // namespace pql

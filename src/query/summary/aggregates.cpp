@@ -1,0 +1,143 @@
+// Each kind of summary is a small state with `add`, `merge` and `result`. One template runs them over groups.
+#include "query/summary/aggregates.h"
+
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "core/number_text.h"
+
+namespace pql {
+namespace {
+
+struct IntegerSum {
+  void add(Datum value, Datum /*weight*/) { sum += value.integer(); }
+  void merge(const IntegerSum& other) { sum += other.sum; }
+  std::int64_t result() const { return sum; }
+
+  std::int64_t sum = 0;
+};
+
+/// Keeps what rounding loses at each step, so the result is as if summed with twice the digits.
+struct NumberSum {
+  void add(double value) {
+    const double next = sum + value;
+    const double absorbed = next - sum;
+    lost += (sum - (next - absorbed)) + (value - absorbed);
+    sum = next;
+  }
+  void add(Datum value, Datum /*weight*/) { add(value.number()); }
+  void merge(const NumberSum& other) {
+    add(other.sum);
+    lost += other.lost;
+  }
+  double total() const { return std::isfinite(sum) ? sum + lost : sum; }
+  Datum result() const { return Datum(total()); }
+
+  double sum = 0;
+  double lost = 0;
+};
+
+struct Mean {
+  void add(Datum value, Datum weight) {
+    if (weight.is_missing()) return;
+    values.add(value.number() * weight.number());
+    weights.add(weight.number());
+  }
+  void merge(const Mean& other) {
+    values.merge(other.values);
+    weights.merge(other.weights);
+  }
+  Datum result() const { return weights.total() != 0 ? Datum(values.total() / weights.total()) : Datum(); }
+
+  NumberSum values;
+  NumberSum weights;
+};
+
+/// As in `min()` and `max()`, NaN wins.
+template <class T, bool Greatest>
+struct Extreme {
+  void add(Datum value, Datum /*weight*/) {
+    if (best && !is_nan(value) &&
+        (is_nan(result()) || !(Greatest ? sorts_before(result(), value) : sorts_before(value, result()))))
+      return;
+    if constexpr (std::is_same_v<T, std::string>) {
+      best = value.string();
+    } else {
+      best = value;
+    }
+  }
+  void merge(const Extreme& other) {
+    if (other.best) add(other.result(), {});
+  }
+  Datum result() const { return best ? Datum(*best) : Datum(); }
+  static bool is_nan(Datum value) { return value.tag() == Tag::number && std::isnan(value.number()); }
+
+  std::optional<T> best;
+};
+
+template <class State>
+class AggregateOf final : public Aggregate {
+ public:
+  explicit AggregateOf(Type type) : type_(type) {}
+
+  void resize(std::size_t groups) override {
+    const std::size_t known = std::min(groups, states_.size());
+    states_.resize(groups);
+    std::fill(states_.data() + known, states_.data() + groups, State{});
+  }
+
+  void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
+    State* const states = states_.data();
+    values.visit([&](auto value_at) {
+      for (std::size_t i = 0; i < rows.rows.size(); ++i) {
+        const Datum value = value_at(rows.rows[i]);
+        if (!value.is_missing()) states[rows.groups[i]].add(value, weights.at(rows.rows[i]));
+      }
+    });
+  }
+
+  void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
+    const auto& theirs = static_cast<const AggregateOf&>(other).states_;
+    for (std::size_t i = 0; i < targets.size(); ++i) states_[targets[i]].merge(theirs[i]);
+  }
+
+  Type type() const override {
+    if constexpr (std::is_same_v<State, IntegerSum>) {
+      if (!std::ranges::all_of(std::span(states_.data(), states_.size()), fits_integer, &IntegerSum::sum))
+        return Type::number();
+    }
+    return type_;
+  }
+
+  void add_result(std::size_t group, [[maybe_unused]] Stored::Kind kind, CellBuffer& out) const override {
+    if constexpr (std::is_same_v<State, IntegerSum>) {
+      out.add_whole(states_[group].result());
+    } else {
+      out.add_value(states_[group].result(), kind);
+    }
+  }
+
+ private:
+  Type type_;
+  std::conditional_t<std::is_trivially_copyable_v<State>, Buffer<State>, std::vector<State>> states_;
+};
+
+template <bool Greatest>
+std::unique_ptr<Aggregate> make_extreme(Type input) {
+  if (input == Type::string()) return std::make_unique<AggregateOf<Extreme<std::string, Greatest>>>(input);
+  return std::make_unique<AggregateOf<Extreme<Datum, Greatest>>>(input);
+}
+
+}  // namespace
+
+std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input) {
+  using enum Query::Summary::Kind;
+  if (kind == min || kind == max) return kind == max ? make_extreme<true>(input) : make_extreme<false>(input);
+  if (kind == mean) return std::make_unique<AggregateOf<Mean>>(input);
+  // A count is the sum of ones.
+  if (input == Type::integer()) return std::make_unique<AggregateOf<IntegerSum>>(input);
+  return std::make_unique<AggregateOf<NumberSum>>(input);
+}
+
+}  // namespace pql

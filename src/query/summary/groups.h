@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "core/buffer.h"
+#include "core/hash.h"
+#include "query/summary/aggregates.h"
+
+namespace pql {
+
+/// A key is its values packed one after another, so that equal keys are equal bytes.
+void pack_key_value(Bytes& key, Datum value);
+/// Takes the first value off `key`.
+Datum unpack_key_value(std::string_view& key);
+
+/// The groups met so far, numbered from 0 in the order of meeting, with their running results.
+class Groups {
+ public:
+  explicit Groups(std::vector<std::unique_ptr<Aggregate>> aggregates) : aggregates_(std::move(aggregates)) {}
+
+  std::size_t size() const { return ends_.size(); }
+  /// The group's number; `size()` as it was before, if the group is new.
+  std::uint32_t find_or_add(std::string_view key, std::uint64_t hash) {
+    const auto next = static_cast<std::uint32_t>(size());
+    const std::uint32_t group =
+        slots_.find_or_add(hash, next, [&](std::uint32_t other) { return this->key(other) == key; });
+    if (group == next) add(key);
+    return group;
+  }
+  /// For the newest group: the text that its first row had in a key column, packed as a value.
+  void add_label(Datum text);
+
+  std::string_view key(std::size_t group) const { return {bytes_.data() + start(group), key_sizes_[group]}; }
+  std::string_view labels(std::size_t group) const {
+    return bytes_.view().substr(0, ends_[group]).substr(start(group) + key_sizes_[group]);
+  }
+  const std::vector<std::unique_ptr<Aggregate>>& aggregates() const { return aggregates_; }
+  /// After new groups have been added.
+  void resize_aggregates();
+
+  void merge(const Groups& later);
+  void clear();
+
+  /// The numbers of the groups, by key: digits within text count by their value, and missing values come last.
+  /// No group can be looked up or added afterwards.
+  std::vector<std::uint32_t> finish_and_sort();
+
+ private:
+  void add(std::string_view key);
+  std::size_t start(std::size_t group) const { return group == 0 ? 0 : ends_[group - 1]; }
+
+  HashSlots slots_;
+  Bytes bytes_;
+  Buffer<std::size_t> ends_;
+  Buffer<std::uint32_t> key_sizes_;
+  std::vector<std::unique_ptr<Aggregate>> aggregates_;
+};
+
+}  // namespace pql

@@ -1,0 +1,78 @@
+#include "table/gdal/gdal_library.h"
+
+#include <fmt/core.h>
+
+#include "pql/error.h"
+
+namespace pql {
+namespace {
+
+constexpr const char* installing_hint =
+    "install GDAL 3.6 or later (on Debian, apt install gdal-bin), or name its library in PQL_GDAL_LIBRARY";
+
+constexpr std::pair<const char*, const char*> thread_options[] = {
+    // A sheet is wanted as plain cells, so that it gets the same header and types as one from Excel.
+    {"OGR_ODS_HEADERS", "DISABLE"},
+    {"OGR_ODS_FIELD_TYPES", "STRING"},
+    // FlatGeobuf's own Arrow code misreads rows in GDAL 3.6 when some fields are left out.
+    {"OGR_FLATGEOBUF_STREAM_BASE_IMPL", "YES"},
+    {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+};
+
+os::SharedLibrary open_library(const std::string& purpose) {
+  const std::string named = os::environment_variable("PQL_GDAL_LIBRARY").value_or("");
+  std::vector<std::string> candidates{named};
+  if (named.empty()) {
+    // The library of GDAL 3.6 has the number 32, and each release since adds one.
+    for (int number = 48; number >= 32; --number) candidates.push_back(fmt::format("libgdal.so.{}", number));
+    candidates.front() = "libgdal.so";
+  }
+  for (const std::string& name : candidates) {
+    if (const std::optional<os::SharedLibrary> library = os::SharedLibrary::open(name)) return *library;
+  }
+  throw Error(ErrorKind::data,
+              fmt::format("GDAL is needed to {}, and {}", purpose,
+                          named.empty() ? "it is not installed" : fmt::format("{} cannot be loaded", named)),
+              installing_hint);
+}
+
+}  // namespace
+
+const Gdal& Gdal::load(const std::string& purpose) {
+  static const Gdal loaded(open_library(purpose));
+  return loaded;
+}
+
+Gdal::Gdal(os::SharedLibrary library) : library_(library) { register_drivers(); }
+
+Gdal::Function Gdal::find(const char* name) const {
+  if (void* const address = library_.function(name)) return {address};
+  throw Error(ErrorKind::data, fmt::format("the GDAL that is installed is too old: it has no {}", name),
+              installing_hint);
+}
+
+GdalScope::GdalScope(const Gdal& gdal) : gdal_(gdal) {
+  const auto collect = [](int severity, int /*number*/, const char* message) {
+    constexpr int warning = 2;
+    GdalScope& scope = *static_cast<GdalScope*>(Gdal::load("").error_handler_data());
+    std::optional<std::string>& first = severity > warning ? scope.first_failure : scope.first_warning;
+    if (severity >= warning && !first) first = message;
+  };
+  const auto refuse = [](const char*, Gdal::Names, void*, void*, void*, void*, void*) {
+    // GDAL's result starts with a status, which is not 0 for a failure. The rest may stay zeros.
+    void* const result = Gdal::load("").allocate_zeroed(1, 512);
+    if (result != nullptr) *static_cast<int*>(result) = 1;
+    return result;
+  };
+  gdal.push_error_handler(collect, this);
+  gdal.push_fetch(refuse, nullptr);
+  for (const auto& [name, value] : thread_options) gdal.set_thread_option(name, value);
+}
+
+GdalScope::~GdalScope() {
+  for (const auto& option : thread_options) gdal_.set_thread_option(option.first, nullptr);
+  gdal_.pop_fetch();
+  gdal_.pop_error_handler();
+}
+
+}  // namespace pql

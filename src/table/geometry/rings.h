@@ -1,0 +1,25 @@
+// Tells a polygon's holes from its outer rings by where they lie. Their winding and their order are not trusted, since
+// many programs write them wrongly.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "table/geometry/geometry.h"
+
+namespace pql {
+
+/// Positive for a ring that runs clockwise. The ring need not repeat its first point.
+double signed_area(std::span<const Point> ring);
+
+struct Ring {
+  double signed_area = 0;
+  /// For a hole, the position of the outer ring around it. An island in a hole is an outer ring again.
+  std::optional<std::size_t> outer;
+};
+
+/// One for each path of the polygon, which has no arcs.
+std::vector<Ring> nest_rings(const Geometry& geometry, Geometry::Polygon polygon);
+
+}  // namespace pql

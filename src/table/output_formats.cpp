@@ -1,0 +1,64 @@
+// The list of the formats that pql writes.
+#include <fmt/core.h>
+
+#include "core/text.h"
+#include "table/csv/csv_writer.h"
+#include "table/dbf/dbf_writer.h"
+#include "table/gpkg/gpkg_writer.h"
+#include "table/paths.h"
+#include "table/text/text_writers.h"
+
+namespace pql {
+namespace {
+
+struct KnownFormat {
+  OutputFormat format;
+  /// Separated by blanks.
+  std::string_view extensions;
+};
+
+std::vector<KnownFormat> known_formats() {
+  return {
+      {{.name = "csv", .make_writer = make_csv_writer, .needs_types = false}, "csv"},
+      {{.name = "tsv", .make_writer = make_csv_writer, .needs_types = false}, "tsv tab"},
+      {{.name = "excel", .make_writer = make_csv_writer}, ""},
+      {{.name = "json", .make_writer = make_json_writer}, "json"},
+      {{.name = "jsonl", .make_writer = make_json_writer}, "jsonl ndjson"},
+      {{.name = "table", .make_writer = make_screen_writer}, ""},
+      {{.name = "dbf", .make_writer = make_dbf_writer, .needs_file = true}, "dbf"},
+      {{.name = "shp", .make_writer = make_dbf_writer, .has_geometry = true, .needs_file = true}, "shp"},
+      {{.name = "gpkg", .make_writer = make_gpkg_writer, .has_geometry = true, .has_key = true, .needs_file = true},
+       "gpkg"},
+  };
+}
+
+/// A CSV under one of these names would only mislead.
+constexpr std::string_view unwritable_extensions[] = {"xlsx",    "xlsm",  "xls",     "ods",     "fgb",    "gdb",
+                                                      "parquet", "arrow", "feather", "geojson", "sqlite", "zip",
+                                                      "gz",      "shx",   "prj",     "cpg"};
+
+}  // namespace
+
+OutputFormat output_format(const Output& output) {
+  const std::string extension = extension_of(output.path);
+  const std::vector<KnownFormat> formats = known_formats();
+  const auto found = std::ranges::find_if(formats, [&](const KnownFormat& candidate) {
+    if (!output.format.empty()) return candidate.format.name == output.format;
+    return !extension.empty() && contains(split_at(candidate.extensions, ' '), extension);
+  });
+  if (found == formats.end()) {
+    if (output.format.empty() && !contains(unwritable_extensions, extension)) return formats[0].format;
+    throw Error(
+        ErrorKind::usage,
+        fmt::format("pql does not write {}", output.format.empty() ? "." + extension + " files" : output.format),
+        "the formats are csv, tsv, excel (CSV for spreadsheets), json, jsonl, table, dbf, shp and gpkg");
+  }
+  const OutputFormat& format = found->format;
+  if (format.needs_file && output.path.empty())
+    throw Error(ErrorKind::usage, fmt::format("{} can only be written to a file", format.name), "name one with -o");
+  if (format.needs_file && os::is_stream(output.path))
+    throw Error(ErrorKind::usage, fmt::format("{} can only be written to a regular file", format.name));
+  return format;
+}
+
+}  // namespace pql

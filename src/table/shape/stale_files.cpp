@@ -1,0 +1,33 @@
+#include "table/shape/stale_files.h"
+
+#include "core/os.h"
+#include "core/text.h"
+#include "table/paths.h"
+
+namespace pql {
+namespace {
+
+/// GDAL's, and then ArcGIS's.
+constexpr std::string_view row_indexes[] = {"ind", "idm", "ain", "aih", "atx", "fbn", "fbx", "ixs", "mxs"};
+/// These depend on the shapes alone.
+constexpr std::string_view spatial_indexes[] = {"qix", "sbn", "sbx"};
+
+}  // namespace
+
+std::vector<std::string> stale_indexes(const std::string& path, bool replaces_shapes) {
+  const std::string_view stem = without_extension(file_name_of(path));
+  const std::string folder = path.substr(0, path.size() - file_name_of(path).size());
+  std::vector<std::string> stale;
+  for (const std::string& name : os::list_folder(folder.empty() ? "." : folder)) {
+    const std::string extension = extension_of(name);
+    const bool is_index = contains(row_indexes, extension) || (replaces_shapes && contains(spatial_indexes, extension));
+    if (!is_index || name == file_name_of(path)) continue;
+    // ArcGIS names the index of a field as in stands.AGE.atx.
+    const bool is_of_field =
+        extension == "atx" && without_extension(without_extension(name)) == stem && !find_sibling(folder + name, "dbf");
+    if (without_extension(name) == stem || is_of_field) stale.push_back(folder + name);
+  }
+  return stale;
+}
+
+}  // namespace pql

@@ -1,0 +1,101 @@
+#include "table/sheet/sheet_builder.h"
+
+#include <fmt/core.h>
+
+#include "core/text.h"
+#include "table/title.h"
+
+namespace pql {
+
+SheetBuilder::SheetBuilder(std::string name, const ReadOptions& options, const Tuning& tuning)
+    : options_(options), table_(std::make_unique<TextRows>(tuning)) {
+  table_->name = std::move(name);
+  table_->unit = "row";
+}
+
+void SheetBuilder::add_cell(std::int64_t row, std::size_t column, std::string_view text, Form form) {
+  if (text.empty() || static_cast<std::uint64_t>(row) <= options_.skip.value_or(0)) return;
+  if (row != row_.number) end_row();
+  row_.number = row;
+  if ((row_bytes_ += text.size()) > most_row_bytes) {
+    throw Error(ErrorKind::limit,
+                fmt::format("{} passes the limit of {}", table_->describe_place(row), size_text(most_row_bytes)));
+  }
+  Cell& cell = row_.cells.emplace_back(Cell{column, std::string(text), form});
+  // --decimal is meant for numbers that were typed as text. It must not make thousands of a true number's decimals.
+  if (form == Form::number && options_.decimal == ',') std::ranges::replace(cell.text, '.', ',');
+}
+
+void SheetBuilder::end_row() {
+  const bool is_blank = std::ranges::all_of(row_.cells, [](const Cell& cell) { return trimmed(cell.text).empty(); });
+  if (!is_blank && is_in_body_) {
+    add_body_row(row_);
+  } else if (!is_blank) {
+    sample_.push_back(row_);
+    sample_bytes_ += row_bytes_;
+    if (sample_.size() == sampled_rows) take_header_from_sample();
+  }
+  row_.cells.clear();
+  row_bytes_ = 0;
+}
+
+void SheetBuilder::take_header_from_sample() {
+  std::size_t left = SIZE_MAX;
+  std::size_t right = 0;
+  for (const Row& row : sample_) {
+    left = std::min(left, row.cells.front().column);
+    right = std::max(right, row.cells.back().column);
+  }
+  std::vector<RowOutline> outlines;
+  for (std::size_t i = 0; i < sample_.size(); ++i) {
+    RowOutline& outline = outlines.emplace_back();
+    outline.follows_gap = i > 0 && sample_[i].number > sample_[i - 1].number + 1;
+    for (const Cell& cell : sample_[i].cells) outline.add_cell(cell.column - left, cell.text);
+  }
+  const std::size_t header = options_.has_header && !options_.skip ? find_header(outlines) : 0;
+  if (header > 0) table_->notes.push_back(title_note(*table_, sample_[header].number));
+  columns_.resize(right + 1);
+  keeps_blank_rows_ = left == right;
+  last_row_ = sample_[header].number;
+  for (const Cell& cell : sample_[header].cells) columns_[cell.column] = Column{cell.text};
+  for (const Row& row : std::span(sample_).subspan(options_.has_header ? header + 1 : 0)) add_body_row(row);
+  is_in_body_ = true;
+  sample_.clear();
+}
+
+void SheetBuilder::add_body_row(const Row& row) {
+  for (std::int64_t blank = last_row_ + 1; keeps_blank_rows_ && blank < row.number; ++blank) table_->add_row(blank, {});
+  last_row_ = row.number;
+  cells_.clear();
+  if (row.cells.back().column >= columns_.size()) columns_.resize(row.cells.back().column + 1);
+  for (const Cell& cell : row.cells) {
+    std::optional<Column>& known = columns_[cell.column];
+    Column& column = known ? *known : known.emplace();
+    (cell.form == Form::date        ? column.has_date
+     : cell.form == Form::timestamp ? column.has_timestamp
+                                    : column.has_other) = true;
+    cells_.push_back({cell.column, cell.text});
+  }
+  table_->add_row(row.number, cells_);
+}
+
+std::unique_ptr<Source> SheetBuilder::finish() {
+  end_row();
+  if (!is_in_body_ && sample_.empty()) throw Error(ErrorKind::data, table_->name + " is empty: it has no header row");
+  if (!is_in_body_) take_header_from_sample();
+  table_->end_block();
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    const std::optional<Column>& column = columns_[i];
+    if (!column) continue;
+    using enum Stored::Kind;
+    const Stored::Kind kind = column->has_other       ? untyped
+                              : column->has_timestamp ? timestamp
+                              : column->has_date      ? date
+                                                      : untyped;
+    table_->add_column({options_.has_header ? column->heading : fmt::format("c{}", table_->columns.size() + 1), {kind}},
+                       i);
+  }
+  return std::move(table_);
+}
+
+}  // namespace pql

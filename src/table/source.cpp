@@ -1,0 +1,31 @@
+#include "table/source.h"
+
+#include <fmt/core.h>
+
+#include "core/text.h"
+
+namespace pql {
+
+void Source::add_geometry(GeometryColumn column) {
+  const GeometryType type = column.type;
+  const CoordinateSystem& system = column.system;
+  properties.emplace_back("geometry", fmt::format("{}{}{}{}", name_of(type.kind), type.has_z || type.has_m ? " " : "",
+                                                  type.has_z ? "Z" : "", type.has_m ? "M" : ""));
+  std::vector<std::string> names;
+  if (!system.name().empty()) names.push_back(system.name());
+  if (!system.authority.empty()) names.push_back(fmt::format("{}:{}", system.authority, system.code));
+  if (!names.empty()) properties.emplace_back("coordinate system", joined(names, ", "));
+  columns.push_back({.name = "the geometry", .stored = {Stored::Kind::geometry}, .is_hidden = true});
+  geometry = std::move(column);
+}
+
+Error Source::cell_error(std::string_view column, std::int64_t place, std::string_view what, std::string hint) const {
+  return {ErrorKind::data, fmt::format("{} at {} {}", column, describe_place(place), what), std::move(hint)};
+}
+
+Error Source::geometry_error(std::int64_t place, const GeometryFault& fault) const {
+  if (!geometry || geometry->shapes_name.empty()) return cell_error("the geometry", place, fault.what, fault.hint);
+  return {ErrorKind::data, fmt::format("shape {} of {} {}", place, geometry->shapes_name, fault.what), fault.hint};
+}
+
+}  // namespace pql
