@@ -40,8 +40,10 @@ Rule RuleCompiler::compile(Place place, std::string_view source, std::string_vie
   if (trimmed(source).empty()) return rule;
   ++compiled;
   try {
-    rule.program = compile_request(
-        {.source = source, .origin = fmt::format("{}:", attribute), .types = std::move(types), .random_stream = compiled});
+    rule.program = compile_request({.source = source,
+                                    .origin = fmt::format("{}:", attribute),
+                                    .types = std::move(types),
+                                    .random_stream = compiled});
     report_remarks(rule);
     rule.is_unusable = rule.program->has_unknowns;
     skipped += rule.program->unknown_functions.empty() ? 0U : 1U;

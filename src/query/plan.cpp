@@ -123,8 +123,7 @@ bool Plan::is_bare_name(std::size_t column) const {
 }
 
 std::optional<std::size_t> Plan::original_of(std::size_t column) const {
-  while (is_computed(column) && is_bare_name(column))
-    column = program(column)->root->index;
+  while (is_computed(column) && is_bare_name(column)) column = program(column)->root->index;
   if (is_computed(column) || is_geometry(column)) return {};
   return column;
 }

@@ -65,6 +65,7 @@ Vector convert_cells(const Vector& cells, std::size_t count, const Reading& read
   }
   const Selection rows = all_rows(arena, count);
   for (std::size_t i = 0; i < groups.size(); ++i) {
+    if (reading.is_whole) groups[i].parsed &= ~groups[i].marked;
     out.valid()[i] = groups[i].parsed & cells.present(i);
     const Word rest = rows[i] & cells.present(i) & ~(groups[i].parsed | groups[i].empty);
     for_each_row({&rest, 1}, [&](std::size_t lane) {

@@ -44,7 +44,8 @@ inline std::string write_scratch(const std::string& name, const std::uint8_t* by
 }
 
 /// All of a table as text, or `refused`.
-inline std::string table_text(const std::string& path, const Tuning& tuning, const std::string& format, const Query& query = {}) {
+inline std::string table_text(const std::string& path, const Tuning& tuning, const std::string& format,
+                              const Query& query = {}) {
   try {
     std::string text;
     OpenTable table(path, {.threads = 1}, tuning);

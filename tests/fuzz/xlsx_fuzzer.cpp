@@ -1,5 +1,6 @@
 // Any workbook is either refused or read the same in tiny blocks as in one. A checksum would stop nearly every change
-// to a real file, so an input is the XML of the parts, with a form feed between them. One that starts with PK is a file.
+// to a real file, so an input is the XML of the parts, with a form feed between them. One that starts with PK is a
+// file.
 #include <zlib.h>
 
 #include "core/text.h"
@@ -23,8 +24,8 @@ std::string archive_of(std::span<const std::string_view> parts) {
     const auto size = static_cast<std::uint32_t>(parts[i].size());
     Bytes common;
     common.append(std::string(10, '\0'));
-    put(common, std::array{static_cast<std::uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(parts[i].data()), size)), size, size,
-                           static_cast<std::uint32_t>(part_names[i].size())});
+    put(common, std::array{static_cast<std::uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(parts[i].data()), size)),
+                           size, size, static_cast<std::uint32_t>(part_names[i].size())});
     directory.append(std::string("PK\1\2\0\0", 6).append(common.view()).append(10, '\0'));
     put(directory, static_cast<std::uint32_t>(members.size()));
     directory.append(part_names[i]);
@@ -42,10 +43,12 @@ std::string archive_of(std::span<const std::string_view> parts) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   const std::string_view input(reinterpret_cast<const char*>(bytes), size);
-  const std::string path = test::write_scratch("t.xlsx", input.starts_with("PK") ? std::string(input) : archive_of(split_at(input, '\f')));
+  const std::string path =
+      test::write_scratch("t.xlsx", input.starts_with("PK") ? std::string(input) : archive_of(split_at(input, '\f')));
   const std::string whole = test::table_text(path, {}, "jsonl");
   if (whole == "refused") return 0;
-  const std::string cut = test::table_text(path, {.block_bytes = 1 + whole.size() / 7, .held_bytes = size / 8}, "jsonl");
+  const std::string cut =
+      test::table_text(path, {.block_bytes = 1 + whole.size() / 7, .held_bytes = size / 8}, "jsonl");
   test::require(whole == cut && is_utf8(whole), whole, cut);
   return 0;
 }

@@ -4,6 +4,7 @@ import struct
 from contextlib import closing
 from pathlib import Path
 
+from osgeo import gdal as bindings
 from osgeo import ogr
 from osgeo_utils.samples import validate_gpkg
 from program import dbf, gdal, write
@@ -79,7 +80,8 @@ def attribute_layers(path, script, *names):
 
 def rows_by_gdal(path, where=None, box=None):
     """Each row's values, and its geometry as text. A single line or polygon counts as a collection of one."""
-    dataset = ogr.Open(str(path))
+    # GDAL would drop the M of a shapefile whose first shape is null.
+    dataset = bindings.OpenEx(str(path), open_options=["@ADJUST_GEOM_TYPE=ALL_SHAPES"])
     layer = dataset.GetLayer(0)
     layer.SetAttributeFilter(where)
     if box:

@@ -34,10 +34,13 @@ class Producer {
 
   ArrowArrayStream stream() {
     ++unreleased_;
-    return {[](ArrowArrayStream* self, ArrowSchema* out) { return of(self).give(of(self).schema_of(of(self).table_), out); },
+    return {[](ArrowArrayStream* self, ArrowSchema* out) {
+              return of(self).give(of(self).schema_of(of(self).table_), out);
+            },
             [](ArrowArrayStream* self, ArrowArray* out) {
               if (of(self).batches_left_ < 0) return EIO;
-              if (of(self).batches_left_ > 0) return --of(self).batches_left_, of(self).give(of(self).array_of(of(self).table_), out);
+              if (of(self).batches_left_ > 0)
+                return --of(self).batches_left_, of(self).give(of(self).array_of(of(self).table_), out);
               *out = {};
               return 0;
             },
@@ -69,7 +72,8 @@ class Producer {
     std::vector<ArrowSchema*>& children = schema_lists_.emplace_back();
     for (const ArrowColumn& child : column.children) children.push_back(schema_of(child));
     ArrowSchema* const dictionary = column.dictionary.empty() ? nullptr : schema_of(column.dictionary[0]);
-    return &schemas_.emplace_back(ArrowSchema{column.format.c_str(), column.name.c_str(), column.metadata.empty() ? nullptr : column.metadata.data(), 0,
+    return &schemas_.emplace_back(ArrowSchema{column.format.c_str(), column.name.c_str(),
+                                              column.metadata.empty() ? nullptr : column.metadata.data(), 0,
                                               std::ssize(children), children.data(), dictionary});
   }
 
@@ -79,7 +83,8 @@ class Producer {
     std::vector<const void*>& buffers = buffer_lists_.emplace_back();
     for (const std::string& buffer : column.buffers) buffers.push_back(buffer.empty() ? nullptr : buffer.data());
     ArrowArray* const dictionary = column.dictionary.empty() ? nullptr : array_of(column.dictionary[0]);
-    return &arrays_.emplace_back(ArrowArray{column.length, -1, column.offset, std::ssize(buffers), std::ssize(children), buffers.data(), children.data(), dictionary});
+    return &arrays_.emplace_back(ArrowArray{column.length, -1, column.offset, std::ssize(buffers), std::ssize(children),
+                                            buffers.data(), children.data(), dictionary});
   }
 
   ArrowColumn table_;
@@ -138,7 +143,8 @@ TEST(Arrow, EachTypeComesInAndGoesOut) {
       {{"v", "f", 1, {"", bytes_of({17.3F})}}, "v 17.3 "},
       {{"v", "g", 2, {"", bytes_of({6.0, 0.1})}}, "v 6.0 0.1 "},
       {{"v", "U", 1, {"", bytes_of<std::int64_t>({1, 3}), "xPJ"}}, "v PJ "},
-      {{"v", "vu", 2, {"", bytes_of({2}) + std::string("SB").append(10, '\0') + long_view, "..a longer value"}}, "v SB a longer value "},
+      {{"v", "vu", 2, {"", bytes_of({2}) + std::string("SB").append(10, '\0') + long_view, "..a longer value"}},
+       "v SB a longer value "},
       {{"v", "z", 1, {"", bytes_of({0, 2}), "\x0A\xFF"}}, "v 0AFF "},
       {{"v", "tdD", 2, {"", bytes_of({-1, 20807})}}, "v 1969-12-31 2026-12-20 "},
       {{"v", "tsm:", 1, {"", bytes_of<std::int64_t>({-500})}}, "v 1969-12-31T23:59:59.500 "},
@@ -190,7 +196,8 @@ TEST(Arrow, AResultHasArrowsLayoutAndOutlivesItsTable) {
   EXPECT_EQ(end.release, nullptr);
   stream.release(&stream);
   std::string fields;
-  for (const ArrowSchema* field : std::span(schema.children, 3)) fields += std::string(field->name) + ":" + field->format + " ";
+  for (const ArrowSchema* field : std::span(schema.children, 3))
+    fields += std::string(field->name) + ":" + field->format + " ";
   EXPECT_EQ(fields, "sp:u age:i old:b ");
   schema.release(&schema);
 

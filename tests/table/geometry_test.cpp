@@ -9,8 +9,8 @@
 #include "table/geometry/measure.h"
 #include "table/geometry/shape_record.h"
 #include "table/geometry/wkb.h"
-#include "table/gpkg/gpkg_geometry.h"
 #include "table/gpkg/database.h"
+#include "table/gpkg/gpkg_geometry.h"
 
 namespace pql::test {
 namespace {
@@ -56,8 +56,11 @@ double generate_polygon(Geometry& geometry) {
   for (std::size_t i = 1; i < rectangles.size(); ++i) std::swap(rectangles[i], rectangles[pick(i + 1)]);
   geometry.reset({GeometryKind::multi_polygon});
   for (const Rectangle r : rectangles) {
-    const auto corner = [](std::size_t x, std::size_t y) { return Point{4e5 + static_cast<double>(x), 5e6 + static_cast<double>(y)}; };
-    std::vector ring{corner(r.left, r.bottom), corner(r.left, r.top), corner(r.right, r.top), corner(r.right, r.bottom)};
+    const auto corner = [](std::size_t x, std::size_t y) {
+      return Point{4e5 + static_cast<double>(x), 5e6 + static_cast<double>(y)};
+    };
+    std::vector ring{corner(r.left, r.bottom), corner(r.left, r.top), corner(r.right, r.top),
+                     corner(r.right, r.bottom)};
     std::rotate(ring.begin(), ring.begin() + static_cast<std::ptrdiff_t>(pick(4)), ring.end());
     ring.push_back(ring.front());
     if (pick(2) == 1) std::ranges::reverse(ring);
@@ -107,7 +110,8 @@ std::string generate_layer(const std::string& path) {
       id += 1 + static_cast<std::int64_t>(pick(4));
       const std::int64_t number = pick(6) == 5 ? 4'000'000'000 + id : id;
       insert.run(id, number);
-      if (number % 3 != 0) lines += geometry.points.empty() ? fmt::format("{},\n", number) : fmt::format("{},{:.1f}\n", number, area);
+      if (number % 3 != 0)
+        lines += geometry.points.empty() ? fmt::format("{},\n", number) : fmt::format("{},{:.1f}\n", number, area);
     }
   }
   os::Replacement::commit(std::array{&file});

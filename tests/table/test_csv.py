@@ -146,16 +146,16 @@ def test_a_short_row_is_padded_with_a_warning():
         ("a,b\n1,2\n".encode("utf-16")[:-1], "truncated"),
         ("", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
-        (b"PK\3\4....", "ogr2ogr"),
+        (b"PK\3\4....", "t.csv is damaged"),
     ],
 )
 def test_a_broken_file_is_an_error(content, message):
     assert message in failure("query", write("t.csv", content))
 
 
-@pytest.mark.parametrize("name, command", [("a.XLSX", "ogr2ogr"), ("a.gdb/", "ogr2ogr"), ("a.parquet", "duckdb")])
+@pytest.mark.parametrize("name, command", [("a.XLS", "save it"), ("a.kml", "ogr2ogr"), ("a.mdb", "mdb-export")])
 def test_other_formats_are_refused_by_name(name, command):
-    assert command in failure("describe", name)
+    assert command in failure("describe", write(name, "x"))
 
 
 def test_the_limit_on_columns():

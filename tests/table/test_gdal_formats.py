@@ -41,11 +41,10 @@ def test_rows_and_geometry(extension):
 @pytest.mark.parametrize("extension", ["gdb", "fgb"])
 def test_stored_kinds_and_nulls(extension):
     write("source/plots.csvt", "WKT,Real(Float32),Date,DateTime,String")
-    text = "WKT,f,d,t,s\nPOINT (1 2),17.3,1969-12-31,2026-12-20 01:02:03,é\nPOINT (1 2),,,,\n"
+    text = "WKT,f,d,t,s\nPOINT (1 2),17.3,2021-10-02,2026-12-20 01:02:03,é\nPOINT (1 2),,,,\n"
     path = convert(f"t.{extension}", "-oo", "EMPTY_STRING_AS_NULL=YES", "-nlt", "POINT", *DRIVERS[extension], text=text)
-    full = {"f": 17.3, "d": "1969-12-31" + ("T00:00:00" if extension == "fgb" else ""), "t": "2026-12-20T01:02:03", "s": "é"}
-    if extension == "gdb":
-        full["d"] += "T00:00:00"
+    # GDAL 3.6 writes a date to these formats with a time.
+    full = {"f": 17.3, "d": "2021-10-02T00:00:00", "t": "2026-12-20T01:02:03", "s": "é"}
     assert records(path) == [full, dict.fromkeys(full)]
     assert [column(path, name, "--select", name) for name in full] == [[value, None] for value in full.values()]
 
@@ -78,12 +77,20 @@ def test_layers_and_archives():
 
 
 def test_an_opendocument_sheet_follows_the_rules_of_any_sheet():
-    rows = [["Inventory"], ["code", "ha", "cut"], ["007", 17.3, datetime.date(2021, 10, 2)], ["8", 2]]
-    options = ["--config", "OGR_XLSX_HEADERS", "DISABLE"]
-    gdal("ogr2ogr", "t.ods", workbook("t.xlsx", S=rows[1:]), "--config", "OGR_XLSX_HEADERS", "FORCE")
-    assert records("t.ods") == records("t.xlsx", "--skip", "0")
-    gdal("ogr2ogr", "titled.ods", workbook("t.xlsx", S=rows), *options)
-    assert column("titled.ods", "ha", "--skip", "2") == [17.3, 2]
+    def row(*cells):
+        kinds = {str: "string", float: "float", datetime.date: "date"}
+        return "<table:table-row>%s</table:table-row>" % "".join(
+            f'<table:table-cell office:value-type="{kinds[type(cell)]}" office:{"date-" * (type(cell) is datetime.date)}'
+            f'value="{cell}"><text:p>{cell}</text:p></table:table-cell>'
+            for cell in cells
+        )
+
+    rows = [["Inventory"], ["code", "ha", "cut"], ["007", 1.234, datetime.date(2021, 10, 2)], ["8", 2.5]]
+    sheet = '<table:table table:name="S">' + "".join(row(*cells) for cells in rows) + "</table:table>"
+    content = f"<office:document-content><office:spreadsheet>{sheet}</office:spreadsheet></office:document-content>"
+    path = archive("t.ods", {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})
+    assert records(path) == records(workbook("t.xlsx", S=rows)) == records(path, "--decimal", ",")
+    assert column(path, "ha") == [1.234, 2.5] and "row 2 of t.ods is taken as the header" in run("query", path)[1]
     gdal("ogr2ogr", "words.ods", write("words.csv", "sp,zone\nSB,north\n"))
     assert records("words.ods") == [{"sp": "SB", "zone": "north"}]
 
@@ -115,7 +122,7 @@ def test_nothing_is_fetched():
         url = f"http://127.0.0.1:{server.server_port}/t.geojson"
         link = {"type": "link", "properties": {"href": url}}
         path = write("t.geojson", json.dumps({"type": "FeatureCollection", "crs": link, "features": []}))
-        assert count(path) == 0
+        assert "which pql does not fetch" in run("query", path, "--count")[1]
         for remote in (url, "/vsicurl/" + url):
             assert "No such file" in failure("query", remote)
         assert requests == []

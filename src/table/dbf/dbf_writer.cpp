@@ -166,14 +166,25 @@ class DbfWriter final : public Writer {
         std::ranges::all_of(setup_.fields, [](const OutputField& field) { return is_ascii(field.name); });
     add_file("cpg").write(keeps_code_page ? source_.code_page_file.value_or("UTF-8") : "UTF-8");
     std::vector<std::string> stale = stale_indexes(path_, shapes_.has_value());
-    if (shapes_ && source_.geometry) write_projection(source_.geometry->system, stale);
+    if (shapes_ && source_.geometry) write_projection(*source_.geometry, stale);
     std::vector<os::Replacement*> all;
     for (os::Replacement& file : files_) all.push_back(&file);
     os::Replacement::commit(all, stale);
   }
 
-  void write_projection(const CoordinateSystem& system, std::vector<std::string>& stale) {
-    if (!system.wkt.empty()) return add_file("prj").write(system.wkt);
+  void write_projection(const GeometryColumn& geometry, std::vector<std::string>& stale) {
+    const CoordinateSystem& system = geometry.system;
+    if (geometry.encoding == GeometryColumn::Encoding::shape && !system.wkt.empty())
+      return add_file("prj").write(system.wkt);
+    // The keywords of the second version of well-known text end so.
+    if (system.wkt.find("CRS[") != std::string::npos) {
+      setup_.warn(
+          remark(Severity::warning,
+                 fmt::format("{} gives its coordinate system only as WKT2, which older programs cannot read in a .prj",
+                             source_.name),
+                 "assign it in a GIS, or write a .gpkg"));
+    }
+    if (!system.wkt.empty()) return add_file("prj").write(system.prj_text());
     if (const std::optional<std::string> old = find_sibling(path_, "prj")) stale.push_back(*old);
     if (system.authority.empty()) return;
     setup_.warn(remark(Severity::warning,

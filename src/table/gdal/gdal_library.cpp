@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "pql/error.h"
 
 namespace pql {
@@ -55,17 +57,21 @@ GdalScope::GdalScope(const Gdal& gdal) : gdal_(gdal) {
   const auto collect = [](int severity, int /*number*/, const char* message) {
     constexpr int warning = 2;
     GdalScope& scope = *static_cast<GdalScope*>(Gdal::load("").error_handler_data());
+    if (severity > warning && std::exchange(scope.has_just_refused_, false)) return;
     std::optional<std::string>& first = severity > warning ? scope.first_failure : scope.first_warning;
     if (severity >= warning && !first) first = message;
   };
-  const auto refuse = [](const char*, Gdal::Names, void*, void*, void*, void*, void*) {
+  const auto refuse = [](const char* url, Gdal::Names, void*, void*, void*, void*, void* self) {
+    GdalScope& scope = *static_cast<GdalScope*>(self);
+    scope.has_just_refused_ = true;
+    scope.first_warning = fmt::format("it refers to {}, which pql does not fetch", url);
     // GDAL's result starts with a status, which is not 0 for a failure. The rest may stay zeros.
     void* const result = Gdal::load("").allocate_zeroed(1, 512);
     if (result != nullptr) *static_cast<int*>(result) = 1;
     return result;
   };
   gdal.push_error_handler(collect, this);
-  gdal.push_fetch(refuse, nullptr);
+  gdal.push_fetch(refuse, this);
   for (const auto& [name, value] : thread_options) gdal.set_thread_option(name, value);
 }
 

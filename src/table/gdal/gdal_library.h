@@ -83,6 +83,8 @@ class GdalScope {
 
  private:
   const Gdal& gdal_;
+  /// The next failure is then only GDAL's report of that.
+  bool has_just_refused_ = false;
 };
 
 }  // namespace pql

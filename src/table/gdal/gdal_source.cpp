@@ -46,7 +46,7 @@ class GdalSource final : public ArrowSource {
     if (geometry_field() != nullptr)
       add_geometry({.type = wkb_type_of(gdal_.geometry_type(layer_)), .system = read_system()});
     if (scope.first_warning)
-      notes.push_back(remark(Severity::warning, fmt::format("GDAL says of {}: {}", name, *scope.first_warning)));
+      notes.push_back(remark(Severity::warning, fmt::format("in reading {}: {}", name, *scope.first_warning)));
   }
 
   Reading start_reading(std::span<const std::size_t> wanted) const override {
@@ -187,7 +187,7 @@ class GdalSource final : public ArrowSource {
 
 SheetBuilder::Form form_of(std::string_view text) {
   if (parse_timestamp(text)) return text.size() == 10 ? SheetBuilder::Form::date : SheetBuilder::Form::timestamp;
-  return SheetBuilder::Form::text;
+  return parse_number(text) ? SheetBuilder::Form::number : SheetBuilder::Form::text;
 }
 
 }  // namespace

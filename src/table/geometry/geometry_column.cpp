@@ -13,6 +13,13 @@ std::string CoordinateSystem::name() const {
   return pieces.size() > 2 && is_utf8(pieces[1]) ? std::string(pieces[1]) : "";
 }
 
+std::string CoordinateSystem::prj_text() const {
+  // A datum shift is no part of a .prj, and GDAL fails on some. The authority's code implies it.
+  const std::size_t shift = authority.empty() ? std::string::npos : wkt.find(",TOWGS84[");
+  const std::size_t end = wkt.find(']', shift);
+  return end == std::string::npos ? wkt : wkt.substr(0, shift) + wkt.substr(end + 1);
+}
+
 CoordinateSystem coordinate_system_of(std::string_view wkt) {
   if (wkt.starts_with(utf8_byte_order_mark)) wkt.remove_prefix(utf8_byte_order_mark.size());
   wkt = trimmed(wkt.substr(0, wkt.find('\0')));

@@ -14,6 +14,8 @@ namespace pql {
 struct CoordinateSystem {
   /// As the well-known text gives it, or empty.
   std::string name() const;
+  /// The text for a .prj file.
+  std::string prj_text() const;
 
   /// Well-known text, as in a .prj file. Empty when it is not known.
   std::string wkt;

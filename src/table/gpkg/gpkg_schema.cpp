@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/encoding.h"
 #include "table/gpkg/gpkg_layer.h"
 #include "table/gpkg/spatial_index.h"
 
@@ -107,10 +108,13 @@ void GpkgSchema::register_system(const CoordinateSystem& system) {
   const bool is_epsg = system.authority == "EPSG" && system.code > 0 && system.code < own_id;
   system_id_ = is_epsg ? static_cast<std::int32_t>(system.code) : own_id;
   const std::string name = system.name();
+  Bytes definition;  // a .prj may be in Windows' code page
+  Decoder(is_utf8(system.wkt) ? "UTF-8" : "Windows-1252")
+      .decode(system.wkt.empty() ? "undefined" : system.wkt, definition);
   const bool has_authority = !system.authority.empty();
   Statement(database_, "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)")
       .run(name.empty() ? "Unnamed" : name, std::int64_t{system_id_}, has_authority ? system.authority : "NONE",
-           has_authority ? system.code : std::int64_t{own_id}, system.wkt.empty() ? "undefined" : system.wkt);
+           has_authority ? system.code : std::int64_t{own_id}, definition.view());
 }
 
 std::string GpkgSchema::table_sql(GeometryKind kind) const {

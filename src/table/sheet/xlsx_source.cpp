@@ -116,9 +116,11 @@ class SheetReader final : public XmlPartHandler {
     std::size_t column = reference.empty() ? columns_passed_ + 1 : 0;
     for (; !reference.empty() && is_ascii_letter(reference[0]) && column <= most_columns; reference.remove_prefix(1))
       column = column * 26 + static_cast<std::size_t>(ascii_lower(reference[0]) - 'a' + 1);
-    const std::int64_t row = reference.empty() ? row_ : parse_whole(reference).value_or(0);
+    // A reference that cannot be read names no row, and is refused for its column below.
+    const std::int64_t row = parse_whole(reference).value_or(row_);
     if (row != row_ || row == 0) move_to_row(row);
-    if (column <= columns_passed_ || column > most_columns) throw damaged("is followed by a cell with a bad reference");
+    if (column <= columns_passed_ || column > most_columns || (!reference.empty() && !parse_whole(reference)))
+      throw damaged("is followed by a cell with a bad reference");
     columns_passed_ = column;
     type_ = attributes["t"];
     const auto style = static_cast<std::size_t>(parse_whole(attributes["s"]).value_or(0));
