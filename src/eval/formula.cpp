@@ -42,7 +42,7 @@ Datum load(Step* step, const Value* row) {
         Access::datum(*reinterpret_cast<const Value*>(reinterpret_cast<const char*>(row) + step->offsets[i]));
     if (value.tag() != (i < Numbers ? Tag::number : Last)) [[unlikely]]
       return {};
-    step->out[i] = i < Numbers ? value.number() : value.integer();
+    step->out[i] = i < Numbers ? value.number() : value.integer_or_boolean();
   }
   return next(step, row);
 }
@@ -96,8 +96,9 @@ Datum call_scalar(Step* step, const Value* row) {
   } catch (const Error&) {
     return {};
   }
-  return result.is_missing() ? result
-                             : give(result.tag() == Tag::number ? result.number() : result.integer(), step, row);
+  return result.is_missing()
+             ? result
+             : give(result.tag() == Tag::number ? result.number() : result.integer_or_boolean(), step, row);
 }
 
 /// On booleans as 0 and 1, `and` is a product.
@@ -181,7 +182,7 @@ class FormulaBuilder {
     switch (node.kind) {
       case Kind::constant:
         if (node.value.is_missing()) throw Unsuitable{};
-        return constant(node.value.tag() == Tag::number ? node.value.number() : node.value.integer());
+        return constant(node.value.tag() == Tag::number ? node.value.number() : node.value.integer_or_boolean());
       case Kind::column: return inputs_.at(node.index);
       case Kind::call: return call(node);
       case Kind::all:

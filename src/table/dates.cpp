@@ -96,4 +96,12 @@ std::optional<Timestamp> parse_timestamp(std::string_view text) {
   return result;
 }
 
+std::optional<std::string> utc_text(std::string_view timestamp) {
+  const std::optional<Timestamp> time = parse_timestamp(timestamp);
+  const std::optional<std::string> text =
+      time && time->microseconds % 1000 == 0 ? timestamp_text(time->microseconds / 1000, 1000) : std::nullopt;
+  if (!text) return {};
+  return *text + (is_one_of('.', *text) ? "Z" : ".000Z");
+}
+
 }  // namespace pql

@@ -30,4 +30,8 @@ struct Timestamp {
 /// A date, then optionally a time of at most microseconds, and then optionally `Z` or an offset such as `-05:00`.
 std::optional<Timestamp> parse_timestamp(std::string_view text);
 
+/// As `2026-12-20T14:30:00.000Z`, the one form that a GeoPackage allows. A time without a zone is taken to be in UTC.
+/// Nothing if that would lose part of it.
+std::optional<std::string> utc_text(std::string_view timestamp);
+
 }  // namespace pql

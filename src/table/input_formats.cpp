@@ -6,6 +6,7 @@
 #include "table/dbf/dbf_source.h"
 #include "table/gdal/gdal_source.h"
 #include "table/gpkg/gpkg_source.h"
+#include "table/sheet/ods_source.h"
 #include "table/sheet/xlsx_source.h"
 
 namespace pql {
@@ -25,7 +26,7 @@ constexpr InputFormat readable_formats[] = {
     {"shp", "shp shx", "", construct<DbfSource>},
     {"gpkg", "gpkg", "SQLite format 3", open_geopackage, true},
     {"xlsx", "xlsx xlsm", "", open_workbook, true, true},
-    {"ods", "ods", "", open_sheet_with_gdal, true, true},
+    {"ods", "ods", "", open_ods, true, true},
     {"gdb", "gdb", "", open_with_gdal, true},
     {"geojson", "geojson json", "", open_with_gdal, true},
     {"fgb", "fgb", "fgb\3fgb", open_with_gdal, true},

@@ -53,4 +53,14 @@ Vector spell_cells(const Vector& values, Selection rows, std::size_t count, Stor
   return Vector::of(texts, make_bitmap(arena, rows.size(), [&](std::size_t i) { return values.present(i); }).data());
 }
 
+Vector with_empty_as_missing(const Vector& texts, Selection rows, Stored::Kind kind, Arena& arena) {
+  using enum Stored::Kind;
+  if (texts.layout != Vector::Layout::spans || (kind != date && kind != timestamp && kind != whole)) return texts;
+  const std::span<Word> valid = make_bitmap(arena, rows.size(), [&](std::size_t i) { return texts.present(i); });
+  for_each_row(rows, [&](std::size_t row) {
+    if (texts.spans[row].empty()) set_bit(valid.data(), row, false);
+  });
+  return Vector::of(texts.spans, valid.data());
+}
+
 }  // namespace pql

@@ -42,10 +42,12 @@ void RowOutline::add_cell(std::size_t column, std::string_view text) {
 }
 
 std::size_t find_header(std::span<const RowOutline> rows) {
+  std::size_t header = 0;
+  // A line of a title, such as `Crew:` and a name, may pass for a header until a wider one follows a gap.
   for (std::size_t i = 1; i < std::min(rows.size(), most_title_lines); ++i) {
-    if (is_title(rows, i)) return i;
+    if ((header == 0 || (rows[i].follows_gap && rows[i].numbers == 0)) && is_title(rows, i)) header = i;
   }
-  return 0;
+  return header;
 }
 
 Diagnostic title_note(const Source& source, std::int64_t header_place) {

@@ -18,37 +18,39 @@ Vector OutputBatch::text(std::size_t field) {
 Vector OutputBatch::nullable_values(std::size_t field) {
   const OutputField& description = fields[field];
   if (description.type.is_numeric() || description.type == Type::boolean()) return values(field);
-  Vector texts = text(field);
-  using enum Stored::Kind;
-  const Stored::Kind kind = description.stored.kind;
-  if (kind != date && kind != timestamp && kind != whole) return texts;
-  // An empty text is no date and no number.
-  const std::span<Word> valid = make_bitmap(arena, selection.size(), [&](std::size_t i) { return texts.present(i); });
-  for (const std::uint32_t row : rows) {
-    if (texts.spans[row].empty()) set_bit(valid.data(), row, false);
-  }
-  texts.valid = valid.data();
-  return texts;
+  return with_empty_as_missing(text(field), selection, description.stored.kind, arena);
 }
 
-std::vector<std::string> distinct_names(const WriterSetup& setup, bool ignores_case) {
-  const auto key_of = [&](const std::string& name) { return ignores_case ? fold_case(name) : name; };
+std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_database) {
+  const auto key_of = [&](const std::string& name) { return is_database ? fold_case(name) : name; };
   std::set<std::string> given;
   for (const OutputField& field : setup.fields) given.insert(key_of(field.name));
   std::set<std::string> used;
   std::vector<std::string> names;
   for (const OutputField& field : setup.fields) {
-    std::string name = field.name;
+    std::string stem = field.name;
+    if (is_database) std::erase(stem, '\0');
+    if (is_database && stem.empty()) stem = "FIELD";
+    std::string name = stem;
     for (int copy = 2; used.contains(key_of(name)) || (name != field.name && given.contains(key_of(name))); ++copy)
-      name = fmt::format("{}_{}", field.name, copy);
+      name = fmt::format("{}_{}", stem, copy);
     if (name != field.name) {
       setup.warn(remark(Severity::warning,
-                        fmt::format("the repeated column {} is written as {}", brief_literal(field.name), name)));
+                        fmt::format("the {}column {} is written as {}", stem == field.name ? "repeated " : "",
+                                    brief_literal(field.name), name)));
     }
     used.insert(key_of(name));
     names.push_back(std::move(name));
   }
   return names;
+}
+
+void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system) {
+  if (system.projjson.empty() || !system.authority.empty()) return;
+  setup.warn(remark(Severity::warning,
+                    fmt::format("no coordinate system is written, since {} gives it only as PROJJSON without an id",
+                                setup.source.name),
+                    "give it as well-known text"));
 }
 
 }  // namespace pql

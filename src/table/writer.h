@@ -115,8 +115,12 @@ struct WriterSetup {
   std::function<void(Diagnostic)> warn;
 };
 
-/// The fields' names, with a number after each one that repeats another, and a warning of that.
-std::vector<std::string> distinct_names(const WriterSetup& setup, bool ignores_case);
+/// The fields' names, with a number after each one that repeats another, and a warning of that. In a database, case
+/// does not tell names apart, and every column needs one.
+std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_database);
+
+/// For a format that holds a coordinate system only as well-known text or as a code.
+void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system);
 
 inline std::string_view view_of(std::span<const char> chunk) { return {chunk.data(), chunk.size()}; }
 

@@ -41,6 +41,7 @@ const Node* Builder::folded(Datum value, Type type, Typing typing) {
 const Node* Builder::constant(Datum value, Type type) { return folded(copy_into(folding_.arena, value), type); }
 
 const Node* Builder::column(std::size_t index) {
+  assert(index < scope().columns().size());
   const ScopeColumn& column = scope().columns()[index];
   columns_.insert(index);
   if (!column.possible_types.empty()) return unknown(column.possible_types);

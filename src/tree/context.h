@@ -1,6 +1,7 @@
 // What a function can reach while it runs.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -85,6 +86,7 @@ struct Call {
 
   template <class T>
   const T& state(std::size_t slot = 0) const {
+    assert(slot < node.prepared.size() && node.prepared[slot]);
     return *static_cast<const T*>(node.prepared[slot].get());
   }
 

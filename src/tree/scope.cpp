@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cassert>
+
 #include "core/text.h"
 #include "core/unicode.h"
 #include "pql/error.h"
@@ -55,6 +57,7 @@ std::size_t Scope::add_replacing(ScopeColumn column) {
 }
 
 void Scope::add_geometry(bool has_area) {
+  assert(!area_);
   if (has_area) area_ = columns_.size();
   columns_.push_back({.name = "area()", .type = Type::number()});
 }

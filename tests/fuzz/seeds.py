@@ -34,6 +34,11 @@ PARTS = [
     '<w><workbookPr date1904="0"/><sheet name="S" id="worksheet"/></w>',
     "<r>" + "".join(f'<Relationship Id="{k}" Type="{RELATIONS}/{k}" Target="{v}"/>' for k, v in LINKS.items()) + "</r>",
 ]
+ODS = (
+    '<d><table name="S"><table-row number-rows-repeated="2"><table-cell><annotation><p>x</p></annotation>'
+    '<p>a<s c="2"/></p></table-cell><table-cell value-type="time" time-value="PT1H2M3S" number-columns-repeated="2"/>'
+    '<table-cell value-type="float" value="1.5" formula="x"/></table-row></table></d>'
+)
 
 corpus = Path(sys.argv[1]).resolve()
 with tempfile.TemporaryDirectory() as folder:
@@ -45,4 +50,5 @@ with tempfile.TemporaryDirectory() as folder:
     for i, (blob,) in enumerate(select(of_wkt("t.gpkg", SHAPES + CURVES), "SELECT geom FROM plots")):
         (corpus / "gpkg_geometry" / f"seed-{i}").write_bytes(blob)
     (corpus / "xlsx" / "parts").write_text("\f".join(PARTS))
+    (corpus / "xlsx" / "ods").write_text(ODS + "\f")
     workbook(corpus / "xlsx" / "whole", S=[["a"], [1]])

@@ -14,22 +14,25 @@ using namespace pql;
 
 constexpr std::string_view part_names[] = {"xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml",
                                            "xl/workbook.xml", "xl/_rels/workbook.xml.rels"};
+constexpr std::string_view ods_part_names[] = {"content.xml", "mimetype"};
 
-/// A ZIP archive whose members are not compressed.
+/// A ZIP archive whose members are not compressed. Two parts make an OpenDocument spreadsheet.
 std::string archive_of(std::span<const std::string_view> parts) {
+  const std::span<const std::string_view> names =
+      parts.size() == 2 ? std::span<const std::string_view>(ods_part_names) : part_names;
   Bytes members;
   Bytes directory;
-  const auto count = static_cast<std::uint16_t>(std::min(parts.size(), std::size(part_names)));
+  const auto count = static_cast<std::uint16_t>(std::min(parts.size(), names.size()));
   for (std::size_t i = 0; i < count; ++i) {
     const auto size = static_cast<std::uint32_t>(parts[i].size());
     Bytes common;
     common.append(std::string(10, '\0'));
     put(common, std::array{static_cast<std::uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(parts[i].data()), size)),
-                           size, size, static_cast<std::uint32_t>(part_names[i].size())});
+                           size, size, static_cast<std::uint32_t>(names[i].size())});
     directory.append(std::string("PK\1\2\0\0", 6).append(common.view()).append(10, '\0'));
     put(directory, static_cast<std::uint32_t>(members.size()));
-    directory.append(part_names[i]);
-    members.append(std::string("PK\3\4").append(common.view()).append(part_names[i]).append(parts[i]));
+    directory.append(names[i]);
+    members.append(std::string("PK\3\4").append(common.view()).append(names[i]).append(parts[i]));
   }
   const std::array places{static_cast<std::uint32_t>(directory.size()), static_cast<std::uint32_t>(members.size())};
   directory.append("PK\5\6");

@@ -29,7 +29,7 @@ def raw_workbook(name, rows, strings="", formats=(), settings="", sheet=None):
     codes = "".join(f"<numFmt numFmtId='{200 + i}' formatCode='{code}'/>" for i, code in enumerate(formats))
     styles = "".join(f'<xf numFmtId="{code if isinstance(code, int) else 200 + i}"/>' for i, code in enumerate(formats))
     links = {"worksheet": "/xl/data.xml", "sharedStrings": "strings.xml", "styles": "styles.xml"}
-    relations = "".join(f'<Relationship Id="{kind}" Type="{RELATIONS}/{kind}" Target="{to}"/>' for kind, to in links.items())
+    relations = "".join(f'<Relationship Id="{k}" Type="{RELATIONS}/{k}" Target="{to}"/>' for k, to in links.items())
     return archive(
         name,
         {
@@ -42,3 +42,10 @@ def raw_workbook(name, rows, strings="", formats=(), settings="", sheet=None):
             "xl/data.xml": sheet or f"<worksheet><sheetData>{rows}</sheetData></worksheet>",
         },
     )
+
+
+def ods(name, **sheets):
+    """Each sheet is the XML of its rows."""
+    tables = "".join(f'<table:table table:name="{title}">{rows}</table:table>' for title, rows in sheets.items())
+    content = f"<office:document-content><office:spreadsheet>{tables}</office:spreadsheet></office:document-content>"
+    return archive(name, {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})

@@ -233,6 +233,15 @@ TEST(Arrow, GeometryAndItsCoordinateSystemPassThrough) {
   Table table = Table::from_arrow(stream);
   EXPECT_EQ(text_of(table, {.add = {{"a", "area()"}}}), "id,a\n1,6.0\n2,\n");
   EXPECT_TRUE(mentions(table.describe().render(), "coordinate system: EPSG:3005"));
+  std::string warnings;
+  const std::string unnamed = bytes_of({2}) + text("ARROW:extension:metadata") + text(R"({"crs": {"name": "Mine"}})") +
+                              text("ARROW:extension:name") + text("geoarrow.wkb");
+  Producer other(table_of({{"shape", "z", 1, {"", bytes_of({0, 77}), triangle}, {}, {}, 0, unnamed}}), 1, unreleased);
+  stream = other.stream();
+  Table::from_arrow(stream).to_arrow({}, {&stream});
+  Table::from_arrow(stream, {.on_warning = [&](const Diagnostic& warning) { warnings += warning.message; }})
+      .query({}, {.path = path});
+  EXPECT_TRUE(mentions(warnings, "only as PROJJSON"));
   table.to_arrow({}, {.stream = &stream, .with_geometry = false});
   EXPECT_FALSE(mentions(Table::from_arrow(stream).describe().render(), "geometry"));
 }

@@ -21,7 +21,8 @@ def long_table():
 
 @pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
 def test_a_table_among_notes_and_clutter(method):
-    members = {"README.txt": "notes", "data/": "", "data/Forêt.CSV": TABLE, "__MACOSX/data/._Forêt.CSV": "x", "a.pdf": ""}
+    members = {"README.txt": "notes", "data/": "", "data/Forêt.CSV": TABLE, "__MACOSX/data/._Forêt.CSV": "x"}
+    members |= {"a.pdf": "", "about.json": "{}", "NOTES.txt": "Stands, by hand\nand, later, by lidar\n"}
     path = archive("T.ZIP", members, method)
     assert output("query", path) == output("query", "-", stdin=Path(path).read_bytes()) == TABLE
     assert "line 2 of T.ZIP/data/Forêt.CSV" in failure("query", path, "--where", "1 / row() > 0")
@@ -49,7 +50,10 @@ def test_choosing_a_table_and_a_layer_in_it():
     names = ("x/a.csv", "A.CSV", "a", "b.xlsx", "b", "stands.gpkg/stands")
     assert [count(path, "--layer", name) for name in names] == [2, 2, 2, 1, 1, 4]
     assert "no table named 'c'" in failure("query", path, "--layer", "c")
-    assert "no table that pql can read" in failure("query", archive("t.zip", {"a.pdf": "", "b.png": ""}))
+    for members in ({"a.pdf": "", "b.png": ""}, {}):
+        assert "no table that pql can read" in failure("query", archive("t.zip", members))
+    both = archive("t.zip", {"trees.txt": "id\tdbh\n1\t9.5\n", "codes.csv": TABLE})
+    assert "2 tables: codes.csv and trees.txt" in failure("query", both)
 
 
 @pytest.mark.parametrize("name", ["../escaped.csv", "{}/escaped.csv", "..\\escaped.csv"])
@@ -92,7 +96,8 @@ def flipped(data, at):
     ],
 )
 def test_damage_is_named_and_leaves_the_old_output(name, damage, message):
-    whole = Path(archive(name, {"a.csv": long_table()})).read_bytes() if name == "t.zip" else gzip.compress(long_table())
+    table = long_table()
+    whole = Path(archive(name, {"a.csv": table})).read_bytes() if name == "t.zip" else gzip.compress(table)
     write("old.csv", "old")
     assert message in failure("query", write(name, damage(whole)), "--limit", "1", "-o", "old.csv")
     assert Path("old.csv").read_text() == "old"

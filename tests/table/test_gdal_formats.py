@@ -1,5 +1,4 @@
 """The formats that are read through GDAL, and that every format serves wherever a table does."""
-import datetime
 import gzip
 import http.server
 import json
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from maps import assert_valid, convert, of_wkt, projection_of, rows_by_gdal, select, snapshot
+from osgeo_utils.samples import validate_gpkg
 from program import ROOT, STANDS, column, count, failure, gdal, output, records, run, write
 from workbooks import archive, workbook
 
@@ -47,6 +47,9 @@ def test_stored_kinds_and_nulls(extension):
     full = {"f": 17.3, "d": "2021-10-02T00:00:00", "t": "2026-12-20T01:02:03", "s": "é"}
     assert records(path) == [full, dict.fromkeys(full)]
     assert [column(path, name, "--select", name) for name in full] == [[value, None] for value in full.values()]
+    output("query", path, "-o", "out.gpkg")
+    assert validate_gpkg.check("out.gpkg", extra_checks=True, warning_as_error=True) == []
+    assert select("out.gpkg", "SELECT t FROM out") == [("2026-12-20T01:02:03.000Z",), (None,)]
 
 
 def test_many_batches_on_many_threads():
@@ -68,31 +71,14 @@ def test_layers_and_archives():
     path = plots("gdb")
     convert(path, "-update", "-nln", "old", "-nlt", "MULTIPOLYGON", "-where", "age > 100")
     zipped = archive("t.zip", {f"x/{file}": file.read_bytes() for file in Path(path).iterdir()})
+    flat = archive("flat.gdb.zip", {file.name: file.read_bytes() for file in Path(path).iterdir()})
+    odd = [write(name, Path(zipped).read_bytes()) for name in ("{1}.zip", "download")]
     packed = write("t.geojson.gz", gzip.compress(Path(plots("geojson")).read_bytes()))
     before = snapshot()
-    for name in (path, zipped):
+    for name in (path, zipped, flat, *odd):
         assert "2 layers: plots and old" in failure("query", name)
         assert records(name, "--layer", "old", "--sum", "area()") == [{"sum(area())": 5}]
     assert count(packed) == 4 and snapshot() == before
-
-
-def test_an_opendocument_sheet_follows_the_rules_of_any_sheet():
-    def row(*cells):
-        kinds = {str: "string", float: "float", datetime.date: "date"}
-        return "<table:table-row>%s</table:table-row>" % "".join(
-            f'<table:table-cell office:value-type="{kinds[type(cell)]}" office:{"date-" * (type(cell) is datetime.date)}'
-            f'value="{cell}"><text:p>{cell}</text:p></table:table-cell>'
-            for cell in cells
-        )
-
-    rows = [["Inventory"], ["code", "ha", "cut"], ["007", 1.234, datetime.date(2021, 10, 2)], ["8", 2.5]]
-    sheet = '<table:table table:name="S">' + "".join(row(*cells) for cells in rows) + "</table:table>"
-    content = f"<office:document-content><office:spreadsheet>{sheet}</office:spreadsheet></office:document-content>"
-    path = archive("t.ods", {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content})
-    assert records(path) == records(workbook("t.xlsx", S=rows)) == records(path, "--decimal", ",")
-    assert column(path, "ha") == [1.234, 2.5] and "row 2 of t.ods is taken as the header" in run("query", path)[1]
-    gdal("ogr2ogr", "words.ods", write("words.csv", "sp,zone\nSB,north\n"))
-    assert records("words.ods") == [{"sp": "SB", "zone": "north"}]
 
 
 @pytest.mark.parametrize("extension, part", [("gdb", "/a00000009.gdbtable"), ("geojson", ""), ("fgb", "")])
@@ -164,4 +150,5 @@ def test_each_format_serves_wherever_a_table_does(extension):
     assert "of 6 rows pass" in output("repl", path, stdin=b"row() > 1\n")
     first = records(source)[0]
     key, other = list(first)[:2]
-    assert output("eval", f"tablemap('t', '{key}', {first[key]!r}, '{other}') = {first[other]!r}", "--table", f"t={path}") == "true\n"
+    lookup = f"tablemap('t', '{key}', {first[key]!r}, '{other}') = {first[other]!r}"
+    assert output("eval", lookup, "--table", f"t={path}") == "true\n"

@@ -44,6 +44,13 @@ def test_public_maps(path, target):
         assert_valid(target)
 
 
+@pytest.mark.parametrize("code", [4326, 4269, 4267, 4617, 4258, 4283, 4167, 4674])
+def test_a_common_system_in_degrees_gets_its_code(code):
+    output("query", of_wkt("t.shp", ["POINT (1 2)"], "-a_srs", f"EPSG:{code}"), "-o", "out.gpkg")
+    assert select("out.gpkg", "SELECT srs_id FROM gpkg_contents") == [(code,)]
+    assert_valid("out.gpkg")
+
+
 def test_outer_rings_are_made_clockwise_for_a_shapefile():
     path = of_wkt("t.gpkg", ["POLYGON Z ((0 0 1,9 0 2,9 9 3,0 0 1),(5 1 4,8 4 5,8 1 6,5 1 4))"])
     output("query", path, "-o", "out.shp")
@@ -119,8 +126,9 @@ def test_layers_without_rows_or_without_geometry(query):
 
 def test_names_that_clash_with_each_other_or_with_the_key():
     write("t.csv", 'fid,geom,"a ""b""",Age,AGE,\n7,x,y,1,2,3\n7,x,y,1,2,3\n')
-    assert "the repeated column 'AGE' is written as AGE_2" in run("query", "t.csv", "-o", "gpkg out.gpkg")[1]
-    assert output("query", "gpkg out.gpkg") == 'fid,geom,"a ""b""",Age,AGE_2,\n7,x,y,1,2,3\n7,x,y,1,2,3\n'
+    warnings = run("query", "t.csv", "-o", "gpkg out.gpkg")[1]
+    assert "the repeated column 'AGE' is written as AGE_2" in warnings and "'' is written as FIELD" in warnings
+    assert output("query", "gpkg out.gpkg") == 'fid,geom,"a ""b""",Age,AGE_2,FIELD\n7,x,y,1,2,3\n7,x,y,1,2,3\n'
     output("query", convert("t.gpkg"), "--add", "geom=1", "--add", "fid=5", "--select", "geom,fid", "-o", "out.gpkg")
     assert_valid("out.gpkg")
     assert records("out.gpkg") == [{"geom": 1, "fid": 5}] * 4
@@ -135,8 +143,8 @@ def test_a_file_with_other_layers_is_never_replaced():
     assert "would destroy: highways" in failure("query", path, "-o", "roads.gpkg")
     assert "would destroy: notes" in failure("query", "both.gpkg", "-o", "both.gpkg")
     assert snapshot() == before
-    for rows in (3, 2):
-        output("query", path, "--limit", rows, "-o", path)
+    for rows, note in ((3, "note: the layer stands is now named t, for its file\n"), (2, "")):
+        assert run("query", path, "--limit", rows, "-o", path) == ("", note)
         assert len(rows_by_gdal(path)) == rows
 
 

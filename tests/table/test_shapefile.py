@@ -82,6 +82,9 @@ def test_one_table_in_three_formats_gives_the_same_rows(plots):
         ([square(0, 0, 10), square(1, 1, 8), square(2, 2, 6), square(3, 3, 4)], 100 - 64 + 36 - 16),
         # The square fills the notch of the U, so it lies within the U's box and has every corner on its edge.
         ([[(0, 0), (0, 3), (1, 3), (1, 2), (2, 2), (2, 3), (3, 3), (3, 0), (0, 0)], square(1, 2, 1)], 9),
+        # A corner of the hole lies just outside, and then two parts merely overlap.
+        ([square(0, 0, 200), [(100, 50), (200.25, 100), (100, 150), (100, 50)]], 40000 - 5012.5),
+        ([square(0, 0, 10), square(6.125, 0, 4)], 116),
         ([square(0, 0, 10)[:-1], [(5, 5)], [(1, 1), (2, 2), (1, 1)]], 100),
     ],
 )
@@ -153,6 +156,8 @@ def test_shapes_are_found_by_the_index_in_any_order():
         ("t.shp", 288, struct.pack("<i", 9), "shape 2 of t.shp is damaged: its parts"),
         ("t.shp", 300, struct.pack("<d", math.nan), "shape 2 of t.shp is damaged: a coordinate"),
         ("t.shp", 0, b"junk", "t.shp is damaged"),
+        ("t.shx", 108, bytes(16), "shape 2 of t.shp is damaged"),
+        ("t.shp", 236, bytes(136), "shape 2 of t.shp is damaged"),
         ("t.shx", 0, b"junk", "t.shx is damaged"),
         ("t.shx", 108, struct.pack(">i", 2**30), "shape 2 of t.shp is damaged"),
         ("t.shx", 108, struct.pack(">i", 70), "shape 2 of t.shp is damaged"),

@@ -4,7 +4,8 @@ from maps import assert_valid, attribute_layers, rows_by_gdal, select
 from program import column, count, dbf, failure, gdal, output, records, write
 
 COLUMNS = "ok BOOLEAN, n SMALLINT, id INTEGER, long INTEGER, f FLOAT, x REAL, s TEXT(9), d DATE, t DATETIME, b BLOB"
-VALUES = "1, 7, 4000000001, 9007199254740993, 17.299999237060547, 6, 'é', '2026-12-20', '2026-12-20T01:02:03.000Z', x'00FF'"
+VALUES = """1, 7, 4000000001, 9007199254740993, 17.299999237060547, 6, 'é', '2026-12-20', '2026-12-20T01:02:03.000Z',
+    x'00FF'"""
 
 
 @pytest.fixture
@@ -49,10 +50,22 @@ def test_copies_keys_and_extremes(kinds):
     assert select("out.gpkg", "SELECT d FROM out") == [(None,), ("2026-12-20",)]
 
 
+def test_a_null_text_stays_null_as_a_key(kinds):
+    assert column(kinds, "s", "--by", "s") == [None, "é"]
+
+
+def test_extremes_skip_nulls_and_order_long_whole_numbers_by_value():
+    rows = "('2024-05-01', 9e16), (NULL, NULL), ('2020-01-01', 1e17), (NULL, -5), (NULL, -70), (NULL, -7)"
+    path = attribute_layers("t.gpkg", f"CREATE TABLE t (d DATE, n INTEGER); INSERT INTO t VALUES {rows}", "t")
+    found = output("query", path, "--min", "d", "--max", "d", "--min", "n", "--max", "n")
+    assert found.split()[1] == "2020-01-01,2024-05-01,-70,100000000000000000"
+
+
 def test_dbase(kinds):
     output("query", kinds, "--select", "id,long,f,s,d", "-o", "out.dbf")
     fields = gdal("ogrinfo", "-so", "out.dbf", "out").splitlines()[-5:]
-    assert fields == ["id: Integer64 (10.0)", "long: Integer64 (16.0)", "f: Real (4.1)", "s: String (9.0)", "d: Date (10.0)"]
+    assert fields[:3] == ["id: Integer64 (10.0)", "long: Integer64 (16.0)", "f: Real (4.1)"]
+    assert fields[3:] == ["s: String (9.0)", "d: Date (10.0)"]
     assert [list(values.values()) for values, _ in rows_by_gdal("out.dbf")] == [
         [4000000001, 9007199254740993, 17.3, "é", "2026/12/20"],
         [None] * 5,
@@ -72,7 +85,7 @@ def test_whole_numbers_from_text_stay_whole():
     write("t.csv", "key,late\n" + "4000000001,4000000001\n" * 20000 + "1,0.5\n")
     output("query", "t.csv", "-o", "out.gpkg")
     assert declared("out.gpkg") == "key INTEGER, late REAL"
-    assert select("out.gpkg", "SELECT * FROM out WHERE fid > 19999") == [(20000, 4000000001, 4000000001), (20001, 1, 0.5)]
+    assert select("out.gpkg", "SELECT key, late FROM out WHERE fid > 19999") == [(4000000001, 4000000001), (1, 0.5)]
 
 
 def test_a_whole_number_beyond_64_bits_and_the_hint_for_it():
@@ -83,7 +96,7 @@ def test_a_whole_number_beyond_64_bits_and_the_hint_for_it():
     assert column("out.gpkg", "V") == ["1", "123456789012345678901"]
 
 
-@pytest.mark.parametrize("cell, value", [("2147483648", 2147483648), ("1.5", 1.5), ("-9007199254740993", "-9007199254740993")])
+@pytest.mark.parametrize("cell, value", [(2**31, 2**31), (1.5, 1.5), (-(2**53) - 1, "-9007199254740993")])
 def test_a_whole_column_is_an_integer_only_if_all_values_fit(cell, value):
     script = f"""CREATE TABLE t (v MEDIUMINT); WITH RECURSIVE r(i) AS (SELECT 1 UNION ALL SELECT i FROM r LIMIT 9000)
         INSERT INTO t SELECT i FROM r; INSERT INTO t VALUES ({cell});"""

@@ -63,6 +63,7 @@ def test_each_kind_of_cell(cell, text):
         (22, 44471.604166666664, False, "2021-10-02T14:30:00"),
         (21, 0.5, False, "12:00:00"),
         ("[$-F800]dddd\\,\\ mmmm\\ dd", 44471, False, "2021-10-02"),
+        ("yyyy-mm-dd;0", 44471, False, "2021-10-02"),
         ("mmm", 44471, False, "2021-10-02"),
         ("yyyy-mm-dd hh:mm:ss.000", 44471.5, False, "2021-10-02T12:00:00"),
         ('0.0 "days"', 44471, False, "44471"),
@@ -97,6 +98,14 @@ def test_titles_gaps_and_margins():
     assert output("query", path, "--skip", "4", "--no-header") == "c1,c2\nSB,1.5\nPJ,\n"
     assert "at row 7 of t.xlsx" in failure("query", path, "--skip", "3", "--where", "1 / (row() - 1) > 0")
     assert column(workbook("t.xlsx", S=[["v"], [1], [], [2], []]), "v") == [1, None, 2]
+
+
+def test_a_title_of_several_cells():
+    table = [["id", "sp", "ha", "age"], [1, "SB", 1.5, 80], [2, "PJ", 2.5, 10], [3, "BF", 1, 5]]
+    assert count(workbook("t.xlsx", S=[["Cruise"], ["Crew:", "AB"], [], *table])) == 3
+    path = workbook("t.xlsx", S=[["Cruise", None, None, "Page 1"], *table])
+    assert "if the header is row 2, give --skip 1" in run("query", path)[1]
+    assert output("query", path, "--skip", "1", "--sum", "ha") == "sum(ha)\n5.0\n"
 
 
 def test_a_late_cell_decides_the_type_and_may_add_a_column():

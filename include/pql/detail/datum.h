@@ -36,6 +36,8 @@ class Datum {
   std::string_view string() const { return {static_cast<const char*>(as(Tag::string).items), shape_ >> 32}; }
   std::span<const Point> curve() const { return {static_cast<const Point*>(as(Tag::curve).items), shape_ >> 32}; }
   std::span<const Datum> list() const { return {static_cast<const Datum*>(as(Tag::list).items), shape_ >> 32}; }
+  /// An integer, or a boolean as 1 or 0.
+  std::int32_t integer_or_boolean() const { return static_cast<std::int32_t>(payload_.bits); }
   /// Equal for equal booleans, integers and numbers.
   std::uint64_t scalar_bits() const { return payload_.bits; }
 

@@ -40,11 +40,14 @@ struct SummaryPlan {
                   fmt::format("write string({})", source));
     }
     const bool is_bare = plan.is_bare_name(column);
-    // Text that was read as a number or a boolean keeps its spelling: 24.900, TRUE.
+    // Text that was read as a number or a boolean keeps its spelling, such as 24.900, and a null text stays null.
     const bool is_from_table = is_bare && !plan.is_computed(root.index) && !plan.is_geometry(root.index);
     const OutputField field = plan.field(is_from_table ? root.index : column);
     const bool was_text = field.stored.kind == Stored::Kind::untyped || field.stored.dbase_letter == 'N';
-    has_label.push_back(is_from_table && was_text && root.type != Type::string() && !field.is_written_by_value);
+    const bool may_be_null_text = is_from_table && field.stored.kind == Stored::Kind::text &&
+                                  field.stored.dbase_letter == '\0' && plan.table().options().nulls.empty();
+    has_label.push_back(root.type == Type::string() ? may_be_null_text
+                                                    : is_from_table && was_text && !field.is_written_by_value);
     if (has_label.back()) labels.push_back({root.index, plan.source().columns[root.index].stored.kind});
     keys.push_back(column);
     columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
@@ -58,7 +61,7 @@ struct SummaryPlan {
     if (summary.kind == Kind::mean) types = {Type::number()};
     const std::size_t column = plan.compute(
         {summary.kind == Kind::count ? "1" : std::string_view(summary.expression), fmt::format("--{}", name), types});
-    measures.push_back({summary.kind, column, plan.type(column)});
+    measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
     const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
     const Type type = plan.type(column);
     columns.push_back(column_like(
@@ -69,7 +72,8 @@ struct SummaryPlan {
   Groups make_groups() const {
     std::vector<std::unique_ptr<Aggregate>> aggregates;
     aggregates.reserve(measures.size());
-    for (const Measure& measure : measures) aggregates.push_back(make_aggregate(measure.kind, measure.type));
+    for (const Measure& measure : measures)
+      aggregates.push_back(make_aggregate(measure.kind, measure.type, measure.stored));
     return Groups(std::move(aggregates));
   }
 
@@ -77,6 +81,7 @@ struct SummaryPlan {
     Kind kind;
     std::size_t column;
     Type type;
+    Stored::Kind stored;
   };
 
   /// A column of the table whose text is kept for each group.
@@ -105,7 +110,9 @@ class SummaryWorker final : public StageWorker {
     for (const std::size_t key : plan_.keys) keys_.push_back(frame.values(key));
     for (const SummaryPlan::Label label : plan_.labels)
       labels_.push_back(spell_cells(frame.cells(label.column), frame.rows(), frame.count(), label.kind, frame.arena()));
-    for (const SummaryPlan::Measure& measure : plan_.measures) values_.push_back(frame.values(measure.column));
+    for (const SummaryPlan::Measure& measure : plan_.measures)
+      values_.push_back(
+          with_empty_as_missing(frame.values(measure.column), frame.rows(), measure.stored, frame.arena()));
     weights_ = plan_.weight ? frame.values(*plan_.weight) : Vector::of(Datum(1.0));
   }
 

@@ -54,12 +54,24 @@ struct Mean {
   NumberSum weights;
 };
 
+/// For whole numbers that are too long for a double, and so are strings of digits.
+bool digits_sort_before(Datum left, Datum right) {
+  const auto magnitude = [](std::string_view digits) {
+    digits.remove_prefix(std::min(digits.find_first_not_of("+-0"), digits.size()));
+    return std::pair(digits.size(), digits);
+  };
+  const bool is_negative = left.string().starts_with('-');
+  if (is_negative != right.string().starts_with('-')) return is_negative;
+  return is_negative ? magnitude(right.string()) < magnitude(left.string())
+                     : magnitude(left.string()) < magnitude(right.string());
+}
+
 /// As in `min()` and `max()`, NaN wins.
-template <class T, bool Greatest>
+template <class T, bool Greatest, bool (*SortsBefore)(Datum, Datum) = sorts_before>
 struct Extreme {
   void add(Datum value, Datum /*weight*/) {
     if (best && !is_nan(value) &&
-        (is_nan(result()) || !(Greatest ? sorts_before(result(), value) : sorts_before(value, result()))))
+        (is_nan(result()) || !(Greatest ? SortsBefore(result(), value) : SortsBefore(value, result()))))
       return;
     if constexpr (std::is_same_v<T, std::string>) {
       best = value.string();
@@ -124,16 +136,19 @@ class AggregateOf final : public Aggregate {
 };
 
 template <bool Greatest>
-std::unique_ptr<Aggregate> make_extreme(Type input) {
+std::unique_ptr<Aggregate> make_extreme(Type input, Stored::Kind stored) {
+  if (input == Type::string() && stored == Stored::Kind::whole)
+    return std::make_unique<AggregateOf<Extreme<std::string, Greatest, digits_sort_before>>>(input);
   if (input == Type::string()) return std::make_unique<AggregateOf<Extreme<std::string, Greatest>>>(input);
   return std::make_unique<AggregateOf<Extreme<Datum, Greatest>>>(input);
 }
 
 }  // namespace
 
-std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input) {
+std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input, Stored::Kind stored) {
   using enum Query::Summary::Kind;
-  if (kind == min || kind == max) return kind == max ? make_extreme<true>(input) : make_extreme<false>(input);
+  if (kind == min || kind == max)
+    return kind == max ? make_extreme<true>(input, stored) : make_extreme<false>(input, stored);
   if (kind == mean) return std::make_unique<AggregateOf<Mean>>(input);
   // A count is the sum of ones.
   if (input == Type::integer()) return std::make_unique<AggregateOf<IntegerSum>>(input);

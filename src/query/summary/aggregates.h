@@ -31,7 +31,7 @@ class Aggregate {
   virtual void add_result(std::size_t group, Stored::Kind kind, CellBuffer& out) const = 0;
 };
 
-/// `input` is the type of the values.
-std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input);
+/// `input` is the type of the values. Strings that are `stored` as whole numbers are ordered as numbers.
+std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input, Stored::Kind stored);
 
 }  // namespace pql

@@ -72,7 +72,7 @@ std::span<const std::uint32_t> Grouper::find(Groups& groups, std::span<const Vec
     const std::size_t known = groups.size();
     found[i] = groups.find_or_add(key_.view(), hash_bytes(key_.view()));
     if (found[i] < known) continue;
-    for (const Vector& label : labels) groups.add_label(Datum(label.spans[rows[i]]));
+    for (const Vector& label : labels) groups.add_label(label.at(rows[i]));
   }
   return {found, rows.size()};
 }

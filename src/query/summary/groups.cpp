@@ -44,8 +44,8 @@ void append_sort_key(Bytes& out, std::string_view key) {
       out.append(value.string());  // tells 07 from 7
       out.push_back('\0');
     } else if (!value.is_missing()) {
-      const auto bits = std::bit_cast<std::uint64_t>(
-          value.tag() == Tag::number ? value.number() : static_cast<std::int32_t>(value.scalar_bits()));
+      const auto bits =
+          std::bit_cast<std::uint64_t>(value.tag() == Tag::number ? value.number() : value.integer_or_boolean());
       out.extend_to(put(out.room_for(8), __builtin_bswap64(bits >> 63 != 0 ? ~bits : bits | std::uint64_t{1} << 63)));
     }
   }
@@ -62,7 +62,7 @@ void pack_key_value(Bytes& key, Datum value) {
     // All NaNs make one group, and so do the two zeros.
     out = put(out, std::isnan(value.number()) ? double{NAN} : value.number() + 0.0);
   } else if (!value.is_missing()) {
-    out = put(out, static_cast<std::int32_t>(value.scalar_bits()));
+    out = put(out, value.integer_or_boolean());
   }
   key.extend_to(out);
 }

@@ -70,7 +70,7 @@ void SummarySource::add_cell(std::size_t group, std::size_t column, CellBuffer& 
 
 void SummarySource::add_label(std::size_t group, std::size_t column, CellBuffer& cells) const {
   const auto earlier = std::count(has_label_.begin(), has_label_.begin() + static_cast<std::ptrdiff_t>(column), true);
-  cells.add_text(value_number(static_cast<std::size_t>(earlier), groups_.labels(group)).string());
+  cells.add_value(value_number(static_cast<std::size_t>(earlier), groups_.labels(group)), Stored::Kind::text);
 }
 
 }  // namespace pql

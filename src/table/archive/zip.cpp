@@ -89,6 +89,8 @@ std::string member_name(std::string name) {
 
 ZipArchive::ZipArchive(std::shared_ptr<os::File> file, std::string name)
     : file_(std::move(file)), name_(std::move(name)) {
+  // minizip cannot open an archive without members.
+  if (file_->read_at(0, 4) == "PK\5\6") return;
   const Unzipper zip(*file_, name_);
   unz_global_info64 archive{};
   unzGetGlobalInfo64(zip.handle(), &archive);

@@ -30,7 +30,6 @@ class ZipArchive {
   ZipArchive(std::shared_ptr<os::File> file, std::string name);
 
   const std::string& name() const { return name_; }
-  std::uint64_t packed_bytes() const { return file_->size(); }
   /// Without the folders.
   const std::vector<Member>& members() const { return members_; }
   /// In any letter case. Null when there is none.

@@ -37,6 +37,8 @@ class SiblingsInZip final : public Siblings {
   std::string stem_;
 };
 
+constexpr std::string_view top_folder = ".";
+
 /// What macOS and Excel leave beside the real files.
 bool is_clutter(std::string_view name) {
   return name.starts_with("__MACOSX/") || file_name_of(name).starts_with("._") || file_name_of(name).starts_with("~$");
@@ -53,8 +55,8 @@ std::vector<std::string> list_tables(const ZipArchive& archive) {
     const std::string_view name = member.name;
     const std::string extension = extension_of(name);
     if (is_clutter(name)) continue;
-    if (extension == "gdbtable" && name.size() > file_name_of(name).size())
-      tables.emplace(name.substr(0, name.size() - file_name_of(name).size() - 1));
+    if (extension == "gdbtable")
+      tables.emplace(name == file_name_of(name) ? top_folder : name.substr(0, name.rfind('/')));
     const bool is_part_of_shapefile =
         extension == "shx" || (extension == "dbf" && shapefiles.contains(to_lower(without_extension(name))));
     if (input_format_with_extension(extension) != nullptr && !is_part_of_shapefile) tables.emplace(name);
@@ -63,8 +65,19 @@ std::vector<std::string> list_tables(const ZipArchive& archive) {
   return {tables.begin(), tables.end()};
 }
 
-/// A text or JSON file beside another table is most likely a note on it.
-bool is_likely_note(std::string_view name) { return extension_of(name) == "txt" || extension_of(name) == "json"; }
+/// A text or JSON file is often a note on the table beside it. It counts as a table only if it starts like one.
+bool is_note(const ZipArchive& archive, const ZipArchive::Member& member) {
+  const std::string extension = extension_of(member.name);
+  if (extension != "txt" && extension != "json") return false;
+  const std::string start = archive.read_start(member, 1 << 16);
+  if (extension == "json") return start.find("\"Feature") == std::string::npos;
+  const std::vector<std::string_view> lines = split_at(start, '\n');
+  return lines.size() < 2 || std::ranges::none_of(std::string_view(",;|\t"), [&](char separator) {
+           const auto count = std::ranges::count(lines[0], separator);
+           return count > 0 && count == std::ranges::count(lines[1], separator) &&
+                  lines[0].find(", ") == std::string_view::npos;
+         });
+}
 
 /// The table that `asked` names in full, without its folders, or without its extension too.
 const std::string* find_table(const std::vector<std::string>& tables, std::string_view asked) {
@@ -104,21 +117,26 @@ Choice choose_table(const ZipArchive& archive, const std::string& asked) {
   }
   if (named != nullptr && tables.size() > 1) return {*named};
   if (!asked.empty() && is_one_with_layers) return {*std::ranges::find_if(tables, has_layers), asked};
-  const bool has_only_notes = std::ranges::all_of(tables, is_likely_note);
   const auto holds_data = [&](std::size_t i) {
     const ZipArchive::Member* const member = archive.find(tables[i]);
-    return (member == nullptr || member->bytes > 0) && (has_only_notes || !is_likely_note(tables[i]));
+    return member == nullptr || (member->bytes > 0 && !is_note(archive, *member));
   };
-  return {tables[Layers{archive.name(), "table", tables, holds_data}.choose(asked)]};
+  // When nothing looks like data, it is still for the user to choose.
+  bool has_data = false;
+  for (std::size_t i = 0; i < tables.size() && tables.size() > 1; ++i) has_data = has_data || holds_data(i);
+  return {
+      tables[Layers{archive.name(), "table", tables, [&](std::size_t i) { return !has_data || holds_data(i); }}.choose(
+          asked)]};
 }
 
-}  // namespace
-
+/// GDAL reads a member in parts, and checks no sums.
 void verify_members(const ZipArchive& archive, std::string_view prefix) {
   for (const ZipArchive::Member& member : archive.members()) {
     if (member.name.starts_with(prefix)) archive.read(member, [](std::string_view) { return true; });
   }
 }
+
+}  // namespace
 
 Input open_zipped_table(const Input& zip, const std::shared_ptr<const ZipArchive>& archive) {
   const auto [table, layer] = choose_table(*archive, zip.layer);
@@ -126,14 +144,21 @@ Input open_zipped_table(const Input& zip, const std::shared_ptr<const ZipArchive
       .name = zip.name + "/" + table, .layer = layer, .siblings = std::make_shared<SiblingsInZip>(archive, table)};
   const ZipArchive::Member* const member = archive->find(table);
   if (member == nullptr) {
-    verify_members(*archive, table + "/");
+    verify_members(*archive, table == top_folder ? "" : table + "/");
     input.format = format_of(*archive, table);
   } else if (extension_of(table) != "shp") {
     input.file = archive->unpack(*member);
   }
-  // GDAL looks the name up in the archive that the braces name, and nowhere else.
-  const bool is_plain = !contains(split_at(table, '/'), "..") && zip.gdal_path.find_first_of("{}") == std::string::npos;
-  if (!zip.gdal_path.empty() && is_plain) input.gdal_path = "/vsizip/{" + zip.gdal_path + "}/" + table;
+  // GDAL looks the member up in the archive, and nowhere else. Braces mark an archive that has another extension.
+  const std::string& path = zip.gdal_path;
+  const bool needs_braces = extension_of(path) != "zip";
+  if (path.empty() || contains(split_at(table, '/'), "..") || (needs_braces && is_one_of('}', path))) return input;
+  input.gdal_path = "/vsizip/" + (needs_braces ? "{" + path + "}" : path) + (table == top_folder ? "" : "/" + table);
+  if (table != top_folder) return input;
+  input.name = zip.name;
+  if (extension_of(without_extension(path)) != "gdb")
+    throw Error(ErrorKind::data, zip.name + " holds a geodatabase without its folder",
+                "rename it so that it ends in .gdb.zip");
   return input;
 }
 

@@ -8,7 +8,4 @@ namespace pql {
 /// The table in `archive` that `zip.layer` names, or else its only one. `zip` is the archive as an input.
 Input open_zipped_table(const Input& zip, const std::shared_ptr<const ZipArchive>& archive);
 
-/// Reads every member whose name starts so, to check it before GDAL does: GDAL reads in parts, and checks no sums.
-void verify_members(const ZipArchive& archive, std::string_view prefix);
-
 }  // namespace pql

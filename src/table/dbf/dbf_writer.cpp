@@ -186,7 +186,7 @@ class DbfWriter final : public Writer {
     }
     if (!system.wkt.empty()) return add_file("prj").write(system.prj_text());
     if (const std::optional<std::string> old = find_sibling(path_, "prj")) stale.push_back(*old);
-    if (system.authority.empty()) return;
+    if (system.authority.empty()) return warn_if_system_is_lost(setup_, system);
     setup_.warn(remark(Severity::warning,
                        fmt::format("no .prj is written, since {} names its coordinate system only as {}:{}",
                                    source_.name, system.authority, system.code),

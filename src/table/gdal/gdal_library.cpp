@@ -13,9 +13,6 @@ constexpr const char* installing_hint =
     "install GDAL 3.6 or later (on Debian, apt install gdal-bin), or name its library in PQL_GDAL_LIBRARY";
 
 constexpr std::pair<const char*, const char*> thread_options[] = {
-    // A sheet is wanted as plain cells, so that it gets the same header and types as one from Excel.
-    {"OGR_ODS_HEADERS", "DISABLE"},
-    {"OGR_ODS_FIELD_TYPES", "STRING"},
     // FlatGeobuf's own Arrow code misreads rows in GDAL 3.6 when some fields are left out.
     {"OGR_FLATGEOBUF_STREAM_BASE_IMPL", "YES"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},

@@ -4,13 +4,10 @@
 
 #include "core/number_text.h"
 #include "core/text.h"
-#include "table/archive/zipped_table.h"
 #include "table/arrow/arrow_source.h"
-#include "table/dates.h"
 #include "table/gdal/gdal_library.h"
 #include "table/geometry/wkb.h"
 #include "table/layers.h"
-#include "table/sheet/sheet_builder.h"
 
 namespace pql {
 namespace {
@@ -25,7 +22,6 @@ struct Driver {
 constexpr Driver drivers[] = {{"gdb", "OpenFileGDB", "file geodatabase"},
                               {"geojson", "GeoJSON", "GeoJSON file"},
                               {"fgb", "FlatGeobuf", "FlatGeobuf file"},
-                              {"ods", "ODS", "OpenDocument spreadsheet"},
                               {"parquet", "Parquet", "Parquet file"}};
 
 class GdalSource final : public ArrowSource {
@@ -130,10 +126,9 @@ class GdalSource final : public ArrowSource {
     const auto holds_data = [&](std::size_t i) {
       return names[i] != "layer_styles" && gdal_.row_count(layer_at(i), 1) != 0;
     };
-    const std::string_view noun = driver_.format == "ods" ? "sheet" : "layer";
-    const std::size_t chosen = Layers{name, noun, names, holds_data}.choose(asked);
+    const std::size_t chosen = Layers{name, "layer", names, holds_data}.choose(asked);
     layer_ = layer_at(chosen);
-    properties.emplace_back(noun, names[chosen]);
+    properties.emplace_back("layer", names[chosen]);
   }
 
   CoordinateSystem read_system() const {
@@ -185,37 +180,10 @@ class GdalSource final : public ArrowSource {
   std::string key_name_;
 };
 
-SheetBuilder::Form form_of(std::string_view text) {
-  if (parse_timestamp(text)) return text.size() == 10 ? SheetBuilder::Form::date : SheetBuilder::Form::timestamp;
-  return parse_number(text) ? SheetBuilder::Form::number : SheetBuilder::Form::text;
-}
-
 }  // namespace
 
 std::unique_ptr<Source> open_with_gdal(const Input& input, const ReadOptions& /*options*/, const Tuning& tuning) {
   return std::make_unique<GdalSource>(input, tuning);
-}
-
-std::unique_ptr<Source> open_sheet_with_gdal(const Input& input, const ReadOptions& options, const Tuning& tuning) {
-  verify_members(ZipArchive(input.file, input.name), "");
-  const GdalSource sheet(input, tuning);
-  std::vector<std::size_t> columns(sheet.attribute_count());
-  for (std::size_t i = 0; i < columns.size(); ++i) columns[i] = i;
-  SheetBuilder builder(input.name, options, tuning);
-  const std::unique_ptr<BlockReader> block = sheet.reader(columns);
-  Arena arena;
-  for (Cursor cursor; !block->is_last; arena.reset()) {
-    block->settle(cursor);
-    for (std::size_t row = 0; row < block->rows; ++row) {
-      for (const std::size_t column : columns) {
-        const std::string_view text = block->cells(column, {row, 1}, arena).spans[0];
-        builder.add_cell(block->place(row), column, text, form_of(text));
-      }
-    }
-  }
-  std::unique_ptr<Source> source = builder.finish();
-  source->properties = sheet.properties;
-  return source;
 }
 
 }  // namespace pql

@@ -7,7 +7,5 @@ namespace pql {
 
 /// A file geodatabase, or a GeoJSON, FlatGeobuf or Parquet file.
 std::unique_ptr<Source> open_with_gdal(const Input& input, const ReadOptions& options, const Tuning& tuning);
-/// An OpenDocument spreadsheet, with the rules for any sheet.
-std::unique_ptr<Source> open_sheet_with_gdal(const Input& input, const ReadOptions& options, const Tuning& tuning);
 
 }  // namespace pql

@@ -7,6 +7,33 @@
 #include "table/geometry/wkb.h"
 
 namespace pql {
+namespace {
+
+/// By the names that a .prj gives their datums. Without its code, other programs take such a system for a different
+/// one, since EPSG puts the latitude first.
+constexpr std::pair<std::string_view, std::int64_t> systems_in_degrees[] = {
+    {"D_WGS_1984", 4326},
+    {"D_North_American_1983", 4269},
+    {"D_North_American_1927", 4267},
+    {"D_North_American_1983_CSRS", 4617},
+    {"D_ETRS_1989", 4258},
+    {"D_GDA_1994", 4283},
+    {"D_NZGD_2000", 4167},
+    {"D_SIRGAS_2000", 4674},
+};
+
+std::optional<std::int64_t> code_of_system_in_degrees(std::string_view wkt) {
+  // GEOGCS["name",DATUM["name",SPHEROID["name",...]],PRIMEM["Greenwich",0.0],UNIT["Degree",...]]
+  const std::vector<std::string_view> pieces = split_at(wkt, '"');
+  if (pieces.size() != 11 || pieces[0] != "GEOGCS[" || pieces[7] != "Greenwich" || !same_word(pieces[9], "Degree"))
+    return {};
+  for (const auto& [datum, code] : systems_in_degrees) {
+    if (same_word(datum, pieces[3])) return code;
+  }
+  return {};
+}
+
+}  // namespace
 
 std::string CoordinateSystem::name() const {
   const std::vector<std::string_view> pieces = split_at(wkt, '"');
@@ -15,15 +42,20 @@ std::string CoordinateSystem::name() const {
 
 std::string CoordinateSystem::prj_text() const {
   // A datum shift is no part of a .prj, and GDAL fails on some. The authority's code implies it.
-  const std::size_t shift = authority.empty() ? std::string::npos : wkt.find(",TOWGS84[");
-  const std::size_t end = wkt.find(']', shift);
-  return end == std::string::npos ? wkt : wkt.substr(0, shift) + wkt.substr(end + 1);
+  std::string text = wkt;
+  for (const std::string_view shift : {",TOWGS84[", R"(,EXTENSION["PROJ4_GRIDS")"}) {
+    const std::size_t start = text.find(shift);
+    const std::size_t end = text.find(']', start);
+    if (end != std::string::npos && !authority.empty()) text.erase(start, end + 1 - start);
+  }
+  return text;
 }
 
 CoordinateSystem coordinate_system_of(std::string_view wkt) {
   if (wkt.starts_with(utf8_byte_order_mark)) wkt.remove_prefix(utf8_byte_order_mark.size());
   wkt = trimmed(wkt.substr(0, wkt.find('\0')));
   CoordinateSystem system{std::string(wkt)};
+  if (const std::optional<std::int64_t> code = code_of_system_in_degrees(wkt)) return {system.wkt, "EPSG", *code};
   // The authority of the whole system comes last, as in PROJCS[...,AUTHORITY["EPSG","3005"]].
   constexpr std::string_view keyword = "AUTHORITY[";
   const std::size_t start = wkt.rfind(keyword);

@@ -22,9 +22,11 @@ struct CoordinateSystem {
   /// Such as EPSG and 3005. The authority is empty when there is none.
   std::string authority;
   std::int64_t code = 0;
+  /// As an Arrow stream may give it. It can only be passed on to another.
+  std::string projjson = {};
 };
 
-/// With the authority that the text itself names, if any.
+/// With the authority that the text itself names, or the EPSG code of a common system in plain degrees.
 CoordinateSystem coordinate_system_of(std::string_view wkt);
 
 struct GeometryColumn {

@@ -92,9 +92,13 @@ class PointInRing {
   std::optional<BoxTree> runs_;
 };
 
-/// Allows for the rounding of a hole's corner that touches its outer ring.
-bool holds_box(const BoxTree::Entry& outer, const Box& inner) {
-  const double slack = (inner.max_x - inner.min_x + inner.max_y - inner.min_y) * 1e-6;
+// How far a hole may stick out of its outer ring's box, as a share of its own size. A clip or a change of projection
+// often leaves a corner just outside. A ring that is not wound as a hole gets only what rounding needs.
+constexpr double slack_if_wound_as_hole = 0.05;
+constexpr double slack_otherwise = 1e-6;
+
+bool holds_box(const BoxTree::Entry& outer, const Box& inner, double share) {
+  const double slack = (inner.max_x - inner.min_x + inner.max_y - inner.min_y) * share;
   return outer.min_x <= inner.min_x + slack && inner.max_x - slack <= outer.max_x &&
          outer.min_y <= inner.min_y + slack && inner.max_y - slack <= outer.max_y;
 }
@@ -135,10 +139,14 @@ std::vector<Ring> nest_rings(const Geometry& geometry, Geometry::Polygon polygon
     const std::size_t ring = largest_first[rank];
     if (boxes[rank].is_empty()) continue;
     candidates.clear();
-    tree.search([&](const BoxTree::Entry& entry) { return holds_box(entry, boxes[rank]); },
+    tree.search([&](const BoxTree::Entry& entry) { return holds_box(entry, boxes[rank], slack_if_wound_as_hole); },
                 [&](std::size_t other) {
+                  const double area = rings[ring].signed_area;
+                  const double other_area = rings[largest_first[other]].signed_area;
                   // A ring that is merely repeated is no hole.
-                  if (other < rank && rings[largest_first[other]].signed_area != rings[ring].signed_area)
+                  if (other >= rank || other_area == area) return;
+                  if ((other_area < 0) != (area < 0) ||
+                      holds_box(BoxTree::Entry::of(boxes[other], 0), boxes[rank], slack_otherwise))
                     candidates.push_back(other);
                 });
     if (candidates.empty()) continue;

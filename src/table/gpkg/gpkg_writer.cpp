@@ -11,6 +11,7 @@
 #include "core/unicode.h"
 #include "table/cell_buffer.h"
 #include "table/column_type.h"
+#include "table/dates.h"
 #include "table/geometry/measure.h"
 #include "table/gpkg/gpkg_geometry.h"
 #include "table/gpkg/gpkg_layer.h"
@@ -124,6 +125,11 @@ class GpkgWriter final : public Writer {
     }
     const std::string& path = setup_.output.path;
     check_may_replace(path, layer_name_for(path), source_);
+    if (os::is_same_file(source_.path, path) && source_.layer != layer_name_for(path)) {
+      setup_.warn(remark(Severity::note, fmt::format("the layer {} is now named {}, for its file", source_.layer,
+                                                     layer_name_for(path))));
+    }
+    if (source_.geometry) warn_if_system_is_lost(setup_, source_.geometry->system);
     os::Replacement* const files[] = {&file_};
     os::Replacement::commit(files, std::vector{path + "-wal", path + "-shm", path + "-journal"});
   }
@@ -143,7 +149,7 @@ class GpkgWriter final : public Writer {
   }
 
   /// False for the digits of a whole number that does not fit 64 bits.
-  static bool put_cell(Bytes& out, Datum value, const OutputField& field) {
+  bool put_cell(Bytes& out, Datum value, const OutputField& field) const {
     const auto put_as = [&](CellTag tag, auto number) {
       put(out, tag);
       put(out, number);
@@ -173,7 +179,9 @@ class GpkgWriter final : public Writer {
       put(out, CellTag::null);  // a blank field is dBase's only null, and GIS programs read it so
     } else {
       put(out, CellTag::text);
-      put_text(out, text);
+      // What comes from another GeoPackage stays as it was.
+      const bool is_new_time = field.stored.kind == Stored::Kind::timestamp && source_.layer.empty();
+      put_text(out, is_new_time ? utc_text(text).value_or(std::string(text)) : text);
     }
     return true;
   }

@@ -87,7 +87,6 @@ Vector ShapeFile::read(std::span<const std::uint64_t> records, Selection wanted,
     const char* const entry = &entries[(records[row] - records.front()) * shape_entry_bytes];
     const std::uint64_t start = bytes_at(entry);
     const std::uint64_t length = bytes_at(entry + 4);
-    if (length == 0) return set_bit(valid.data(), row, false);
     if (start < shape_header_bytes) throw damaged(row, "the .shx gives it no place");
     if (start + shape_entry_bytes > shapes_bytes_) throw damaged(row, "it is cut off");
     const std::uint64_t end = std::min(start + shape_entry_bytes + length, shapes_bytes_);
@@ -110,6 +109,7 @@ Vector ShapeFile::read(std::span<const std::uint64_t> records, Selection wanted,
     // The record's own length counts, since some programs put too large a one in the .shx.
     const std::uint64_t length = bytes_at(base + begins[row] + 4);
     begins[row] += shape_entry_bytes;
+    if (length == 0 && begins[row] == ends[row]) return set_bit(valid.data(), row, false);
     if (length > ends[row] - begins[row] || length < 4) throw damaged(row, "it is cut off, or not where the .shx says");
     ends[row] = begins[row] + static_cast<std::uint32_t>(length);
     if (load_unaligned<std::int32_t>(base + begins[row]) == null_shape) set_bit(valid.data(), row, false);

@@ -70,7 +70,7 @@ void ShapeWriter::check_type(std::int32_t code, std::int64_t place) {
   if (code == code_ || code == null_shape) return;
   throw source_.geometry_error(place, {fmt::format("is a {}, and a shapefile whose type is {} can hold no other",
                                                    shape_name(code), shape_name(code_)),
-                                       "write a .gpkg, or choose the rows of one type with --where"});
+                                       "write a .gpkg, which holds any mix, or leave the row out with --where"});
 }
 
 void ShapeWriter::write(std::span<char> chunk) {

@@ -3,27 +3,29 @@
 #include <fmt/core.h>
 
 #include "core/text.h"
-#include "table/title.h"
+#include "table/archive/expansion.h"
 
 namespace pql {
 
-SheetBuilder::SheetBuilder(std::string name, const ReadOptions& options, const Tuning& tuning)
-    : options_(options), table_(std::make_unique<TextRows>(tuning)) {
-  table_->name = std::move(name);
+using Form = SheetCell::Form;
+
+SheetBuilder::SheetBuilder(const Input& input, const ReadOptions& options, const Tuning& tuning)
+    : options_(options), file_bytes_(input.file->size()), table_(std::make_unique<TextRows>(tuning)) {
+  table_->name = input.name;
   table_->unit = "row";
 }
 
-void SheetBuilder::add_cell(std::int64_t row, std::size_t column, std::string_view text, Form form) {
-  if (text.empty() || static_cast<std::uint64_t>(row) <= options_.skip.value_or(0)) return;
+void SheetBuilder::add_cell(std::int64_t row, std::size_t column, const SheetCell& value) {
+  if (value.text.empty() || static_cast<std::uint64_t>(row) <= options_.skip.value_or(0)) return;
   if (row != row_.number) end_row();
   row_.number = row;
-  if ((row_bytes_ += text.size()) > most_row_bytes) {
+  if ((row_bytes_ += value.text.size()) > most_row_bytes) {
     throw Error(ErrorKind::limit,
                 fmt::format("{} passes the limit of {}", table_->describe_place(row), size_text(most_row_bytes)));
   }
-  Cell& cell = row_.cells.emplace_back(Cell{column, std::string(text), form});
+  Cell& cell = row_.cells.emplace_back(Cell{value, column});
   // --decimal is meant for numbers that were typed as text. It must not make thousands of a true number's decimals.
-  if (form == Form::number && options_.decimal == ',') std::ranges::replace(cell.text, '.', ',');
+  if (cell.form == Form::number && options_.decimal == ',') std::ranges::replace(cell.text, '.', ',');
 }
 
 void SheetBuilder::end_row() {
@@ -32,9 +34,11 @@ void SheetBuilder::end_row() {
     add_body_row(row_);
   } else if (!is_blank) {
     sample_.push_back(row_);
-    sample_bytes_ += row_bytes_;
     if (sample_.size() == sampled_rows) take_header_from_sample();
   }
+  // Cells may repeat one long text, and so expand further than the XML does.
+  expanded_bytes_ += row_bytes_ + row_.cells.size() * sizeof(std::uint64_t);
+  check_expansion(table_->name, file_bytes_, expanded_bytes_);
   row_.cells.clear();
   row_bytes_ = 0;
 }
@@ -54,6 +58,7 @@ void SheetBuilder::take_header_from_sample() {
   }
   const std::size_t header = options_.has_header && !options_.skip ? find_header(outlines) : 0;
   if (header > 0) table_->notes.push_back(title_note(*table_, sample_[header].number));
+  if (options_.has_header && !options_.skip) doubt_header(std::span(outlines).subspan(header), sample_[header].number);
   columns_.resize(right + 1);
   keeps_blank_rows_ = left == right;
   last_row_ = sample_[header].number;
@@ -61,6 +66,19 @@ void SheetBuilder::take_header_from_sample() {
   for (const Row& row : std::span(sample_).subspan(options_.has_header ? header + 1 : 0)) add_body_row(row);
   is_in_body_ = true;
   sample_.clear();
+}
+
+/// In a CSV file, a row that is wider than the header is an error. A sheet has no such check against a missed title.
+void SheetBuilder::doubt_header(std::span<const RowOutline> outlines, std::int64_t number) {
+  const auto is_much_fuller = [&](const RowOutline& row) {
+    return row.values >= 2 * outlines[0].values && row.values > 2;
+  };
+  const auto first = std::ranges::find_if(outlines, is_much_fuller);
+  if (2 * std::ranges::count_if(outlines, is_much_fuller) < std::ssize(outlines)) return;
+  const std::int64_t likely = sample_[sample_.size() - static_cast<std::size_t>(outlines.end() - first)].number;
+  table_->notes.push_back(remark(
+      Severity::warning, table_->describe_place(number) + " is taken as the header, but names few of the columns",
+      fmt::format("if the header is row {}, give --skip {}", likely, likely - 1)));
 }
 
 void SheetBuilder::add_body_row(const Row& row) {
@@ -79,11 +97,12 @@ void SheetBuilder::add_body_row(const Row& row) {
   table_->add_row(row.number, cells_);
 }
 
-std::unique_ptr<Source> SheetBuilder::finish() {
+std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string sheet) {
   end_row();
   if (!is_in_body_ && sample_.empty()) throw Error(ErrorKind::data, table_->name + " is empty: it has no header row");
   if (!is_in_body_) take_header_from_sample();
   table_->end_block();
+  table_->properties = {{"format", std::move(format)}, {"sheet", std::move(sheet)}};
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     const std::optional<Column>& column = columns_[i];
     if (!column) continue;

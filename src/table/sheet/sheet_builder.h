@@ -1,7 +1,9 @@
 #pragma once
 
-#include "pql/table.h"
+#include "table/input.h"
+#include "table/sheet/sheet_cell.h"
 #include "table/sheet/text_rows.h"
+#include "table/title.h"
 
 namespace pql {
 
@@ -9,21 +11,16 @@ namespace pql {
 /// rows, and columns with neither a heading nor a value, are left out.
 class SheetBuilder {
  public:
-  enum class Form : std::uint8_t { text, number, date, timestamp };
-
-  /// `name` is for messages.
-  SheetBuilder(std::string name, const ReadOptions& options, const Tuning& tuning);
+  SheetBuilder(const Input& input, const ReadOptions& options, const Tuning& tuning);
 
   /// Row by row, and from left to right. Rows count from 1, and columns from 0.
-  void add_cell(std::int64_t row, std::size_t column, std::string_view text, Form form);
-  std::uint64_t stored_bytes() const { return table_->stored_bytes() + sample_bytes_; }
-  std::unique_ptr<Source> finish();
+  void add_cell(std::int64_t row, std::size_t column, const SheetCell& value);
+  /// The two names are for `pql describe`.
+  std::unique_ptr<Source> finish(std::string format, std::string sheet);
 
  private:
-  struct Cell {
+  struct Cell : SheetCell {
     std::size_t column;
-    std::string text;
-    Form form;
   };
   struct Row {
     std::int64_t number = 0;
@@ -38,15 +35,17 @@ class SheetBuilder {
 
   void end_row();
   void take_header_from_sample();
+  void doubt_header(std::span<const RowOutline> outlines, std::int64_t number);
   void add_body_row(const Row& row);
 
   const ReadOptions& options_;
+  std::uint64_t file_bytes_;
+  std::uint64_t expanded_bytes_ = 0;
   std::unique_ptr<TextRows> table_;
   Row row_;
   std::size_t row_bytes_ = 0;
   /// The first rows wait here until the header has been found.
   std::vector<Row> sample_;
-  std::size_t sample_bytes_ = 0;
   bool is_in_body_ = false;
   std::vector<std::optional<Column>> columns_;
   /// In a sheet of one column, a blank row between values is a missing value.

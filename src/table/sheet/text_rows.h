@@ -21,7 +21,6 @@ class TextRows final : public Source {
   void add_column(SourceColumn column, std::size_t position);
   /// After the last row.
   void end_block();
-  std::uint64_t stored_bytes() const { return blocks_.size(); }
 
   std::size_t block_count() const override { return blocks_.chunk_count(); }
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;

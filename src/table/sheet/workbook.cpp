@@ -54,7 +54,8 @@ NumberShown shown_by_builtin_format(std::int64_t id) {
 /// By the letters of a code such as `yyyy-mm-dd`, apart from those in quotes or brackets, or after an escape.
 NumberShown shown_by_format(std::string_view code) {
   std::string letters;
-  for (std::size_t i = 0; i < code.size(); ++i) {
+  // Any later section is for negative numbers or text.
+  for (std::size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
     if (is_one_of(code[i], "\\_*")) {
       ++i;
     } else if (is_one_of(code[i], "\"[")) {
@@ -164,6 +165,7 @@ Workbook::Workbook(const ZipArchive& archive) {
       throw damaged_workbook(archive, "nothing says where its sheet " + std::string(attributes["name"]) + " is");
     if (found->second.kind != "worksheet") return;
     decode_escapes(sheet_names.emplace_back(attributes["name"]));
+    is_for_macros.push_back(attributes["state"] == "veryHidden");
     sheet_parts.push_back(found->second.part);
   });
   const auto part_of = [&](std::string_view kind) -> std::optional<std::string> {

@@ -35,9 +35,11 @@ class Workbook {
  public:
   explicit Workbook(const ZipArchive& archive);
 
-  /// These two have an entry for each worksheet. Charts are left out.
+  /// These three have an entry for each worksheet. Charts are left out.
   std::vector<std::string> sheet_names;
   std::vector<std::string> sheet_parts;
+  /// Excel offers no way to show such a sheet.
+  std::vector<bool> is_for_macros;
   bool counts_from_1904 = false;
   /// For each cell style.
   std::vector<NumberShown> styles;

@@ -12,48 +12,38 @@
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
-#include "table/archive/expansion.h"
 #include "table/dates.h"
 #include "table/layers.h"
 #include "table/sheet/sheet_builder.h"
 #include "table/sheet/workbook.h"
 #include "table/sheet/xml_part.h"
-#include "table/spell.h"
 
 namespace pql {
 namespace {
 
-using Form = SheetBuilder::Form;
-
-/// Sixteen times Excel's own limit, which some programs pass.
-constexpr std::int64_t most_sheet_rows = 1 << 24;
-
-struct CellValue {
-  std::string text;
-  Form form = Form::text;
-};
+using Form = SheetCell::Form;
 
 /// Nothing for a number that Excel could not show as a date.
-std::optional<CellValue> date_value(double serial, NumberShown shown, bool counts_from_1904) {
+std::optional<SheetCell> date_value(double serial, NumberShown shown, bool counts_from_1904) {
   constexpr std::int64_t milliseconds_per_day = 1000 * seconds_per_day;
   if (!(serial >= 0 && serial < 3e6)) return {};
   const std::int64_t milliseconds = std::llround(serial * milliseconds_per_day);
   const std::int64_t day = milliseconds / milliseconds_per_day;
-  if (day == 0 && (shown == NumberShown::time || !counts_from_1904)) return CellValue{time_text(milliseconds, 1000)};
+  if (day == 0 && (shown == NumberShown::time || !counts_from_1904)) return SheetCell{time_text(milliseconds, 1000)};
   // Day 60 is 29 February 1900, which Excel believes in.
-  if (day == 60 && !counts_from_1904) return CellValue{"1900-02-29"};
+  if (day == 60 && !counts_from_1904) return SheetCell{"1900-02-29"};
   const std::int64_t day_of_1970 = counts_from_1904 ? 24107 : day < 60 ? 25568 : 25569;
   const bool has_time = milliseconds % milliseconds_per_day != 0;
   const std::optional<std::string> text =
       has_time ? timestamp_text(milliseconds - day_of_1970 * milliseconds_per_day, 1000) : date_text(day - day_of_1970);
   if (!text) return {};
-  return CellValue{*text, has_time ? Form::timestamp : Form::date};
+  return SheetCell{*text, has_time ? Form::timestamp : Form::date};
 }
 
 /// Gives each cell that has a value to `visit`, until that returns false.
 class SheetReader final : public XmlPartHandler {
  public:
-  using Visit = std::function<bool(std::int64_t row, std::size_t column, const CellValue& value)>;
+  using Visit = std::function<bool(std::int64_t row, std::size_t column, const SheetCell& value)>;
 
   SheetReader(const ZipArchive& archive, const Workbook& workbook, std::size_t sheet, Visit visit)
       : archive_(archive), workbook_(workbook), sheet_name_(workbook.sheet_names[sheet]), visit_(std::move(visit)) {}
@@ -132,13 +122,13 @@ class SheetReader final : public XmlPartHandler {
 
   void end_cell() {
     const bool is_empty_text = has_value_ && type_ == "str";
-    const CellValue value = cell_value();
+    const SheetCell value = cell_value();
     if (value.text.empty() && has_formula_ && !is_empty_text && unsaved_formulas++ == 0)
       first_unsaved_formula = cell_name();
     if (!value.text.empty()) is_done_ = !visit_(row_, columns_passed_ - 1, value);
   }
 
-  CellValue cell_value() {
+  SheetCell cell_value() {
     if (type_ == "inlineStr" || type_ == "str") {
       std::string& text = inline_text_.text.empty() ? value_ : inline_text_.text;
       decode_escapes(text);
@@ -147,7 +137,7 @@ class SheetReader final : public XmlPartHandler {
     const std::string_view value = trimmed(value_);
     if (value.empty() || type_ == "e") return {std::string(value)};
     if (type_.empty() || type_ == "n") return number_value(value);
-    if (type_ == "d") return iso_date_value(value);
+    if (type_ == "d") return SheetCell::of_date(value);
     if (const auto truth = type_ == "b" ? parse_boolean(value) : std::nullopt) return {*truth ? "true" : "false"};
     if (type_ != "s") throw damaged(fmt::format("holds {} as the type {}", brief_literal(value), brief_literal(type_)));
     const auto index = static_cast<std::size_t>(parse_whole(value).value_or(-1));
@@ -155,26 +145,13 @@ class SheetReader final : public XmlPartHandler {
     return {std::string(workbook_.shared_string(index))};
   }
 
-  CellValue number_value(std::string_view text) const {
-    const std::optional<double> number = parse_number(text);
-    if (!number) throw damaged(fmt::format("should hold a number, but holds {}", brief_literal(text)));
-    if (shown_ != NumberShown::number) {
-      if (std::optional<CellValue> date = date_value(*number, shown_, workbook_.counts_from_1904))
-        return std::move(*date);
-    }
-    // Excel stores 17.3 as 17.300000000000001, and 0.001 as 1E-3. A long whole number keeps its digits.
-    char digits[number_text_room];
-    const std::optional<std::int64_t> whole = parse_whole(text);
-    const Stored::Kind kind = std::abs(*number) < 0x1p53 ? Stored::Kind::whole : Stored::Kind::number;
-    return {{digits, whole ? write_integer(digits, *whole) : write_stored_number(digits, *number, kind)}, Form::number};
-  }
-
-  static CellValue iso_date_value(std::string_view text) {
-    const std::optional<Timestamp> time = parse_timestamp(text);
-    if (!time) return {std::string(text)};
-    const bool is_midnight = time->microseconds % (seconds_per_day * 1'000'000) == 0;
-    return is_midnight ? CellValue{std::string(text.substr(0, 10)), Form::date}
-                       : CellValue{std::string(text), Form::timestamp};
+  SheetCell number_value(std::string_view text) const {
+    std::optional<SheetCell> cell;
+    if (shown_ != NumberShown::number)
+      cell = date_value(parse_number(text).value_or(-1), shown_, workbook_.counts_from_1904);
+    if (!cell) cell = SheetCell::of_number(text);
+    if (!cell) throw damaged(fmt::format("should hold a number, but holds {}", brief_literal(text)));
+    return std::move(*cell);
   }
 
   const ZipArchive& archive_;
@@ -203,23 +180,20 @@ std::unique_ptr<Source> open_workbook(const Input& input, const ReadOptions& opt
   const ZipArchive archive(input.file, input.name);
   const Workbook workbook(archive);
   const auto holds_data = [&](std::size_t sheet) {
+    if (workbook.is_for_macros[sheet]) return false;
     SheetReader probe(archive, workbook, sheet,
-                      [](auto, auto, const CellValue& value) { return trimmed(value.text).empty(); });
+                      [](auto, auto, const SheetCell& value) { return trimmed(value.text).empty(); });
     read_xml_part(archive, workbook.sheet_parts[sheet], probe);
     return probe.is_done();
   };
   const std::size_t sheet = Layers{input.name, "sheet", workbook.sheet_names, holds_data}.choose(input.layer);
-  SheetBuilder builder(input.name, options, tuning);
-  // Cells may refer to one long shared string, and so expand further than the XML does.
-  const std::uint64_t packed_bytes = archive.packed_bytes();
-  SheetReader reader(archive, workbook, sheet, [&](std::int64_t row, std::size_t column, const CellValue& value) {
-    builder.add_cell(row, column, value.text, value.form);
-    check_expansion(input.name, packed_bytes, builder.stored_bytes());
+  SheetBuilder builder(input, options, tuning);
+  SheetReader reader(archive, workbook, sheet, [&](std::int64_t row, std::size_t column, const SheetCell& value) {
+    builder.add_cell(row, column, value);
     return true;
   });
   read_xml_part(archive, workbook.sheet_parts[sheet], reader);
-  std::unique_ptr<Source> source = builder.finish();
-  source->properties = {{"format", "Excel workbook"}, {"sheet", workbook.sheet_names[sheet]}};
+  std::unique_ptr<Source> source = builder.finish("Excel workbook", workbook.sheet_names[sheet]);
   if (reader.unsaved_formulas > 0) {
     source->notes.push_back(
         remark(Severity::warning,
