@@ -1,4 +1,5 @@
 // Any blob is either refused or measured, and what pql writes of it, to a GeoPackage or a shapefile, has the same area.
+#include "core/hash.h"
 #include "fuzzing.h"
 #include "table/geometry/measure.h"
 #include "table/geometry/shape_record.h"

@@ -146,7 +146,8 @@ class DbfWriter final : public Writer {
     std::memset(records_.resize(records.size() * record_bytes), ' ', records.size() * record_bytes);
     for (std::size_t i = 0; i < records.size(); ++i) records[i] = &records_[i * record_bytes];
     for (std::size_t i = 0; i < needs_.size(); ++i) store_dbase_cells(chunk, fields[i], records);
-    for (std::size_t i = 0; needs_.empty() && i < records.size(); ++i) fmt::format_to(records[i], "{:12}", written + i);
+    for (std::size_t i = 0; needs_.empty() && i < records.size(); ++i)
+      std::ranges::copy(fmt::format("{:12}", written + i), records[i]);
     // Deleted records go back between the others.
     std::string_view unwritten = records_.view();
     for (std::size_t run = 0, i = 0; i < records.size(); ++i, ++run, ++written) {

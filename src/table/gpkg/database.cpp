@@ -12,6 +12,12 @@ constexpr int steps_between_checks = 100'000;
 
 std::string reading_lead(const std::string& name) { return "cannot read the GeoPackage " + name; }
 
+std::string in_quotes(std::string_view name, char quote) {
+  std::string quoted(1, quote);
+  for (const char c : name) quoted.append(c == quote ? 2 : 1, c);
+  return quoted + quote;
+}
+
 }  // namespace
 
 /// Stops a view that would run for ever. No sound file takes nearly so many steps for its size.
@@ -136,11 +142,8 @@ bool Statement::step() {
   return result == SQLITE_ROW;
 }
 
-std::string sql_name(std::string_view name, char quote) {
-  std::string quoted(1, quote);
-  for (const char c : name) quoted.append(c == quote ? 2 : 1, c);
-  return quoted + quote;
-}
+std::string sql_name(std::string_view name) { return in_quotes(name, '`'); }
+std::string schema_name(std::string_view name) { return in_quotes(name, '"'); }
 
 std::optional<std::string> pending_changes(const std::string& path) {
   const std::optional<std::string> real = os::real_path(path);

@@ -97,9 +97,10 @@ class Statement {
   std::shared_ptr<sqlite3_stmt> statement_;
 };
 
-/// The name of a table or column, quoted for SQL. In double quotes, an unknown name would be taken for a string, but
-/// they are what other programs expect in a schema.
-std::string sql_name(std::string_view name, char quote = '`');
+/// The name of a table or column, quoted for a query. In double quotes, an unknown name would pass for a string.
+std::string sql_name(std::string_view name);
+/// The same in double quotes, which are what other programs expect in a schema.
+std::string schema_name(std::string_view name);
 
 /// The -wal or -journal file beside a database, if it holds changes that are not yet in the database itself.
 std::optional<std::string> pending_changes(const std::string& path);

@@ -37,8 +37,6 @@ CREATE TABLE gpkg_extensions (
   UNIQUE (table_name, column_name, extension_name));
 )sql";
 
-std::string quoted(const std::string& name) { return sql_name(name, '"'); }
-
 std::string sql_type_of(const OutputField& field) {
   const Stored& stored = field.stored;
   if (field.type == Type::boolean()) return "BOOLEAN";
@@ -79,8 +77,9 @@ void GeometryCensus::add(const GeometryCensus& other) {
 GpkgSchema::GpkgSchema(const Database& database, const WriterSetup& setup, std::string layer)
     : database_(database), fields_(setup.fields), layer_(std::move(layer)), names_(distinct_names(setup, true)) {
   const auto unused_name = [&](std::string name, std::string_view spare) {
-    for (bool is_first = true; std::ranges::count(names_, fold_case(name), fold_case) > 0; is_first = false)
-      name = is_first ? spare : name + "_";
+    const auto is_taken = [&] { return std::ranges::count(names_, fold_case(name), fold_case) > 0; };
+    if (is_taken()) name = spare;
+    while (is_taken()) name += '_';
     return name;
   };
   const auto key = std::ranges::find(fields_, true, &OutputField::is_key);
@@ -118,21 +117,21 @@ void GpkgSchema::register_system(const CoordinateSystem& system) {
 }
 
 std::string GpkgSchema::table_sql(GeometryKind kind) const {
-  std::string sql =
-      fmt::format("CREATE TABLE {} ({} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", quoted(layer_), quoted(key_name_));
-  if (!geometry_name_.empty()) sql += fmt::format(", {} {}", quoted(geometry_name_), name_of(kind));
+  std::string sql = fmt::format("CREATE TABLE {} ({} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", schema_name(layer_),
+                                schema_name(key_name_));
+  if (!geometry_name_.empty()) sql += fmt::format(", {} {}", schema_name(geometry_name_), name_of(kind));
   for (std::size_t i = 0; i < fields_.size(); ++i) {
-    if (names_[i] != key_name_) sql += fmt::format(", {} {}", quoted(names_[i]), sql_type_of(fields_[i]));
+    if (names_[i] != key_name_) sql += fmt::format(", {} {}", schema_name(names_[i]), sql_type_of(fields_[i]));
   }
   return sql + ")";
 }
 
 std::string GpkgSchema::insert_sql() const {
   std::vector<std::string> columns(names_.size());
-  std::ranges::transform(names_, columns.begin(), quoted);
-  if (!geometry_name_.empty()) columns.push_back(quoted(geometry_name_));
-  if (columns.empty()) return fmt::format("INSERT INTO {} DEFAULT VALUES", quoted(layer_));
-  return fmt::format("INSERT INTO {} ({}) VALUES ({})", quoted(layer_), joined(columns, ", "),
+  std::ranges::transform(names_, columns.begin(), schema_name);
+  if (!geometry_name_.empty()) columns.push_back(schema_name(geometry_name_));
+  if (columns.empty()) return fmt::format("INSERT INTO {} DEFAULT VALUES", schema_name(layer_));
+  return fmt::format("INSERT INTO {} ({}) VALUES ({})", schema_name(layer_), joined(columns, ", "),
                      joined(std::vector<std::string>(columns.size(), "?"), ", "));
 }
 

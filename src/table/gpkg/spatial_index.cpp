@@ -17,15 +17,13 @@ namespace {
 constexpr std::size_t node_header_bytes = 4;
 constexpr std::size_t entry_bytes = 24;
 
-std::string quoted(const std::string& name) { return sql_name(name, '"'); }
-
 void write_nodes(const Database& database, const std::string& index, const BoxTree& tree, std::size_t node_bytes) {
   // Nodes are numbered from the root down.
   std::vector<std::int64_t> first_number(tree.level_count(), 1);
   for (std::size_t level = tree.level_count() - 1; level > 0; --level)
     first_number[level - 1] = first_number[level] + static_cast<std::int64_t>(tree.node_count(level));
-  Statement add_node(database, "REPLACE INTO " + quoted(index + "_node") + " VALUES (?, ?)");
-  Statement add_parent(database, "INSERT INTO " + quoted(index + "_parent") + " VALUES (?, ?)");
+  Statement add_node(database, "REPLACE INTO " + schema_name(index + "_node") + " VALUES (?, ?)");
+  Statement add_parent(database, "INSERT INTO " + schema_name(index + "_parent") + " VALUES (?, ?)");
   std::vector<std::pair<std::int64_t, std::int64_t>> leaves;
   Bytes bytes;
   for (std::size_t level = tree.level_count(); level-- > 0;) {
@@ -46,7 +44,7 @@ void write_nodes(const Database& database, const std::string& index, const BoxTr
     }
   }
   std::ranges::sort(leaves);  // SQLite appends much faster than it inserts
-  Statement add_key(database, "INSERT INTO " + quoted(index + "_rowid") + " VALUES (?, ?)");
+  Statement add_key(database, "INSERT INTO " + schema_name(index + "_rowid") + " VALUES (?, ?)");
   for (const auto& [key, leaf] : leaves) add_key.run(key, leaf);
 }
 
@@ -60,19 +58,19 @@ void write_triggers(const Database& database, const std::string& index, const st
   const std::string insert = fmt::format(
       "INSERT OR REPLACE INTO {0} VALUES (NEW.{1}, ST_MinX(NEW.{2}), ST_MaxX(NEW.{2}), ST_MinY(NEW.{2}), "
       "ST_MaxY(NEW.{2}));",
-      quoted(index), key, geometry);
-  const std::string erase = fmt::format("DELETE FROM {} WHERE id = OLD.{};", quoted(index), key);
+      schema_name(index), key, geometry);
+  const std::string erase = fmt::format("DELETE FROM {} WHERE id = OLD.{};", schema_name(index), key);
   const auto trigger = [&](std::string_view name, const std::string& event, const std::string& condition,
                            const std::string& action) {
     database.execute(fmt::format("CREATE TRIGGER {} AFTER {} ON {} WHEN {} BEGIN {} END",
-                                 quoted(fmt::format("{}_{}", index, name)), event, layer, condition, action));
+                                 schema_name(fmt::format("{}_{}", index, name)), event, layer, condition, action));
   };
   trigger("insert", "INSERT", has_box, insert);
   trigger("update1", "UPDATE OF " + geometry, same_key + has_box, insert);
   trigger("update2", "UPDATE OF " + geometry, same_key + has_none, erase);
   trigger("update3", "UPDATE", new_key + has_box, erase + " " + insert);
   trigger("update4", "UPDATE", new_key + has_none,
-          fmt::format("DELETE FROM {0} WHERE id IN (OLD.{1}, NEW.{1});", quoted(index), key));
+          fmt::format("DELETE FROM {0} WHERE id IN (OLD.{1}, NEW.{1});", schema_name(index), key));
   trigger("delete", "DELETE", fmt::format("OLD.{} NOT NULL", geometry), erase);
 }
 
@@ -81,10 +79,10 @@ void write_triggers(const Database& database, const std::string& index, const st
 void write_spatial_index(const Database& database, const std::string& layer, const std::string& geometry_column,
                          const std::string& key_column, std::vector<BoxTree::Entry> boxes) {
   const std::string index = fmt::format("rtree_{}_{}", layer, geometry_column);
-  database.execute(fmt::format("CREATE VIRTUAL TABLE {} USING rtree(id, minx, maxx, miny, maxy)", quoted(index)));
-  const std::size_t node_bytes = database.texts("SELECT data FROM " + quoted(index + "_node")).at(0).size();
+  database.execute(fmt::format("CREATE VIRTUAL TABLE {} USING rtree(id, minx, maxx, miny, maxy)", schema_name(index)));
+  const std::size_t node_bytes = database.texts("SELECT data FROM " + schema_name(index + "_node")).at(0).size();
   write_nodes(database, index, BoxTree(std::move(boxes), (node_bytes - node_header_bytes) / entry_bytes), node_bytes);
-  write_triggers(database, index, quoted(layer), quoted(geometry_column), quoted(key_column));
+  write_triggers(database, index, schema_name(layer), schema_name(geometry_column), schema_name(key_column));
 }
 
 }  // namespace pql
