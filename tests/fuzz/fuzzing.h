@@ -57,13 +57,20 @@ inline std::string table_text(const std::string& path, const Tuning& tuning, con
   }
 }
 
-/// Areas do not depend on the size of a block, and pql can read again what it writes of a map. A copy in the same
-/// format has the same areas.
-inline void check_map(const std::string& path) {
-  const Query areas{.add = {{"a", "area()"}}, .select = {"a"}};
-  const std::string whole = table_text(path, {}, "csv", areas);
-  const std::string cut = table_text(path, {.block_bytes = 2}, "csv", areas);
+inline std::string areas_text(const std::string& path, const Tuning& tuning = {}) {
+  return table_text(path, tuning, "csv", {.add = {{"a", "area()"}}, .select = {"a"}});
+}
+
+/// Areas do not depend on the size of a block.
+inline void check_areas(const std::string& path) {
+  const std::string whole = areas_text(path);
+  const std::string cut = areas_text(path, {.block_bytes = 2});
   require(whole == cut, whole, cut);
+}
+
+/// pql can read again what it writes of a map, and a copy in the same format has the same areas.
+inline void check_copies(const std::string& path) {
+  const std::string whole = areas_text(path);
   for (const std::string extension : {".shp", ".gpkg"}) {
     const std::string copy = scratch_path("copy" + extension);
     try {
@@ -72,7 +79,7 @@ inline void check_map(const std::string& path) {
       continue;
     }
     Table(copy, {.threads = 1}).query({}, {.path = scratch_path("again" + extension)});
-    const std::string copied = table_text(copy, {}, "csv", areas);
+    const std::string copied = areas_text(copy);
     require(copied == whole || copied == "refused" || whole == "refused" || !path.ends_with(extension), whole, copied);
   }
 }

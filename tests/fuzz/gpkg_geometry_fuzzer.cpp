@@ -54,6 +54,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   const std::string_view blob(reinterpret_cast<const char*>(bytes), size);
   check_in_memory(blob);
   // Whole files are a thousand times slower, so only some inputs go through them.
-  if (hash_bytes(blob) % 256 == 0) test::check_map(write_layer(blob));
+  if (hash_bytes(blob) % 256 != 0) return 0;
+  const std::string path = write_layer(blob);
+  test::check_areas(path);
+  test::check_copies(path);
   return 0;
 }

@@ -13,6 +13,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   const std::string_view entries = take_bytes(input, count * shape_entry_bytes);
   test::write_scratch("t.shx", std::string(input.substr(0, shape_header_bytes)).append(entries));
   test::write_scratch("t.dbf", dbf_header_bytes({{.name = "n", .offset = 1}}, count) + std::string(count, ' '));
-  test::check_map(test::write_scratch("t.shp", input));
+  const std::string path = test::write_scratch("t.shp", input);
+  test::check_areas(path);
+  // Writing is much slower than reading, so only some inputs go on to it.
+  if (hash_bytes(input) % 16 == 0) test::check_copies(path);
   return 0;
 }

@@ -67,6 +67,13 @@ def test_geojson_values_stay_as_they_are():
     assert "t.json is not a GeoJSON file" in failure("query", write("t.json", '[{"a": 1}]'))
 
 
+def test_a_geojson_id_is_an_ordinary_column():
+    ids = [5, 1, 1, None, -2]
+    features = [{"type": "Feature", "properties": {"id": value}, "geometry": None} for value in ids]
+    path = write("t.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    assert records(path, "--add", "copy=id") == [{"id": value, "copy": value} for value in ids]
+
+
 def test_layers_and_archives():
     path = plots("gdb")
     convert(path, "-update", "-nln", "old", "-nlt", "MULTIPOLYGON", "-where", "age > 100")

@@ -42,11 +42,10 @@ class HeldBatches final : public ArrowSource {
     record_count = rows;
   }
 
-  Reading start_reading(std::span<const std::size_t> wanted) const override {
-    Reading reading{
-        [this, next = std::size_t{0}]() mutable { return next < batches_.size() ? batches_[next++] : nullptr; }};
-    for (const std::size_t column : wanted) reading.children.push_back(children_[column]);
-    return reading;
+  Feed start_feed(std::span<const std::size_t> wanted) const override {
+    Feed feed{[this, next = std::size_t{0}]() mutable { return next < batches_.size() ? batches_[next++] : nullptr; }};
+    for (const std::size_t column : wanted) feed.children.push_back(children_[column]);
+    return feed;
   }
 
  private:
@@ -96,10 +95,10 @@ class ArrowSource::Reader final : public BlockReader {
   void load(std::size_t /*block*/) override {}
 
   void settle(Cursor& cursor) override {
-    if (!cursor.state) cursor.state = std::make_shared<Position>(Position{source_.start_reading(wanted_)});
+    if (!cursor.state) cursor.state = std::make_shared<Position>(Position{source_.start_feed(wanted_)});
     Position& position = *static_cast<Position*>(cursor.state.get());
     if (!position.batch || position.row == position.batch->length) {
-      position.batch = position.reading.next_batch();
+      position.batch = position.feed.next_batch();
       position.row = 0;
     }
     shared_ = std::static_pointer_cast<const Position>(cursor.state);
@@ -114,7 +113,7 @@ class ArrowSource::Reader final : public BlockReader {
   Vector cells(std::size_t column, Window window, Arena& arena) override {
     const auto index = static_cast<std::size_t>(std::ranges::lower_bound(wanted_, column) - wanted_.begin());
     const ArrowField& field = source_.fields_[column];
-    const ArrowArray& array = *batch_->children[shared_->reading.children[index]];
+    const ArrowArray& array = *batch_->children[shared_->feed.children[index]];
     const bool is_geometry = field.stored.kind == Stored::Kind::geometry;
     CellBuffer& cells = cells_[index];
     cells.clear();
@@ -140,7 +139,7 @@ class ArrowSource::Reader final : public BlockReader {
 
  private:
   struct Position {
-    Reading reading;
+    Feed feed;
     std::shared_ptr<const ArrowArray> batch = {};
     std::int64_t row = 0;
   };

@@ -32,7 +32,7 @@ class ArrowStream {
 class ArrowSource : public Source {
  public:
   /// One reading of the rows from the start.
-  struct Reading {
+  struct Feed {
     /// Null after the last batch.
     std::function<std::shared_ptr<const ArrowArray>()> next_batch;
     /// For each wanted column, the child of a batch that holds it.
@@ -42,7 +42,7 @@ class ArrowSource : public Source {
   std::size_t block_count() const final { return unknown_block_count; }
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const final;
 
-  virtual Reading start_reading(std::span<const std::size_t> wanted) const = 0;
+  virtual Feed start_feed(std::span<const std::size_t> wanted) const = 0;
 
  protected:
   /// Makes a column of each field. The first of WKB becomes the last, for which the caller then adds the geometry.

@@ -33,9 +33,10 @@ class GdalSource final : public ArrowSource {
     GdalScope scope(gdal_);
     open_dataset(input, scope);
     choose_layer(input.layer);
-    key_name_ = gdal_.key_name(layer_);
-    add_columns(open_stream({}, !key_name_.empty())->fields(true), tuning);
-    if (!key_name_.empty() && !columns.empty() && columns[0].name == key_name_) columns[0].is_hidden = true;
+    // In the other formats, GDAL makes the ids up, or derives them from a column and alters any that repeat.
+    const std::string key_name = driver_.format == "gdb" ? gdal_.key_name(layer_) : "";
+    add_columns(open_stream({}, !key_name.empty())->fields(true), tuning);
+    if (!key_name.empty() && !columns.empty() && columns[0].name == key_name) columns[0].is_hidden = true;
     if (const std::int64_t rows = gdal_.row_count(layer_, 0); rows >= 0) record_count = rows;
     check(scope, "");
     // A coordinate system that GDAL cannot work out is no reason to refuse the rows.
@@ -45,7 +46,7 @@ class GdalSource final : public ArrowSource {
       notes.push_back(remark(Severity::warning, fmt::format("in reading {}: {}", name, *scope.first_warning)));
   }
 
-  Reading start_reading(std::span<const std::size_t> wanted) const override {
+  Feed start_feed(std::span<const std::size_t> wanted) const override {
     const GdalScope scope(gdal_);
     const auto is_key = [&](std::size_t column) {
       return column == 0 && columns[0].is_hidden && attribute_count() > 0;
@@ -60,7 +61,7 @@ class GdalSource final : public ArrowSource {
     // GDAL needs some column in a stream, so the row's id serves when none is wanted.
     const std::shared_ptr<ArrowStream> stream = open_stream(ignored, wanted.empty() || is_key(wanted[0]));
     const std::vector<ArrowField> given = stream->fields(true);
-    Reading reading{[this, stream, rows = std::uint64_t{0}]() mutable { return next_batch(*stream, rows); }};
+    Feed feed{[this, stream, rows = std::uint64_t{0}]() mutable { return next_batch(*stream, rows); }};
     std::vector<bool> is_taken(given.size());
     for (const std::size_t column : wanted) {
       std::size_t child = 0;
@@ -69,9 +70,9 @@ class GdalSource final : public ArrowSource {
         ++child;
       if (child == given.size()) throw Error(ErrorKind::data, name + " changed while it was being read");
       is_taken[child] = true;
-      reading.children.push_back(child);
+      feed.children.push_back(child);
     }
-    return reading;
+    return feed;
   }
 
  private:
@@ -177,7 +178,6 @@ class GdalSource final : public ArrowSource {
   const Gdal& gdal_;
   std::shared_ptr<void> dataset_;
   Gdal::Handle layer_ = nullptr;
-  std::string key_name_;
 };
 
 }  // namespace
