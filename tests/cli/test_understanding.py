@@ -6,6 +6,7 @@ import select
 import struct
 import termios
 import time
+from pathlib import Path
 
 from program import PQL, STANDS, failure, output, run, write
 
@@ -56,10 +57,15 @@ class Terminal:
         shown, self.unread = self.unread.split(text.encode(), 1)
         return shown.decode() + text
 
+    def is_waiting_for_a_key(self):
+        is_asleep = Path(f"/proc/{self.process}/stat").read_text().split()[2] == "S"
+        return is_asleep and not termios.tcgetattr(self.screen)[3] & termios.ICANON
+
     def type(self, keys):
-        # Keys typed before the editor has taken the terminal would be handled by the kernel instead.
+        # Keys typed before the editor has taken the terminal would be handled by the kernel instead, and libedit
+        # misses a Ctrl-C that comes while it is still drawing.
         deadline = time.time() + 60
-        while termios.tcgetattr(self.screen)[3] & termios.ICANON:
+        while not self.is_waiting_for_a_key():
             assert time.time() < deadline
             time.sleep(0.01)
         os.write(self.screen, keys.encode())
