@@ -9,7 +9,7 @@
 
 namespace pql {
 
-/// Throws for an archive that could only be meant to fill the disk. Real tables expand 5 to 50 times.
+/// Throws for an archive that could only be meant to fill the disk.
 inline void check_expansion(const std::string& name, std::uint64_t packed_bytes, std::uint64_t expanded_bytes) {
   constexpr std::uint64_t always_allowed = std::uint64_t{1} << 30;
   constexpr std::uint64_t most_times = 200;

@@ -13,7 +13,7 @@ constexpr const char* installing_hint =
     "install GDAL 3.6 or later (on Debian, apt install gdal-bin), or name its library in PQL_GDAL_LIBRARY";
 
 constexpr std::pair<const char*, const char*> thread_options[] = {
-    // FlatGeobuf's own Arrow code misreads rows in GDAL 3.6 when some fields are left out.
+    // FlatGeobuf goes through GDAL's general Arrow code, since pql is tested only with that.
     {"OGR_FLATGEOBUF_STREAM_BASE_IMPL", "YES"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
 };

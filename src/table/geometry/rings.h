@@ -1,5 +1,5 @@
-// Tells a polygon's holes from its outer rings by where they lie. Their winding and their order are not trusted, since
-// many programs write them wrongly.
+// Tells a polygon's holes from its outer rings by where they lie. Many programs write their winding and their order
+// wrongly, so the winding only decides how far a hole may stick out.
 #pragma once
 
 #include <optional>

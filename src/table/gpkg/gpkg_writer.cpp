@@ -124,10 +124,11 @@ class GpkgWriter final : public Writer {
       setup_.warn(remark(Severity::warning, setup_.fields[i].name + " holds NaN, which a GeoPackage stores as null"));
     }
     const std::string& path = setup_.output.path;
-    check_may_replace(path, layer_name_for(path), source_);
-    if (os::is_same_file(source_.path, path) && source_.layer != layer_name_for(path)) {
-      setup_.warn(remark(Severity::note, fmt::format("the layer {} is now named {}, for its file", source_.layer,
-                                                     layer_name_for(path))));
+    const std::string layer = layer_name_for(path);
+    check_may_replace(path, layer, source_);
+    if (os::is_same_file(source_.path, path) && source_.layer != layer) {
+      setup_.warn(
+          remark(Severity::note, fmt::format("the layer {} is now named {}, for its file", source_.layer, layer)));
     }
     if (source_.geometry) warn_if_system_is_lost(setup_, source_.geometry->system);
     os::Replacement* const files[] = {&file_};
