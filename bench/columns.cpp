@@ -1,6 +1,6 @@
 // Columns in memory, and the kernels that read a file.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "inventory.h"

@@ -1,5 +1,6 @@
 // Writes the benchmark's inventory to standard output: pql_inventory csv|untidy|dbf|wide|shp|shx ROWS
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <cmath>

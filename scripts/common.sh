@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libfast-float-dev li
                 libcli11-dev libedit-dev libsqlite3-dev libexpat1-dev libminizip-dev zlib1g-dev)
 python_packages=(python3 python3-dev pybind11-dev python3-pandas)
 test_packages=(libgtest-dev librapidcheck-dev python3-pytest python3-dask python3-distributed gdal-bin python3-gdal
-               python3-openpyxl locales zsh)
+               python3-openpyxl python3-pyte locales zsh)
 bench_packages=(libbenchmark-dev libmuparser-dev)
 
 as_root() {
@@ -41,9 +41,16 @@ configure() {
   quietly cmake -S "$root" -B "$folder" "$@"
 }
 
-# build FOLDER [TARGETS...]
+# build FOLDER [TARGETS...] shows a line for each step, and nothing when there is nothing to do.
 build() {
-  local folder=$1
+  local folder=$1 line
   shift
-  quietly cmake --build "$folder" --parallel "$(nproc)" --target "${@:-all}"
+  NINJA_STATUS='[%f/%t] ' cmake --build "$folder" --parallel "$(nproc)" --target "${@:-all}" 2>&1 </dev/null |
+    while IFS= read -r line; do
+      case $line in
+        *'Re-checking globbed'* | 'ninja: no work to do.' | '-- '*) ;;
+        '['*'] Building '*) sed -E 's|Building [A-Z]+ object .*/(unity_)?|Compiled |; s|(_cxx)?(\.[a-z]+)+$||' <<<"$line" ;;
+        *) echo "$line" ;;
+      esac
+    done >&2
 }

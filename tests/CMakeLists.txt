@@ -1,16 +1,31 @@
-find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
-
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+if(CMAKE_CROSSCOMPILING)
+  # Debian has the source of GoogleTest, but RapidCheck only as a library for this machine.
+  set(BUILD_GMOCK OFF CACHE BOOL "")
+  add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL SYSTEM)
+  target_compile_options(gtest PRIVATE -O0)
+  list(FILTER test_sources EXCLUDE REGEX "/property.cpp$")
+  set(test_libraries gtest_main)
+else()
+  find_package(GTest REQUIRED)
+  find_package(rapidcheck REQUIRED)
+  list(FILTER test_sources EXCLUDE REGEX "/plain_property.cpp$")
+  set(test_libraries rapidcheck GTest::gtest_main)
+endif()
+
 add_executable(pql_tests ${test_sources})
 pql_configure(pql_tests)
 target_include_directories(pql_tests PRIVATE .)
-target_precompile_headers(pql_tests PRIVATE <gtest/gtest.h>)
 target_compile_definitions(pql_tests PRIVATE PQL_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 # The time is spent in the library, so optimising the tests would only slow the build.
 target_compile_options(pql_tests PRIVATE -O0)
-target_link_libraries(pql_tests PRIVATE pql fmt::fmt rapidcheck GTest::gtest_main)
+target_link_libraries(pql_tests PRIVATE pql fmt::fmt PkgConfig::PQL_SQLITE ${test_libraries})
 
 add_executable(embed ${PROJECT_SOURCE_DIR}/examples/embed/main.cpp)
 pql_configure(embed)
 target_link_libraries(embed PRIVATE pql::language)
+
+if(WIN32)
+  add_executable(other_program windows/other_program.cpp)
+  pql_configure(other_program)
+endif()

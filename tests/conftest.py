@@ -6,6 +6,8 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).parent / "support"))
 pytest.register_assert_rewrite("program", "maps")
+# scripts/test windows runs these.
+collect_ignore = [] if os.environ.get("PQL_EXE") else ["windows"]
 
 
 @pytest.fixture(autouse=True)

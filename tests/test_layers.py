@@ -25,7 +25,7 @@ def test_the_project_keeps_to_its_layers():
     ],
 )
 def test_an_include_of_a_forbidden_layer_is_found(tmp_path, path, header):
-    write("src/core/text.h", '#include "pql/error.h"\n#include <fmt/core.h>\n')
+    write("src/core/text.h", '#include "pql/error.h"\n#include <fmt/format.h>\n')
     write("src/query/plan.h", '#include "core/text.h"\n')
     assert check(tmp_path).returncode == 0
     write(path, f"\n#include {header}\n")

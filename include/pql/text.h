@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -27,11 +28,14 @@ std::string column_spelling(std::string_view name);
 /// The same for all texts that differ only in case.
 std::string fold_case(std::string_view text);
 
-// These two are not in pql::language.
+// These three are not in pql::language.
 
 /// The fields of one CSV record, or none if it is not just one.
 std::vector<std::string> split_record(std::string_view record);
 /// The expression in a file of UTF-8 or UTF-16, without its last line end.
 std::string read_expression(const std::string& path);
+/// Gives `take` the lines of such a file or of a pipe, as soon as they arrive and until it returns false. `-` is
+/// standard input. A line that is too long for an expression is cut, and stays too long.
+void read_lines(const std::string& path, const std::function<bool(std::span<const std::string>)>& take);
 
 }  // namespace pql::text

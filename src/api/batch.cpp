@@ -1,6 +1,6 @@
 #include "pql/batch.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "api/columns.h"
 #include "core/access.h"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
@@ -6,8 +6,6 @@
 
 namespace pql::cli {
 namespace {
-
-constexpr std::string_view utf8_byte_order_mark = "\xEF\xBB\xBF";
 
 std::string json_of(const Value& value) {
   return fmt::format("{{\"type\": \"{}\", \"value\": {}, \"text\": {}}}\n", value.type().name(), value.json(),
@@ -22,35 +20,20 @@ std::string json_of(const Error& error) {
 /// Each answer is written before more input is awaited, so another program can converse through pipes.
 int eval_batch(const std::string& path, const Options& options, Console& console) {
   int status = 0;
-  std::string answers;
-  bool is_first = true;
-  const auto answer = [&](std::string_view line) {
-    if (std::exchange(is_first, false) && line.starts_with(utf8_byte_order_mark))
-      line.remove_prefix(utf8_byte_order_mark.size());
-    if (line.ends_with('\r')) line.remove_suffix(1);
-    try {
-      answers += json_of(evaluate_alone(line, options, console));
-    } catch (const Error& error) {
-      answers += json_of(error);
-      status = 1;
+  text::read_lines(path, [&](std::span<const std::string> lines) {
+    std::string answers;
+    for (const std::string& line : lines) {
+      try {
+        answers += json_of(evaluate_alone(line, options, console));
+      } catch (const Error& error) {
+        answers += json_of(error);
+        status = 1;
+      }
+      if (answers.size() > 1 << 16) console.print(std::exchange(answers, {}));
     }
-    if (answers.size() > 1 << 16) console.print(std::exchange(answers, {}));
-  };
-  std::string line;
-  read_pieces(path, [&](std::string_view piece) {
-    while (!piece.empty()) {
-      const std::size_t end = piece.find('\n');
-      // What lies past the limit need not be kept to be refused.
-      if (line.size() <= options.limits.expression_bytes + utf8_byte_order_mark.size() + 1)
-        line += piece.substr(0, end);
-      if (end == std::string_view::npos) break;
-      answer(std::exchange(line, {}));
-      piece.remove_prefix(end + 1);
-    }
-    console.print(std::exchange(answers, {}));
+    console.print(answers);
+    return true;
   });
-  if (!line.empty()) answer(line);
-  console.print(answers);
   return status;
 }
 

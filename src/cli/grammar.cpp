@@ -1,5 +1,6 @@
 // The commands and their options.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -239,6 +240,15 @@ void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) 
   extend({&model}, add_model_commands);
 }
 
+/// An operand that names a file may hold wildcards. One that is an expression is left alone, as `2*3` must be.
+std::string operand_for(const CLI::Option& positional, const std::string& word) {
+  if (positional.get_name() == "EXPR" || positional.get_name() == "NAME") return word;
+  const std::vector<std::string> paths = expand_wildcards(word);
+  if (paths.size() == 1) return paths.front();
+  throw Error(ErrorKind::usage, fmt::format("{} matches {} files, and one is wanted", word, paths.size()),
+              fmt::format("name one, such as {} or {}", paths[0], paths[1]));
+}
+
 /// Moves the words that are not options behind a `--`, since an expression may begin with `-`.
 void separate_operands(const CLI::App& command, std::vector<std::string>& words, std::size_t first) {
   std::vector<std::string> operands{"--"};
@@ -272,13 +282,14 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
       words.erase(words.begin() + static_cast<std::ptrdiff_t>(i));
     }
   }
-  const std::size_t most =
-      command.get_options([](const CLI::Option* option) { return option->get_positional(); }).size();
+  const auto positionals = command.get_options([](const CLI::Option* option) { return option->get_positional(); });
+  const std::size_t most = positionals.size();
   if (operands.size() > most + 1) {
     throw Error(ErrorKind::usage,
                 fmt::format("pql {} did not expect {}", command.get_name(), text::quoted(operands[most + 1])),
                 "an expression with blanks goes in double quotes, so that the shell passes it whole");
   }
+  for (std::size_t i = 1; i < operands.size(); ++i) operands[i] = operand_for(*positionals[i - 1], operands[i]);
   if (operands.size() > 1) words.insert(words.end(), operands.begin(), operands.end());
 }
 

@@ -1,3 +1,4 @@
+// line_editor_posix.cpp and line_editor_windows.cpp each have the editor for one system.
 #pragma once
 
 #include <memory>
@@ -5,41 +6,26 @@
 #include <string>
 #include <vector>
 
-#include "cli/console.h"
-
-struct editline;
-struct history;
+#include "cli/completion.h"
 
 namespace pql::cli {
 
-/// Reads lines through libedit, with history, and with completion on Tab.
+/// Reads lines from a terminal, with history, and with completion on Tab.
 class LineEditor {
  public:
-  struct Completion {
-    /// What the word being typed must be the start of, in any letter case.
-    std::string name;
-    /// What replaces it.
-    std::string spelling;
-  };
+  static constexpr const char* prompt = "pql> ";
+  static constexpr int history_lines = 1000;
 
-  /// History is kept between runs in `history_path`, unless that is empty.
-  LineEditor(std::vector<Completion> completions, std::string history_path, Console& console);
+  LineEditor() = default;
   LineEditor(const LineEditor&) = delete;
   LineEditor& operator=(const LineEditor&) = delete;
-  ~LineEditor();
+  virtual ~LineEditor() = default;
 
   /// Nothing at the end of input. Ctrl-C gives an empty line.
-  std::optional<std::string> read_line();
-
- private:
-  static unsigned char on_tab(editline* editor, int key);
-  unsigned char complete();
-
-  std::vector<Completion> completions_;
-  std::string history_path_;
-  Console& console_;
-  editline* editor_;
-  struct history* history_;
+  virtual std::optional<std::string> read_line() = 0;
 };
+
+/// History is kept between runs in `history_path`, unless that is empty.
+std::unique_ptr<LineEditor> open_line_editor(std::vector<Completion> completions, const std::string& history_path);
 
 }  // namespace pql::cli

@@ -4,10 +4,10 @@
 
 int main(int argc, char** argv) {
   using namespace pql;
-  cli::prepare_streams();
+  std::vector<std::string> words = cli::start_process(argc, argv);
   cli::Console console;
   try {
-    const cli::Arguments arguments = cli::parse_arguments({argv + 1, argv + argc}, console);
+    const cli::Arguments arguments = cli::parse_arguments(std::move(words), console);
     return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
   } catch (const cli::OutputClosed&) {
     return 0;

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.h"
 #include "cli/line_editor.h"
@@ -40,35 +40,44 @@ class Repl {
     table_.emplace(*arguments.file, reading);
   }
 
+  /// Gives the exit status.
   int run() {
-    const bool is_interactive = is_terminal(Stream::input);
-    const std::optional<std::string> home = environment_variable("HOME");
-    LineEditor editor(completions(), is_interactive && home ? *home + "/.pql_history" : "", console_);
-    if (is_interactive) {
-      console_.print(
-          fmt::format("pql {}{}. Tab completes names, :help tells more, Ctrl-D leaves.\n", version(),
-                      table_ ? ", on a table of " + text::counted(table_->column_names().size(), "column") : ""));
+    if (!is_terminal(Stream::input)) {
+      text::read_lines("-", [&](std::span<const std::string> lines) {
+        return std::ranges::all_of(lines, [&](const std::string& line) { return take(std::string(trimmed(line))); });
+      });
+      return has_failed_ ? 1 : 0;
     }
-    int status = 0;
-    while (const std::optional<std::string> line = editor.read_line()) {
-      if (line == ":quit" || line == ":q" || is_bare_word(*line, "quit") || is_bare_word(*line, "exit")) break;
-      try {
-        const InterruptWatch watch;
-        console_.restart_clock();
-        if (!line->empty()) answer(*line);
-      } catch (const Error& error) {
-        console_.report(error);
-        status = is_interactive ? 0 : 1;
-      } catch (const Interrupted&) {
-        console_.report({.severity = Severity::note, .message = "stopped"});
-      }
+    const std::optional<std::string> home = home_folder();
+    const std::unique_ptr<LineEditor> editor = open_line_editor(completions(), home ? *home + "/.pql_history" : "");
+    console_.print(
+        fmt::format("pql {}{}. Tab completes names, :help tells more, Ctrl-D leaves.\n", version(),
+                    table_ ? ", on a table of " + text::counted(table_->column_names().size(), "column") : ""));
+    while (const std::optional<std::string> line = editor->read_line()) {
+      if (!take(*line)) break;
     }
-    return status;
+    return 0;
   }
 
  private:
-  std::vector<LineEditor::Completion> completions() const {
-    std::vector<LineEditor::Completion> all;
+  /// False when the line asks to leave.
+  bool take(const std::string& line) {
+    if (line == ":quit" || line == ":q" || is_bare_word(line, "quit") || is_bare_word(line, "exit")) return false;
+    try {
+      const InterruptWatch watch;
+      console_.restart_clock();
+      if (!line.empty()) answer(line);
+    } catch (const Error& error) {
+      console_.report(error);
+      has_failed_ = true;
+    } catch (const Interrupted&) {
+      console_.report({.severity = Severity::note, .message = "stopped"});
+    }
+    return true;
+  }
+
+  std::vector<Completion> completions() const {
+    std::vector<Completion> all;
     for (const std::string& name : table_ ? table_->column_names() : std::vector<std::string>())
       all.push_back({name, text::column_spelling(name)});
     for (const auto& constant : options_.constants) all.push_back({constant.first, constant.first});
@@ -184,6 +193,7 @@ class Repl {
   Options options_;
   std::optional<Table> table_;
   bool is_quiet_ = false;
+  bool has_failed_ = false;
 };
 
 }  // namespace

@@ -1,11 +1,12 @@
-// Every call that the command itself makes to the operating system: its streams, its signals and its line editor.
+// Every call that the command itself makes to the operating system: its arguments, its streams and Ctrl-C.
+// terminal_posix.cpp and terminal_windows.cpp each have one system.
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pql::cli {
 
@@ -14,22 +15,23 @@ struct OutputClosed {};
 
 enum class Stream { input, output, errors };
 
-/// Makes a closed pipe and a file-size limit fail a write instead of ending the process, and keeps a closed standard
-/// stream from being taken over by the next file that is opened.
-void prepare_streams();
+/// Sets the process up, so that a closed pipe or a full disk fails a write instead of ending it. Gives the arguments
+/// after the program's name, in UTF-8.
+std::vector<std::string> start_process(int argc, char** argv);
+
+/// The paths that `*` and `?` match, sorted, on a system whose shells leave that to the program. Otherwise, and when
+/// nothing matches, it gives the word itself.
+std::vector<std::string> expand_wildcards(const std::string& word);
 
 void write_to(Stream stream, std::string_view bytes);
 bool is_terminal(Stream stream);
 /// 0 when standard output is not a terminal.
 std::size_t terminal_width();
 
-/// Gives each piece of a file as soon as it has arrived. `-` is standard input.
-void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take);
 bool file_exists(const std::string& path);
 std::optional<std::string> environment_variable(const char* name);
-
-/// A function of libedit, which then stays loaded.
-void* line_editor_function(const char* name);
+/// The user's own folder.
+std::optional<std::string> home_folder();
 
 /// While one lives, Ctrl-C is noted instead of ending the process. A second Ctrl-C does end it.
 class InterruptWatch {

@@ -14,6 +14,8 @@ inline std::string_view trimmed(std::string_view text) {
 }
 
 constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+/// Of a character in UTF-8.
+constexpr bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
 
 template <class Range, class Item>
 bool contains(const Range& range, const Item& item) {

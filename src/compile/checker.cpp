@@ -1,6 +1,6 @@
 #include "compile/checker.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

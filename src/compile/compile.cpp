@@ -1,6 +1,6 @@
 #include "compile/compile.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "compile/checker.h"
 #include "core/value_text.h"

@@ -1,6 +1,6 @@
 #include "compile/name_errors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/unicode.h"

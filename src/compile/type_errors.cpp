@@ -1,6 +1,6 @@
 #include "compile/type_errors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"

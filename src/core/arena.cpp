@@ -1,6 +1,6 @@
 #include "core/arena.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "pql/error.h"
 

@@ -1,6 +1,7 @@
 #include "core/number_text.h"
 
 #include <fast_float/fast_float.h>
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include <charconv>
@@ -19,11 +20,14 @@ struct Shortest {
   explicit Shortest(double value) {
     std::memset(digits, '0', sizeof digits);
     if (value == 0) return;
-    // fmt has no public way to the digits and the exponent alone.
-    const auto decimal = fmt::detail::dragonbox::to_decimal(std::abs(value));
-    count = fmt::detail::count_digits(decimal.significand);
-    fmt::detail::format_decimal(digits, decimal.significand, count);
-    point = count + decimal.exponent;
+    // The text is as in 1.25e+07 or 1e-09.
+    char text[32];
+    const char* const end = std::to_chars(text, std::end(text), std::abs(value), std::chars_format::scientific).ptr;
+    const std::string_view written(text, end);
+    const std::size_t mark = written.rfind('e');
+    digits[0] = text[0];
+    if (mark > 1) count += static_cast<int>(written.copy(digits + 1, mark - 2, 2));
+    point += static_cast<int>(parse_whole(written.substr(mark + 1)).value_or(0));
   }
 
   /// For a point from -5 to 21.
@@ -60,11 +64,19 @@ char* write_sign(char* out, double value) {
   return out + (std::signbit(value) ? 1 : 0);
 }
 
+/// For a size from 1e-4 to 1e15, which fmt writes without an exponent, and faster than Shortest would.
+char* write_ordinary(char* out, double value) {
+  const auto whole = static_cast<std::int64_t>(value);
+  if (static_cast<double>(whole) == value) return put(write_integer(out, whole), ".0");
+  return fmt::format_to(out, FMT_COMPILE("{}"), value);
+}
+
 }  // namespace
 
 char* write_integer(char* out, std::int64_t value) { return std::to_chars(out, out + 20, value).ptr; }
 
 char* write_java_number(char* out, double value) {
+  if (std::abs(value) >= 1e-3 && std::abs(value) < 1e7) return write_ordinary(out, value);
   if (!std::isfinite(value)) return write_special(out, value);
   out = write_sign(out, value);
   const Shortest shortest(value);
@@ -73,6 +85,7 @@ char* write_java_number(char* out, double value) {
 }
 
 char* write_cell_number(char* out, double value) {
+  if (std::abs(value) >= 1e-4 && std::abs(value) < 1e15) return write_ordinary(out, value);
   if (!std::isfinite(value)) return write_special(out, value);
   out = write_sign(out, value);
   const Shortest shortest(value);

@@ -1,14 +1,18 @@
-// Every call that the library makes to the operating system, so that a port has one file to rewrite.
-// Failures are errors of kind `data`.
+// Every call that the library makes to the operating system, and all that differs in its paths. os_posix.cpp and
+// os_windows.cpp each have one system, and os.cpp has what they share.
+// Paths and other text are UTF-8. Failures are errors of kind `data`.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "core/buffer.h"
 
 namespace pql::os {
 
@@ -18,52 +22,63 @@ class File {
   static File open(const std::string& path);
   /// For writing to what is not a regular file, such as a device or a named pipe.
   static File open_stream(const std::string& path);
-  /// A file with no name, for reading and writing. It is gone once closed, however the process ends.
+  /// For reading and writing. It is gone once closed, however the process ends.
   static File temporary();
 
-  File(File&& other) noexcept;
-  File& operator=(File&& other) noexcept;
-  ~File();
-
   const std::string& name() const { return name_; }
-  /// Whether `size` and `read_at` work.
+  /// Whether `size` and `read_at` work. Ask before reading.
   bool is_seekable() const;
   std::uint64_t size() const;
 
   /// Fills `buffer` unless the file ends first. Threads may call it at once.
   std::size_t read_at(std::uint64_t offset, std::span<char> buffer) const;
   std::string read_at(std::uint64_t offset, std::size_t most) const;
-  /// What is ready, which is nothing only at the end.
+  /// What is ready, which is nothing only at the end. Do not mix it with `read_at`.
   std::size_t read_some(std::span<char> buffer);
 
+  /// At the end.
   void write(std::string_view bytes);
   void write_at(std::uint64_t offset, std::string_view bytes);
   void truncate(std::uint64_t size);
 
+  /// The system's own handle.
+  struct Native;
+
  private:
   friend class Replacement;
-  File(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+  File(std::shared_ptr<Native> native, std::string name) : native_(std::move(native)), name_(std::move(name)) {}
 
-  int descriptor_;
+  std::shared_ptr<Native> native_;
   std::string name_;
 };
 
-/// New contents for a path. They have no name until `commit`, so a run that fails or is killed leaves nothing behind.
+/// New contents for a path. Until `commit` they are a temporary file, so a run that fails or is killed leaves nothing.
 class Replacement {
  public:
   explicit Replacement(const std::string& path);
 
   File& file() { return file_; }
 
-  /// Puts all of `files` in place and removes the `stale` paths, with signals held off in between.
+  /// Puts all of `files` in place and removes the `stale` paths, with Ctrl-C held off in between.
   static void commit(std::span<Replacement* const> files, std::span<const std::string> stale = {});
 
  private:
-  std::string give_temporary_name();
-
   std::string target_;
   File file_;
 };
+
+// The syntax of paths.
+
+/// The characters that may stand between folders.
+std::string_view separators();
+/// The start of a path that is not relative, such as `/`, `C:\` or `\\server\share\`.
+std::string_view root_of(std::string_view path);
+/// All before the file's name, with the separator. Empty for a bare name.
+std::string_view folder_of(std::string_view path);
+/// The same for all spellings that the system does not tell apart. Windows ignores case and the kind of slash.
+std::string comparable(std::string_view path);
+
+// What is at a path.
 
 bool exists(const std::string& path);
 bool is_directory(const std::string& path);
@@ -76,18 +91,51 @@ bool is_stream(const std::string& path);
 bool is_same_file(const std::string& a, const std::string& b);
 /// The absolute path with links followed; empty when there is no such file.
 std::optional<std::string> real_path(const std::string& path);
+/// The real path, spelled so that GDAL and SQLite can open it however long it is.
+std::optional<std::string> path_for_libraries(const std::string& path);
 /// A file or a pipe, as far as its first `most` bytes.
 std::string read_file(const std::string& path, std::size_t most);
+
+// The process.
 
 std::optional<std::string> environment_variable(const std::string& name);
 /// The cores that this process may use.
 unsigned core_count();
+/// Makes a new thread's arithmetic that of the main thread.
+void prepare_thread();
+/// As std::pow, and right to the last digit but one on every system.
+double power(double x, double y);
+
+/// Turns text in one of the system's encodings into UTF-8. Each thread needs its own.
+class CodePage {
+ public:
+  /// Takes names such as `Windows-1252`, `CP850` and `ISO-8859-2`. Nothing when the system lacks it.
+  static std::optional<CodePage> open(const std::string& name);
+
+  struct Progress {
+    std::size_t used = 0;
+    /// It stopped at a byte that is wrong, rather than at the end or at a character that the end cuts short.
+    bool is_faulty = false;
+  };
+  /// Appends as much as can be decoded.
+  Progress decode(std::string_view bytes, Bytes& out);
+
+  struct Native;
+
+ private:
+  explicit CodePage(std::shared_ptr<Native> native) : native_(std::move(native)) {}
+
+  std::shared_ptr<Native> native_;
+};
 
 /// A library that is loaded while the program runs, and then stays loaded.
 class SharedLibrary {
  public:
-  /// Nothing when it is not installed.
-  static std::optional<SharedLibrary> open(const std::string& name);
+  /// By its path, or by its file's name where the system keeps libraries. When there is a file that cannot be loaded,
+  /// `reason` may say why.
+  static std::optional<SharedLibrary> open(const std::string& name, std::string& reason);
+  /// What the name of a library's file ends in or holds: `.so` or `.dll`.
+  static std::string_view extension();
   /// Null when it has none of this name.
   void* function(const char* name) const;
 

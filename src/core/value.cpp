@@ -1,6 +1,6 @@
 #include "pql/value.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/access.h"
 #include "core/unicode.h"

@@ -1,6 +1,6 @@
 #include "eval/failure.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/value_text.h"

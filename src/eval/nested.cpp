@@ -1,6 +1,6 @@
 #include "eval/nested.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "compile/compile.h"
 #include "eval/row_evaluator.h"

@@ -1,6 +1,6 @@
 #include "eval/row_evaluator.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/access.h"
 #include "core/text.h"

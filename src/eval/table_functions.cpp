@@ -1,6 +1,6 @@
 // Lookups in tables. Each finds a row by a key column, then evaluates a string of PQL on that row. The index and the
 // program are made when the call is checked if their strings are constant, and otherwise once for each distinct text.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,5 +1,5 @@
 // The operators on numbers, bits and curves.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <functional>

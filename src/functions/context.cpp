@@ -1,5 +1,5 @@
 // The functions that read the row's surroundings.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/hash.h"
 #include "core/os.h"

@@ -1,5 +1,5 @@
 // The functions that steer evaluation.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/value_text.h"

@@ -1,6 +1,6 @@
 #include "functions/conversions.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "functions/curves.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "functions/format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

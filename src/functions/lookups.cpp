@@ -1,7 +1,7 @@
 // A lookup finds a position and then takes the value there, so that its default stays lazy.
 #include "functions/lookups.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"

@@ -1,7 +1,7 @@
 // The functions that need a ForestModel.
 #include "functions/models.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "functions/library.h"
 #include "functions/overload.h"

@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
+#include "core/os.h"
 #include "functions/integers.h"
 #include "functions/library.h"
 #include "functions/overload.h"
@@ -49,7 +50,7 @@ const Node* check_round(const CallSite& site) {
 }
 
 /// Unlike C, Java gives NaN for 1 to the power of NaN or of an infinity.
-double power(double x, double y) { return std::abs(x) == 1 && !std::isfinite(y) ? NAN : std::pow(x, y); }
+double power(double x, double y) { return std::abs(x) == 1 && !std::isfinite(y) ? NAN : os::power(x, y); }
 
 std::optional<std::string> age_class(double age, Integer width, std::optional<Integer> limit) {
   if (width <= 0 || limit.value_or(1) <= 0) fail("the width and the limit of ageclass must be positive");

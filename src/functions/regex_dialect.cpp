@@ -5,7 +5,7 @@
 //  - PCRE2 has verbs, recursion and escapes that are errors in Java.
 #include "functions/regex_dialect.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "model/attributes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

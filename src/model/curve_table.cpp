@@ -2,7 +2,7 @@
 // `agepattern`, from its heading. That one rule covers a curve for each column, for each row, and for each key.
 #include "model/curve_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

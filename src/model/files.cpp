@@ -1,21 +1,20 @@
 #include "model/files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
-#include <filesystem>
 
 #include "core/os.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/encoding.h"
+#include "table/paths.h"
 
 namespace pql {
 namespace {
 
 using namespace std::string_view_literals;
-namespace fs = std::filesystem;
 
 constexpr std::size_t most_file_bytes = std::size_t{1} << 30;
 
@@ -44,6 +43,10 @@ std::string in_utf8(std::string bytes) {
   return bytes;
 }
 
+bool has_drive(std::string_view path) {
+  return path.size() > 2 && is_ascii_letter(path[0]) && path.substr(1, 2) == ":/";
+}
+
 /// Models are written on Windows, and an XInclude names its file as a URL does.
 std::string as_path(std::string_view name) {
   for (const std::string_view scheme : {"file://", "file:"}) {
@@ -57,35 +60,62 @@ std::string as_path(std::string_view name) {
     path += is_escape ? static_cast<char>(byte) : name[i] == '\\' ? '/' : name[i];
     i += is_escape ? 2 : 0;
   }
-  return path;
+  // The URL of C:/a is file:///C:/a.
+  return path.starts_with('/') && has_drive(path.substr(1)) ? path.substr(1) : path;
 }
 
 /// With links followed as far as the path exists.
-std::string absolute_path(const fs::path& path) {
-  if (const std::optional<std::string> real = os::real_path(path.empty() ? "." : path)) return *real;
-  if (!path.has_relative_path()) return path;
-  return (absolute_path(path.parent_path()) / path.filename()).lexically_normal();
+std::string absolute_path(std::string_view path) {
+  if (const std::optional<std::string> real = os::real_path(path.empty() ? "." : std::string(path))) return *real;
+  if (path == os::root_of(path)) return std::string(path);
+  if (file_name_of(path).empty()) return absolute_path(path.substr(0, path.size() - 1));
+  return path_from(absolute_path(os::folder_of(path)) + "/", file_name_of(path));
+}
+
+/// Ends in a separator, so that a folder is a prefix of only what is in it.
+std::string as_prefix(const std::string& path) {
+  return os::comparable(file_name_of(path).empty() ? path : path + "/");
 }
 
 }  // namespace
 
 ModelFiles::ModelFiles(const std::string& model, const std::vector<std::string>& allowed_folders, Problems& problems)
     : problems_(problems) {
-  folders_.push_back(absolute_path(fs::path(model).parent_path()));
-  for (const std::string& folder : allowed_folders) folders_.push_back(absolute_path(folder));
-  for (std::string& folder : folders_) folder += folder.ends_with('/') ? "" : "/";
+  allow(os::folder_of(model));
+  for (const std::string& folder : allowed_folders) allow(folder);
   read(model);
+}
+
+void ModelFiles::allow(std::string_view folder) {
+  folders_.push_back(as_prefix(absolute_path(folder)));
+  roots_.emplace_back(os::root_of(folders_.back()));
+  roots_.push_back(os::comparable(os::root_of(std::string(folder) + "/")));
+}
+
+const ModelFiles::Found& ModelFiles::look_up(const std::string& path) {
+  const auto [entry, is_new] = found_.try_emplace(path);
+  if (is_new)
+    entry->second = {absolute_path(path), os::exists(path) && !os::is_directory(path) && !os::is_stream(path)};
+  return entry->second;
+}
+
+bool ModelFiles::is_on_another_machine(const std::string& path) const {
+  const std::string root = os::comparable(os::root_of(path));
+  if (path.find(":/", root.size()) != std::string::npos) return true;  // a URL, or a drive on a system that has none
+  // Even to look for a file on a server would send it the user's credentials.
+  return path.starts_with("//") && !contains(roots_, root);
 }
 
 std::optional<std::string> ModelFiles::resolve(std::string_view name, Place place, bool quietly) {
   constexpr std::size_t longest_path = 4096;
-  const std::string relative = as_path(trimmed(name).substr(0, longest_path));
-  const bool is_elsewhere = relative.find(":/") != std::string::npos;  // a URL, or a Windows drive
-  const std::string path = (fs::path(place.file->path).parent_path() / relative).lexically_normal();
-  const std::string real = is_elsewhere ? "" : absolute_path(path);
-  const bool is_allowed =
-      std::ranges::any_of(folders_, [&](const std::string& folder) { return (real + "/").starts_with(folder); });
-  if (is_allowed && os::exists(path) && !os::is_directory(path) && !os::is_stream(path)) return path;
+  const std::string written = as_path(trimmed(name).substr(0, longest_path));
+  const std::string path = path_from(os::folder_of(place.file->path), written);
+  const Found found = is_on_another_machine(written) ? Found{} : look_up(path);
+  const std::string& real = found.real_path;
+  const auto holds_it = [prefix = as_prefix(real)](const std::string& folder) { return prefix.starts_with(folder); };
+  const bool is_allowed = !real.empty() && std::ranges::any_of(folders_, holds_it);
+  const bool is_elsewhere = real.empty() || (has_drive(written) && !is_allowed && !found.is_file);
+  if (is_allowed && found.is_file) return path;
   if (quietly) return {};
   is_incomplete_ = true;
   if (is_allowed || is_elsewhere) {
@@ -96,13 +126,13 @@ std::optional<std::string> ModelFiles::resolve(std::string_view name, Place plac
   } else {
     problems_.error(
         place, ErrorKind::data, fmt::format("{} is outside the model's folder, and is not read", brief_literal(name)),
-        fmt::format("move it there, or allow its folder with --allow {}", fs::path(real).parent_path().string()));
+        fmt::format("move it there, or allow its folder with --allow {}", absolute_path(os::folder_of(real))));
   }
   return {};
 }
 
 const XmlFile& ModelFiles::read(const std::string& path) {
-  const XmlFile*& known = by_real_path_[os::real_path(path).value_or(path)];
+  const XmlFile*& known = by_real_path_[os::comparable(look_up(path).real_path)];
   if (known != nullptr) return *known;
   std::string bytes = os::read_file(path, most_file_bytes + 1);
   if (bytes.size() > most_file_bytes)

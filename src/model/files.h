@@ -28,9 +28,23 @@ class ModelFiles {
   std::size_t bytes_read() const { return bytes_read_; }
 
  private:
+  struct Found {
+    /// With links followed as far as the path exists.
+    std::string real_path;
+    bool is_file = false;
+  };
+
+  void allow(std::string_view folder);
+  /// The system is asked once for each path, which on a network drive takes a while.
+  const Found& look_up(const std::string& path);
+  bool is_on_another_machine(const std::string& path) const;
+
   std::vector<std::string> folders_;
+  /// Of those folders, as they were typed and as they really are.
+  std::vector<std::string> roots_;
   Problems& problems_;
   std::deque<XmlFile> files_;
+  std::map<std::string, Found> found_;
   std::map<std::string, const XmlFile*> by_real_path_;
   std::size_t bytes_read_ = 0;
   bool is_incomplete_ = false;

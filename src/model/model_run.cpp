@@ -1,6 +1,6 @@
 #include "model/model_run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "model/problems.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/unicode.h"
 #include "table/csv/record_parser.h"

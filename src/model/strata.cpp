@@ -1,6 +1,6 @@
 #include "model/strata.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "model/value_checks.h"

@@ -1,6 +1,6 @@
 #include "model/structure.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/value_text.h"

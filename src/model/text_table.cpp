@@ -1,6 +1,6 @@
 #include "model/text_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/unicode.h"

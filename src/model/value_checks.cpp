@@ -1,6 +1,6 @@
 #include "model/value_checks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

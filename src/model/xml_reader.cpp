@@ -2,7 +2,7 @@
 
 #define XML_DTD  // declares the bounds on expansion
 #include <expat.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <exception>
 #include <memory>

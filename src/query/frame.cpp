@@ -1,6 +1,6 @@
 #include "query/frame.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/value_text.h"
 #include "table/convert.h"

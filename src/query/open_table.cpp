@@ -1,6 +1,6 @@
 #include "query/open_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

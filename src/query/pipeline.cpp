@@ -7,6 +7,8 @@
 #include <system_error>
 #include <thread>
 
+#include "core/os.h"
+
 namespace pql {
 namespace {
 
@@ -132,7 +134,12 @@ PassReport run_pass(const Source& source, const Pass& pass) {
   {
     std::vector<std::jthread> helpers;
     try {
-      for (std::size_t i = 1; i < count; ++i) helpers.emplace_back([&, i] { run.work(*readers[i], workers[i]); });
+      for (std::size_t i = 1; i < count; ++i) {
+        helpers.emplace_back([&, i] {
+          os::prepare_thread();
+          run.work(*readers[i], workers[i]);
+        });
+      }
     } catch (const std::system_error&) {
       // The threads that did start do all the work.
     }

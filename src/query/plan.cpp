@@ -1,6 +1,6 @@
 #include "query/plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "compile/unknown_types.h"
 #include "core/hash.h"

@@ -1,6 +1,6 @@
 #include "syntax/habits.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <vector>
 

@@ -1,6 +1,6 @@
 #include "syntax/lexer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

@@ -1,7 +1,7 @@
 // A Pratt parser: one loop reads every binary operator, by the levels in operators.h.
 #include "syntax/parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "table/column_type.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"

@@ -1,9 +1,6 @@
 #include "table/encoding.h"
 
-#include <fmt/core.h>
-#include <iconv.h>
-
-#include <cerrno>
+#include <fmt/format.h>
 
 #include "core/hash.h"
 #include "core/text.h"
@@ -13,7 +10,7 @@
 namespace pql {
 namespace {
 
-/// Two DOS code pages that dBase files name and iconv lacks: code page 437, with these characters from byte 0x80 on.
+/// Two DOS code pages that dBase files name and systems lack: code page 437, with these characters from byte 0x80 on.
 struct Variant {
   std::string_view name;
   std::string_view characters;
@@ -29,16 +26,11 @@ constexpr std::pair<std::string_view, std::string_view> aliases[] = {
     {"utf16", "UTF-16"},      {"utf16le", "UTF-16LE"},   {"utf16be", "UTF-16BE"}, {"ansi", "Windows-1252"},
     {"latin1", "ISO-8859-1"}, {"latin9", "ISO-8859-15"}, {"28591", "ISO-8859-1"}, {"sjis", "CP932"},
     {"shiftjis", "CP932"},    {"macroman", "MACINTOSH"}, {"10000", "MACINTOSH"},  {"mazovia", "CP620"},
-    {"kamenicky", "CP895"},
+    {"kamenicky", "CP895"},   {"utf32", "UTF-32"},       {"utf32le", "UTF-32LE"}, {"utf32be", "UTF-32BE"},
 };
 
-std::shared_ptr<void> open_converter(const std::string& name) {
-  const bool is_variant = std::ranges::count(variants_of_437, name, &Variant::name) > 0;
-  // iconv takes an empty name for the locale's encoding, and a // suffix as leave to drop characters.
-  if (name.empty() || is_one_of('/', name)) return {};
-  iconv_t converter = iconv_open("UTF-8", is_variant ? "CP437" : name.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
-  return {converter, iconv_close};
+std::optional<os::CodePage> open_code_page(const std::string& name) {
+  return os::CodePage::open(std::ranges::count(variants_of_437, name, &Variant::name) > 0 ? "CP437" : name);
 }
 
 bool is_cut_character(std::string_view rest) {
@@ -66,34 +58,38 @@ std::string canonical_encoding(std::string_view spelling) {
   return (key.size() == 4 && key.starts_with("125") ? "Windows-" : "CP") + key;
 }
 
-bool Decoder::knows(std::string_view encoding) { return open_converter(canonical_encoding(encoding)) != nullptr; }
+bool Decoder::knows(std::string_view encoding) {
+  const std::string name = canonical_encoding(encoding);
+  return name == "UTF-8" || WideText::named(name) || open_code_page(name);
+}
 
-Decoder::Decoder(std::string_view encoding) : name_(canonical_encoding(encoding)) {
-  if (is_utf8()) return;
-  converter_ = open_converter(name_);
-  if (!converter_) {
+Decoder::Decoder(std::string_view encoding) : name_(canonical_encoding(encoding)), wide_(WideText::named(name_)) {
+  if (is_utf8() || wide_) return;
+  std::optional<os::CodePage> page = open_code_page(name_);
+  if (!page) {
     throw Error(ErrorKind::usage, fmt::format("{} is not an encoding that pql knows", brief_literal(encoding)),
                 "give --encoding a name such as utf-8, utf-16, windows-1252, iso-8859-1 or cp850");
   }
-  tabulate(name_);
+  tabulate(*page);
+  if (table_.empty()) page_ = std::move(page);
 }
 
-// An encoding of one byte a character is decoded through a table, which is several times faster than iconv.
-void Decoder::tabulate(std::string_view name) {
+// An encoding of one byte a character is decoded through a table, which is several times faster than the system.
+void Decoder::tabulate(os::CodePage& page) {
   std::vector<Character> table(256);
   for (std::size_t code = 0; code < table.size(); ++code) {
     const char byte = static_cast<char>(code);
     Bytes out;
-    const Progress progress = convert({&byte, 1}, out);
+    const Progress progress = page.decode({&byte, 1}, out);
     std::string text(out.view());
     // Windows reads the five gaps in 1252 as control characters, so that any bytes can be read.
-    if (progress.is_faulty && name == "Windows-1252") append_character(text, static_cast<char32_t>(code));
+    if (progress.is_faulty && name_ == "Windows-1252") append_character(text, static_cast<char32_t>(code));
     if ((text.empty() && !progress.is_faulty) || text.size() > 3 || (code < 0x80 && text != std::string(1, byte)))
       return;
     std::ranges::copy(text, table[code].begin());
     table[code][3] = static_cast<char>(text.size());
   }
-  if (const auto* variant = std::ranges::find(variants_of_437, name, &Variant::name);
+  if (const auto* variant = std::ranges::find(variants_of_437, name_, &Variant::name);
       variant != std::end(variants_of_437)) {
     std::string_view rest = variant->characters;
     for (std::size_t code = 0x80; !rest.empty(); ++code) {
@@ -106,27 +102,14 @@ void Decoder::tabulate(std::string_view name) {
   table_ = std::move(table);
 }
 
-Decoder::Progress Decoder::convert(std::string_view bytes, Bytes& out) {
-  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = bytes.size() * 4 + 16;
-  char* end = out.room_for(out_left);
-  const bool is_faulty =
-      iconv(converter_.get(), &in, &in_left, &end, &out_left) == static_cast<std::size_t>(-1) && errno != EINVAL;
-  // Some code pages hold a letter back in case an accent follows. UTF-16 must not be reset: it would forget its byte
-  // order.
-  if (!name_.starts_with("UTF")) iconv(converter_.get(), nullptr, nullptr, &end, &out_left);
-  out.extend_to(end);
-  return {bytes.size() - in_left, is_faulty};
-}
-
 Decoder::Progress Decoder::decode(std::string_view bytes, Bytes& out) {
   if (is_utf8()) {
     const std::size_t valid = valid_utf8_prefix(bytes);
     out.append(bytes.substr(0, valid));
     return {valid, valid < bytes.size() && !is_cut_character(bytes.substr(valid))};
   }
-  if (table_.empty()) return convert(bytes, out);
+  if (wide_) return wide_->decode(bytes, out);
+  if (page_) return page_->decode(bytes, out);
   char* end = out.room_for(bytes.size() * 3);
   std::size_t i = 0;
   while (i < bytes.size()) {

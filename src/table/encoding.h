@@ -2,13 +2,14 @@
 #pragma once
 
 #include <array>
-#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "core/buffer.h"
+#include "core/os.h"
 #include "table/source.h"
+#include "table/wide_text.h"
 
 namespace pql {
 
@@ -27,11 +28,7 @@ class Decoder {
   /// Whether bytes below 128 are always ASCII, so that a file can be cut into cells before it is decoded.
   bool can_cut_first() const { return is_utf8() || !table_.empty(); }
 
-  struct Progress {
-    std::size_t used = 0;
-    /// It stopped at a byte that is wrong, rather than at the end or at a character that the end cuts short.
-    bool is_faulty = false;
-  };
+  using Progress = os::CodePage::Progress;
   /// Appends as much as can be decoded.
   Progress decode(std::string_view bytes, Bytes& out);
 
@@ -39,11 +36,12 @@ class Decoder {
   /// Up to three bytes of UTF-8, then their number; 0 for a byte with no meaning.
   using Character = std::array<char, 4>;
 
-  void tabulate(std::string_view name);
-  Progress convert(std::string_view bytes, Bytes& out);
+  void tabulate(os::CodePage& page);
 
   std::string name_;
-  std::shared_ptr<void> converter_;
+  // At most one of these three is in use.
+  std::optional<WideText> wide_;
+  std::optional<os::CodePage> page_;
   std::vector<Character> table_;
 };
 

@@ -1,6 +1,6 @@
 #include "table/input.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/archive/gzip.h"
@@ -32,7 +32,7 @@ Input open_path(const std::string& path, const ReadOptions& options) {
   if (path != "-" && !os::is_stream(path)) {
     input.path = path;
     // An absolute path cannot be taken for a URL, and one that starts so would be a virtual file system of GDAL's.
-    input.gdal_path = os::real_path(path).value_or("");
+    input.gdal_path = os::path_for_libraries(path).value_or("");
     if (input.gdal_path.starts_with("/vsi")) input.gdal_path.insert(0, "/.");
   }
   if (!os::is_directory(path)) {

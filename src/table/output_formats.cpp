@@ -1,5 +1,5 @@
 // The list of the formats that pql writes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/csv/csv_writer.h"

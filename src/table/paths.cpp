@@ -16,11 +16,29 @@ std::string with_extension(std::string_view path, std::string_view extension) {
 }  // namespace
 
 std::string_view without_extension(std::string_view path) {
-  const std::size_t point = path.find_last_of("./");
-  return point != std::string_view::npos && path[point] == '.' ? path.substr(0, point) : path;
+  const std::size_t point = path.rfind('.');
+  return point != std::string_view::npos && point >= os::folder_of(path).size() ? path.substr(0, point) : path;
 }
 
-std::string_view file_name_of(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+std::string_view file_name_of(std::string_view path) { return path.substr(os::folder_of(path).size()); }
+
+std::string path_from(std::string_view folder, std::string_view path) {
+  const std::string whole = os::root_of(path).empty() ? std::string(folder).append(path) : std::string(path);
+  const std::string_view root = os::root_of(whole);
+  const std::size_t first = whole.find_first_of(os::separators());
+  const std::string separator(1, first == std::string::npos ? '/' : whole[first]);
+  std::vector<std::string> names;
+  for (std::string_view rest = std::string_view(whole).substr(root.size()); !rest.empty();) {
+    const std::string_view name = rest.substr(0, rest.find_first_of(os::separators()));
+    rest.remove_prefix(std::min(name.size() + 1, rest.size()));
+    if (name == ".." && !names.empty() && names.back() != "..") {
+      names.pop_back();
+    } else if (!name.empty() && name != ".") {
+      names.emplace_back(name);
+    }
+  }
+  return root.empty() && names.empty() ? "." : std::string(root) + joined(names, separator);
+}
 
 std::string extension_of(std::string_view path) {
   return to_lower(path.substr(std::min(without_extension(path).size() + 1, path.size())));

@@ -1,6 +1,6 @@
 #include "table/title.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/cell.h"

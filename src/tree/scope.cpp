@@ -1,6 +1,6 @@
 #include "tree/scope.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cassert>
 

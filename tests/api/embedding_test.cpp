@@ -133,13 +133,22 @@ TEST(Embedding, EightThreadsShareOneExpression) {
   EXPECT_EQ(results, std::vector(8, run()));
 }
 
+/// Whether the C library now writes numbers as in French.
+bool use_decimal_commas([[maybe_unused]] const Scratch& scratch) {
+#ifdef _WIN32
+  const char* const locale = "French_Canada";
+#else
+  const char* const locale = "commas";
+  const std::filesystem::path folder = std::filesystem::path(scratch.write("empty", "")).parent_path();
+  if (std::system(("localedef -i fr_CA -f ISO-8859-1 " + (folder / locale).string()).c_str()) != 0) return false;
+  setenv("LOCPATH", folder.c_str(), 1);
+#endif
+  return std::setlocale(LC_NUMERIC, locale) != nullptr && std::to_string(0.5) == "0,500000";
+}
+
 TEST(Embedding, TheHostsLocaleIsIgnored) {
   const Scratch scratch;
-  const std::filesystem::path folder = std::filesystem::path(scratch.write("empty", "")).parent_path();
-  ASSERT_EQ(std::system(("localedef -i fr_CA -f ISO-8859-1 " + (folder / "commas").string()).c_str()), 0);
-  setenv("LOCPATH", folder.c_str(), 1);
-  ASSERT_NE(std::setlocale(LC_NUMERIC, "commas"), nullptr);
-  EXPECT_EQ(std::to_string(0.5), "0,500000");
+  ASSERT_TRUE(use_decimal_commas(scratch));
   EXPECT_EQ(evaluate("1.5 + 1").text(), "2.5");
   EXPECT_EQ(evaluate("format('%,.1f', number('1234.5'))").text(), "1,234.5");
   std::setlocale(LC_NUMERIC, "C");

@@ -93,3 +93,12 @@ def test_help_teaches_by_example():
     assert output("--version").startswith("pql 0.")
     for command in ([], ["query"], ["eval"], ["describe"], ["explain"], ["functions"], ["repl"]):
         assert "\n  pql " in output(*command, "--help")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_files_in_utf16_as_powershell_writes_them(encoding):
+    lines = "\ufeff" + "length('é松🌲')\r\n" * 9000 + "1 + 1"
+    answers = output("eval", "--batch", write("many.txt", lines.encode(encoding))).splitlines()
+    assert [json.loads(answer)["value"] for answer in answers] == [3] * 9000 + [2]
+    assert output("eval", "@" + write("one.txt", "\ufeff'松🌲'\r\n".encode(encoding))) == "松🌲\n"
+    assert "not valid UTF-16" in run("eval", "--batch", write("cut.txt", lines.encode(encoding)[:-1]), status=1)[1]

@@ -4,7 +4,7 @@ import random
 import subprocess
 
 import pytest
-from program import PQL, ROOT, STANDS, column, count, failure, output, records, run, write
+from program import COMMAND, ROOT, STANDS, column, count, failure, output, records, run, write
 
 
 def test_where_add_and_select():
@@ -183,7 +183,7 @@ def test_lookup_tables_and_templates():
 
 def test_a_closed_pipe_ends_the_run_quietly():
     write("t.csv", "a\n" + "123456789\n" * 500000)
-    process = subprocess.Popen([PQL, "query", "t.csv"], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = subprocess.Popen([*COMMAND, "query", "t.csv"], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     assert process.stdout.readline() == b"a\n"
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -1,14 +1,11 @@
 """explain, functions and the REPL."""
-import fcntl
 import os
-import pty
-import select
-import struct
-import termios
-import time
-from pathlib import Path
+import subprocess
+from contextlib import contextmanager
 
-from program import PQL, STANDS, failure, output, run, write
+from program import EXE, STANDS, failure, output, run, write
+from terminal import Terminal
+from windows import other_program
 
 
 def squeezed(text):
@@ -36,49 +33,6 @@ def test_functions():
     assert "did you mean substring?" in failure("functions", "substrng")
 
 
-class Terminal:
-    def __init__(self, *arguments, **environment):
-        self.process, self.screen = pty.fork()
-        if self.process == 0:
-            os.execve(
-                PQL,
-                [PQL, *arguments],
-                {**os.environ, "TERM": "xterm", "HOME": os.getcwd(), "NO_COLOR": "", **environment},
-            )
-        fcntl.ioctl(self.screen, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
-        self.unread = b""
-
-    def expect(self, text):
-        """Gives all that was shown up to the text."""
-        deadline = time.time() + 60
-        while text.encode() not in self.unread:
-            assert select.select([self.screen], [], [], max(deadline - time.time(), 0))[0], self.unread
-            self.unread += os.read(self.screen, 65536)
-        shown, self.unread = self.unread.split(text.encode(), 1)
-        return shown.decode() + text
-
-    def is_waiting_for_a_key(self):
-        is_asleep = Path(f"/proc/{self.process}/stat").read_text().split()[2] == "S"
-        return is_asleep and not termios.tcgetattr(self.screen)[3] & termios.ICANON
-
-    def type(self, keys):
-        # Keys typed before the editor has taken the terminal would be handled by the kernel instead, and libedit
-        # misses a Ctrl-C that comes while it is still drawing.
-        deadline = time.time() + 60
-        while not self.is_waiting_for_a_key():
-            assert time.time() < deadline
-            time.sleep(0.01)
-        os.write(self.screen, keys.encode())
-
-    def ask(self, keys, answer):
-        self.expect("pql> ")
-        self.type(keys)
-        return self.expect(answer)
-
-    def status(self):
-        return os.waitstatus_to_exitcode(os.waitpid(self.process, 0)[1])
-
-
 def test_the_repl_shows_the_columns_that_a_condition_reads_in_a_wide_table(tmp_path):
     table = tmp_path / "wide.csv"
     table.write_text(",".join(f"C{i}" for i in range(50)) + "\n" + ",".join(map(str, range(50))) + "\n")
@@ -98,15 +52,22 @@ def test_the_repl_on_a_terminal():
     terminal.ask(":explain AGE > OLD\r", "112")
     terminal.ask("A\t", "AGE  AREA  AU")
     terminal.ask("\x03", "\n")
-    terminal.ask("\x04", "\n")
-    assert terminal.status() == 0
+    terminal.leave("\x04")
 
     terminal = Terminal("repl")
     terminal.ask("\x1b[A", ":explain AGE > OLD")
     terminal.type("\x15'a' + 1\r")
     terminal.expect("'a1'")
-    terminal.ask(":quit\r", "\n")
-    assert terminal.status() == 0
+    terminal.leave(":quit\r")
+
+
+def test_a_line_is_edited_with_the_usual_keys():
+    terminal = Terminal("repl")
+    left, right, delete, backspace = "\x1b[D", "\x1b[C", "\x1b[3~", "\x7f"
+    terminal.ask(f"'松é9{backspace}' + 27{left}{left}{delete}{right}1\r", "'松é71'")
+    terminal.ask("00 * 3 + 5 junk\x17\x014\x05* 2\r", "1210")
+    terminal.ask(" + ".join(["1000"] * 60) + "\x017\r", "130000")
+    terminal.leave("\x04")
 
 
 def test_the_repl_reads_a_pipe_too():
@@ -115,16 +76,36 @@ def test_the_repl_reads_a_pipe_too():
 
 def test_a_terminal_gets_a_table_and_colour():
     assert Terminal("query", STANDS, "--count").expect("12").split() == ["count", "-----", "12"]
-    assert "\x1b[" in Terminal("eval", "1 +").expect("^")
-    assert "\x1b[" not in Terminal("eval", "1 +", NO_COLOR="1").expect("^")
+    for forbidden in ("", "1"):
+        terminal = Terminal("eval", "'é松' +", NO_COLOR=forbidden)
+        assert "'é松' +" in terminal.expect("^") and terminal.has_colour() == (not forbidden)
+
+
+@contextmanager
+def slow_pipe():
+    """Gives the name of a pipe that is read only after a second."""
+    if EXE:
+        with other_program("pipe", r"\\.\pipe\slow") as reader, subprocess.Popen(["wc"], stdin=reader.stdout):
+            yield r"\\.\pipe\slow"
+    else:
+        os.mkfifo("slow")
+        with subprocess.Popen("{ sleep 1.2; wc; } < slow", shell=True):
+            yield "slow"
 
 
 def test_a_terminal_gets_a_progress_bar_after_a_second():
     write("t.csv", "a\n" + "123456789\n" * 600000)
-    os.mkfifo("slow")
-    terminal = Terminal("query", "t.csv", "-o", "slow")
-    with open("slow", "rb") as reader:
-        time.sleep(1.2)
-        reader.read()
-    assert "[#" in terminal.expect("%")
-    assert terminal.status() == 0
+    with slow_pipe() as pipe:
+        terminal = Terminal("query", "t.csv", "-o", pipe)
+        terminal.expect_progress_bar()
+        assert terminal.status() == 0
+
+
+def test_ctrl_c_stops_a_long_run_in_the_repl():
+    terminal = Terminal("repl", write("t.csv", "a\n" + "x\n" * 20000000))
+    terminal.ask("matches(format('%99s', a), '.*y')\r", "\n")
+    terminal.expect_progress_bar()
+    terminal.press("\x03")
+    terminal.expect("note: stopped")
+    terminal.ask(":explain 40 + 2\r", "42")
+    terminal.leave("\x04")

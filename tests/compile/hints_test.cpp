@@ -3,16 +3,16 @@
 namespace pql::test {
 namespace {
 
-const Schema schema{{"AGE", Type::integer()},     {"FLAGS", Type::integer()}, {"AU", Type::number()},
-                    {"SP", Type::string()},       {"OLD", Type::boolean()},   {"NE", Type::integer()},
-                    {"Area (ha)", Type::number()}};
+const Schema stand_columns{{"AGE", Type::integer()},     {"FLAGS", Type::integer()}, {"AU", Type::number()},
+                           {"SP", Type::string()},       {"OLD", Type::boolean()},   {"NE", Type::integer()},
+                           {"Area (ha)", Type::number()}};
 
 TEST(Hints, EachHabitGetsItsSpelling) {
   for (const auto& fields : read_cases("compile/hints.tsv")) {
     SCOPED_TRACE(fields.at(0));
     const bool is_warning = fields.at(1) == "warning";
-    const Diagnostic found = is_warning ? compile(fields[0], schema).warnings().at(0)
-                                        : Diagnostic(error_of([&] { compile(fields[0], schema); }));
+    const Diagnostic found = is_warning ? compile(fields[0], stand_columns).warnings().at(0)
+                                        : Diagnostic(error_of([&] { compile(fields[0], stand_columns); }));
     EXPECT_EQ(is_warning ? name_of(found.severity) : name_of(found.kind), fields[1]);
     EXPECT_EQ(found.source.substr(found.offset, found.length), fields.at(2));
     EXPECT_TRUE(mentions(found.hint, fields.at(3))) << found.hint;
@@ -21,7 +21,7 @@ TEST(Hints, EachHabitGetsItsSpelling) {
 
 TEST(Hints, WhatIsPlainlyMeantGetsNoWarning) {
   for (const char* source : {"AGE / 10", "number(AGE) / FLAGS", "map(AGE, '1,2', 'a,b')", "map(AU, {1, 2}, 'a,b')"}) {
-    EXPECT_TRUE(compile(source, schema).warnings().empty()) << source;
+    EXPECT_TRUE(compile(source, stand_columns).warnings().empty()) << source;
   }
 }
 

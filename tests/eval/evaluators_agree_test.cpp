@@ -1,5 +1,5 @@
 // The row evaluator is the reference. Every faster way must give its values, its missing values and its first error.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "api/columns.h"
 #include "core/access.h"

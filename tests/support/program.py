@@ -11,9 +11,17 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PQL_BUILD", ROOT / "build"))
-PQL = str(BUILD / "pql")
+# The program as it comes out of the zip, if it is the one for Windows that is being tested.
+EXE = os.environ.get("PQL_EXE")
+PQL = EXE or str(BUILD / "pql")
+RUNNER = ["wine"] if EXE else []
+COMMAND = [*RUNNER, PQL]
 STANDS = str(ROOT / "examples" / "stands.csv")
 SANITIZED = bool(os.environ.get("PQL_SANITIZED"))
+
+
+def not_on_windows(lack):
+    return pytest.mark.skipif(bool(EXE), reason=lack)
 
 
 def public(path):
@@ -25,7 +33,7 @@ def public(path):
 
 
 def run(*arguments, stdin=b"", status=0, **more):
-    done = subprocess.run([PQL, *map(str, arguments)], input=stdin, capture_output=True, timeout=300, **more)
+    done = subprocess.run([*COMMAND, *map(str, arguments)], input=stdin, capture_output=True, timeout=300, **more)
     out, err = done.stdout.decode(), done.stderr.decode()
     assert done.returncode == status, err
     return out, err

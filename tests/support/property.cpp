@@ -1,15 +1,12 @@
 #include <rapidcheck.h>
 
-#include <sstream>
-
-#include "core/os.h"
 #include "support/support.h"
 
 namespace pql::test {
 
 void check_property(int cases, const std::function<void()>& property) {
   rc::detail::TestParams parameters;
-  parameters.seed = std::stoull(os::environment_variable("PQL_TEST_SEED").value_or("20261220"));
+  parameters.seed = property_seed();
   parameters.maxSuccess = cases;
   const rc::detail::TestResult result =
       rc::detail::checkTestable([&] { property(); }, rc::detail::TestMetadata(), parameters);

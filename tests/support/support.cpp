@@ -1,8 +1,10 @@
 #include "support/support.h"
 
 #include <fstream>
+#include <random>
 
 #include "core/access.h"
+#include "core/os.h"
 #include "core/text.h"
 #include "core/value_text.h"
 
@@ -10,7 +12,7 @@ namespace pql::test {
 
 std::vector<std::vector<std::string>> read_cases(const std::string& path) {
   std::vector<std::vector<std::string>> cases;
-  std::ifstream lines(PQL_TESTS_DIR "/" + path);
+  std::ifstream lines(PQL_TESTS_DIR "/" + path, std::ios::binary);
   for (std::string line; std::getline(lines, line);) {
     if (line.empty() || line.starts_with('#')) continue;
     const std::vector<std::string_view> fields = split_at(line, '\t');
@@ -39,8 +41,9 @@ std::string repeated(std::string_view text, std::size_t times) {
 }
 
 Scratch::Scratch() {
-  std::string name = std::filesystem::temp_directory_path() / "pql-test-XXXXXX";
-  folder_ = mkdtemp(name.data());
+  do {
+    folder_ = std::filesystem::temp_directory_path() / ("pql-test-" + std::to_string(std::random_device()()));
+  } while (!std::filesystem::create_directory(folder_));
 }
 
 Scratch::~Scratch() {
@@ -52,7 +55,9 @@ std::string Scratch::write(const std::string& name, std::string_view bytes) cons
   std::filesystem::create_directories((folder_ / name).parent_path());
   std::filesystem::remove(folder_ / name);
   std::ofstream(folder_ / name, std::ios::binary) << bytes;
-  return folder_ / name;
+  return (folder_ / name).string();
 }
+
+std::uint64_t property_seed() { return std::stoull(os::environment_variable("PQL_TEST_SEED").value_or("20261220")); }
 
 }  // namespace pql::test

@@ -45,6 +45,7 @@ class Scratch {
 
 // Property tests, run by RapidCheck from a fixed seed. PQL_TEST_SEED gives another.
 
+std::uint64_t property_seed();
 void check_property(int cases, const std::function<void()>& property);
 /// Within a property: a number below `count`, which shrinks toward 0.
 std::size_t pick(std::size_t count);

@@ -1,6 +1,6 @@
 // Whatever the block size, the thread count and the instruction set, a CSV file reads as it does to a reader that takes
 // one character at a time.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/unicode.h"

@@ -1,6 +1,6 @@
 // Rectangles on a grid, nested and touching in any order and winding, have the area that counting squares gives. It
 // must survive every change of format, in blocks of any size.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "pql/arrow.h"
 #include "query/queries.h"

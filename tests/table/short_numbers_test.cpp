@@ -1,6 +1,6 @@
 #include "table/short_numbers.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from maps import convert, projection_of, rows_by_gdal
-from program import column, count, failure, output, records, run, write
+from program import EXE, column, count, failure, output, records, run, write
 from workbooks import archive, workbook
 
 TABLE = "sp,ha\nSB,1.5\nPJ,2\n"
@@ -62,7 +62,9 @@ def test_the_name_of_a_member_is_never_a_path(tmp_path, name):
     with zipfile.ZipFile("work/t.zip", "w") as opened:
         opened.writestr(zipfile.ZipInfo(name.format(tmp_path)), TABLE)
     before = sorted(tmp_path.rglob("*"))
-    assert output("query", "t.zip", cwd="work", env={**os.environ, "TMPDIR": "temporary"}) == TABLE
+    # TMPDIR would also move Wine's own files. tests/windows sets it from within.
+    variables = os.environ if EXE else {**os.environ, "TMPDIR": "temporary"}
+    assert output("query", "t.zip", cwd="work", env=variables) == TABLE
     assert sorted(tmp_path.rglob("*")) == before
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from maps import assert_valid, convert, of_wkt, projection_of, rows_by_gdal, select, snapshot
 from osgeo_utils.samples import validate_gpkg
-from program import ROOT, STANDS, column, count, failure, gdal, output, records, run, write
+from program import EXE, ROOT, STANDS, column, count, failure, gdal, output, records, run, write
 from workbooks import archive, workbook
 
 DRIVERS = {"gdb": ["-f", "OpenFileGDB"], "geojson": [], "fgb": ["-lco", "SPATIAL_INDEX=NO"]}
@@ -125,13 +125,15 @@ def test_nothing_is_fetched():
 
 
 def test_gdal_is_needed_only_for_its_formats():
-    without = {**os.environ, "PQL_GDAL_LIBRARY": "absent.so", "LD_DEBUG": "files"}
+    without = {**os.environ, "PQL_GDAL_LIBRARY": "absent"}
     message = failure("query", plots("gdb"), env=without)
     assert "GDAL is needed to read the file geodatabase t.gdb" in message and "install GDAL" in message
-    del without["PQL_GDAL_LIBRARY"]
-    assert "libgdal" in run("query", "t.gdb", env=without)[1]
+    # Each system's loader then lists the libraries that it loads.
+    traced = {**os.environ, **({"WINEDEBUG": "-all,trace+loaddll"} if EXE else {"LD_DEBUG": "files"})}
+    library = "gdal-" if EXE else "libgdal"
+    assert library in run("query", "t.gdb", env=traced)[1]
     for path in (convert("t.shp"), convert("t.gpkg"), workbook("t.xlsx", S=[["a"], [1]])):
-        assert "libgdal" not in run("query", path, "-o", "out.gpkg", env=without)[1]
+        assert library not in run("query", path, "-o", "out.gpkg", env=traced)[1]
 
 
 def test_parquet_needs_a_gdal_with_its_driver():

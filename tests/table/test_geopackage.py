@@ -9,16 +9,17 @@ from pathlib import Path
 
 import pytest
 from maps import attribute_layers, convert, of_wkt, select, snapshot, sql
-from program import PQL, column, count, dbf, failure, output, records, run, write
+from program import EXE, PQL, column, count, dbf, failure, not_on_windows, output, records, run, write
 
 
 def test_a_geopackage_with_several_layers_lists_them():
-    convert("a #1?.gpkg", "-nln", "first")
-    convert("a #1?.gpkg", "-update", "-nln", "sec`ond", "-where", "age > 100")
-    assert "2 layers: first and sec`ond" in failure("query", "a #1?.gpkg")
-    assert "no layer named 'third'" in failure("query", "a #1?.gpkg", "--layer", "third")
-    assert records("a #1?.gpkg", "--layer", "sec`ond") == [{"name": "parts", "age": 120}]
-    assert column("a #1?.gpkg", "fid", "--layer", "first", "--select", "fid") == [1, 2, 3, 4]
+    path = "a #1%41.gpkg" if EXE else "a #1?.gpkg"  # Windows allows no ? in a name
+    convert(path, "-nln", "first")
+    convert(path, "-update", "-nln", "sec`ond", "-where", "age > 100")
+    assert "2 layers: first and sec`ond" in failure("query", path)
+    assert "no layer named 'third'" in failure("query", path, "--layer", "third")
+    assert records(path, "--layer", "sec`ond") == [{"name": "parts", "age": 120}]
+    assert column(path, "fid", "--layer", "first", "--select", "fid") == [1, 2, 3, 4]
 
 
 def test_a_geopackage_is_left_as_it_was():
@@ -128,6 +129,18 @@ def test_rows_come_in_the_order_of_any_key(table, ids):
     assert output("query", path).split() == ["id,n"] + [f"{key},{i}" for i, key in enumerate(ids)]
 
 
+def test_a_write_ahead_log_is_read_and_its_file_is_not_replaced():
+    writer = sqlite3.connect(attribute_layers("t.gpkg", STANDS + "PRAGMA journal_mode = WAL;", "stands"))
+    writer.executescript("INSERT INTO stands (sp) VALUES ('new')")
+    for suffix in ("", "-wal"):
+        shutil.copy("t.gpkg" + suffix, "é #%41.gpkg" + suffix)
+    assert count("t.gpkg") == count("é #%41.gpkg") == 4
+    assert "is in use" in failure("query", "t.gpkg", "-o", "t.gpkg")
+    assert "is in use" in failure("query", "é #%41.gpkg", "-o", "é #%41.gpkg")
+    writer.close()
+
+
+@not_on_windows("Wine runs as one user, and has no folders that it cannot write")
 def test_a_write_ahead_log_in_a_folder_that_cannot_be_written():
     with tempfile.TemporaryDirectory() as folder:
         program = shutil.copy(PQL, folder)
@@ -135,10 +148,8 @@ def test_a_write_ahead_log_in_a_folder_that_cannot_be_written():
         shutil.copy("t.gpkg", folder)
         write(f"{folder}/t.gpkg-wal", "")
         writer.executescript("INSERT INTO stands (sp) VALUES ('new')")
-        assert count("t.gpkg") == 4
         shutil.copy("t.gpkg", f"{folder}/busy.gpkg")
         shutil.copy("t.gpkg-wal", f"{folder}/busy.gpkg-wal")
-        assert "is in use" in failure("query", "t.gpkg", "-o", "t.gpkg")
         writer.close()
         os.chmod(folder, 0o555)
         nobody = {"user": 65534} if os.geteuid() == 0 else {}
@@ -151,14 +162,16 @@ def test_a_write_ahead_log_in_a_folder_that_cannot_be_written():
 
 
 def bytes_read(*arguments):
-    """The kernel adds a child's count to its parent's once it has been waited for."""
+    """Beyond what it takes to start. The kernel adds a child's count to its parent's once it has been waited for."""
 
     def total():
         return int(Path("/proc/self/io").read_text().split()[1])
 
-    before = total()
+    first = total()
+    output("--version")
+    second = total()
     output(*arguments)
-    return total() - before
+    return (total() - second) - (second - first)
 
 
 @pytest.mark.parametrize("more", [[], ["--where", "age > 5", "--format", "json"]])

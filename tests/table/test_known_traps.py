@@ -5,7 +5,7 @@ api/embedding_test.cpp.
 """
 import os
 
-from program import column, count, dbf, failure, features, output, records, run, write
+from program import EXE, column, count, dbf, failure, features, output, records, run, write
 
 
 def test_codes_keep_their_zeros():
@@ -82,7 +82,10 @@ def test_or_with_a_missing_side():
 
 
 def test_five_thousand_terms():
-    assert count(write("t.csv", "id\n5000\n5001\n"), "--where", " or ".join(f"id={i + 1}" for i in range(5000))) == 1
+    condition = " or ".join(f"id={i + 1}" for i in range(5000))
+    if EXE:  # a command line on Windows holds at most 32,767 characters
+        condition = "@" + write("condition.pql", condition)
+    assert count(write("t.csv", "id\n5000\n5001\n"), "--where", condition) == 1
 
 
 def test_a_name_with_blanks_and_brackets():

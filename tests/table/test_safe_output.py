@@ -1,5 +1,6 @@
 """A run that does not finish leaves the old file whole, and nothing else."""
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -7,7 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-from program import PQL, failure, output, write
+from program import COMMAND, EXE, failure, not_on_windows, output, write
 
 
 @pytest.fixture(params=["out.csv", "out.dbf", "out.gpkg"])
@@ -25,6 +26,8 @@ def test_an_error_on_the_last_row(target):
 def test_a_disk_that_fills(target):
     def allow_little():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000))
+        if EXE:  # pql.exe knows nothing of this signal
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 
     assert "cannot write" in failure("query", "in.csv", "-o", target, preexec_fn=allow_little)
 
@@ -33,7 +36,7 @@ def test_a_disk_that_fills(target):
 def test_a_signal(target, stop):
     slow = "x=matches(format('%" + "9000s', b), '(?:\\s|x)*\\s*y')"
     process = subprocess.Popen(
-        [PQL, "query", "in.csv", "--add", slow, "-o", target],
+        [*COMMAND, "query", "in.csv", "--add", slow, "-o", target],
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
@@ -42,18 +45,23 @@ def test_a_signal(target, stop):
             files = [os.readlink(link) for link in Path(f"/proc/{process.pid}/fd").iterdir()]
         except FileNotFoundError:  # one was closed meanwhile
             return False
-        return any(file.startswith(os.getcwd()) and file.endswith("(deleted)") for file in files)
+        return any(file.startswith(os.getcwd()) and re.search(r"\(deleted\)$|/\.pql-", file) for file in files)
 
     while not is_writing():
         assert process.poll() is None
         time.sleep(0.005)
     process.send_signal(stop)
-    assert process.wait() == -stop
+    control_c_exit = 0xC000013A & 0xFF
+    assert process.wait() == (control_c_exit if EXE and stop == signal.SIGINT else -stop)
+    # Wine's server closes the files of a process a moment after it has died.
+    deadline = time.time() + 10
+    while EXE and len(os.listdir()) > 2 and time.time() < deadline:
+        time.sleep(0.01)
 
 
 def test_a_full_device_is_reported():
     with open("/dev/full", "w") as full:
-        done = subprocess.run([PQL, "query", write("in.csv", "a\n1\n")], stdout=full, stderr=subprocess.PIPE)
+        done = subprocess.run([*COMMAND, "query", write("in.csv", "a\n1\n")], stdout=full, stderr=subprocess.PIPE)
     assert done.returncode == 1 and b"No space left" in done.stderr
 
 
@@ -62,11 +70,17 @@ def test_the_output_may_be_the_input_and_keeps_its_links_and_permissions():
     os.symlink("real.csv", "link.csv")
     output("query", "link.csv", "--where", "a > 1", "-o", "link.csv")
     assert Path("real.csv").read_text() == "a\n2\n" and os.path.islink("link.csv")
-    assert os.stat("real.csv").st_mode & 0o777 == 0o600
+    # Wine's permissions do not tell the owner from the group, nor reading from executing.
+    assert os.stat("real.csv").st_mode & (0o607 if EXE else 0o777) == 0o600
+
+
+@not_on_windows("Windows has no path for standard output")
+def test_standard_output_by_its_path():
+    assert output("query", write("in.csv", "a\n1\n"), "-o", "/dev/stdout") == "a\n1\n"
 
 
 def test_places_that_cannot_be_replaced():
     write("in.csv", "a\n1\n")
-    assert output("query", "in.csv", "-o", "/dev/stdout") == "a\n1\n"
+    assert output("query", "in.csv", "-o", "NUL" if EXE else "/dev/null") == "" and os.listdir() == ["in.csv"]
     assert "cannot write nowhere/out.csv" in failure("query", "in.csv", "-o", "nowhere/out.csv")
     assert "folder" in failure("query", "in.csv", "-o", ".")

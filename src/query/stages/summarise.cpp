@@ -1,5 +1,5 @@
 // Each block is summarised on its own and then merged in order, so a sum's additions are the same for any thread count.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "query/stages/stages.h"

@@ -18,9 +18,10 @@ class Unzipper {
   Unzipper(const os::File& file, const std::string& name) : file_(file), size_(file.size()), name_(name) {
     zlib_filefunc64_def calls{
         .zopen64_file = [](voidpf self, const void*, int) { return self; },
-        .zread_file = [](voidpf self, voidpf, void* bytes, uLong size) -> uLong {
-          return of(self).read({static_cast<char*>(bytes), size});
-        },
+        .zread_file =
+            [](voidpf self, voidpf, void* bytes, uLong size) {
+              return static_cast<uLong>(of(self).read({static_cast<char*>(bytes), size}));
+            },
         .ztell64_file = [](voidpf self, voidpf) -> ZPOS64_T { return of(self).position_; },
         .zseek64_file = [](voidpf self, voidpf, ZPOS64_T offset, int origin) { return of(self).seek(offset, origin); },
         .zclose_file = [](voidpf, voidpf) { return 0; },
@@ -99,10 +100,11 @@ ZipArchive::ZipArchive(std::shared_ptr<os::File> file, std::string name)
   for (std::uint64_t i = 0; i < archive.number_entry; ++i) {
     unz_file_info64 info{};
     unz64_file_pos position{};
-    const bool is_sound = (i == 0 ? unzGoToFirstFile(zip.handle()) : unzGoToNextFile(zip.handle())) == UNZ_OK &&
-                          unzGetCurrentFileInfo64(zip.handle(), &info, raw_name.data(), raw_name.size(), nullptr, 0,
-                                                  nullptr, 0) == UNZ_OK &&
-                          unzGetFilePos64(zip.handle(), &position) == UNZ_OK;
+    const bool is_sound =
+        (i == 0 ? unzGoToFirstFile(zip.handle()) : unzGoToNextFile(zip.handle())) == UNZ_OK &&
+        unzGetCurrentFileInfo64(zip.handle(), &info, raw_name.data(), static_cast<uLong>(raw_name.size()), nullptr, 0,
+                                nullptr, 0) == UNZ_OK &&
+        unzGetFilePos64(zip.handle(), &position) == UNZ_OK;
     zip.require(is_sound, fmt::format("entry {} in its list of members cannot be read", i + 1));
     total_bytes += std::min<std::uint64_t>(info.uncompressed_size, UINT64_MAX - total_bytes);
     Member member{member_name(raw_name.substr(0, info.size_filename)),

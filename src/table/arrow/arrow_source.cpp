@@ -1,6 +1,6 @@
 #include "table/arrow/arrow_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 #include <numeric>

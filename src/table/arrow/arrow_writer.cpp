@@ -1,6 +1,6 @@
 #include "table/arrow/arrow_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <cfloat>

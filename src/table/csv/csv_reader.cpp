@@ -1,6 +1,6 @@
 #include "table/csv/csv_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #include "table/csv/csv_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/unicode.h"

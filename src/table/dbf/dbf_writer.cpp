@@ -5,7 +5,7 @@
 //   the needs of each field; [the shapes]
 #include "table/dbf/dbf_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 

@@ -1,6 +1,6 @@
 #include "table/dbf/field_design.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

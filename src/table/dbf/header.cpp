@@ -1,6 +1,6 @@
 #include "table/dbf/header.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

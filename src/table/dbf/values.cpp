@@ -1,6 +1,6 @@
 #include "table/dbf/values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/hash.h"
 #include "core/number_text.h"

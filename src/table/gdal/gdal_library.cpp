@@ -1,6 +1,6 @@
 #include "table/gdal/gdal_library.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
@@ -10,7 +10,9 @@ namespace pql {
 namespace {
 
 constexpr const char* installing_hint =
-    "install GDAL 3.6 or later (on Debian, apt install gdal-bin), or name its library in PQL_GDAL_LIBRARY";
+    "install GDAL 3.6 or later (on Debian, apt install gdal-bin; on Windows it comes with QGIS), or name its library "
+    "in "
+    "PQL_GDAL_LIBRARY";
 
 constexpr std::pair<const char*, const char*> thread_options[] = {
     // FlatGeobuf goes through GDAL's general Arrow code, since pql is tested only with that.
@@ -18,21 +20,34 @@ constexpr std::pair<const char*, const char*> thread_options[] = {
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
 };
 
+/// The newest release comes first.
+std::vector<std::string> library_names() {
+  const bool is_windows = os::SharedLibrary::extension() == ".dll";
+  std::vector<std::string> names{is_windows ? "gdal.dll" : "libgdal.so"};
+  for (int release = 21; release >= 6; --release) {
+    // The interface of GDAL 3.6 has the number 32, and each release since adds one.
+    const int number = release + 26;
+    if (is_windows) {
+      names.push_back(fmt::format("gdal3{:02}.dll", release));  // QGIS and OSGeo4W
+      names.push_back(fmt::format("libgdal-{}.dll", number));   // MSYS2
+    } else {
+      names.push_back(fmt::format("libgdal.so.{}", number));
+    }
+  }
+  return names;
+}
+
 os::SharedLibrary open_library(const std::string& purpose) {
-  const std::string named = os::environment_variable("PQL_GDAL_LIBRARY").value_or("");
-  std::vector<std::string> candidates{named};
-  if (named.empty()) {
-    // The library of GDAL 3.6 has the number 32, and each release since adds one.
-    for (int number = 48; number >= 32; --number) candidates.push_back(fmt::format("libgdal.so.{}", number));
-    candidates.front() = "libgdal.so";
+  std::string named = os::environment_variable("PQL_GDAL_LIBRARY").value_or("");
+  // cmd keeps the quotes of set NAME="value".
+  if (named.size() > 1 && named.starts_with('"') && named.ends_with('"')) named = named.substr(1, named.size() - 2);
+  std::string reason;
+  for (const std::string& name : named.empty() ? library_names() : std::vector{named}) {
+    if (const std::optional<os::SharedLibrary> library = os::SharedLibrary::open(name, reason)) return *library;
   }
-  for (const std::string& name : candidates) {
-    if (const std::optional<os::SharedLibrary> library = os::SharedLibrary::open(name)) return *library;
-  }
-  throw Error(ErrorKind::data,
-              fmt::format("GDAL is needed to {}, and {}", purpose,
-                          named.empty() ? "it is not installed" : fmt::format("{} cannot be loaded", named)),
-              installing_hint);
+  std::string fault = named.empty() ? "it is not installed" : named + " cannot be loaded";
+  if (!reason.empty()) fault = "its library cannot be loaded: " + reason;
+  throw Error(ErrorKind::data, fmt::format("GDAL is needed to {}, and {}", purpose, fault), installing_hint);
 }
 
 }  // namespace
@@ -55,7 +70,9 @@ GdalScope::GdalScope(const Gdal& gdal) : gdal_(gdal) {
     constexpr int warning = 2;
     GdalScope& scope = *static_cast<GdalScope*>(Gdal::load("").error_handler_data());
     if (severity > warning && std::exchange(scope.has_just_refused_, false)) return;
-    std::optional<std::string>& first = severity > warning ? scope.first_failure : scope.first_warning;
+    std::optional<std::string>& first = severity <= warning                               ? scope.first_warning
+                                        : std::string_view(message).starts_with("PROJ: ") ? scope.first_proj_failure
+                                                                                          : scope.first_failure;
     if (severity >= warning && !first) first = message;
   };
   const auto refuse = [](const char* url, Gdal::Names, void*, void*, void*, void*, void* self) {

@@ -80,6 +80,8 @@ class GdalScope {
 
   std::optional<std::string> first_failure;
   std::optional<std::string> first_warning;
+  /// From PROJ, the library that looks up coordinate systems. The rows can be read without it.
+  std::optional<std::string> first_proj_failure;
 
  private:
   const Gdal& gdal_;

@@ -1,6 +1,6 @@
 #include "table/gdal/gdal_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"
@@ -44,6 +44,12 @@ class GdalSource final : public ArrowSource {
       add_geometry({.type = wkb_type_of(gdal_.geometry_type(layer_)), .system = read_system()});
     if (scope.first_warning)
       notes.push_back(remark(Severity::warning, fmt::format("in reading {}: {}", name, *scope.first_warning)));
+    if (scope.first_proj_failure) {
+      notes.push_back(
+          remark(Severity::warning,
+                 fmt::format("GDAL cannot look up the coordinate system of {}: {}", name, *scope.first_proj_failure),
+                 "if PROJ cannot find its proj.db, set PROJ_DATA to the folder of the one that came with this GDAL"));
+    }
   }
 
   Feed start_feed(std::span<const std::size_t> wanted) const override {

@@ -5,7 +5,7 @@
 //   the others:  box part-count point-count part-starts [part-types] points [z-range zs] [m-range ms]
 #include "table/geometry/shape_record.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfloat>
 

@@ -1,6 +1,6 @@
 #include "table/gpkg/database.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/source.h"
@@ -45,10 +45,8 @@ Database Database::for_reading(os::File& file, const std::string& name) {
 }
 
 Database Database::for_reading_with_journal(const std::string& path) {
-  std::string uri = "file://";
-  for (const char c : os::real_path(path).value_or(path))
-    uri += is_one_of(c, "%?#") ? fmt::format("%{:02X}", c) : std::string(1, c);
-  Database database(uri + "?mode=ro", SQLITE_OPEN_READONLY, nullptr, reading_lead(path));
+  // An absolute path cannot be taken for a URI.
+  Database database(os::path_for_libraries(path).value_or(path), SQLITE_OPEN_READONLY, nullptr, reading_lead(path));
   sqlite3_busy_timeout(database.connection_.get(), 2000);
   const std::string journal = pending_changes(path).value_or(path + "-wal");
   try {

@@ -1,6 +1,6 @@
 #include "table/gpkg/file_vfs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

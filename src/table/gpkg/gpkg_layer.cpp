@@ -1,6 +1,6 @@
 #include "table/gpkg/gpkg_layer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"

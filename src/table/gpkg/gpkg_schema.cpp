@@ -1,6 +1,6 @@
 #include "table/gpkg/gpkg_schema.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/unicode.h"

@@ -2,7 +2,7 @@
 // ids with huge gaps, or for a file that another program is changing; one statement then gives all the rows in turn.
 #include "table/gpkg/gpkg_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfloat>
 

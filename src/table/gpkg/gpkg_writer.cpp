@@ -2,7 +2,7 @@
 // and then rows. A row is its cells, each a CellTag and a value, and then the bounding box of its geometry.
 #include "table/gpkg/gpkg_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfloat>
 
@@ -75,8 +75,8 @@ class GpkgWriter final : public Writer {
   explicit GpkgWriter(const WriterSetup& setup)
       : setup_(setup),
         source_(setup.source),
-        file_(setup.output.path),
-        database_(begin(file_.file(), setup)),
+        file_(checked_path(setup)),
+        database_(begin(file_.file(), setup.output.path)),
         schema_(database_, setup, layer_name_for(setup.output.path)),
         insert_(database_, schema_.insert_sql()),
         has_nan_(setup.fields.size()) {}
@@ -136,7 +136,7 @@ class GpkgWriter final : public Writer {
   }
 
  private:
-  static Database begin(os::File& file, const WriterSetup& setup) {
+  static const std::string& checked_path(const WriterSetup& setup) {
     const std::string& path = setup.output.path;
     if (setup.fields.size() > most_fields) {
       throw Error(ErrorKind::limit,
@@ -144,6 +144,10 @@ class GpkgWriter final : public Writer {
                   "choose some with --select");
     }
     check_may_replace(path, layer_name_for(path), setup.source);
+    return path;
+  }
+
+  static Database begin(os::File& file, const std::string& path) {
     Database database = Database::for_writing(file, path);
     database.execute("BEGIN");
     return database;

@@ -7,7 +7,7 @@
 //   _rowid   each key, and the leaf that holds it
 #include "table/gpkg/spatial_index.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "table/packing.h"
 

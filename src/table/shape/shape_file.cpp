@@ -1,6 +1,6 @@
 #include "table/shape/shape_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/geometry/shape_record.h"

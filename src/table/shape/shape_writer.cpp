@@ -2,7 +2,7 @@
 // place.
 #include "table/shape/shape_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "table/packing.h"
 #include "table/shape/shape_file.h"

@@ -4,7 +4,7 @@
 //     <table-cell value-type="percentage" value="0.4" number-columns-repeated="3"><p>40%</p></table-cell>
 #include "table/sheet/ods_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

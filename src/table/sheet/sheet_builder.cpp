@@ -1,6 +1,6 @@
 #include "table/sheet/sheet_builder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.h"
 #include "table/archive/expansion.h"

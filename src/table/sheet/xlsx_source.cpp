@@ -5,7 +5,7 @@
 // A2 is the first shared string. B2 is a number, which is a date if style 1 shows it as one.
 #include "table/sheet/xlsx_source.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

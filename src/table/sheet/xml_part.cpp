@@ -1,7 +1,7 @@
 #include "table/sheet/xml_part.h"
 
 #include <expat.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <exception>
 

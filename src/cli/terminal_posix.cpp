@@ -1,8 +1,6 @@
-#include "cli/terminal.h"
-
-#include <dlfcn.h>
+// terminal.h on Linux.
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -11,9 +9,9 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
-#include <memory>
 #include <system_error>
 
+#include "cli/terminal.h"
 #include "pql/error.h"
 
 namespace pql::cli {
@@ -28,24 +26,28 @@ Error system_error(std::string_view action) {
   return {ErrorKind::data, fmt::format("cannot {}: {}", action, std::generic_category().message(errno))};
 }
 
-/// Whether a call that failed should be made again. Another program may have left the stream non-blocking.
-bool wait_to_retry(int descriptor, short event) {
+/// Whether a write that failed should be made again. Another program may have left the stream non-blocking.
+bool wait_to_retry(int descriptor) {
   if (errno != EAGAIN) return errno == EINTR;
-  pollfd wanted{descriptor, event, 0};
+  pollfd wanted{descriptor, POLLOUT, 0};
   ::poll(&wanted, 1, -1);
   return true;
 }
 
 }  // namespace
 
-void prepare_streams() {
+std::vector<std::string> start_process(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  // Opened the wrong way round, so that using the stream still fails.
+  // The next file to be opened would take the place of a closed stream. The stand-in is opened the wrong way round, so
+  // that using the stream still fails.
   for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
   }
+  return {argv + 1, argv + argc};
 }
+
+std::vector<std::string> expand_wildcards(const std::string& word) { return {word}; }
 
 void write_to(Stream stream, std::string_view bytes) {
   while (!bytes.empty()) {
@@ -54,7 +56,7 @@ void write_to(Stream stream, std::string_view bytes) {
       bytes.remove_prefix(static_cast<std::size_t>(count));
     } else if (errno == EPIPE) {
       throw OutputClosed{};
-    } else if (!wait_to_retry(descriptor_of(stream), POLLOUT)) {
+    } else if (!wait_to_retry(descriptor_of(stream))) {
       throw system_error(stream == Stream::output ? "write standard output" : "write standard error");
     }
   }
@@ -67,18 +69,6 @@ std::size_t terminal_width() {
   return ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 ? window.ws_col : 0;
 }
 
-void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take) {
-  const int descriptor = path == "-" ? ::dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const std::string action = "read " + (path == "-" ? "standard input" : path);
-  if (descriptor < 0) throw system_error(action);
-  const std::unique_ptr<const int, void (*)(const int*)> closer(&descriptor, [](const int* open) { ::close(*open); });
-  std::string piece(1 << 16, '\0');
-  while (const ssize_t count = ::read(descriptor, piece.data(), piece.size())) {
-    if (count > 0) take({piece.data(), static_cast<std::size_t>(count)});
-    if (count < 0 && !wait_to_retry(descriptor, POLLIN)) throw system_error(action);
-  }
-}
-
 bool file_exists(const std::string& path) { return ::access(path.c_str(), F_OK) == 0; }
 
 std::optional<std::string> environment_variable(const char* name) {
@@ -86,15 +76,7 @@ std::optional<std::string> environment_variable(const char* name) {
   return {};
 }
 
-void* line_editor_function(const char* name) {
-  for (const char* library : {"libedit.so.2", "libedit.so.0"}) {
-    void* const handle = ::dlopen(library, RTLD_LAZY);
-    void* const function = handle != nullptr ? ::dlsym(handle, name) : nullptr;
-    if (function != nullptr) return function;
-  }
-  throw Error(ErrorKind::usage, fmt::format("cannot load {} from the library libedit.so.2", name),
-              "install the package that has that library");
-}
+std::optional<std::string> home_folder() { return environment_variable("HOME"); }
 
 InterruptWatch::InterruptWatch() {
   struct sigaction note {};

@@ -1,0 +1,25 @@
+# Takes the system's static libraries, under the names that Dependencies.cmake gives the shared ones.
+find_package(Threads REQUIRED)
+add_link_options(-static-libstdc++ -static-libgcc)
+
+function(pql_static_library target)
+  add_library(${target} INTERFACE IMPORTED)
+  foreach(name ${ARGN})
+    find_library(PQL_ARCHIVE_${name} lib${name}.a REQUIRED)
+    target_link_libraries(${target} INTERFACE ${PQL_ARCHIVE_${name}})
+  endforeach()
+endfunction()
+
+pql_static_library(PkgConfig::PQL_PCRE2 pcre2-8)
+pql_static_library(PkgConfig::PQL_UTF8PROC utf8proc)
+pql_static_library(PkgConfig::PQL_SQLITE sqlite3)
+pql_static_library(PkgConfig::PQL_EXPAT expat)
+pql_static_library(PkgConfig::PQL_ZIP minizip z)
+find_path(PQL_MINIZIP_INCLUDE unzip.h PATH_SUFFIXES minizip REQUIRED)
+target_include_directories(PkgConfig::PQL_ZIP INTERFACE ${PQL_MINIZIP_INCLUDE})
+pql_static_library(pql_libedit edit tinfo bsd md)
+target_compile_definitions(pql_libedit INTERFACE PQL_LINKS_LIBEDIT)
+
+# Debian has fmt only as a shared library, but its headers hold all of its code.
+pql_static_library(fmt::fmt)
+target_compile_definitions(fmt::fmt INTERFACE FMT_HEADER_ONLY)

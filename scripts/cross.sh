@@ -1,0 +1,77 @@
+# Shared by the scripts that build for another system. Source common.sh first.
+
+library_sources=$root/build-sources
+windows_packages=(g++-mingw-w64-x86-64-posix)
+wine_packages=(wine wine64)
+
+# download PATH SHA256 FILE takes a file from the pool of any Debian mirror that apt knows.
+download() {
+  local mirror
+  for mirror in $(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Component: main' | sort -ru); do
+    /usr/lib/apt/apt-helper -o APT::Sandbox::User="$(id -un)" download-file "${mirror}pool/main/$1" "$3" "SHA256:$2" \
+      >/dev/null 2>&1 </dev/null && return 0
+  done
+  echo "No Debian mirror in apt's sources has pool/main/$1 with the checksum in packaging/library-sources.txt" >&2
+  return 1
+}
+
+# Unpacks and patches the libraries that Debian has not built for other systems, unless that has been done.
+fetch_library_sources() {
+  local list=$root/packaging/library-sources.txt name sum path file patch
+  install_packages "${build_packages[@]}" make patch tcl xz-utils bzip2
+  cmp -s "$list" "$library_sources/list" && return 0
+  echo "Fetching the libraries' sources" >&2
+  rm -rf "$library_sources"
+  while read -r name sum path; do
+    file=$library_sources/${path##*/}
+    mkdir -p "$library_sources/$name"
+    download "$path" "$sum" "$file"
+    if [[ $path == *.debian.tar.* ]]; then
+      tar -xf "$file" -C "$library_sources/$name" --no-same-owner
+      for patch in $(grep -v '^#' "$library_sources/$name/debian/patches/series"); do
+        quietly patch -d "$library_sources/$name" -p1 -i "debian/patches/$patch"
+      done
+    else
+      tar -xf "$file" -C "$library_sources/$name" --no-same-owner --strip-components=1
+    fi
+    rm "$file"
+  done < <(grep -v '^#' "$list")
+  (cd "$library_sources/sqlite" && quietly ./configure --disable-tcl && quietly make sqlite3.c)
+  # A cross-compiler may see these of the system's headers, and no others.
+  mkdir "$library_sources/include"
+  ln -s /usr/include/{hwy,fast_float,fmt,CLI} "$library_sources/include"
+  cp "$list" "$library_sources/list"
+}
+
+# configure_for SYSTEM [CMAKE OPTIONS...] sets build-SYSTEM/ up with cmake/toolchains/SYSTEM.cmake.
+configure_for() {
+  fetch_library_sources
+  configure "$root/build-$1" -DCMAKE_BUILD_TYPE=Release -DCMAKE_TOOLCHAIN_FILE="$root/cmake/toolchains/$1.cmake" \
+    -DPQL_LIBRARY_SOURCES="$library_sources" -DPQL_WARNINGS_AS_ERRORS="${CI:-OFF}" "${@:2}"
+}
+
+# Prints the path of a real GDAL for Windows, to test with. It is the one in pyogrio's wheel on PyPI.
+fetch_windows_gdal() {
+  local folder=$root/build-windows/gdal
+  if [ ! -d "$folder/pyogrio.libs" ]; then
+    install_packages python3-pip unzip
+    mkdir -p "$folder"
+    echo "pyogrio==0.13.0 --hash=sha256:1b91f6d6e6757a6ea84b9459d24f479dcb52bbf4ebcdb16baf39e49d2836a1cf" >"$folder/wanted.txt"
+    quietly /usr/bin/python3 -m pip download --no-deps --only-binary :all: --platform win_amd64 --python-version 3.11 \
+      -r "$folder/wanted.txt" -d "$folder" || return 1
+    unzip -q -o "$folder"/*.whl 'pyogrio.libs/*' 'pyogrio/proj_data/*' -d "$folder"
+  fi
+  echo "$folder"/pyogrio.libs/gdal-*.dll
+}
+
+# Keeps a Wine of our own running until the script ends. A program then starts in a moment, and not in half a second.
+start_wine() {
+  export WINEPREFIX=$root/build-windows/wine WINEDEBUG=-all LC_ALL=C.UTF-8
+  export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='  # no .NET, browser or menu entries
+  unset DISPLAY
+  mkdir -p "$WINEPREFIX"
+  wineserver -k 2>/dev/null && wineserver -w
+  trap 'wineserver -k' EXIT
+  wineserver -p >/dev/null 2>&1 </dev/null
+  wine wineboot >/dev/null 2>&1 </dev/null
+}

@@ -1,0 +1,23 @@
+#include "core/number_text.h"
+
+#include <cmath>
+
+#include "support/support.h"
+
+namespace pql::test {
+namespace {
+
+TEST(NumberText, TheQuickAndTheGeneralWayGiveTheSameDigits) {
+  check_property(3000, [] {
+    const double digits =
+        static_cast<double>(pick(1'000'000'000)) * static_cast<double>(1 + pick(2) * pick(1'000'000'000));
+    const double value = digits / 1e9 * std::pow(10, static_cast<int>(pick(24)) - 12);
+    if (value < 1e-6 || value >= 1e21) return;
+    const Decimal general(value);
+    require_equal(general.fixed(std::max(general.places(), 1)), cell_number(value), "a positive number");
+    require_equal("-" + cell_number(value), cell_number(-value), "a negative number");
+  });
+}
+
+}  // namespace
+}  // namespace pql::test
