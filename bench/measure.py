@@ -41,6 +41,8 @@ class Bench:
         self.build = build
         self.home = home
         self.program = build / "pql"
+        # What runs the program, if it is for another system.
+        self.runner: list[Word] = []
         self.output = home / "data" / "output.csv"
         self.threads = len(os.sched_getaffinity(0))
         self.best_forms: dict[tuple[str, str, Path], str] = {}
@@ -58,7 +60,7 @@ class Bench:
     def pql(self, path: Path, arguments: Sequence[Word], environment: Optional[dict[str, str]] = None) -> Sample:
         """The whole process is timed. The answer is the last column of what it prints."""
         self.output.unlink(missing_ok=True)
-        sample, text = run([self.program, "query", path, *arguments], environment)
+        sample, text = run([*self.runner, self.program, "query", path, *arguments], environment)
         sample.answer = [float(line.split(",")[-1]) for line in text.splitlines()[1:]]
         return sample
 

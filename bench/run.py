@@ -14,6 +14,7 @@ from typing import Callable, Iterator, Optional
 from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading, print_row, race, require_agreement
 from maps import compare_maps
 from measure import Bench, Sample, Word, run
+from windows import compare_windows
 
 ROWS = 5_000_000
 
@@ -275,6 +276,7 @@ def main() -> None:
         "scaling": show_scaling,
         "floors": show_floors,
         "kernels": show_kernels,
+        "windows": compare_windows,
     }
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
@@ -287,7 +289,7 @@ def main() -> None:
     if not set(arguments.names) <= set(names):
         parser.error("the names are " + ", ".join(names))
     bench = Bench(arguments.build, arguments.home)
-    wanted = arguments.names or names
+    wanted = arguments.names or [name for name in names if name != "windows"]
     if arguments.against:
         return compare_builds(bench, Bench(arguments.against, arguments.home), wanted, arguments.rounds)
     chosen = [workload for workload in workloads(bench) if workload.name in wanted]

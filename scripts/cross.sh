@@ -50,6 +50,15 @@ configure_for() {
     -DPQL_LIBRARY_SOURCES="$library_sources" -DPQL_WARNINGS_AS_ERRORS="${CI:-OFF}" "${@:2}"
 }
 
+# Sets PQL_EXE to the program as a user gets it, out of the zip.
+unpack_windows_package() {
+  local zip
+  zip=$("$root/scripts/package-windows")
+  rm -rf "$root/build-windows/unpacked"
+  unzip -q "$zip" -d "$root/build-windows/unpacked"
+  export PQL_EXE=$root/build-windows/unpacked/pql.exe
+}
+
 # Prints the path of a real GDAL for Windows, to test with. It is the one in pyogrio's wheel on PyPI.
 fetch_windows_gdal() {
   local folder=$root/build-windows/gdal

@@ -59,7 +59,7 @@ class Evaluator {
     if (!quick.is_missing()) [[likely]]
       return Value(quick);
     Value plain = evaluate_plainly(row, position);
-    return {std::move(plain)};  // moved, so that the result's own address is not taken
+    return static_cast<Value&&>(plain);  // moved, so that the result's own address is not taken
   }
   /// The same values for many rows at once. An Error is that of the first row that fails.
   Column evaluate(const Batch& batch);

@@ -31,7 +31,8 @@ def same_on_both(*arguments):
         ("dbf/bc-vri/vri.dbf", ["--where", "not (PROJ_AGE_1 >= 80)", "--count"], "\n174\n"),
         ("dbf/bc-vri/vri.dbf", ["--where", "isnull(PROJ_AGE_1)", "--count"], "\n18\n"),
         ("dbf/bc-vri/vri.dbf", ["--by", "SPECIES_CD", "--count"], "\nHW,159\n"),
-        ("dbf/ws3-tsa24/stands.shp", ["--where", "theme1 = 1 and age >= 80", "--count", "--sum", "area"], "130,1010.96657"),
+        ("dbf/ws3-tsa24/stands.shp", ["--where", "theme1 = 1 and age >= 80", "--count"], "\n130\n"),
+        ("dbf/ws3-tsa24/stands.shp", ["--where", "theme1 = 1 and age >= 80", "--sum", "area"], "\n1010.966571"),
         ("dbf/sf/nc.dbf", ["--sum", "BIR74", "--sum", "SID74"], "329962.0,667.0"),
         ("gpkg/sf/nc.gpkg", ["--sum", "BIR74", "--sum", "SID74", "--sum", "area()"], "329962.0,667.0"),
     ],
@@ -76,7 +77,8 @@ def test_conformance_cases():
 
 def test_powers_and_logarithms_differ_at_most_in_the_last_digit():
     chance = random.Random(1)
-    rows = [(chance.uniform(0.5, 3), chance.choice([chance.randint(-300, 300), chance.uniform(-9, 9)])) for _ in range(30000)]
+    exponents = [chance.choice([chance.randint(-300, 300), chance.uniform(-9, 9)]) for _ in range(30000)]
+    rows = [(chance.uniform(0.5, 3), exponent) for exponent in exponents]
     rows += [(10.0, -100), (1.000000001, 10**9), (-1.04, 101), (-1.04, 100)]
     write("t.csv", "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in rows))
     for expression, function in [
@@ -89,7 +91,8 @@ def test_powers_and_logarithms_differ_at_most_in_the_last_digit():
 
 
 SINGLE_BYTE = [
-    *(f"cp{number}" for number in (437, 620, 737, 850, 852, 857, 860, 861, 863, 865, 866, 874, 895, *range(1250, 1259))),
+    *(f"cp{number}" for number in (437, 620, 737, 850, 852, 857, 860, 861, 863, 865, 866, 874, 895)),
+    *(f"cp{number}" for number in range(1250, 1259)),
     *(f"iso-8859-{number}" for number in (1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 15)),
     *("macintosh", "mac-cyrillic", "mac-centraleurope", "koi8-r", "koi8-u", "ascii"),
 ]
