@@ -13,6 +13,7 @@
 namespace pql::cli {
 namespace {
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name that is being declared
 #ifdef PQL_LINKS_LIBEDIT
 #define PQL_LIBEDIT_FUNCTION(name) decltype(::name)* name = &::name
 #else
@@ -29,6 +30,7 @@ void* load_function(const char* name) {
               "install the package that has that library");
 }
 #endif
+// NOLINTEND(bugprone-macro-parentheses)
 
 struct Libedit {
   PQL_LIBEDIT_FUNCTION(el_init);
