@@ -66,6 +66,17 @@ char* write_sign(char* out, double value) {
 
 /// For a size from 1e-4 to 1e15, which fmt writes without an exponent, and faster than Shortest would.
 char* write_ordinary(char* out, double value) {
+  // Most numbers have few decimals. No two numbers of up to 15 digits are the same double, so if these read back they
+  // are the shortest.
+  const double size = std::abs(value);
+  const auto millionths = static_cast<std::int64_t>(std::min(size, 1e9) * 1e6 + 0.25);
+  if (static_cast<double>(millionths) / 1e6 == size) {
+    char* const point = write_integer(write_sign(out, value), millionths / 1'000'000);
+    char* end = write_integer(point, 1'000'000 + millionths % 1'000'000);
+    *point = '.';
+    while (end > point + 2 && end[-1] == '0') --end;
+    return end;
+  }
   const auto whole = static_cast<std::int64_t>(value);
   if (static_cast<double>(whole) == value) return put(write_integer(out, whole), ".0");
   return fmt::format_to(out, FMT_COMPILE("{}"), value);

@@ -11,7 +11,8 @@ TEST(NumberText, TheQuickAndTheGeneralWayGiveTheSameDigits) {
   check_property(3000, [] {
     const double digits =
         static_cast<double>(pick(1'000'000'000)) * static_cast<double>(1 + pick(2) * pick(1'000'000'000));
-    const double value = digits / 1e9 * std::pow(10, static_cast<int>(pick(24)) - 12);
+    double value = digits / 1e9 * std::pow(10, static_cast<int>(pick(24)) - 12);
+    if (pick(2) == 0) value = std::round(value * 1e4) / 1e4;
     if (value < 1e-6 || value >= 1e21) return;
     const Decimal general(value);
     require_equal(general.fixed(std::max(general.places(), 1)), cell_number(value), "a positive number");

@@ -73,10 +73,9 @@ RecordParser::Status RecordParser::next(CsvRecord& record) {
 }
 
 std::int64_t count_line_ends(std::string_view text) {
-  std::int64_t count = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    count += text[i] == '\r' || (text[i] == '\n' && (i == 0 || text[i - 1] != '\r')) ? 1 : 0;
-  }
+  std::int64_t count = std::ranges::count(text, '\n');
+  for (std::size_t at = 0; (at = text.find('\r', at)) != std::string_view::npos;)
+    count += text.substr(++at, 1) == "\n" ? 0 : 1;
   return count;
 }
 
