@@ -34,13 +34,12 @@ wchar_t meaning_of(const KEY_EVENT_RECORD& key) {
   }
 }
 
-/// While one lives, every key comes at once and unseen, Ctrl-C too.
+/// While one lives, every key comes at once and unseen. The console keeps its own shortcuts, such as Ctrl-V.
 class Keyboard {
  public:
   Keyboard() {
     ::GetConsoleMode(input_, &mode_);
-    ::SetConsoleMode(input_, mode_ & ~DWORD{ENABLE_LINE_INPUT | ENABLE_ECHO_INPUT | ENABLE_PROCESSED_INPUT |
-                                            ENABLE_VIRTUAL_TERMINAL_INPUT});
+    ::SetConsoleMode(input_, mode_ & ~DWORD{ENABLE_LINE_INPUT | ENABLE_ECHO_INPUT | ENABLE_VIRTUAL_TERMINAL_INPUT});
   }
   Keyboard(const Keyboard&) = delete;
   Keyboard& operator=(const Keyboard&) = delete;
@@ -49,7 +48,6 @@ class Keyboard {
   /// 0 when the console has gone.
   wchar_t next_key() {
     while (repeats_ == 0 || key_ == 0) {
-      // Under Wine, Ctrl-C is a signal even now.
       while (::WaitForSingleObject(input_, 50) == WAIT_TIMEOUT) {
         if (InterruptWatch::was_interrupted()) return control('C');
       }

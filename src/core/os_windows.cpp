@@ -39,6 +39,7 @@ struct File::Native {
   std::uint64_t end = 0;
   /// Where a replacement waits.
   std::wstring temporary_path;
+  bool is_on_server = false;
 
   std::atomic<bool> is_being_read = false;
   std::mutex mutex;
@@ -71,6 +72,18 @@ Error failure(std::string_view action, std::string_view name, DWORD code = ::Get
 
 // Files
 
+/// Windows takes `con.csv` and `nul.csv` for devices, which nobody means by them.
+bool is_reserved_name(const std::string& path) {
+  return native_path(path).starts_with(win32::device_prefix) && root_of(path).size() <= 3 &&
+         is_one_of('.', std::string_view(path).substr(folder_of(path).size()));
+}
+
+void refuse_reserved_name(std::string_view action, const std::string& path) {
+  if (!is_reserved_name(path)) return;
+  throw Error(ErrorKind::data, fmt::format("cannot {} {}: Windows keeps that name for a device", action, path),
+              "choose a name other than CON, NUL, AUX, PRN, COM1 and the like");
+}
+
 struct Identity {
   DWORD volume = 0;
   DWORD index_high = 0;
@@ -96,7 +109,7 @@ std::optional<Identity> identity_of(const Handle& handle) {
 
 /// Only to ask about a file or a folder, which no lock forbids. To open a pipe would use up its connection.
 Handle open_for_facts(const std::string& path) {
-  if (is_stream(path)) return {};
+  if (native_path(path).starts_with(win32::device_prefix)) return {};
   return win32::open_file(native_path(path), FILE_READ_ATTRIBUTES, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS);
 }
 
@@ -165,9 +178,10 @@ std::size_t read_console(HANDLE console, std::span<char> buffer) {
   return typed.starts_with(L'\x1A') ? 0 : win32::utf8(typed).copy(buffer.data(), buffer.size());
 }
 
+// Samba would hide a name that starts with a point, and keep the file hidden once it is renamed.
 std::wstring unused_name_in(std::string_view folder) {
   static std::atomic<unsigned> count = 0;
-  return native_path(fmt::format("{}.pql-{}-{}", folder, ::GetCurrentProcessId(), count++));
+  return native_path(fmt::format("{}~pql-{}-{}.tmp", folder, ::GetCurrentProcessId(), count++));
 }
 
 std::shared_ptr<File::Native> create_in(std::string_view folder, DWORD flags, std::string_view purpose) {
@@ -354,6 +368,7 @@ File File::open(const std::string& path) {
       throw failure("read", "standard input");
     return {std::make_shared<Native>(Handle(copy)), "standard input"};
   }
+  refuse_reserved_name("read", path);
   Handle handle = win32::open_file(native_path(path), GENERIC_READ);
   if (handle) return {std::make_shared<Native>(std::move(handle)), path};
   const DWORD code = ::GetLastError();
@@ -447,9 +462,11 @@ Replacement::Replacement(const std::string& path) : target_(real_path(path).valu
   if (path.find_first_of("*?\"<>|:", root_of(path).size()) != std::string::npos) {
     throw Error(ErrorKind::data, fmt::format("cannot write {}: Windows allows none of * ? \" < > | : in a name", path));
   }
+  refuse_reserved_name("write", path);
   // The user hears of a locked file before the work, and not only after it.
   claim(target_, FILE_WRITE_DATA, "write", path);
   file_.native_ = create_in(folder_of(target_), FILE_ATTRIBUTE_NORMAL, path);
+  file_.native_->is_on_server = final_path_of(file_.native_->handle.get()).starts_with(win32::long_network_prefix);
   mark_for_deletion(file_.native_->handle, true);
 }
 
@@ -460,6 +477,11 @@ void Replacement::commit(std::span<Replacement* const> files, std::span<const st
   std::vector<Handle> stale_files;
   for (Replacement* file : files)
     old_files.push_back(claim(file->target_, FILE_WRITE_DATA, "write", file->file_.name_));
+  for (Replacement* file : files) {
+    // A server may report a full disk only now.
+    if (file->file_.native_->is_on_server && ::FlushFileBuffers(file->file_.native_->handle.get()) == 0)
+      throw failure("write", file->file_.name_);
+  }
   for (const std::string& path : stale) stale_files.push_back(claim(path, 0, "remove the outdated", path));
   for (std::size_t i = 0; i < files.size(); ++i) {
     const File& file = files[i]->file_;
@@ -510,7 +532,7 @@ std::uint64_t size_of(const std::string& path) { return size_of_handle(open_for_
 std::vector<std::string> list_folder(const std::string& path) { return win32::list_folder(path); }
 
 bool is_stream(const std::string& path) {
-  return same_word(path, "CONOUT$") || native_path(path).starts_with(win32::device_prefix);
+  return same_word(path, "CONOUT$") || (native_path(path).starts_with(win32::device_prefix) && !is_reserved_name(path));
 }
 
 bool is_same_file(const std::string& a, const std::string& b) {
@@ -523,6 +545,7 @@ std::optional<std::string> real_path(const std::string& path) {
   if (!file) return {};
   std::wstring real = final_path_of(file.get());
   if (real.empty()) real = native_path(path);
+  if (real.ends_with(L'\\') && !real.ends_with(L":\\")) real.pop_back();
   if (real.starts_with(win32::long_network_prefix))
     return "\\\\" + win32::utf8(real.substr(win32::long_network_prefix.size()));
   return win32::utf8(real.substr(real.find(L':') == 5 ? win32::long_prefix.size() : 0));

@@ -57,9 +57,10 @@ std::string as_path(std::string_view name) {
     unsigned char byte = 0;
     const bool is_escape = name[i] == '%' && i + 2 < name.size() &&
                            std::from_chars(&name[i + 1], &name[i + 3], byte, 16).ptr == &name[i + 3] && byte != 0;
-    path += is_escape ? static_cast<char>(byte) : name[i] == '\\' ? '/' : name[i];
+    path += is_escape ? static_cast<char>(byte) : name[i];
     i += is_escape ? 2 : 0;
   }
+  std::ranges::replace(path, '\\', '/');
   // The URL of C:/a is file:///C:/a.
   return path.starts_with('/') && has_drive(path.substr(1)) ? path.substr(1) : path;
 }

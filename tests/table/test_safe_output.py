@@ -45,7 +45,7 @@ def test_a_signal(target, stop):
             files = [os.readlink(link) for link in Path(f"/proc/{process.pid}/fd").iterdir()]
         except FileNotFoundError:  # one was closed meanwhile
             return False
-        return any(file.startswith(os.getcwd()) and re.search(r"\(deleted\)$|/\.pql-", file) for file in files)
+        return any(file.startswith(os.getcwd()) and re.search(r"\(deleted\)$|/~pql-", file) for file in files)
 
     while not is_writing():
         assert process.poll() is None

@@ -36,7 +36,7 @@ def test_tables_are_read_and_written_in_any_folder(folder, spell):
         run("query", spell(target), "--limit", 2, "-o", spell(target))
         assert count(spell(target)) == 2
     assert "résumé 林" in gdal("ogrinfo", "-q", target)
-    assert not [name for name in os.listdir(folder) if name.startswith(".")]
+    assert not [name for name in os.listdir(folder) if name.startswith("~")]
     assert output("eval", "@" + spell(write(f"{folder}/règle.pql", "'松' + 1"))) == "松1\n"
 
 
@@ -44,6 +44,8 @@ def test_tables_are_read_and_written_in_any_folder(folder, spell):
 def test_gdal_and_models_are_read_in_any_folder(folder):
     shutil.copytree(MODEL, folder)
     assert count(windows_path(convert(f"{folder}/林.geojson"))) == 4
+    gdal("ogr2ogr", "-f", "OpenFileGDB", "t.gdb", write("t.csv", "a\n1\n"))
+    assert count(windows_path(shutil.move("t.gdb", folder)) + "\\") == 1
     here = [windows_path(f"{folder}/{name}") for name in ("forestmodel.xml", "fragments.csv")]
     assert output("model", "strata", *here) == output("model", "strata", MODEL / "forestmodel.xml", here[1])
 
@@ -54,7 +56,9 @@ def test_other_spellings_of_a_path():
         assert count(path) == 1
     assert "leave out the \\ before the closing quote" in failure("query", 'my forest.gdb" --count')
     assert "Windows allows none of" in failure("query", STANDS, "-o", "out:1.csv")
-    assert os.listdir() == ["in.v2"]
+    for name in ("nul.csv", "con.shp", "in.v2\\AUX.csv"):
+        assert "Windows keeps that name for a device" in failure("query", convert("in.v2/t.shp"), "-o", name)
+    assert sorted(os.listdir()) == ["in.v2", "source"]
 
 
 def test_a_network_share(server):
@@ -79,7 +83,7 @@ def test_what_a_model_may_include(server):
     for name in (windows_path("m2/part.xml"), "..\\m2\\part.xml"):
         assert "outside the model's folder" in "".join(run("model", "check", model_including(name), status=1))
         assert "0 errors, 0 warnings" in run("model", "check", "m/m.xml", "--allow", "M2\\")[0]
-    for name in ("Q:\\models\\part.xml", "\\\\files\\forest\\part.xml"):
+    for name in ("Q:\\models\\part.xml", "%5C%5Cfiles%5Cforest%5Cpart.xml", "\\\\files\\forest\\part.xml"):
         assert "not on this machine" in "".join(run("model", "check", model_including(name)))
     assert "0 errors, 0 warnings" in run("model", "check", "m/m.xml", "--allow", "\\\\files\\forest")[0]
 
@@ -125,7 +129,7 @@ def test_gdal_is_found_on_the_path_but_not_in_the_current_folder():
     convert("t.geojson")
     write("gdal.dll", "not a library")
     query = "pql query t.geojson --count"
-    assert "it is not installed" in in_cmd("set PQL_GDAL_LIBRARY=", "set PATH=.;%PATH%", query)
+    assert "its library was not found" in in_cmd("set PQL_GDAL_LIBRARY=", "set PATH=.;%PATH%", query)
     assert in_cmd("set PQL_GDAL_LIBRARY=", f"set PATH={windows_path('bin')};%PATH%", query) == "count\n4\n"
     assert in_cmd('set PQL_GDAL_LIBRARY="bin\\gdal312.dll"', query) == "count\n4\n"
     assert "not a library for 64-bit Windows" in in_cmd("set PQL_GDAL_LIBRARY=.\\gdal.dll", query)

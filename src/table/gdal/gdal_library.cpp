@@ -10,9 +10,8 @@ namespace pql {
 namespace {
 
 constexpr const char* installing_hint =
-    "install GDAL 3.6 or later (on Debian, apt install gdal-bin; on Windows it comes with QGIS), or name its library "
-    "in "
-    "PQL_GDAL_LIBRARY";
+    "install GDAL 3.6 or later (on Debian, apt install gdal-bin), or name its library in PQL_GDAL_LIBRARY; on Windows, "
+    "QGIS has it as bin\\gdal3NN.dll";
 
 constexpr std::pair<const char*, const char*> thread_options[] = {
     // FlatGeobuf goes through GDAL's general Arrow code, since pql is tested only with that.
@@ -45,7 +44,8 @@ os::SharedLibrary open_library(const std::string& purpose) {
   for (const std::string& name : named.empty() ? library_names() : std::vector{named}) {
     if (const std::optional<os::SharedLibrary> library = os::SharedLibrary::open(name, reason)) return *library;
   }
-  std::string fault = named.empty() ? "it is not installed" : named + " cannot be loaded";
+  std::string fault = named.empty() ? "its library was not found" : named + " cannot be loaded";
+  if (!named.empty() && os::is_directory(named)) reason = named + " is a folder, and not the library's own file";
   if (!reason.empty()) fault = "its library cannot be loaded: " + reason;
   throw Error(ErrorKind::data, fmt::format("GDAL is needed to {}, and {}", purpose, fault), installing_hint);
 }
