@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <pcre2.h>
 
+#include <mutex>
+
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
@@ -17,10 +19,9 @@ using Owned = std::unique_ptr<T, void (*)(T*)>;
 
 /// What PCRE2 needs for matching, made once for each evaluator.
 struct Scratch {
-  Scratch(const Limits& limits, std::size_t groups)
+  explicit Scratch(std::size_t groups)
       : data(pcre2_match_data_create(static_cast<std::uint32_t>(groups + 1), nullptr), pcre2_match_data_free) {
     if (!data || !settings) throw std::bad_alloc();
-    pcre2_set_match_limit(settings.get(), limits.regex_steps);
     pcre2_set_heap_limit(settings.get(), most_memory >> 10);
     pcre2_jit_stack_assign(settings.get(), nullptr, stack.get());
   }
@@ -35,7 +36,7 @@ struct Scratch {
 Scratch& scratch_for(Context& context, std::size_t groups) {
   const auto* scratch = static_cast<const Scratch*>(context.regex_scratch.get());
   if (scratch == nullptr || pcre2_get_ovector_count(scratch->data.get()) <= groups) {
-    context.regex_scratch = std::make_shared<Scratch>(context.limits, std::max<std::size_t>(groups, 15));
+    context.regex_scratch = std::make_shared<Scratch>(std::max<std::size_t>(groups, 15));
   }
   return *static_cast<Scratch*>(context.regex_scratch.get());
 }
@@ -48,7 +49,70 @@ std::string error_text(int code) {
   return reinterpret_cast<const char*>(text);
 }
 
+class Code {
+ public:
+  /// `pattern` is the user's, for a message.
+  Code(std::string_view source, std::string_view pattern, bool as_machine_code = true) {
+    const Owned<pcre2_compile_context> settings(pcre2_compile_context_create(nullptr), pcre2_compile_context_free);
+    // With any other setting, no match could start between a carriage return and a line feed.
+    pcre2_set_newline(settings.get(), PCRE2_NEWLINE_LF);
+    int fault = 0;
+    PCRE2_SIZE position = 0;
+    code_.reset(pcre2_compile(units(source), source.size(), PCRE2_UTF | PCRE2_NEVER_BACKSLASH_C, &fault, &position,
+                              settings.get()));
+    if (!code_) fail_on_regex(pattern, error_text(fault));
+    is_machine_code_ = as_machine_code && pcre2_jit_compile(code_.get(), PCRE2_JIT_COMPLETE) == 0;
+  }
+
+  const pcre2_code* get() const { return code_.get(); }
+
+  int match(const Scratch& scratch, std::string_view text, std::size_t from, std::uint64_t steps) const {
+    pcre2_set_match_limit(scratch.settings.get(),
+                          static_cast<std::uint32_t>(std::min<std::uint64_t>(steps, UINT32_MAX)));
+    const auto run = is_machine_code_ ? pcre2_jit_match : pcre2_match;
+    return run(code_.get(), units(text), text.size(), from, PCRE2_NO_UTF_CHECK, scratch.data.get(),
+               scratch.settings.get());
+  }
+
+ private:
+  Owned<pcre2_code> code_{nullptr, pcre2_code_free};
+  bool is_machine_code_ = false;
+};
+
 }  // namespace
+
+/// PCRE2 counts its steps anew at each position that it tries. So each position first gets only its share of the limit.
+/// If one needs more, the search runs again as a single attempt that skips ahead by itself, and so has a single count.
+class Regex::Search {
+ public:
+  Search(std::string source, std::string_view pattern, bool whole)
+      : source_(std::move(source)), is_whole_(whole), code_(whole ? "\\A(?:" + source_ + ")\\z" : source_, pattern) {}
+
+  const pcre2_code* code() const { return code_.get(); }
+
+  int match(const Scratch& scratch, std::string_view text, std::size_t from, std::uint64_t steps,
+            std::string_view pattern) const {
+    if (is_whole_) return code_.match(scratch, text, from, steps);
+    constexpr std::uint64_t least_share = 100;
+    const std::uint64_t positions = text.size() - from + 1;
+    const int result = code_.match(scratch, text, from, std::min(steps, std::max(steps / positions, least_share)));
+    if (result != PCRE2_ERROR_MATCHLIMIT) return result;
+    return single_attempt(pattern).match(scratch, text, from, steps + positions);
+  }
+
+ private:
+  const Code& single_attempt(std::string_view pattern) const {
+    const std::lock_guard lock(mutex_);
+    if (!single_attempt_) single_attempt_ = std::make_unique<const Code>("\\G(?s:.*?)\\K(?:" + source_ + ")", pattern);
+    return *single_attempt_;
+  }
+
+  std::string source_;
+  bool is_whole_;
+  Code code_;
+  mutable std::mutex mutex_;
+  mutable std::unique_ptr<const Code> single_attempt_;
+};
 
 std::string_view Match::group(std::size_t number) const {
   const std::size_t begin = bounds_[2 * number];
@@ -57,31 +121,21 @@ std::string_view Match::group(std::size_t number) const {
 
 Regex::Regex(std::string_view pattern, bool whole) : pattern_(pattern) {
   const std::string translated = translate_java_regex(pattern);
-  const Owned<pcre2_compile_context> settings(pcre2_compile_context_create(nullptr), pcre2_compile_context_free);
-  pcre2_set_newline(settings.get(), PCRE2_NEWLINE_ANY);
-  const auto compile = [&](std::string_view source) {
-    int fault = 0;
-    PCRE2_SIZE position = 0;
-    pcre2_code* code = pcre2_compile(units(source), source.size(), PCRE2_UTF | PCRE2_NEVER_BACKSLASH_C, &fault,
-                                     &position, settings.get());
-    if (code == nullptr) fail_on_regex(pattern, error_text(fault));
-    code_ = std::shared_ptr<pcre2_code>(code, pcre2_code_free);
-    return code;
-  };
   // The pattern is compiled alone first, so that a stray ) cannot pair with the bracket put around it.
-  pcre2_code* code = compile(translated);
-  if (whole) code = compile("\\A(?:" + translated + ")\\z");
-  is_compiled_to_machine_code_ = pcre2_jit_compile(code, PCRE2_JIT_COMPLETE) == 0;
+  if (whole) std::ignore = Code(translated, pattern, false);
+  search_ = later_search_ = std::make_shared<const Search>(translated, pattern, whole);
+  if (pattern.find("\\G") != std::string_view::npos)
+    later_search_ = std::make_shared<const Search>(translate_java_regex(pattern, false), pattern, whole);
   std::uint32_t groups = 0;
-  pcre2_pattern_info(code, PCRE2_INFO_CAPTURECOUNT, &groups);
+  pcre2_pattern_info(search_->code(), PCRE2_INFO_CAPTURECOUNT, &groups);
   groups_ = groups;
 }
 
-std::optional<Match> Regex::find(Context& context, std::string_view text, std::size_t from) const {
+std::optional<Match> Regex::find(Context& context, std::string_view text, std::size_t from,
+                                 bool starts_at_last_match) const {
   const Scratch& scratch = scratch_for(context, groups_);
-  const auto match = is_compiled_to_machine_code_ ? pcre2_jit_match : pcre2_match;
-  const int result = match(static_cast<const pcre2_code*>(code_.get()), units(text), text.size(), from,
-                           PCRE2_NO_UTF_CHECK, scratch.data.get(), scratch.settings.get());
+  const Search& search = starts_at_last_match ? *search_ : *later_search_;
+  const int result = search.match(scratch, text, from, context.limits.regex_steps, pattern_);
   if (result == PCRE2_ERROR_NOMATCH) return {};
   if (result < 0) {
     throw Error(ErrorKind::limit,
@@ -104,8 +158,7 @@ std::size_t Regex::checked_group(std::int64_t number) const {
 }
 
 std::size_t Regex::named_group(std::string_view name) const {
-  const int number =
-      pcre2_substring_number_from_name(static_cast<const pcre2_code*>(code_.get()), units(std::string(name)));
+  const int number = pcre2_substring_number_from_name(search_->code(), units(std::string(name)));
   if (number < 0) fail(fmt::format("there is no group named {} in {}", brief_literal(name), brief_literal(pattern_)));
   return static_cast<std::size_t>(number);
 }

@@ -31,14 +31,16 @@ class Regex {
   explicit Regex(std::string_view pattern) : Regex(pattern, false) {}
 
   /// The first match that starts at or after byte `from`. Too much effort is a `limit` error.
-  std::optional<Match> find(Context& context, std::string_view text, std::size_t from = 0) const;
+  std::optional<Match> find(Context& context, std::string_view text, std::size_t from = 0,
+                            bool starts_at_last_match = true) const;
 
   /// Each match in turn, as Java's `Matcher.find` gives them.
   template <class Visit>
   void for_each_match(Context& context, std::string_view text, Visit visit) const {
-    for (std::size_t from = 0; from <= text.size();) {
-      const std::optional<Match> match = find(context, text, from);
+    for (std::size_t from = 0, last_end = 0; from <= text.size();) {
+      const std::optional<Match> match = find(context, text, from, from == last_end);
       if (!match) return;
+      last_end = match->end();
       from = match->end() > match->begin() ? match->end() : after_character(text, match->end());
       visit(*match);
     }
@@ -55,10 +57,13 @@ class Regex {
  private:
   static std::size_t after_character(std::string_view text, std::size_t position);
 
+  class Search;
+
   std::string pattern_;
-  std::shared_ptr<void> code_;
+  std::shared_ptr<const Search> search_;
+  /// The same, unless the pattern has `\G`.
+  std::shared_ptr<const Search> later_search_;
   std::size_t groups_ = 0;
-  bool is_compiled_to_machine_code_ = false;
 };
 
 /// Matches only a whole text.

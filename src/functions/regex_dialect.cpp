@@ -2,11 +2,13 @@
 //  - Java's classes nest and intersect. Such a class becomes alternatives and look-aheads over plain classes.
 //  - Java spells code points, octal codes and several properties in its own way.
 //  - Java's (?i) is for ASCII letters only, unless (?u) is on too.
+//  - Java has its own set of line ends, for `.`, `^` and `$`.
 //  - PCRE2 has verbs, recursion and escapes that are errors in Java.
 #include "functions/regex_dialect.h"
 
 #include <fmt/format.h>
 
+#include <array>
 #include <charconv>
 #include <optional>
 #include <utility>
@@ -30,6 +32,33 @@ constexpr Property ascii_properties[] = {
     {"Alnum", "alnum"}, {"Punct", "punct"}, {"Graph", "graph"},  {"Print", "print"}, {"Blank", "blank"},
     {"Cntrl", "cntrl"}, {"Space", "space"}, {"XDigit", "xdigit"}};
 
+constexpr std::string_view general_categories =
+    "L Lu Ll Lt Lm Lo LC M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po S Sm Sc Sk So Z Zs Zl Zp C Cc Cf Co Cs Cn";
+
+/// What follows `Is`, in lower case and without `_`, and PCRE2's name for it.
+constexpr std::pair<std::string_view, std::string_view> unicode_properties[] = {{"letter", "L"},
+                                                                                {"digit", "Nd"},
+                                                                                {"punct", "P"},
+                                                                                {"punctuation", "P"},
+                                                                                {"control", "Cc"},
+                                                                                {"cntrl", "Cc"},
+                                                                                {"alpha", "Alphabetic"},
+                                                                                {"alphabetic", "Alphabetic"},
+                                                                                {"lower", "Lowercase"},
+                                                                                {"lowercase", "Lowercase"},
+                                                                                {"upper", "Uppercase"},
+                                                                                {"uppercase", "Uppercase"},
+                                                                                {"titlecase", "Lt"},
+                                                                                {"space", "White_Space"},
+                                                                                {"whitespace", "White_Space"},
+                                                                                {"ideographic", "Ideographic"}};
+
+// A carriage return and a line feed are one line end, and nothing anchors between them.
+constexpr std::string_view not_line_end = R"([^\n\r\x{85}\x{2028}\x{2029}])";
+constexpr std::string_view at_line_start = R"((?:(?:\A|(?<=[\n\x{85}\x{2028}\x{2029}])|(?<=\r)(?!\n))(?!\z)))";
+constexpr std::string_view at_line_end = R"((?:(?=[\r\x{85}\x{2028}\x{2029}]|(?<!\r)\n|\z)))";
+constexpr std::string_view at_last_line_end = R"((?:(?=(?:\r\n|(?<!\r)\n|[\r\x{85}\x{2028}\x{2029}])?\z)))";
+
 /// One character, or an escape that stands for a set of them.
 struct Atom {
   std::optional<char32_t> character;
@@ -43,7 +72,8 @@ Atom literal(char32_t character) {
 
 class Translator {
  public:
-  explicit Translator(std::string_view pattern) : pattern_(pattern) {}
+  Translator(std::string_view pattern, bool starts_at_last_match)
+      : pattern_(pattern), starts_at_last_match_(starts_at_last_match) {}
 
   std::string translate() {
     std::string out;
@@ -59,7 +89,13 @@ class Translator {
         out += ')';
       } else if (accept("{")) {
         out += bounds();
-      } else if (is_one_of(pattern_[at_], ".*+?|^$")) {
+      } else if (accept(".")) {
+        out += modes_.back().dot_matches_all ? "(?s:.)" : not_line_end;
+      } else if (accept("^")) {
+        out += modes_.back().has_lines ? at_line_start : "(?:\\A)";
+      } else if (accept("$")) {
+        out += modes_.back().has_lines ? at_line_end : at_last_line_end;
+      } else if (is_one_of(pattern_[at_], "*+?|")) {
         out += pattern_[at_++];
       } else if (const std::optional<Atom> atom = next_atom()) {
         out += outside_class(*atom);
@@ -75,6 +111,8 @@ class Translator {
     bool ignores_case = false;
     bool unicode_case = false;
     bool has_comments = false;
+    bool has_lines = false;
+    bool dot_matches_all = false;
   };
 
   bool accept(std::string_view text) {
@@ -115,6 +153,13 @@ class Translator {
     return fmt::format("{{{}}}", counts);
   }
 
+  std::string_view group_name() {
+    const std::string_view name = take_until('>');
+    if (!std::ranges::all_of(name, [](char c) { return is_ascii_letter(c) || is_digit(c); }))
+      refuse("the name of a group has only letters and digits");
+    return name;
+  }
+
   std::string open_group() {
     if (accept("*")) refuse("there is nothing to repeat before *");
     modes_.push_back(modes_.back());
@@ -122,7 +167,7 @@ class Translator {
     for (const std::string_view kind : {"=", "!", ">", "<=", "<!"}) {
       if (accept(kind)) return fmt::format("(?{}", kind);
     }
-    if (accept("<")) return fmt::format("(?<{}>", take_until('>'));
+    if (accept("<")) return fmt::format("(?<{}>", group_name());
     std::string flags;
     for (bool on = true; at_ < pattern_.size() && !is_one_of(pattern_[at_], ":)"); ++at_) {
       const char flag = pattern_[at_];
@@ -131,6 +176,8 @@ class Translator {
       if (flag == 'i') modes_.back().ignores_case = on;
       if (flag == 'u') modes_.back().unicode_case = on;
       if (flag == 'x') modes_.back().has_comments = on;
+      if (flag == 'm') modes_.back().has_lines = on;
+      if (flag == 's') modes_.back().dot_matches_all = on;
       if (flag != 'u' && flag != 'x') flags += flag;
     }
     if (accept(":")) return fmt::format("(?{}:", flags);
@@ -164,9 +211,30 @@ class Translator {
     std::string_view name = accept("{") ? take_until('}') : pattern_.substr(at_++, 1);
     const auto* ascii = std::ranges::find(ascii_properties, name, &Property::java);
     if (ascii != std::end(ascii_properties)) return {{}, fmt::format("[:{}{}:]", negated ? "^" : "", ascii->posix)};
-    if (name.starts_with("Is")) name.remove_prefix(2);
-    if (name == "Letter") name = "L";
-    return {{}, fmt::format("\\{}{{{}}}", negated ? 'P' : 'p', name)};
+    std::string property = unicode_property(name);
+    const bool is_of_one_case = contains(std::array{"Lu", "Ll", "Lt"}, property);
+    if (property == "LC" || (is_of_one_case && modes_.back().ignores_case)) property = "L&";
+    if (modes_.back().ignores_case && (property == "Lowercase" || property == "Uppercase")) property = "Cased";
+    return {{}, fmt::format("\\{}{{{}}}", negated ? 'P' : 'p', property)};
+  }
+
+  /// PCRE2's name for it.
+  std::string unicode_property(std::string_view name) const {
+    const auto take_prefix = [&](std::string_view prefix) {
+      const bool has_it = name.starts_with(prefix);
+      if (has_it) name.remove_prefix(prefix.size());
+      return has_it;
+    };
+    if (take_prefix("sc=") || take_prefix("script=")) return "sc=" + std::string(name);
+    const bool has_is = !take_prefix("gc=") && !take_prefix("general_category=") && take_prefix("Is");
+    if (contains(split_at(general_categories, ' '), name)) return std::string(name);
+    if (!has_is) refuse(fmt::format("pql knows no property {}; a script is written as in \\p{{IsLatin}}", name));
+    std::string key = to_lower(name);
+    std::erase(key, '_');
+    for (const auto& [java, pcre] : unicode_properties) {
+      if (key == java) return std::string(pcre);
+    }
+    return "sc=" + std::string(name);
   }
 
   /// Nothing, and no step forward, for an escape that matches no character.
@@ -196,7 +264,9 @@ class Translator {
   std::string assertion_or_reference() {
     const char letter = pattern_[at_ + 1];
     at_ += 2;
-    if (is_one_of(letter, "bBAGzZRX")) return {'\\', letter};
+    if (letter == 'Z') return std::string(at_last_line_end);
+    if (letter == 'G' && !starts_at_last_match_) return "(?!)";
+    if (is_one_of(letter, "bBAGzRX")) return {'\\', letter};
     if (letter == 'k' && accept("<")) return fmt::format("\\k<{}>", take_until('>'));
     if (!is_digit(letter)) refuse(fmt::format("\\{} is not an escape in Java's regular expressions", letter));
     if (at_ < pattern_.size() && is_digit(pattern_[at_]))
@@ -263,6 +333,7 @@ class Translator {
   [[noreturn]] void refuse(std::string_view why) const { fail_on_regex(pattern_, why); }
 
   std::string_view pattern_;
+  bool starts_at_last_match_;
   std::size_t at_ = 0;
   bool quoting_ = false;
   /// One for each open group.
@@ -271,7 +342,9 @@ class Translator {
 
 }  // namespace
 
-std::string translate_java_regex(std::string_view pattern) { return Translator(pattern).translate(); }
+std::string translate_java_regex(std::string_view pattern, bool starts_at_last_match) {
+  return Translator(pattern, starts_at_last_match).translate();
+}
 
 void fail_on_regex(std::string_view pattern, std::string_view why) {
   fail(fmt::format("{} is not a valid regular expression: {}", brief_literal(pattern), why),

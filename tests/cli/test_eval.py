@@ -102,3 +102,30 @@ def test_files_in_utf16_as_powershell_writes_them(encoding):
     assert [json.loads(answer)["value"] for answer in answers] == [3] * 9000 + [2]
     assert output("eval", "@" + write("one.txt", "\ufeff'松🌲'\r\n".encode(encoding))) == "松🌲\n"
     assert "not valid UTF-16" in run("eval", "--batch", write("cut.txt", lines.encode(encoding)[:-1]), status=1)[1]
+
+
+@pytest.mark.parametrize(
+    "text, pattern, marked",
+    [
+        ("aA1", r"(?i)\p{Lu}", "<a><A>1"),
+        ("\r\nb", "[^a]b", "\r<\nb>"),
+        ("a\r\n", "$", "a<>\r\n<>"),
+        ("a\r\nb\fc\n", "(?m)^.", "<a>\r\n<b>\fc\n"),
+        ("aab", r"\Ga?", "<a><a><>b"),
+        ("a٣,", r"\p{IsDigit}|\p{IsPunct}", "a<٣><,>"),
+        ("aÉα", r"\p{gc=Lu}|\p{IsGreek}", "a<É><α>"),
+    ],
+)
+def test_regular_expressions_match_as_in_java(text, pattern, marked):
+    variables = ["--env", f"text={text}", "--env", f"pattern={pattern}"]
+    assert output("eval", "replaceall(getenv('text'), getenv('pattern'), '<$0>')", *variables) == marked + "\n"
+
+
+@pytest.mark.parametrize("pattern", [r"\p{Latin}", "(?<a_b>x)"])
+def test_what_java_refuses_is_refused(pattern):
+    assert "not a valid regular expression" in failure("eval", "matches('x', getenv('p'))", "--env", f"p={pattern}")
+
+
+def test_the_effort_of_a_search_counts_over_all_its_positions():
+    assert "passes the limit" in failure("eval", f"matchgroup('{'a' * 4000}', '(a|aa){{1,19}}[0-9]')")
+    assert output("eval", f"matchgroup('{'x' * 9000 + 'a' * 20}b7', '(?:a|aa){{1,19}}[0-9]|(b7)')") == "b7\n"
