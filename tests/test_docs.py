@@ -28,6 +28,8 @@ def test_commands(page):
                 env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"},
             )
             assert done.stdout == expected, command
+            shows_error = re.search(r'^error: |: error: |^{"error"', expected, re.M)
+            assert done.returncode == (1 if shows_error else 0), command
 
 
 def test_the_function_reference_is_current():

@@ -3,7 +3,9 @@
 
 #include "api/columns.h"
 #include "core/access.h"
+#include "eval/formula.h"
 #include "eval/row_evaluator.h"
+#include "functions/regex.h"
 #include "support/generators.h"
 #include "support/support.h"
 
@@ -76,6 +78,36 @@ TEST(Evaluators, ThePublicRowEvaluatorAgreesWithThePlainOne) {
   });
 }
 
+TEST(Evaluators, AFormulaTakesManyRowsAndAgreesWithThePlainEvaluator) {
+  struct Share {
+    std::size_t taken = 0;
+    std::size_t rows = 0;
+  };
+  Share of_numbers;
+  Share of_strings;
+  check_property(3000, [&] {
+    const bool has_strings = pick(3) == 2;
+    const char* const on_strings[] = {"S = 'Érable'", "'PJ' != T", "S in 'SB,PJ,,Érable'",
+                                      "T in 'SB,a long species name'"};
+    std::string source = generate_expression(true);
+    if (has_strings) source = fmt::format("if({0}, {1}, {1})", pick_from(on_strings), source);
+    const auto program = Access::program(compile(source, generated_schema(), generated_options()));
+    Context context(program->scope->options());
+    Formula formula = Formula::of(*program, context);
+    for (const std::vector<Value>& row : generate_rows(12)) {
+      const Datum quick = formula.entry()(row);
+      Share& share = has_strings ? of_strings : of_numbers;
+      ++share.rows;
+      if (quick.is_missing()) continue;
+      ++share.taken;
+      require_equal(by_reference(*program, {row}), shown(Access::value(quick, program->type())) + "; ", source);
+    }
+  });
+  // The rows are full of missing values, NaNs and overflows, which a formula hands back.
+  EXPECT_GT(of_numbers.taken, of_numbers.rows / 2);
+  EXPECT_GT(of_strings.taken, of_strings.rows / 3);
+}
+
 TEST(Evaluators, ConstantsFoldToWhatColumnsGive) {
   check_property(1000, [] {
     const std::string source = generate_expression();
@@ -100,10 +132,15 @@ TEST(Evaluators, ConstantsFoldToWhatColumnsGive) {
 
 TEST(Evaluators, TheGeneratorKnowsEveryFunction) {
   const std::string vocabulary = generator_vocabulary();
+  std::set<std::string_view> words;
+  Context context{Options()};
+  Regex(R"('[^']*'|@.|\w+\(?|[<>=!]+|\S)").for_each_match(context, vocabulary, [&](const Match& match) {
+    words.insert(match.group(0));
+  });
   for (const FunctionInfo& info : functions()) {
     if (info.names[0] == "selected" || info.names[0] == "area" || info.family == "Models")
       continue;  // they need more than a row
-    EXPECT_TRUE(mentions(vocabulary, info.names[0] + (info.is_operator ? "" : "("))) << info.names[0];
+    EXPECT_TRUE(words.contains(info.names[0] + (info.is_operator ? "" : "("))) << info.names[0];
   }
 }
 
