@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 sys.path.insert(0, str(Path(__file__).parent / "support"))
-pytest.register_assert_rewrite("program", "maps")
+pytest.register_assert_rewrite("program", "maps", "hints")
 # scripts/test windows runs these.
 collect_ignore = [] if os.environ.get("PQL_EXE") else ["windows"]
 

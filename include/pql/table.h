@@ -20,6 +20,9 @@ struct ArrowArrayStream;
 
 namespace pql {
 
+/// Which of two numbers in a date is the day. `found` works it out from the whole column.
+enum class DateOrder { found, day_first, month_first };
+
 /// How to read a file. What is left empty is detected.
 struct ReadOptions {
   /// `csv`, `tsv`, `dbf`, `shp`, `gpkg`, `xlsx`, `ods`, `gdb`, `geojson`, `fgb` or `parquet`.
@@ -44,6 +47,19 @@ struct ReadOptions {
   std::function<void(const Diagnostic&)> on_warning;
   /// Given the share of the file read so far in this pass, from one thread at a time. What it throws ends the run.
   std::function<void(double)> on_progress;
+  /// The rows to leave out under the header, and at the end.
+  std::size_t skip_first = 0;
+  std::size_t skip_last = 0;
+  /// A line, or a row of a sheet, that starts with this is left out.
+  std::optional<char> comment;
+  /// The columns are separated by runs of blanks and tabs, instead of by `delimiter`.
+  bool is_aligned = false;
+  /// Takes blanks and no-break spaces off both ends of every cell and name.
+  bool trim = false;
+  /// The columns to respell as `YYYY-MM-DD`.
+  std::map<std::string, DateOrder> dates;
+  /// A warning is thrown as an Error, before any file is replaced.
+  bool strict = false;
 };
 
 /// The members are the options of `pql query`.

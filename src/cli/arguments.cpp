@@ -29,12 +29,21 @@ Type type_named(const std::string& name) {
     if (text::fold_case(trimmed(name)) == type.name()) return type;
   }
   throw Error(ErrorKind::usage, text::quoted(name) + " is not a column type",
-              "the types are integer, number, string and boolean");
+              "the types are integer, number, string, boolean, date, date-dmy and date-mdy");
+}
+
+std::optional<DateOrder> date_order_named(const std::string& name) {
+  constexpr std::pair<std::string_view, DateOrder> names[] = {
+      {"date", DateOrder::found}, {"date-dmy", DateOrder::day_first}, {"date-mdy", DateOrder::month_first}};
+  for (const auto& [spelling, order] : names) {
+    if (text::fold_case(trimmed(name)) == spelling) return order;
+  }
+  return {};
 }
 
 char delimiter_named(const std::string& name) {
-  constexpr std::pair<std::string_view, char> names[] = {{"tab", '\t'},      {"\\t", '\t'},  {"comma", ','},
-                                                         {"semicolon", ';'}, {"space", ' '}, {"pipe", '|'}};
+  constexpr std::pair<std::string_view, char> names[] = {
+      {"tab", '\t'}, {"\\t", '\t'}, {"comma", ','}, {"semicolon", ';'}, {"pipe", '|'}};
   for (const auto& [spelling, delimiter] : names) {
     if (text::fold_case(name) == spelling) return delimiter;
   }
@@ -52,6 +61,12 @@ void append_names(const std::string& list, std::vector<std::string>& names) {
   names.insert(names.end(), fields.begin(), fields.end());
 }
 
+/// The options for reading apply only to the main table.
+std::string hint_for_lookup_table(const std::string& hint) {
+  if (hint.find("--") == std::string::npos) return hint;
+  return "--table takes no options; save a mended copy with pql query FILE -o COPY, for which " + hint;
+}
+
 /// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
 LookupTable load_lookup_table(const std::string& name, std::string path, ReadOptions reading) try {
   std::size_t mark = file_exists(path) ? std::string::npos : path.find('#');
@@ -66,8 +81,10 @@ LookupTable load_lookup_table(const std::string& name, std::string path, ReadOpt
   constexpr std::string_view layer_option = "--layer ";
   if (const std::size_t at = error.hint.find(layer_option); at != std::string::npos) {
     std::string layer = error.hint.substr(at + layer_option.size());
-    std::erase(layer, '"');
+    if (layer.starts_with('"') || layer.starts_with('\'')) layer = layer.substr(1, layer.size() - 2);
     error.hint = fmt::format("{}--table \"{}={}#{}\"", error.hint.substr(0, at), name, path, layer);
+  } else {
+    error.hint = hint_for_lookup_table(error.hint);
   }
   throw;
 }
@@ -82,7 +99,7 @@ void define_constant(const std::string& argument, Options& options, Console& con
   }
   try {
     const Expression expression = compile(expression_text(value), {}, options);
-    for (const Diagnostic& warning : expression.warnings()) console.report(warning);
+    for (const Diagnostic& warning : expression.warnings()) console.warn(warning);
     options.constants.insert_or_assign(name, Evaluator(expression).evaluate());
   } catch (Error& error) {
     error.origin = fmt::format("--set {} =", name);
@@ -108,8 +125,10 @@ Options options_of(const Arguments& arguments, Console& console) {
   }
   for (const std::string& argument : arguments.tables) {
     const auto [name, path] = binding(argument, "--table NAME=FILE");
-    const ReadOptions reading{.threads = arguments.reading.threads,
-                              .on_warning = [&](const Diagnostic& warning) { console.report(warning); }};
+    const ReadOptions reading{.threads = arguments.reading.threads, .on_warning = [&](Diagnostic warning) {
+                                warning.hint = hint_for_lookup_table(warning.hint);
+                                console.warn(warning);
+                              }};
     options.tables.insert_or_assign(name, std::make_shared<const LookupTable>(load_lookup_table(name, path, reading)));
   }
   for (const std::string& argument : arguments.constants) define_constant(argument, options, console);
@@ -121,10 +140,17 @@ ReadOptions read_options_of(const Arguments& arguments, Console& console) {
   options.forgive_case = true;
   options.on_warning = [&](const Diagnostic& warning) { console.report(warning); };
   options.on_progress = [&](double share) { console.show_progress(share); };
-  if (arguments.delimiter) options.delimiter = delimiter_named(*arguments.delimiter);
+  options.is_aligned = text::fold_case(arguments.delimiter.value_or("")) == "space";
+  if (arguments.delimiter && !options.is_aligned) options.delimiter = delimiter_named(*arguments.delimiter);
   for (const std::string& argument : arguments.types) {
     const auto [column, type] = binding(argument, "--type COLUMN=TYPE", true);
-    options.types.insert_or_assign(column, type_named(type));
+    options.types.erase(column);
+    options.dates.erase(column);
+    if (const std::optional<DateOrder> order = date_order_named(type)) {
+      options.dates.emplace(column, *order);
+    } else {
+      options.types.emplace(column, type_named(type));
+    }
   }
   return options;
 }

@@ -24,6 +24,13 @@ void Console::report(const Diagnostic& diagnostic, const std::string& prefix) {
   write_error(prefix + diagnostic.render(allows_colour_ && errors_are_on_terminal_));
 }
 
+void Console::warn(const Diagnostic& warning) {
+  if (!is_strict_ || warning.severity != Severity::warning) return report(warning);
+  Diagnostic error = warning;
+  error.severity = Severity::error;
+  throw Error(std::move(error));
+}
+
 void Console::show_progress(double share) {
   if (!errors_are_on_terminal_) return;
   if (share >= 1) return clear_progress();

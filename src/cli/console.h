@@ -21,6 +21,9 @@ class Console {
   void print(std::string_view text);
   /// To standard error.
   void report(const Diagnostic& diagnostic, const std::string& prefix = {});
+  /// Reports a warning or a note. Under `--strict`, a warning is thrown as an Error instead.
+  void warn(const Diagnostic& warning);
+  void be_strict(bool is_strict) { is_strict_ = is_strict; }
   /// Draws a bar on a terminal, once the work has taken a second.
   void show_progress(double share);
   void restart_clock() { started_ = Clock::now(); }
@@ -41,6 +44,7 @@ class Console {
   Clock::time_point started_ = Clock::now();
   Clock::time_point drawn_;
   bool shows_progress_ = false;
+  bool is_strict_ = false;
 };
 
 }  // namespace pql::cli

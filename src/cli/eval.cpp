@@ -41,7 +41,7 @@ int eval_batch(const std::string& path, const Options& options, Console& console
 
 Value evaluate_alone(std::string_view source, const Options& options, Console& console) {
   const Expression expression = compile(source, {}, options);
-  for (const Diagnostic& warning : expression.warnings()) console.report(warning);
+  for (const Diagnostic& warning : expression.warnings()) console.warn(warning);
   return Evaluator(expression).evaluate();
 }
 

@@ -3,7 +3,7 @@
 namespace pql::cli {
 
 int print_explanation(const Explanation& explanation, std::string_view source, bool has_table, Console& console) {
-  for (const Diagnostic& warning : explanation.warnings) console.report(warning);
+  for (const Diagnostic& warning : explanation.warnings) console.warn(warning);
   console.print(explanation.render(source, has_table));
   if (explanation.failure) console.report(*explanation.failure);
   return explanation.failure ? 1 : 0;

@@ -93,7 +93,8 @@ CLI::Option* whole(CLI::App& app, const std::string& name, const std::string& he
     }
     target = static_cast<Whole>(*value);
   };
-  return app.add_option_function<std::string>(name, take, help)->type_name("N");
+  // The last one counts, so that the option in a hint can be added to the command as it stands.
+  return app.add_option_function<std::string>(name, take, help)->type_name("N")->take_last();
 }
 
 CLI::Option* number(CLI::App& app, const std::string& name, const std::string& help, double& target) {
@@ -114,18 +115,29 @@ void add_expression_options(CLI::App& app, Arguments& arguments) {
   number(app, "--year", "The value of year()", arguments.options.year);
   whole<std::int32_t>(app, "--period", "The value of period()", arguments.options.period, INT32_MIN);
   whole<std::int64_t>(app, "--seed", "The seed of random()", arguments.seed, INT64_MIN);
+  app.add_flag("--strict", arguments.reading.strict, "Make any warning an error, and replace no file");
 }
 
 void add_reading_options(CLI::App& app, Arguments& arguments) {
   ReadOptions& reading = arguments.reading;
   app.option_defaults()->group("To override what is detected");
-  repeated(app, "--type", "COL=TYPE", "Read a column as integer, number, string or boolean", arguments.types);
+  repeated(app, "--type", "COL=TYPE", "Read a column as integer, number, string, boolean, date, date-dmy or date-mdy",
+           arguments.types);
   repeated(app, "--null", "TEXT", "Another spelling of a missing value", reading.nulls);
   single(app, "--encoding", "E", "Such as utf-8, utf-16 or windows-1252", reading.encoding);
-  single(app, "--delimiter", "C", "One character, or tab", arguments.delimiter);
+  single(app, "--delimiter", "C", "One character, tab, or space for columns aligned with blanks", arguments.delimiter);
   repeated(app, "--decimal", "C", "The decimal mark, . or , (the other may then separate thousands)",
            [&reading](const std::string& text) { reading.decimal = text.size() == 1 ? text[0] : '?'; });
   whole<std::size_t>(app, "--skip", "The lines or rows above the header", reading.skip);
+  whole<std::size_t>(app, "--skip-first", "The rows to leave out under the header, such as units", reading.skip_first);
+  whole<std::size_t>(app, "--skip-last", "The rows to leave out at the end, such as totals", reading.skip_last);
+  repeated(app, "--comment", "C", "Leave out the lines that start with this character",
+           [&reading](const std::string& text) {
+             if (text.size() != 1 || text == "\"")
+               throw Error(ErrorKind::usage, "--comment takes one ASCII character, and not a quote");
+             reading.comment = text[0];
+           });
+  app.add_flag("--trim", reading.trim, "Take blanks and no-break spaces off both ends of each cell");
   app.add_flag_callback(
       "--no-header", [&reading] { reading.has_header = false; }, "Name the columns c1, c2 and so on");
   single(app, "--input-format", "F", "csv, tsv, dbf, shp, gpkg, xlsx, ods, gdb, geojson, fgb or parquet",

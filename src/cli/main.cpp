@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
   cli::Console console;
   try {
     const cli::Arguments arguments = cli::parse_arguments(std::move(words), console);
+    console.be_strict(arguments.reading.strict);
     return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
   } catch (const cli::OutputClosed&) {
     return 0;

@@ -38,12 +38,16 @@ std::string totals_of(const ModelReport& report, bool has_fragments) {
       text::counted(report.errors(), "error"), text::counted(report.problems.size() - report.errors(), "warning"));
 }
 
+int status_of(const ModelReport& report, const Arguments& arguments) {
+  return report.errors() > 0 || (arguments.reading.strict && !report.problems.empty()) ? 1 : 0;
+}
+
 template <auto WriteModel>
 int write_command(const Arguments& arguments, Console& console) {
   const ModelReport report = WriteModel(arguments.model, model_options_of(arguments, console),
                                         [&](std::string_view text) { console.print(text); });
   for (const ModelProblem& problem : report.problems) console.report(problem, place_of(problem));
-  return report.errors() > 0 ? 1 : 0;
+  return status_of(report, arguments);
 }
 
 }  // namespace
@@ -54,7 +58,7 @@ int model_check_command(const Arguments& arguments, Console& console) {
     console.print(arguments.json ? json_of(problem) : place_of(problem) + problem.render(console.has_colour()));
   }
   if (!arguments.json) console.print(totals_of(report, arguments.file.has_value()));
-  return report.errors() > 0 ? 1 : 0;
+  return status_of(report, arguments);
 }
 
 int model_blocks_command(const Arguments& arguments, Console& console) {

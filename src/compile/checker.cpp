@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "compile/doubts.h"
 #include "compile/host_functions.h"
 #include "compile/name_errors.h"
 #include "compile/type_errors.h"
@@ -54,7 +55,9 @@ Checker::Checker(Program& program, const Request& request)
 
 void Checker::check_whole(const SyntaxTree& tree) {
   program_.nesting = tree.nesting;
-  build_.finish(with_required_type(check(*tree.root)));
+  const Node* const root = with_required_type(check(*tree.root));
+  if (request_.is_summed) build_.warn_if_truncated(root);
+  build_.finish(root);
   if (trimmed(source_).ends_with(';') && !request_.is_template) build_.note_extension("a ; at the end");
   if (request_.outline != nullptr) request_.outline->parenthesised = print(*tree.root, source_, groups_);
 }
@@ -124,10 +127,8 @@ const Node* Checker::named_column(std::string_view name) {
   if (!loose) throw unknown_name(name, scope);
   const ScopeColumn& column = scope.columns()[*loose];
   const std::string spelling = column_spelling(column.name);
-  // A file with a blank after each separator has one in its text cells too, which would silently match nothing.
-  const bool has_blank_before = column.name.starts_with(' ') && column.type == Type::string();
   build_.warn(fmt::format("there is no column {}, so {} is used; Patchworks would refuse this", name, spelling),
-              "write " + spelling + (has_blank_before ? ", and trim() it if its cells begin with a blank too" : ""));
+              "write " + spelling);
   return build_.column(*loose);
 }
 
@@ -219,7 +220,10 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
       const Span span = left.span.through(right.span);
       left = {apply(link, std::array{left, right}, span), span};
     } catch (Error& error) {
-      if (right.node != nullptr && error.kind == ErrorKind::type) hint_at_chained_comparison(error, chain, source_);
+      if (right.node != nullptr && error.kind == ErrorKind::type) {
+        hint_at_chained_comparison(error, chain, source_);
+        hint_at_power(error, chain, std::array{left, right}, source_);
+      }
       throw;
     }
     if (piece_start > 0 || i + 1 < chain.operands.size()) {
@@ -228,6 +232,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
     }
   }
   point_at(chain.span);
+  doubt_exclusive_or(build_, chain, source_);
   end_piece();
   return pieces.size() == 1 ? pieces[0] : concatenate(build_, std::move(pieces));
 }
@@ -255,7 +260,11 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
   };
   try {
     const Node* unknown = program_.has_unknowns ? unknowns_.check(site, check_typed) : nullptr;
-    return unknown != nullptr ? unknown : check_typed(site);
+    if (unknown != nullptr) return unknown;
+    doubt_operands(build_, function, operands);
+    const Node* const result = check_typed(site);
+    follow_truncation(build_, function, operands, result, source_);
+    return result;
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});
   } catch (Error& error) {

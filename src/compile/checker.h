@@ -62,7 +62,7 @@ class Checker final : private Compiler {
   std::size_t source_bytes_;
   int nesting_;
   std::span<const Operand> operands_;
-  Groups groups_;
+  ChainGroups groups_;
   UnknownTypes unknowns_;
 };
 

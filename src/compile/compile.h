@@ -33,6 +33,8 @@ struct Request {
   /// The level of nesting that it starts at, as inside `eval`.
   int nesting = 0;
   Outline* outline = nullptr;
+  /// Its values will be added up.
+  bool is_summed = false;
 };
 
 /// Parses and checks, or throws an Error that points into the source.

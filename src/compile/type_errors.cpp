@@ -61,8 +61,7 @@ std::string string_against_number(const Fault& fault) {
 std::string membership_hint(const Fault& fault) {
   const std::optional<std::string_view> list = fault.constant_text(1);
   if (fault.type(0) == Type::number() && list) {
-    return fmt::format("{} is a number; write {}, or {}", fault.text(0), fault.with(1, "{" + abbreviated(*list) + "}"),
-                       fault.with(0, "int(" + fault.text(0) + ")"));
+    return fmt::format("{} is a number; write {}", fault.text(0), fault.with(1, "{" + abbreviated(*list) + "}"));
   }
   if (fault.type(0) == Type::string() && fault.type(1).is_list() && fault.type(1).element().is_numeric()) {
     return fmt::format("{} is a string; write {}", fault.text(0), fault.with(0, "number(" + fault.text(0) + ")"));
@@ -90,7 +89,6 @@ std::string bitwise_hint(const Fault& fault) {
     return fmt::format("a comparison binds tighter than {}; write {}", name,
                        i == 1 ? fmt::format("({}){}", before, after) : fmt::format("{}({})", before, after));
   }
-  if (name == "^") return fmt::format("^ is exclusive or; for a power write pow({}, {})", fault.text(0), fault.text(1));
   if (fault.type(0) == Type::string() || fault.type(1) == Type::string()) return "strings are joined with +";
   return "it takes integers; int() makes one";
 }
@@ -132,6 +130,12 @@ std::string comparison_hint(const Fault& fault) {
   return {};
 }
 
+void offer_boolean_reading(Error& error, const Operand& operand, const Scope& scope) {
+  if (operand.node->kind != Node::Kind::column) return;
+  const std::string& hint = scope.columns()[operand.node->index].boolean_hint;
+  if (!hint.empty()) error.hint = hint;
+}
+
 /// Points at the one operand that is no condition, since the chain may be very long.
 Error logic_error(const Fault& fault, const Scope& scope) {
   const auto is_condition = [](const Operand& operand) {
@@ -150,6 +154,7 @@ Error logic_error(const Fault& fault, const Scope& scope) {
                               text_at(before->span.through(before->links[0].span), fault.source), fault.text(i));
   }
   error.context = column_notes(fault.operands.subspan(i, 1), scope);
+  offer_boolean_reading(error, fault.operands[i], scope);
   return located(std::move(error), fault.source, fault.operands[i].span);
 }
 
@@ -200,6 +205,37 @@ Error function_error(const Function& function, std::span<const Operand> operands
           usage_hint(function)};
 }
 
+/// For the first operand that is a table's column of text.
+NumberAdvice advice_on(std::span<const Operand> operands, const Scope& scope) {
+  for (const Operand& operand : operands) {
+    if (operand.node->kind == Node::Kind::column && operand.node->type == Type::string() && scope.advise_on_numbers)
+      return scope.advise_on_numbers(operand.node->index);
+  }
+  return {};
+}
+
+/// To read a column as numbers is a better mend than number(), which would silently drop `4,5` and `1,250`.
+void offer_reading(Error& error, const Function& function, const Operator* op, std::span<const Operand> operands,
+                   const Scope& scope) {
+  const auto is_numeric = [](const Operand& operand) {
+    const Type type = operand.node->type;
+    return (type.is_list() ? type.element() : type).is_numeric();
+  };
+  const auto takes_numbers = [](const Overload& overload) {
+    return std::ranges::all_of(overload.parameters, &Type::is_numeric);
+  };
+  const bool is_compared = function.text_use != TextUse::other;
+  if (is_compared ? std::ranges::none_of(operands, is_numeric)
+                  : std::ranges::none_of(function.overloads, takes_numbers))
+    return;
+  const NumberAdvice advice = advice_on(operands, scope);
+  if (advice.hint.empty()) return;
+  // To compare with the number in quotes loses no cell.
+  const std::size_t other_way = error.hint.rfind(" or ");
+  const bool can_quote = op != nullptr && function.text_use == TextUse::matched && other_way != std::string::npos;
+  error.hint = advice.loses_cells && can_quote ? error.hint.substr(0, other_way) + "; or " + advice.hint : advice.hint;
+}
+
 }  // namespace
 
 std::string column_notes(std::span<const Operand> operands, const Scope& scope) {
@@ -224,6 +260,7 @@ Error mismatch_error(const Function& function, std::string_view spelling, std::s
   Error error =
       op != nullptr ? operator_error({*op, spelling, operands, around.source}) : function_error(function, operands);
   error.context = column_notes(operands, around.scope);
+  offer_reading(error, function, op, operands, around.scope);
   return located(std::move(error), around.source, span);
 }
 
@@ -250,11 +287,14 @@ Error wrong_result(const Operand& result, std::span<const Type> wanted, const Su
     error.hint = type == Type::string() ? fmt::format("write a comparison such as {0} = 'Y', or boolean({0})", text)
                  : type.is_numeric()    ? fmt::format("write a comparison such as {} != 0", text)
                                         : "write a comparison";
+    offer_boolean_reading(error, result, around.scope);
   } else if (!type.is_list() && type != Type::curve()) {
     const std::string_view convert = contains(wanted, Type::number())    ? "number"
                                      : wanted.front() == Type::integer() ? "int"
                                                                          : "string";
     error.hint = fmt::format("{}({}) converts it", convert, text);
+    const NumberAdvice advice = convert != "string" ? advice_on({&result, 1}, around.scope) : NumberAdvice();
+    if (!advice.hint.empty()) error.hint = advice.hint;
   }
   error.context = column_notes({&result, 1}, around.scope);
   return error;

@@ -117,8 +117,8 @@ class CodePage {
     /// It stopped at a byte that is wrong, rather than at the end or at a character that the end cuts short.
     bool is_faulty = false;
   };
-  /// Appends as much as can be decoded.
-  Progress decode(std::string_view bytes, Bytes& out);
+  /// Appends as much as can be decoded. Unless this `ends_text`, the next call goes on in the same state.
+  Progress decode(std::string_view bytes, Bytes& out, bool ends_text);
 
   struct Native;
 

@@ -19,6 +19,7 @@
 #include <utility>
 
 #include "core/cpu_quota.h"
+#include "core/number_text.h"
 #include "core/os.h"
 #include "pql/error.h"
 
@@ -37,7 +38,6 @@ struct File::Native {
 
 struct CodePage::Native {
   std::shared_ptr<void> converter;
-  bool is_unicode = false;
 };
 
 namespace {
@@ -71,6 +71,20 @@ std::optional<struct stat> status_of(const std::string& path) {
   struct stat status {};
   if (::stat(path.c_str(), &status) != 0) return {};
   return status;
+}
+
+std::optional<int> own_descriptor(std::string_view path) {
+  if (path == "/dev/stdout" || path == "/dev/stderr") return path == "/dev/stdout" ? STDOUT_FILENO : STDERR_FILENO;
+  if (folder_of(path) != "/dev/fd/" && folder_of(path) != "/proc/self/fd/") return {};
+  const std::optional<std::int64_t> number = parse_whole(path.substr(folder_of(path).size()));
+  return number && std::in_range<int>(*number) ? std::optional(static_cast<int>(*number)) : std::nullopt;
+}
+
+/// Only root may give a file away, but a member of its group may keep that.
+void copy_permissions(const struct stat& old, const std::string& path) {
+  if (::chown(path.c_str(), old.st_uid, old.st_gid) != 0)
+    std::ignore = ::chown(path.c_str(), static_cast<uid_t>(-1), old.st_gid);
+  ::chmod(path.c_str(), old.st_mode & 0777);
 }
 
 std::string hidden_beside(const std::string& path) { return std::string(folder_of(path)) + ".pql-"; }
@@ -146,7 +160,10 @@ File File::open(const std::string& path) {
 }
 
 File File::open_stream(const std::string& path) {
-  const int descriptor = retrying([&] { return ::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC); });
+  // To open one of the process's own again would give it a second position, from which the two overwrite each other.
+  const std::optional<int> own = own_descriptor(path);
+  const int descriptor =
+      own ? ::dup(*own) : retrying([&] { return ::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC); });
   if (descriptor < 0) fail("write", path);
   return {owning(descriptor), path};
 }
@@ -221,7 +238,7 @@ void Replacement::commit(std::span<Replacement* const> files, std::span<const st
   try {
     for (Replacement* file : files) {
       names.push_back(give_temporary_name(file->file_, file->file_.native_->descriptor, file->target_));
-      if (const auto old = status_of(file->target_)) ::chmod(names.back().c_str(), old->st_mode & 0777);
+      if (const auto old = status_of(file->target_)) copy_permissions(*old, names.back());
     }
     for (std::size_t i = 0; i < files.size(); ++i) {
       if (::rename(names[i].c_str(), files[i]->target_.c_str()) != 0) fail("write", files[i]->file_.name_);
@@ -259,7 +276,7 @@ std::vector<std::string> list_folder(const std::string& path) {
 }
 
 bool is_stream(const std::string& path) {
-  if (path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/")) return true;
+  if (own_descriptor(path)) return true;
   const auto status = status_of(path);
   return status && !S_ISREG(status->st_mode) && !S_ISDIR(status->st_mode);
 }
@@ -304,10 +321,10 @@ std::optional<CodePage> CodePage::open(const std::string& name) {
   if (name.empty() || name.find('/') != std::string::npos) return {};
   iconv_t converter = ::iconv_open("UTF-8", name.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
-  return CodePage(std::make_shared<Native>(Native{{converter, ::iconv_close}, name.starts_with("UTF")}));
+  return CodePage(std::make_shared<Native>(Native{{converter, ::iconv_close}}));
 }
 
-CodePage::Progress CodePage::decode(std::string_view bytes, Bytes& out) {
+CodePage::Progress CodePage::decode(std::string_view bytes, Bytes& out, bool ends_text) {
   char* in = const_cast<char*>(bytes.data());  // iconv only reads it
   std::size_t in_left = bytes.size();
   std::size_t out_left = bytes.size() * 4 + 16;
@@ -315,8 +332,8 @@ CodePage::Progress CodePage::decode(std::string_view bytes, Bytes& out) {
   iconv_t converter = native_->converter.get();
   const bool is_faulty =
       ::iconv(converter, &in, &in_left, &end, &out_left) == static_cast<std::size_t>(-1) && errno != EINVAL;
-  // Some code pages hold a letter back in case an accent follows. A form of Unicode would lose its state.
-  if (!native_->is_unicode) ::iconv(converter, nullptr, nullptr, &end, &out_left);
+  // Some code pages hold a letter back in case an accent follows.
+  if (ends_text) ::iconv(converter, nullptr, nullptr, &end, &out_left);
   out.extend_to(end);
   return {bytes.size() - in_left, is_faulty};
 }

@@ -593,7 +593,7 @@ std::optional<CodePage> CodePage::open(const std::string& name) {
   return CodePage(std::make_shared<Native>(Native{number, information.MaxCharSize}));
 }
 
-CodePage::Progress CodePage::decode(std::string_view bytes, Bytes& out) {
+CodePage::Progress CodePage::decode(std::string_view bytes, Bytes& out, bool /*ends_text*/) {
   std::wstring text;
   std::string_view rest = decode_whole(*native_, bytes, text) ? "" : bytes;
   // Windows does not say where the trouble is, so the characters are then taken one by one.

@@ -8,6 +8,23 @@
 
 namespace pql {
 
+std::string_view without_spaces(std::string_view text) {
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    text = trimmed(text);
+    for (const std::string_view space : {"\u00A0", "\u202F"}) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+  }
+  return text;
+}
+
+bool is_missing_text(std::string_view text) {
+  constexpr std::string_view null_words[] = {"NA", "N/A", "#N/A", "NULL", "<Null>"};
+  return text.empty() || std::ranges::any_of(null_words, [&](std::string_view word) { return same_word(word, text); });
+}
+
 std::vector<std::string_view> split_at(std::string_view text, char separator) {
   std::vector<std::string_view> pieces;
   for (std::size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {

@@ -25,6 +25,9 @@ constexpr std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+/// As `trimmed`, and without no-break spaces at the ends either.
+std::string_view without_spaces(std::string_view text);
+
 /// Ignores the case of ASCII letters only.
 constexpr bool same_word(std::string_view a, std::string_view b) {
   return a.size() == b.size() && std::ranges::equal(a, b, {}, ascii_lower, ascii_lower);
@@ -34,6 +37,9 @@ template <class Range, class Item>
 bool contains(const Range& range, const Item& item) {
   return std::find(std::begin(range), std::end(range), item) != std::end(range);
 }
+
+/// Empty, or a word such as `NA`.
+bool is_missing_text(std::string_view text);
 
 /// Every piece, empty ones too.
 std::vector<std::string_view> split_at(std::string_view text, char separator);

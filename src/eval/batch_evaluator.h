@@ -29,6 +29,8 @@ class BatchEvaluator {
   /// With more than one row in the batch, an Error says only that some row failed or that the batch needs too much
   /// memory: `in_windows` then finds out which.
   Vector evaluate(Selection rows);
+  /// Since `start`.
+  std::span<const LostTexts> lost() const { return context_.lost; }
 
  private:
   Vector compute(const Node& node, Selection rows);

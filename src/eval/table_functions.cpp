@@ -114,6 +114,12 @@ std::shared_ptr<const T> prepare_if_constant(const CallSite& site, const NestedS
   return table && text ? std::make_shared<const T>(nested, *table, *text) : nullptr;
 }
 
+bool varies_with_offset(const CallSite& site, const RowExpression* expression) {
+  const bool varies = expression != nullptr && expression->program->varies_with_offset;
+  if (varies) site.build.note_offset();
+  return varies;
+}
+
 template <class T>
 const T& obtain(const Call& call, std::size_t i, std::shared_ptr<const void>& keep_alive) {
   if (call.node.prepared[i]) return call.state<T>(i);
@@ -176,7 +182,8 @@ const Node* check_lookup(const CallSite& site) {
   const Node* row = check_row_search<How>(search, nested);
   const auto expression = prepare_if_constant<RowExpression>(site, *nested, 3);
   const auto value_at = [&](const Node* position) {
-    return site.build.call({value_in_row}, expression ? expression->program->type() : Type::string(),
+    return site.build.call({.scalar = value_in_row, .varies = varies_with_offset(site, expression.get())},
+                           expression ? expression->program->type() : Type::string(),
                            {table.again, site.arguments[3], position}, {nested, expression},
                            expression ? Typing::fixed : Typing::per_row);
   };
@@ -214,9 +221,12 @@ const Node* check_tablelist(const CallSite& site) {
     return site.build.call({column_names}, Type::list(Type::string()), site.arguments, {nested});
   const auto expression = prepare_if_constant<RowExpression>(site, *nested, 1);
   Prepared prepared{nested, expression};
-  if (site.arguments.size() > 2) prepared.push_back(prepare_if_constant<RowCondition>(site, *nested, 2));
-  return site.build.call({values_of_rows}, expression ? Type::list(expression->program->type()) : Type::string(),
-                         site.arguments, std::move(prepared), expression ? Typing::fixed : Typing::per_row);
+  const auto condition = site.arguments.size() > 2 ? prepare_if_constant<RowCondition>(site, *nested, 2) : nullptr;
+  if (site.arguments.size() > 2) prepared.push_back(condition);
+  const bool varies = varies_with_offset(site, expression.get()) || varies_with_offset(site, condition.get());
+  return site.build.call({.scalar = values_of_rows, .varies = varies},
+                         expression ? Type::list(expression->program->type()) : Type::string(), site.arguments,
+                         std::move(prepared), expression ? Typing::fixed : Typing::per_row);
 }
 
 }  // namespace

@@ -29,7 +29,9 @@ const Node* check_random(const CallSite& site) {
 const Node* check_offset(const CallSite& site) {
   const auto offset = [](const Call& call) { return Datum(call.context.offset); };
   // In a model it is the age at which an expression is sampled, and so no constant.
-  return site.build.call({.scalar = offset, .varies = site.build.scope().model != nullptr}, Type::number(), {});
+  const bool varies = site.build.scope().model != nullptr;
+  if (varies) site.build.note_offset();
+  return site.build.call({.scalar = offset, .varies = varies}, Type::number(), {});
 }
 
 Datum host_variable(const Call& call) {

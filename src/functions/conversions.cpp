@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "core/unicode.h"
 #include "core/value_text.h"
 #include "functions/integers.h"
 #include "functions/library.h"
@@ -49,13 +50,29 @@ Datum to_boolean(Datum value) {
   return truth ? Datum(*truth) : Datum();
 }
 
+void note_lost(const Call& call, std::string_view text) {
+  std::vector<LostTexts>& lost = call.context.lost;
+  const auto known = std::ranges::find(lost, &call.node, &LostTexts::conversion);
+  if (known == lost.end()) return lost.push_back({&call.node, 1, call.context.row, abbreviated(text)});
+  ++known->count;
+}
+
+template <Datum (*Convert)(Datum)>
+Datum convert_argument(const Call& call) {
+  const Datum given = call.arguments[0];
+  const Datum result = Convert(given);
+  if (result.is_missing() && given.tag() == Tag::string && !is_missing_text(trimmed(given.string()))) [[unlikely]]
+    note_lost(call, given.string());
+  return result;
+}
+
 template <Type (*Target)(), Datum (*Convert)(Datum)>
 const Node* check_conversion(const CallSite& site) {
   const Node* value = site.arguments[0];
   if (value->type.is_list() || value->type == Type::curve()) throw Mismatch{};
   if (value->typing != Typing::per_row && Builder::converts(*value, Target()))
     return site.build.convert(value, Target());
-  return site.build.call({[](const Call& call) { return Convert(call.arguments[0]); }}, Target(), {value});
+  return site.build.call({convert_argument<Convert>}, Target(), {value});
 }
 
 Datum assert_type(const Call& call) {
@@ -119,6 +136,12 @@ Datum join_texts(const Call& call) {
 const Node* as_text(Builder& build, const Node* value) {
   if (value->type == Type::string() && value->typing == Typing::fixed) return value;
   if (value->type.is_list() || value->type == Type::curve()) build.note_extension("the text of a list or a curve");
+  if (value->kind == Node::Kind::column) {
+    const ScopeColumn& column = build.scope().columns()[value->index];
+    if (column.digits_hint)
+      build.warn(column.name + " is too large for an integer, so its text has an exponent, as in 4.000000001E9",
+                 *column.digits_hint);
+  }
   return build.call({[](const Call& call) { return text_datum(call, call.arguments[0]); }}, Type::string(), {value});
 }
 

@@ -84,6 +84,9 @@ struct Function {
   const Node* (*check)(const CallSite&) = nullptr;
   /// A conversion or a hint: its first argument may be of a type that is known only on each row.
   bool settles_type = false;
+  TextUse text_use = TextUse::other;
+  /// Its first argument is looked for in its second, which may be a string of items between commas.
+  bool takes_key_list = false;
 };
 
 struct Family {

@@ -146,7 +146,7 @@ std::string format_value(const Call& call, const Specifier& specifier, Datum val
   if (value.tag() == Tag::number && !wants_integer) return format_number(specifier, value.number());
   fail(fmt::format("{} in the format needs {}, but {} is {}", specifier.spelling,
                    wants_integer ? "an integer" : "a number", brief_literal(value), with_article(type_of(value))),
-       value.tag() == Tag::number ? "write %.0f, or convert the value with int()" : "%s takes any value");
+       value.tag() == Tag::number ? "write %.0f for a number without decimals" : "%s takes any value");
 }
 
 }  // namespace

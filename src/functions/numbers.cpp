@@ -50,6 +50,11 @@ const Node* check_round(const CallSite& site) {
 }
 
 /// Unlike C, Java gives NaN for 1 to the power of NaN or of an infinity.
+const Node* check_floor(const CallSite& site) {
+  site.build.set_truncation(site.arguments[0], nullptr);  // it is meant
+  return site.call_overload(site.function.overloads);
+}
+
 double power(double x, double y) { return std::abs(x) == 1 && !std::isfinite(y) ? NAN : os::power(x, y); }
 
 std::optional<std::string> age_class(double age, Integer width, std::optional<Integer> limit) {
@@ -86,14 +91,16 @@ Family number_functions() {
        .summary = "The least: an integer if all are, and NaN if any is.",
        .examples = {{"min(3, 1, 2)", "1"}},
        .arity = {1, Arity::any},
-       .check = check_extreme<false>},
+       .check = check_extreme<false>,
+       .text_use = TextUse::ordered},
       {.names = "max",
        .usage = "max(x, ...)",
        .marks = "N",
        .summary = "The greatest: an integer if all are, and NaN if any is.",
        .examples = {{"max(3, 1.5)", "3.0"}},
        .arity = {1, Arity::any},
-       .check = check_extreme<true>},
+       .check = check_extreme<true>,
+       .text_use = TextUse::ordered},
       {.names = "ceil",
        .usage = "ceil(x)",
        .marks = "N",
@@ -105,7 +112,8 @@ Family number_functions() {
        .marks = "N",
        .summary = "The whole number at or below `x`.",
        .examples = {{"floor(-1.2)", "-2.0"}},
-       .overloads = {math([](double x) { return std::floor(x); })}},
+       .overloads = {math([](double x) { return std::floor(x); })},
+       .check = check_floor},
       {.names = "round",
        .usage = "round(x [, digits])",
        .marks = "N",
@@ -151,7 +159,8 @@ Family number_functions() {
        .summary = "Whether `x` lies between the two, both included.",
        .examples = {{"inrange(5, 1, 5)", "true"}},
        .overloads = {overload([](double x, double low, double high) { return low <= x && x <= high; }),
-                     overload([](Text x, Text low, Text high) { return low <= x && x <= high; })}},
+                     overload([](Text x, Text low, Text high) { return low <= x && x <= high; })},
+       .text_use = TextUse::ordered},
       {.names = "isnan",
        .usage = "isnan(x)",
        .marks = "N",

@@ -9,6 +9,7 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/encoding.h"
+#include "table/option_text.h"
 #include "table/paths.h"
 
 namespace pql {
@@ -127,7 +128,7 @@ std::optional<std::string> ModelFiles::resolve(std::string_view name, Place plac
   } else {
     problems_.error(
         place, ErrorKind::data, fmt::format("{} is outside the model's folder, and is not read", brief_literal(name)),
-        fmt::format("move it there, or allow its folder with --allow {}", absolute_path(os::folder_of(real))));
+        "move it there, or allow its folder with " + option_text("--allow", absolute_path(os::folder_of(real))));
   }
   return {};
 }

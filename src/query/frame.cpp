@@ -2,12 +2,32 @@
 
 #include <fmt/format.h>
 
+#include "core/text.h"
 #include "core/value_text.h"
 #include "table/convert.h"
 #include "table/geometry/measure.h"
 #include "table/spell.h"
 
 namespace pql {
+namespace {
+
+/// The mend that loses nothing comes first.
+std::string misfit_hint(const std::string& column, std::string_view cell, const Reading& reading) {
+  const auto is_number_with = [&](std::optional<char> decimal) {
+    Notation notation = reading.notation;
+    notation.decimal = decimal;
+    return reading.type.is_numeric() && is_numeric(classify(cell, notation).kind);
+  };
+  if (is_number_with(reading.notation.decimal)) return type_option(column, "number") + " reads it";
+  if (is_number_with('.') && is_number_with(','))
+    return "give --decimal . if a comma separates thousands, or --decimal , if it is the decimal mark";
+  if (is_number_with('.') || is_number_with(','))
+    return option_text("--decimal", is_number_with('.') ? "." : ",") + " reads it as a number";
+  return fmt::format("{} reads it as missing, and {} keeps the column as text", option_text("--null", trimmed(cell)),
+                     type_option(column, "string"));
+}
+
+}  // namespace
 
 Frame::Frame(const Plan& plan) : plan_(plan), slots_(plan.column_count()) {
   for (std::size_t i = 0; i < slots_.size(); ++i) {
@@ -44,11 +64,11 @@ void Frame::convert(std::size_t column) {
     slots_[column].values = convert_cells(cells, count(), reading, table.tuning().set, arena_);
   } catch (const Misfit& misfit) {
     if (!table.is_final(column)) throw TypeGuessFailed{};
-    const std::string cell = brief_literal(as_text().spans[misfit.row]);
-    throw plan_.source().cell_error(plan_.name(column), place(misfit.row),
-                                    fmt::format("holds {}, which is not {}", cell, with_article(reading.type)),
-                                    fmt::format("--null {} reads it as missing, and {} keeps the column as text", cell,
-                                                type_option(plan_.name(column), "string")));
+    const std::string_view cell = as_text().spans[misfit.row];
+    throw plan_.source().cell_error(
+        plan_.name(column), place(misfit.row),
+        fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(reading.type)),
+        misfit_hint(plan_.name(column), cell, reading));
   }
 }
 
@@ -106,19 +126,20 @@ Vector Frame::cells(std::size_t column) {
   if (const std::optional<Vector> text = block_->original_text(column, window_, arena_)) return *text;
   const std::optional<Vector>& converted = slots_[column].cells;
   if (!converted) return block_->cells(column, window_, arena_);
-  const Reading& reading = plan_.table().reading(column);
-  const bool may_have_commas = reading.type.is_numeric() && (reading.mark == ',' || reading.notation.decimal);
-  return may_have_commas && converted->layout == Vector::Layout::spans ? with_decimal_points(column, *converted)
-                                                                       : *converted;
+  const bool is_respelled =
+      plan_.table().reading(column).has_other_spelling() && converted->layout == Vector::Layout::spans;
+  return is_respelled ? with_decimal_points(column, *converted) : *converted;
 }
 
 Vector Frame::with_decimal_points(std::size_t column, const Vector& cells) {
-  const std::optional<char> decimal = plan_.table().reading(column).notation.decimal;
+  const Notation& notation = plan_.table().reading(column).notation;
   std::size_t bytes = 0;
   for_each_row(rows_, [&](std::size_t row) { bytes += cells.spans[row].size(); });
   const Spans texts = write_texts(rows_, count(), bytes, arena_, [&](char* out, std::size_t row) {
-    if (decimal && slots_[column].values.has_value(row))
-      return std::ranges::copy(with_decimal_point(cells.spans[row], *decimal), out).out;
+    if ((notation.decimal || notation.allows_units) && slots_[column].values.has_value(row)) {
+      const char mark = notation.decimal.value_or(is_one_of(',', cells.spans[row]) ? ',' : '.');
+      return std::ranges::copy(with_decimal_point(cells.spans[row], mark), out).out;
+    }
     return std::ranges::replace_copy(cells.spans[row], out, ',', '.').out;
   });
   return Vector::of(texts, cells.valid);

@@ -39,6 +39,15 @@ class Frame final : public ColumnSource {
     return block_->first_row + static_cast<std::int64_t>(window_.first + row);
   }
   std::int64_t place(std::size_t row) const { return block_->place(window_.first + row); }
+  /// For a row that `position` gave, of any window of the block.
+  std::int64_t place_of_position(std::int64_t position) const {
+    return block_->place(static_cast<std::size_t>(position - block_->first_row));
+  }
+  /// What a computed column's conversions have lost in this window.
+  std::span<const LostTexts> lost(std::size_t column) const {
+    const Slot& slot = slots_[column];
+    return slot.evaluator && !slot.known.empty() ? slot.evaluator->lost() : std::span<const LostTexts>();
+  }
   /// Lasts until the frame moves.
   Arena& arena() { return arena_; }
 

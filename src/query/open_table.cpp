@@ -7,6 +7,11 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "eval/batch_evaluator.h"
+#include "query/row_doubts.h"
+#include "table/encoding.h"
+#include "table/spell.h"
+#include "table/title.h"
 
 namespace pql {
 
@@ -42,7 +47,8 @@ OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
     : OpenTable(std::move(source),
                 {.forgive_case = origin.options_.forgive_case,
                  .threads = origin.options_.threads,
-                 .on_warning = origin.options_.on_warning},
+                 .on_warning = origin.options_.on_warning,
+                 .strict = origin.options_.strict},
                 origin.tuning_) {
   is_all_seen_ = true;
 }
@@ -56,39 +62,101 @@ void OpenTable::guess_types() {
   null_values_ = values_of_nulls(options_.nulls, options_.decimal);
   columns_.assign(source_->columns.size(), {});
   is_all_seen_ = false;
+  furthest_ = {};
+  furthest_.was_stopped = true;
+  respelling_ = {.trims = options_.trim, .nulls = options_.nulls};
+  for (SourceColumn& column : source_->columns)
+    column.name = options_.trim ? std::string(without_spaces(column.name)) : column.name;
   apply_forced_types();
+  apply_dates();
   gather_evidence(all_columns(), true);
 }
 
 void OpenTable::reopen_as_windows_1252(const NotUtf8& reason) {
-  options_.encoding = "Windows-1252";
+  options_.encoding = mixed_encoding;
   open();
   source_->notes.insert(
       source_->notes.begin(),
       remark(Severity::note,
-             fmt::format("{} is not UTF-8, so the file is read as Windows-1252",
+             fmt::format("{} is not UTF-8, so the file is read as Windows-1252, but for any cells that are UTF-8",
                          reason.place > 0 ? source_->describe_place(reason.place) : "the header of " + source_->name),
              "if accents look wrong, name the encoding with --encoding"));
 }
 
-void OpenTable::apply_forced_types() {
+std::size_t OpenTable::column_given_a_type(const std::string& name) const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < source_->attribute_count(); ++i) names.push_back(source_->columns[i].name);
+  const std::string folded = fold_case(trimmed(name));
+  const auto is_alike = [&](const std::string& other) { return fold_case(trimmed(other)) == folded; };
+  auto found = std::ranges::find(names, name);
+  if (found == names.end() && options_.forgive_case && std::ranges::count_if(names, is_alike) == 1)
+    found = std::ranges::find_if(names, is_alike);
+  if (found == names.end()) {
+    throw Error(ErrorKind::name,
+                fmt::format("--type names the column {}, which {} does not have", brief_literal(name), source_->name),
+                suggest_names(name, names, "columns"));
+  }
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+void OpenTable::apply_forced_types() {
   for (const auto& [name, type] : options_.types) {
     if (type.is_list() || type == Type::curve())
       throw Error(ErrorKind::usage, fmt::format("a column cannot be read as {}", with_article(type)));
-    const std::string folded = fold_case(trimmed(name));
-    const auto is_alike = [&](const std::string& other) { return fold_case(trimmed(other)) == folded; };
-    auto found = std::ranges::find(names, name);
-    if (found == names.end() && options_.forgive_case && std::ranges::count_if(names, is_alike) == 1)
-      found = std::ranges::find_if(names, is_alike);
-    if (found == names.end()) {
-      throw Error(ErrorKind::name,
-                  fmt::format("--type names the column {}, which {} does not have", brief_literal(name), source_->name),
-                  suggest_names(name, names, "columns"));
-    }
-    columns_[static_cast<std::size_t>(found - names.begin())].forced = type;
+    columns_[column_given_a_type(name)].forced = type;
   }
+}
+
+void OpenTable::apply_dates() {
+  for (const auto& [name, given] : options_.dates) {
+    const std::size_t column = column_given_a_type(name);
+    const TextCensus& cells = *census(column, false);
+    const std::optional<DateOrder> order = given == DateOrder::found ? cells.date_order() : given;
+    if (!order) {
+      throw Error(
+          ErrorKind::data,
+          fmt::format("the dates in {} can be read two ways, as {} at {} can", name,
+                      brief_literal(cells.date_witness.text), source_->describe_place(cells.date_witness.place)),
+          cells.as_dates(name));
+    }
+    respelling_.dates[column] = *order;
+    columns_[column].forced = Type::string();
+    columns_[column].as_dates = {cells.has_times() ? Stored::Kind::timestamp : Stored::Kind::date};
+  }
+}
+
+const TextCensus* OpenTable::census(std::size_t column, bool first_block_only) {
+  if (is_in_pass_) return nullptr;
+  std::shared_ptr<TextCensus>& known = first_block_only ? columns_[column].first_census : columns_[column].full_census;
+  if (known) return known.get();
+  const auto found = std::make_shared<TextCensus>(notation_of(column));
+  read({&column, 1}, first_block_only, [&]() -> Worker {
+    return [&, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) {
+      turn.wait();
+      const auto add = [&](std::size_t first, std::size_t count) {
+        arena->reset();
+        const Vector cells = spell_cells(block.cells(column, {first, count}, *arena), all_rows(*arena, count), count,
+                                         source_->columns[column].stored.kind, *arena);
+        for (std::size_t row = 0; row < count; ++row) {
+          if (cells.has_value(row)) found->add(cells.spans[row], [&] { return block.place(first + row); });
+        }
+      };
+      in_windows(first_block_only ? std::min(block.rows, sampled_rows) : block.rows, block.rows, add,
+                 [] { return true; });
+      return !first_block_only;
+    };
+  });
+  return (known = found).get();
+}
+
+PassReport OpenTable::read(std::span<const std::size_t> columns, bool first_block_only,
+                           std::function<Worker()> make_worker) {
+  is_in_pass_ = true;
+  const std::unique_ptr<bool, void (*)(bool*)> at_end(&is_in_pass_, [](bool* flag) { *flag = false; });
+  PassReport report = run_pass(*source_, {columns, first_block_only ? 1 : options_.threads, std::move(make_worker),
+                                          first_block_only ? nullptr : options_.on_progress, respelling_});
+  if (report.rows > furthest_.rows || (report.rows == furthest_.rows && furthest_.was_stopped)) furthest_ = report;
+  return report;
 }
 
 Notation OpenTable::notation_of(std::size_t column) const {
@@ -97,6 +165,7 @@ Notation OpenTable::notation_of(std::size_t column) const {
     return {.allows_comma = true, .is_lenient = true, .nulls = options_.nulls, .null_values = null_values_};
   return {.decimal = options_.decimal,
           .allows_comma = source_->may_have_decimal_commas,
+          .allows_units = columns_[column].forced && columns_[column].forced->is_numeric(),
           .nulls = options_.nulls,
           .null_values = null_values_};
 }
@@ -143,11 +212,8 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
     };
   };
   PassReport report;
-  if (!first_block_only) {
-    report = run_pass(*source_, {open, options_.threads, make_worker, options_.on_progress});
-  } else if (!open.empty() || source_->is_encoding_assumed) {
-    report = run_pass(*source_, {open, 1, make_worker});
-  }
+  if (!first_block_only || !open.empty() || source_->is_encoding_assumed)
+    report = read(open, first_block_only, make_worker);
   for (std::size_t i = 0; i < open.size(); ++i) {
     columns_[open[i]].evidence = std::move(found[i]);
     columns_[open[i]].is_surveyed = !first_block_only;
@@ -175,17 +241,19 @@ void OpenTable::run(const std::function<void()>& attempt) {
       warnings_.clear();
       relied_on_ = all_columns();
       attempt();
-      return report_warnings();
+      refuse_warnings_if_strict();
+      return report_warnings(nullptr);
     } catch (const TypeGuessFailed&) {
       needs_survey = true;
     } catch (const NotUtf8& reason) {
       reopen_as_windows_1252(reason);
-    } catch (const Error& error) {
+    } catch (Error& error) {
+      if (error.kind == ErrorKind::name && !source_->names_hint.empty()) error.hint = source_->names_hint;
       // With the true types, the error might be another or none.
       const bool rests_on_types = error.kind == ErrorKind::type || error.row.has_value();
       needs_survey = rests_on_types && !are_final(relied_on_);
       if (needs_survey) continue;
-      report_warnings();
+      report_warnings(&error);
       throw;
     }
   }
@@ -218,24 +286,30 @@ void OpenTable::require_sound_rows() const {
 }
 
 PassReport OpenTable::pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker) {
-  PassReport report = run_pass(*source_, {columns, options_.threads, std::move(make_worker), options_.on_progress});
+  PassReport report = read(columns, false, std::move(make_worker));
   if (report.fault) throw Error(*report.fault);
-  const auto tell = [&](Severity severity, const Tally& tally, std::string_view what) {
-    const std::string others =
-        tally.count > 1 ? fmt::format(", like {} after it", counted(tally.count - 1, "row")) : "";
-    if (tally.count > 0)
-      warn(remark(severity, fmt::format("{} {}{}", source_->describe_place(tally.first_place), what, others)));
-  };
-  tell(Severity::warning, report.short_rows, "has too few values, and is padded with empty cells");
-  tell(Severity::note, report.bare_rows, "holds only separators, and is skipped");
   if (fault_ && report.was_stopped)
     warn(remark(Severity::warning, fault_->message + "; the column types come from the rows before it"));
   return report;
 }
 
-void OpenTable::report_warnings() {
-  warnings_.insert(warnings_.begin(), source_->notes.begin(), source_->notes.end());
-  for (const Diagnostic& warning : std::exchange(warnings_, {})) {
+std::vector<Diagnostic> OpenTable::all_warnings(bool has_failed) const {
+  std::vector<Diagnostic> all = source_->notes;
+  std::ranges::move(row_doubts(*source_, furthest_, has_failed), std::back_inserter(all));
+  all.insert(all.end(), warnings_.begin(), warnings_.end());
+  return all;
+}
+
+void OpenTable::refuse_warnings_if_strict() const {
+  if (!options_.strict) return;
+  for (Diagnostic& warning : all_warnings(false)) {
+    if (std::exchange(warning.severity, Severity::error) == Severity::warning) throw Error(std::move(warning));
+  }
+}
+
+void OpenTable::report_warnings(const Error* failure) {
+  for (const Diagnostic& warning : all_warnings(failure != nullptr && failure->kind == ErrorKind::type)) {
+    if (failure != nullptr && failure->message == warning.message) continue;
     const bool is_new = !warning.source.empty() || reported_.insert(warning.message).second;
     if (is_new && options_.on_warning) options_.on_warning(warning);
   }

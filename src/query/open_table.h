@@ -13,6 +13,7 @@
 #include "query/pipeline.h"
 #include "table/column_type.h"
 #include "table/input.h"
+#include "table/text_census.h"
 
 namespace pql {
 
@@ -34,6 +35,10 @@ class OpenTable {
   /// Whether a cell that does not fit the column's type is an error rather than a wrong guess.
   bool is_final(std::size_t column) const;
   bool is_forced(std::size_t column) const { return columns_[column].forced.has_value(); }
+  /// How a column is stored once `--type COL=date` has respelled it.
+  std::optional<Stored> as_dates(std::size_t column) const { return columns_[column].as_dates; }
+  /// What a column of text holds, in its first block or in all. Null during a pass.
+  const TextCensus* census(std::size_t column, bool first_block_only);
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
@@ -51,6 +56,8 @@ class OpenTable {
   void require_sound_rows() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
   void warn(Diagnostic warning) { warnings_.push_back(std::move(warning)); }
+  /// Throws the first warning so far.
+  void refuse_warnings_if_strict() const;
 
  private:
   struct ColumnState {
@@ -58,19 +65,26 @@ class OpenTable {
     Evidence evidence;
     bool is_surveyed = false;
     Reading reading;
+    std::optional<Stored> as_dates;
+    std::shared_ptr<TextCensus> full_census;
+    std::shared_ptr<TextCensus> first_census;
   };
 
   void open();
   void guess_types();
   void reopen_as_windows_1252(const NotUtf8& reason);
+  std::size_t column_given_a_type(const std::string& name) const;
   void apply_forced_types();
+  void apply_dates();
+  PassReport read(std::span<const std::size_t> columns, bool first_block_only, std::function<Worker()> make_worker);
   Notation notation_of(std::size_t column) const;
   bool takes_evidence(std::size_t column) const;
   bool are_final(const std::set<std::size_t>& columns) const;
   std::set<std::size_t> all_columns() const;
   PassReport gather_evidence(const std::set<std::size_t>& columns, bool first_block_only);
   void survey();
-  void report_warnings();
+  std::vector<Diagnostic> all_warnings(bool has_failed) const;
+  void report_warnings(const Error* failure);
 
   ReadOptions options_;
   std::vector<double> null_values_;
@@ -78,6 +92,10 @@ class OpenTable {
   Input input_;
   std::unique_ptr<Source> source_;
   std::vector<ColumnState> columns_;
+  Respelling respelling_;
+  /// Of the pass that has read the most.
+  PassReport furthest_;
+  bool is_in_pass_ = false;
   std::set<std::size_t> relied_on_;
   bool is_all_seen_ = false;
   /// The malformed row at which a survey had to stop.

@@ -56,7 +56,10 @@ namespace {
 class Run {
  public:
   Run(const Source& source, const Pass& pass)
-      : pass_(pass), blocks_(source.block_count()), records_(source.record_count) {}
+      : pass_(pass),
+        blocks_(source.block_count()),
+        records_(source.record_count),
+        footer_rows_(source.odd_rows.trailing.size()) {}
 
   void work(BlockReader& reader, const Worker& worker) {
     try {
@@ -102,9 +105,14 @@ class Run {
   }
 
   void record(const BlockReader& reader, bool wants_more) {
+    if (report_.rows == 0 && reader.rows > 0) report_.first_place = reader.place(0);
     report_.rows += reader.rows;
-    report_.short_rows.add(reader.short_rows.first_place, reader.short_rows.count);
-    report_.bare_rows.add(reader.bare_rows.first_place, reader.bare_rows.count);
+    for (const auto tally : row_tallies) (report_.*tally).add((reader.*tally).first_place, (reader.*tally).count);
+    std::vector<std::int64_t>& places = report_.last_places;
+    for (std::size_t row = reader.rows - std::min(reader.rows, footer_rows_); row < reader.rows; ++row) {
+      if (places.size() == footer_rows_) places.erase(places.begin());
+      places.push_back(reader.place(row));
+    }
     report_.was_stopped = !wants_more;
     if (wants_more) report_.fault = reader.fault;
   }
@@ -112,6 +120,7 @@ class Run {
   const Pass& pass_;
   std::size_t blocks_;
   std::optional<std::uint64_t> records_;
+  std::size_t footer_rows_;
   std::atomic<std::size_t> next_block_ = 0;
   Turnstile settling_;
   Cursor cursor_;
@@ -127,7 +136,7 @@ PassReport run_pass(const Source& source, const Pass& pass) {
   std::vector<std::unique_ptr<BlockReader>> readers;
   std::vector<Worker> workers;
   for (std::size_t i = 0; i < count; ++i) {
-    readers.push_back(source.reader(pass.columns));
+    readers.push_back(respelling_reader(source, pass.columns, pass.respelling));
     workers.push_back(pass.make_worker());
   }
   Run run(source, pass);

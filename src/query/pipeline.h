@@ -8,7 +8,7 @@
 #include <functional>
 #include <span>
 
-#include "table/source.h"
+#include "table/respelling.h"
 
 namespace pql {
 
@@ -36,15 +36,17 @@ struct Pass {
   /// Called once for each thread, before any starts.
   std::function<Worker()> make_worker;
   std::function<void(double)> on_progress = {};
+  Respelling respelling = {};
 };
 
-struct PassReport {
+struct PassReport : RowTallies {
   std::uint64_t rows = 0;
   bool was_stopped = false;
   /// The fault in the input at which the pass ended.
   std::optional<Error> fault;
-  Tally short_rows;
-  Tally bare_rows;
+  /// Of the first row, and of as many of the last as look like a footer.
+  std::int64_t first_place = 0;
+  std::vector<std::int64_t> last_places;
 };
 
 PassReport run_pass(const Source& source, const Pass& pass);

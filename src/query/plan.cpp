@@ -8,6 +8,8 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "eval/builtins.h"
+#include "query/column_doubts.h"
+#include "syntax/lexer.h"
 
 namespace pql {
 namespace {
@@ -21,12 +23,39 @@ Stored stored_when_forced(const Stored& stored, Type type) {
   return still_fits ? stored : Stored();
 }
 
+std::optional<std::string> digits_hint(const OpenTable& table, std::size_t column) {
+  const Reading& reading = table.reading(column);
+  if (reading.type != Type::number() || !reading.is_whole) return {};
+  const std::string& name = table.source().columns[column].name;
+  const std::string formatted = fmt::format("format('%.0f', {})", column_spelling(name));
+  if (table.source().is_derived) return "write " + formatted;
+  return fmt::format("{} keeps its digits, and so does {}", type_option(name, "string"), formatted);
+}
+
 }  // namespace
+
+NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
+  // The scope of a model's fields has further columns.
+  const std::optional<std::size_t> original = column < column_count() ? original_of(column) : std::nullopt;
+  if (!original || source().is_derived || table_.is_forced(*original)) return {};
+  const TextCensus* const census = table_.census(*original, false);
+  if (census == nullptr) return {};
+  TextCensus::Mend mend = census->as_numbers(source(), *original);
+  return {std::move(mend.hint), mend.loses_cells};
+}
+
+void Plan::doubt_text(std::size_t column, TextUse use) {
+  const std::optional<std::size_t> original = original_of(column);
+  if (!original || type(*original) != Type::string() || source().is_derived) return;
+  if (!table_.options().trim) matched_.insert(*original);
+  if (use == TextUse::ordered) doubt_order(table_, *original);
+}
 
 Plan::Plan(OpenTable& table, const Options& options)
     : table_(table),
       scope_(std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options))),
       source_columns_(table.source().columns.size()) {
+  scope_->advise_on_numbers = [this](std::size_t column) { return advise_on_numbers(column); };
   scope_->forgives_case = table.options().forgive_case;
   for (std::size_t i = 0; i < source_columns_; ++i) {
     const SourceColumn& column = table.source().columns[i];
@@ -35,7 +64,14 @@ Plan::Plan(OpenTable& table, const Options& options)
       scope_->add_geometry(may_have_area(geometry->type.kind));
     } else {
       // An ambiguous column passes for a number here, so that the error is the ambiguity itself.
-      scope_->add({column.name, reading.ambiguity ? Type::number() : reading.type, reading.is_undecided, reading.note});
+      scope_->add({column.name,
+                   reading.ambiguity ? Type::number() : reading.type,
+                   reading.is_undecided,
+                   reading.note,
+                   {},
+                   digits_hint(table, i),
+                   nullptr,
+                   reading.boolean_hint});
     }
     if (!column.is_hidden) visible_.push_back(i);
   }
@@ -51,7 +87,13 @@ void Plan::add(const Query::Addition& addition) {
   } else {
     visible_.push_back(column);
   }
-  scope_->add_replacing({addition.name, type(column), program(column)->root->typing == Typing::undecided});
+  scope_->add_replacing({addition.name,
+                         type(column),
+                         program(column)->root->typing == Typing::undecided,
+                         {},
+                         {},
+                         {},
+                         program(column)->truncation});
 }
 
 std::size_t Plan::compute(Request request) {
@@ -76,12 +118,14 @@ std::size_t Plan::compute_for_model(const Request& request, const Scope& model, 
 
 std::size_t Plan::keep(std::shared_ptr<const Program> program) {
   for (const std::size_t column : program->columns) want_values(column);
+  for (const auto& [column, use] : program->text_uses) doubt_text(column, use);
   programs_.push_back(std::move(program));
   return column_count() - 1;
 }
 
 void Plan::want_values(std::size_t column) {
   if (is_computed(column)) return;
+  if (is_geometry(column)) doubt_area(table_);
   if (!is_geometry(column)) typed_.insert(column);
   read_.insert(column);
 }
@@ -107,8 +151,7 @@ bool Plan::is_written_by_value(std::size_t column) const {
 
 bool Plan::is_respelled(std::size_t column) const {
   const Reading& reading = table_.reading(column);
-  return is_written_by_value(column) ||
-         (reading.type.is_numeric() && (reading.mark == ',' || reading.notation.decimal));
+  return is_written_by_value(column) || reading.has_other_spelling();
 }
 
 std::string Plan::name(std::size_t column) const {
@@ -138,7 +181,8 @@ OutputField Plan::field(std::size_t column) const {
   const SourceColumn& from = source().columns[*original];
   const Reading& reading = table_.reading(*original);
   const bool is_forced = table_.is_forced(*original);
-  field.stored = is_forced ? stored_when_forced(from.stored, field.type) : from.stored;
+  field.stored =
+      table_.as_dates(*original).value_or(is_forced ? stored_when_forced(from.stored, field.type) : from.stored);
   // A number computed from text is written with a point, even if it is a mere copy.
   if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = reading.is_whole;
   field.is_key = *original == column && from.is_key && !is_forced && reading.notation.null_values.empty();

@@ -19,6 +19,8 @@ namespace pql {
 class Plan {
  public:
   Plan(OpenTable& table, const Options& options);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
 
   /// A computed column, after the visible ones or in place of the one with its name.
   void add(const Query::Addition& addition);
@@ -34,6 +36,8 @@ class Plan {
   /// Says that a column's values will be wanted, or only its cells as they are stored.
   void want_values(std::size_t column);
   void want_cells(std::size_t column);
+  /// Warns, now or after the pass, if a column of text is unfit for this use.
+  void doubt_text(std::size_t column, TextUse use);
 
   bool is_computed(std::size_t column) const { return column >= source_columns_; }
   bool is_geometry(std::size_t column) const { return !is_computed(column) && column == source().attribute_count(); }
@@ -62,6 +66,10 @@ class Plan {
   /// The table's columns that are converted, and all that are read.
   const std::set<std::size_t>& typed_columns() const { return typed_; }
   const std::set<std::size_t>& read_columns() const { return read_; }
+  /// The columns of text that are compared or grouped.
+  const std::set<std::size_t>& matched_columns() const { return matched_; }
+  /// How to read a column of text as numbers.
+  NumberAdvice advise_on_numbers(std::size_t column) const;
 
  private:
   std::size_t keep(std::shared_ptr<const Program> program);
@@ -74,6 +82,7 @@ class Plan {
   std::vector<std::size_t> visible_;
   std::set<std::size_t> typed_;
   std::set<std::size_t> read_;
+  std::set<std::size_t> matched_;
   std::map<std::string, std::uint64_t> uses_of_origin_;
 };
 

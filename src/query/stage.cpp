@@ -1,5 +1,7 @@
 #include "query/stage.h"
 
+#include "query/stages/stages.h"
+
 namespace pql {
 namespace {
 
@@ -45,10 +47,15 @@ class BlockProcessor {
 }  // namespace
 
 PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
+  const std::unique_ptr<Stage> watch = watch_stage(plan);
+  std::vector<Stage*> all(stages.begin(), stages.end());
+  all.push_back(watch.get());
   const std::vector<std::size_t> columns(plan.read_columns().begin(), plan.read_columns().end());
-  return plan.table().pass(columns, [&]() -> Worker {
-    return std::bind_front(&BlockProcessor::process_block, std::make_shared<BlockProcessor>(plan, stages));
+  PassReport report = plan.table().pass(columns, [&]() -> Worker {
+    return std::bind_front(&BlockProcessor::process_block, std::make_shared<BlockProcessor>(plan, all));
   });
+  watch->finish(report);
+  return report;
 }
 
 void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options) {
@@ -65,7 +72,10 @@ void run_steps(OpenTable& table, std::span<const Step> steps, const Options& opt
     table.rely_on(plan.typed_columns());
     bool wants_rows = true;
     for (Stage* const stage : stages) wants_rows &= stage->start();
-    const PassReport report = wants_rows ? run_stages(plan, stages) : PassReport{.was_stopped = true};
+    PassReport report;
+    report.was_stopped = true;
+    if (wants_rows) report = run_stages(plan, stages);
+    table.refuse_warnings_if_strict();
     for (Stage* const stage : stages) result = stage->finish(report);
   });
   if (!result) return;

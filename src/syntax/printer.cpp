@@ -66,13 +66,13 @@ struct Printer {
   static bool is_operator(const Syntax& node) { return node.kind == Kind::chain || node.kind == Kind::prefix; }
 
   std::string_view source;
-  const Groups& groups;
+  const ChainGroups& groups;
   std::string out;
 };
 
 }  // namespace
 
-std::string print(const Syntax& root, std::string_view source, const Groups& groups) {
+std::string print(const Syntax& root, std::string_view source, const ChainGroups& groups) {
   Printer printer{source, groups, {}};
   printer.bare(root);
   return std::move(printer.out);

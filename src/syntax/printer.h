@@ -15,10 +15,10 @@ struct Group {
   std::size_t first = 0;
   std::size_t last = 0;
 };
-using Groups = std::map<const Syntax*, std::vector<Group>>;
+using ChainGroups = std::map<const Syntax*, std::vector<Group>>;
 
 /// The expression with parentheses around each inner operator, and around `groups`. Operators and literals keep their
 /// spelling in `source`. Without groups, parsing the result gives the same tree.
-std::string print(const Syntax& root, std::string_view source, const Groups& groups = {});
+std::string print(const Syntax& root, std::string_view source, const ChainGroups& groups = {});
 
 }  // namespace pql

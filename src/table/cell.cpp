@@ -8,7 +8,6 @@
 namespace pql {
 namespace {
 
-constexpr std::string_view null_words[] = {"NA", "N/A", "#N/A", "NULL", "<Null>"};
 constexpr std::string_view blank_separators[] = {" ", "\u00A0", "\u202F", "'"};
 
 std::size_t count_digits(std::string_view text) {
@@ -41,9 +40,23 @@ std::string without_thousands(std::string_view text, char decimal) {
   return plain.append(rest);
 }
 
+/// Takes off a sign of percent or of money. A sum of money in brackets is negative.
+std::string without_unit(std::string_view text) {
+  constexpr std::string_view signs[] = {"%", "$", "€", "£", "¥"};
+  const bool is_in_brackets = text.starts_with('(') && text.ends_with(')');
+  std::string_view number = is_in_brackets ? text.substr(1, text.size() - 2) : without_sign(text);
+  for (const std::string_view sign : signs) {
+    const bool is_before = sign != "%" && number.starts_with(sign);
+    if (!is_before && !number.ends_with(sign)) continue;
+    number = without_spaces(number.substr(is_before ? sign.size() : 0, number.size() - sign.size()));
+    if (number.empty()) break;
+    return (is_in_brackets || text.starts_with('-') ? "-" : "") + std::string(number);
+  }
+  return std::string(text);
+}
+
 Cell classify_word(std::string_view text, const Notation& notation) {
-  if (std::ranges::any_of(null_words, [&](std::string_view word) { return same_word(word, text); }))
-    return {CellKind::null_word};
+  if (is_missing_text(text)) return {CellKind::null_word};
   if (notation.is_lenient || same_word(text, "true") || same_word(text, "false")) {
     if (const std::optional<bool> truth = parse_boolean(text)) return {CellKind::boolean, *truth ? 1.0 : 0.0};
   }
@@ -65,6 +78,12 @@ Cell classify_number(std::string_view text, const Notation& notation) {
   const std::string_view digits = without_sign(text);
   const std::size_t whole = count_digits(digits);
   const char mark = whole < digits.size() && is_one_of(digits[whole], ".,") ? digits[whole] : '\0';
+  // As older Microsoft libraries print them, perhaps with zeros after.
+  if (digits.starts_with("1.#")) {
+    const std::string_view word = digits.substr(3, digits.find_last_not_of('0') - 2);
+    if (word == "INF") return {CellKind::unmarked, text.front() == '-' ? -HUGE_VAL : HUGE_VAL};
+    return word == "QNAN" || word == "SNAN" || word == "IND" ? Cell{CellKind::unmarked, NAN} : Cell();
+  }
   if (mark != '\0' && (notation.decimal ? mark != notation.decimal : mark == ',' && !notation.allows_comma)) return {};
   const std::optional<double> number = mark == ',' ? parse_number(with_decimal_point(text, mark)) : parse_number(text);
   if (!number || std::ranges::count(digits, mark) > 1) return {};
@@ -77,7 +96,10 @@ Cell classify_number(std::string_view text, const Notation& notation) {
   if (whole > 1 && digits.front() == '0' && !notation.is_lenient) return {CellKind::leading_zero, value};
   if (notation.is_lenient && value == std::trunc(value) && value >= INT32_MIN && value <= INT32_MAX)
     return {CellKind::integer, value};
-  if (mark == '\0') return {CellKind::unmarked, value};
+  if (mark == '\0')
+    return {notation.is_lenient || text.find_first_of("+-") != std::string_view::npos ? CellKind::unmarked
+                                                                                      : CellKind::exponent_code,
+            value};
   const bool is_ambiguous = notation.allows_comma && !notation.decimal && whole >= 1 && whole <= 3 &&
                             digits.front() != '0' && digits.size() == whole + 4 &&
                             count_digits(digits.substr(whole + 1)) == 3;
@@ -87,10 +109,7 @@ Cell classify_number(std::string_view text, const Notation& notation) {
 
 }  // namespace
 
-bool looks_numeric(std::string_view text) {
-  const CellKind kind = classify(text, {.allows_comma = true}).kind;
-  return kind >= CellKind::integer && kind != CellKind::text;
-}
+bool looks_numeric(std::string_view text) { return is_numeric(classify(text, {.allows_comma = true}).kind); }
 
 bool is_null_spelling(std::string_view text, const Notation& notation) {
   return std::ranges::any_of(notation.nulls, [&](const std::string& null) { return trimmed(null) == trimmed(text); });
@@ -99,6 +118,13 @@ bool is_null_spelling(std::string_view text, const Notation& notation) {
 Cell classify(std::string_view text, const Notation& notation) {
   text = trimmed(text);
   if (text.empty() || is_null_spelling(text, notation)) return {CellKind::blank};
+  if (notation.allows_units && !(is_digit(text.front()) && is_digit(text.back()))) {
+    Notation plain = notation;
+    plain.allows_units = false;
+    const std::string number = without_unit(text);
+    const Cell cell = classify(number, plain);
+    return number == text || is_numeric(cell.kind) ? cell : Cell();
+  }
   const std::string_view digits = without_sign(text);
   if (digits.empty() || !(is_digit(digits.front()) || digits.front() == '.' || digits.front() == ','))
     return classify_word(text, notation);
@@ -110,7 +136,7 @@ Cell classify(std::string_view text, const Notation& notation) {
 
 std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::optional<char> decimal) {
   using enum CellKind;
-  constexpr CellKinds plain_numbers{integer, wide, unmarked, point, point_or_thousands, comma};
+  constexpr CellKinds plain_numbers{CellKind::exponent_code, integer, wide, unmarked, point, point_or_thousands, comma};
   std::vector<double> values;
   for (const std::string& null : nulls) {
     const Cell cell = classify(null, {.decimal = decimal, .allows_comma = true});
@@ -120,7 +146,7 @@ std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::opt
 }
 
 std::string with_decimal_point(std::string_view text, char decimal) {
-  std::string plain = without_thousands(trimmed(text), decimal);
+  std::string plain = without_thousands(without_unit(trimmed(text)), decimal);
   std::ranges::replace(plain, decimal, '.');
   return plain;
 }

@@ -25,12 +25,17 @@ enum class CellKind : std::uint8_t {
   /// `1.234` and `1,234`, where the mark might also separate thousands.
   point_or_thousands,
   comma_or_thousands,
+  /// `3E1`, with no point and no sign: a number among numbers, but a column of nothing else holds codes.
+  exponent_code,
   /// `007`.
   leading_zero,
   /// A whole number beyond 2^53.
   too_long,
   text,
 };
+
+/// However it is written, and however long.
+constexpr bool is_numeric(CellKind kind) { return kind >= CellKind::integer && kind != CellKind::text; }
 
 class CellKinds {
  public:
@@ -52,6 +57,8 @@ struct Notation {
   bool allows_comma = false;
   /// The column is known to be numeric or boolean, so `007`, `8.0` and `Y` are values like any other.
   bool is_lenient = false;
+  /// `40%` is 40, and `$9.50` is 9.5.
+  bool allows_units = false;
   /// The user's further spellings of a missing value, and the values of those that are numbers.
   std::span<const std::string> nulls;
   std::span<const double> null_values;
@@ -71,7 +78,7 @@ bool is_null_spelling(std::string_view text, const Notation& notation);
 /// For `Notation::null_values`.
 std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::optional<char> decimal);
 
-/// A numeric cell with a decimal point and no separators between thousands.
+/// A numeric cell with a decimal point, and with no separators between thousands and no unit.
 std::string with_decimal_point(std::string_view text, char decimal);
 
 }  // namespace pql

@@ -16,12 +16,14 @@ using enum CellKind;
 constexpr CellKinds textual{leading_zero, too_long, text};
 constexpr CellKinds with_point{point, point_or_thousands};
 constexpr CellKinds with_comma{comma, comma_or_thousands};
-constexpr CellKinds fractional{unmarked, point, point_or_thousands, comma, comma_or_thousands};
-constexpr CellKinds beyond_integers{wide, unmarked, point, point_or_thousands, comma, comma_or_thousands};
-constexpr CellKinds numeric{integer, wide, unmarked, point, point_or_thousands, comma, comma_or_thousands};
+constexpr CellKinds fractional{unmarked, exponent_code, point, point_or_thousands, comma, comma_or_thousands};
+constexpr CellKinds beyond_integers{wide,  unmarked,          exponent_code, point, point_or_thousands,
+                                    comma, comma_or_thousands};
+constexpr CellKinds numeric{integer,           wide, unmarked, exponent_code, point, point_or_thousands, comma,
+                            comma_or_thousands};
 
 struct Decision {
-  std::string because(const Evidence::Witness& witness) const {
+  std::string because(const Witness& witness) const {
     return fmt::format("{} is {} because {} {} holds {}", column.name, with_article(reading.type), source.unit,
                        witness.place, string_literal(witness.text));
   }
@@ -40,26 +42,18 @@ struct Decision {
 
   void as_text() {
     // A column with no plain text is text because it mixes booleans with numbers, or points with commas.
-    const Evidence::Witness* witness = evidence.first(textual);
+    const Witness* witness = evidence.first(textual);
     if (witness == nullptr) witness = evidence.first(evidence.kinds().has(boolean) ? CellKinds{boolean} : with_comma);
-    reading.note = because(*witness) + "; " + remedy(witness->text);
+    reading.note = because(*witness);
+    if (!parse_boolean(trimmed(witness->text))) return;
+    reading.boolean_hint = type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
+    reading.note += "; " + reading.boolean_hint;
   }
 
-  std::string remedy(const std::string& cell) const {
-    const auto is_number_with = [&](char decimal) { return numeric.has(classify(cell, {.decimal = decimal}).kind); };
-    if (parse_boolean(trimmed(cell)))
-      return type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
-    if (numeric.has(classify(cell, {.is_lenient = true}).kind) || parse_number(trimmed(cell))) {
-      return type_option(column.name,
-                         parse_whole(trimmed(cell)).value_or(INT64_MAX) <= INT32_MAX ? "integer" : "number") +
-             " reads it as one";
-    }
-    if (is_number_with(',') && is_number_with('.'))
-      return "--decimal , reads a decimal comma, and --decimal . a separator of thousands";
-    if (is_number_with(',') || is_number_with('.'))
-      return fmt::format("--decimal {} reads that as a number", is_number_with(',') ? ',' : '.');
-    return fmt::format("number({}) takes such cells as missing, and so does --null {}", column.name,
-                       string_literal(cell));
+  void as_codes() {
+    reading.has_only_codes = true;
+    reading.accepted = {exponent_code};
+    reading.note = because(*evidence.first({exponent_code})) + ", and all its cells are such codes";
   }
 
   void as_values(Type type, CellKinds accepted, CellKinds shown) {
@@ -78,7 +72,7 @@ struct Decision {
     const bool is_doubtful = kinds.has(comma_or_thousands) || (kinds.has(point_or_thousands) && marks.comma);
     reading.rests_on_others = is_doubtful;
     if (!is_doubtful || (reading.mark == ',' ? marks.comma && !marks.point : marks.point)) return true;
-    const Evidence::Witness& witness = *evidence.first({comma_or_thousands, point_or_thousands});
+    const Witness& witness = *evidence.first({comma_or_thousands, point_or_thousands});
     reading.ambiguity =
         Error(ErrorKind::data,
               fmt::format(
@@ -95,11 +89,14 @@ struct Decision {
       as_text();
     } else if (kinds.has(boolean)) {
       as_values(Type::boolean(), {boolean}, {boolean});
+    } else if (kinds.has(exponent_code) && !kinds.has_any({integer, wide, unmarked}) && !kinds.has_any(with_point) &&
+               !kinds.has_any(with_comma)) {
+      as_codes();
     } else if (kinds.has_any(fractional)) {
       if (!choose_mark(marks)) return;
       as_values(Type::number(),
-                reading.mark == ',' ? CellKinds{integer, wide, unmarked, comma, comma_or_thousands}
-                                    : CellKinds{integer, wide, unmarked, point, point_or_thousands},
+                reading.mark == ',' ? CellKinds{integer, wide, unmarked, exponent_code, comma, comma_or_thousands}
+                                    : CellKinds{integer, wide, unmarked, exponent_code, point, point_or_thousands},
                 beyond_integers);
     } else if (kinds.has(wide)) {
       as_values(Type::number(), {integer, wide}, {wide});
@@ -135,12 +132,6 @@ struct Decision {
 };
 
 }  // namespace
-
-std::string type_option(std::string_view column, std::string_view type) {
-  const bool is_bare =
-      std::ranges::all_of(column, [](char c) { return is_ascii_letter(c) || is_digit(c) || c == '_' || !is_ascii(c); });
-  return fmt::format("--type {0}{1}={2}{0}", is_bare ? "" : "\"", column, type);
-}
 
 bool Evidence::is_settled(const Notation& notation) const {
   return notation.is_lenient ? kinds_.has(too_long) : is_text();
@@ -209,7 +200,7 @@ bool Evidence::is_text() const {
          (kinds_.has_any(with_point) && kinds_.has_any(with_comma));
 }
 
-const Evidence::Witness* Evidence::first(CellKinds among) const {
+const Witness* Evidence::first(CellKinds among) const {
   const Witness* earliest = nullptr;
   for (const auto& [kind, witness] : witnesses_) {
     if (among.has(kind) && (earliest == nullptr || witness.place < earliest->place)) earliest = &witness;

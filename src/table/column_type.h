@@ -6,6 +6,7 @@
 #include <string>
 
 #include "table/cell.h"
+#include "table/option_text.h"
 #include "table/source.h"
 
 namespace pql {
@@ -13,11 +14,6 @@ namespace pql {
 /// The kinds of cell seen in a column, and the first cell of each kind.
 class Evidence {
  public:
-  struct Witness {
-    std::int64_t place = 0;
-    std::string text;
-  };
-
   /// Looks at a column of `block`. True if it showed a new kind of cell.
   bool gather(BlockReader& block, std::size_t column, const Notation& notation, InstructionSet set, Arena& arena);
   /// The order of merging does not matter.
@@ -42,9 +38,16 @@ class Evidence {
 
 /// How a column's cells become values.
 struct Reading {
+  /// Its numbers may have decimal commas, separators or units, which an output must not.
+  bool has_other_spelling() const {
+    return type.is_numeric() && (mark == ',' || notation.decimal || notation.allows_units);
+  }
+
   Type type = Type::string();
   /// No cell has a value, so the column takes the type that its use needs.
   bool is_undecided = false;
+  /// The cells are text only while all of them are codes such as `3E1`, so each must be checked.
+  bool has_only_codes = false;
   /// A text may be missing, as a computed one can be. A null text in a file is `''` to the language.
   bool has_missing_text = false;
   /// The type is not a matter of evidence, so a cell that does not fit is an error rather than a wrong guess.
@@ -58,6 +61,8 @@ struct Reading {
   CellKinds accepted;
   /// Why the column has this type, and how to change that.
   std::string note;
+  /// Empty unless it is text that starts with `Y` or `N`.
+  std::string boolean_hint;
   /// The column can be read in two ways, and must not be used.
   std::optional<Error> ambiguity;
 };
@@ -69,9 +74,6 @@ struct MarksInUse {
   bool point = false;
   bool comma = false;
 };
-
-/// For a hint: the option that gives a column a type, quoted for the shell where that is needed.
-std::string type_option(std::string_view column, std::string_view type);
 
 Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
                        const Notation& notation, const Evidence& evidence, MarksInUse marks);

@@ -8,10 +8,18 @@
 namespace pql {
 namespace {
 
-Datum convert_cell(Spans cells, std::size_t row, const Reading& reading) {
+/// Nothing for a missing value.
+std::optional<Cell> checked_cell(Spans cells, std::size_t row, const Reading& reading) {
   const Cell cell = classify(cells[row], reading.notation);
   if (cell.kind == CellKind::blank || cell.kind == CellKind::null_word) return {};
   if (!reading.accepted.has(cell.kind)) throw Misfit{row};
+  return cell;
+}
+
+Datum convert_cell(Spans cells, std::size_t row, const Reading& reading) {
+  const std::optional<Cell> checked = checked_cell(cells, row, reading);
+  if (!checked) return {};
+  const Cell cell = *checked;
   if (reading.type == Type::number()) return Datum(cell.value);
   if (reading.type == Type::integer()) return Datum(static_cast<std::int32_t>(cell.value));
   if (cell.value != 0 && cell.value != 1) throw Misfit{row};
@@ -19,7 +27,8 @@ Datum convert_cell(Spans cells, std::size_t row, const Reading& reading) {
 }
 
 Vector convert_text(const Vector& cells, std::size_t count, const Reading& reading, Arena& arena) {
-  for (std::size_t row = 0; reading.is_undecided && row < count; ++row) convert_cell(cells.spans, row, reading);
+  for (std::size_t row = 0; (reading.is_undecided || reading.has_only_codes) && row < count; ++row)
+    checked_cell(cells.spans, row, reading);
   if (reading.notation.nulls.empty()) return reading.has_missing_text ? cells : Vector::of(cells.spans);
   std::uint32_t* ends = arena.allocate<std::uint32_t>(count).data();
   for (std::size_t row = 0; row < count; ++row) {

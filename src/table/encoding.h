@@ -16,6 +16,9 @@ namespace pql {
 /// The usual name for any spelling that `--encoding` or a .cpg file may use: `ANSI 1252` is `Windows-1252`.
 std::string canonical_encoding(std::string_view spelling);
 
+/// Windows-1252, in which a cell that is valid UTF-8 stays so. Files get like that when rows are pasted together.
+constexpr std::string_view mixed_encoding = "Windows-1252 or UTF-8";
+
 /// Each thread needs its own.
 class Decoder {
  public:
@@ -29,15 +32,17 @@ class Decoder {
   bool can_cut_first() const { return is_utf8() || !table_.empty(); }
 
   using Progress = os::CodePage::Progress;
-  /// Appends as much as can be decoded.
-  Progress decode(std::string_view bytes, Bytes& out);
+  /// Appends as much as can be decoded. Unless this `ends_text`, the next call goes on in the same state.
+  Progress decode(std::string_view bytes, Bytes& out, bool ends_text = true);
 
  private:
   /// Up to three bytes of UTF-8, then their number; 0 for a byte with no meaning.
   using Character = std::array<char, 4>;
 
   void tabulate(os::CodePage& page);
+  Progress decode_by_table(std::string_view bytes, Bytes& out) const;
 
+  bool keeps_utf8_;
   std::string name_;
   // At most one of these three is in use.
   std::optional<WideText> wide_;

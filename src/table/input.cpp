@@ -88,9 +88,12 @@ void refuse_options_of_other_formats(const Input& input, const ReadOptions& opti
   const auto refuse = [&](std::string_view what) {
     throw Error(ErrorKind::usage, fmt::format("{}, and {} is not one", what, input.name));
   };
-  if (options.delimiter && !input.format->is_text) refuse("--delimiter is for a CSV or TSV file");
+  if ((options.delimiter || options.is_aligned) && !input.format->is_text)
+    refuse("--delimiter is for a CSV or TSV file");
   if ((options.skip || !options.has_header) && !input.format->has_header)
     refuse("--skip and --no-header are for a CSV file or a sheet");
+  if ((options.skip_first > 0 || options.skip_last > 0 || options.comment) && !input.format->has_header)
+    refuse("--skip-first, --skip-last and --comment are for a CSV file or a sheet");
   if (!input.layer.empty() && !input.format->has_layers)
     refuse("--layer is for a GeoPackage, a geodatabase, a workbook or a .zip");
 }

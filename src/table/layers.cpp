@@ -6,15 +6,12 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "pql/error.h"
+#include "table/option_text.h"
 
 namespace pql {
 namespace {
 
-std::string choice_hint(const std::string& name) {
-  const bool is_bare = std::ranges::all_of(
-      name, [](char c) { return is_ascii_letter(c) || is_digit(c) || is_one_of(c, "_./") || !is_ascii(c); });
-  return fmt::format("choose one, as with --layer {0}{1}{0}", is_bare ? "" : "\"", name);
-}
+std::string choice_hint(const std::string& name) { return "choose one, as with " + option_text("--layer", name); }
 
 std::string shortened_list(std::span<const std::string> names) {
   constexpr std::size_t most = 40;

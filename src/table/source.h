@@ -12,7 +12,9 @@
 #include "core/instruction_set.h"
 #include "core/vector.h"
 #include "pql/error.h"
+#include "pql/table.h"
 #include "table/geometry/geometry_column.h"
+#include "table/odd_rows.h"
 #include "table/stored.h"
 
 namespace pql {
@@ -64,6 +66,12 @@ struct Cursor {
   std::shared_ptr<void> state;
 };
 
+/// A cell that shows something, for a message.
+struct Witness {
+  std::int64_t place = 0;
+  std::string text;
+};
+
 /// Rows that were mended or skipped, to be reported once for the whole file.
 struct Tally {
   void add(std::int64_t place, std::uint64_t rows = 1) {
@@ -75,13 +83,33 @@ struct Tally {
   std::int64_t first_place = 0;
 };
 
+struct RowTallies {
+  Tally short_rows;
+  Tally bare_rows;
+  Tally comment_rows;
+  Tally repeated_headers;
+};
+
+inline constexpr Tally RowTallies::*row_tallies[] = {&RowTallies::short_rows, &RowTallies::bare_rows,
+                                                     &RowTallies::comment_rows, &RowTallies::repeated_headers};
+
 /// Thrown when text that was only assumed to be UTF-8 is not. The file is then opened again as Windows-1252.
 struct NotUtf8 {
   std::int64_t place = 0;
 };
 
+/// What is known of a block once it is settled.
+struct BlockState : RowTallies {
+  std::size_t rows = 0;
+  std::int64_t first_row = 0;
+  /// Ends a source that does not know its number of blocks.
+  bool is_last = false;
+  /// What is wrong with the input just after these rows.
+  std::optional<Error> fault;
+};
+
 /// Holds one block at a time. Each thread has its own.
-class BlockReader {
+class BlockReader : public BlockState {
  public:
   virtual ~BlockReader() = default;
 
@@ -107,15 +135,6 @@ class BlockReader {
   }
   /// The number of the line, record or row by which the user can find a row of the block, from 1.
   virtual std::int64_t place(std::size_t row) const { return first_row + static_cast<std::int64_t>(row) + 1; }
-
-  std::size_t rows = 0;
-  std::int64_t first_row = 0;
-  /// Ends a source that does not know its number of blocks.
-  bool is_last = false;
-  /// What is wrong with the input just after these rows.
-  std::optional<Error> fault;
-  Tally short_rows;
-  Tally bare_rows;
 };
 
 class Source {
@@ -130,6 +149,9 @@ class Source {
 
   /// Call it after the other columns have been added.
   void add_geometry(GeometryColumn column);
+  /// For a table with a header line. The rows are as `find_odd_rows` takes them.
+  void doubt_ends(const ReadOptions& options, std::span<const TextRow> first, std::span<const TextRow> last,
+                  bool is_short);
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 
@@ -147,6 +169,12 @@ class Source {
   /// What was found, for `pql describe`.
   std::vector<std::pair<std::string, std::string>> properties;
   std::vector<Diagnostic> notes;
+  /// If the columns are probably not those that were meant, the hint for a name that is not found.
+  std::string names_hint;
+  OddRows odd_rows;
+  /// The options that would leave those out, with any that are left out already.
+  std::string skip_first_option;
+  std::string skip_last_option;
   /// Whether a comma in a cell may be a decimal mark.
   bool may_have_decimal_commas = false;
   /// Any block may yet show that the text is not UTF-8.

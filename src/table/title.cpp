@@ -56,4 +56,13 @@ Diagnostic title_note(const Source& source, std::int64_t header_place) {
                 fmt::format("--skip N says how many {}s to skip; --skip 0 skips none", source.unit));
 }
 
+void doubt_names(Source& source, std::int64_t header_place) {
+  TextRow names;
+  for (const SourceColumn& column : source.columns) names.push_back(column.name);
+  if (!looks_like_data(names)) return;
+  source.notes.push_back(remark(Severity::warning,
+                                source.describe_place(header_place) + " is taken as the header, but looks like data",
+                                "--no-header reads it as a row, and names the columns c1, c2 and so on"));
+}
+
 }  // namespace pql

@@ -29,5 +29,7 @@ struct RowOutline {
 std::size_t find_header(std::span<const RowOutline> rows);
 
 Diagnostic title_note(const Source& source, std::int64_t header_place);
+/// Adds a warning if the names of the columns look like a row of data.
+void doubt_names(Source& source, std::int64_t header_place);
 
 }  // namespace pql

@@ -43,12 +43,10 @@ class LineCutter {
 }  // namespace
 
 std::vector<std::string> text::split_record(std::string_view record) {
-  RecordParser parser(record, ',');
+  RecordParser parser(record, {});
   CsvRecord parsed;
   if (parser.next(parsed) != RecordParser::Status::record || parser.position() < record.size()) return {};
-  std::vector<std::string> fields(parsed.fields.size());
-  std::ranges::transform(parsed.fields, fields.begin(), &CsvField::value);
-  return fields;
+  return parsed.values();
 }
 
 std::string text::read_expression(const std::string& path) {

@@ -45,10 +45,12 @@ const Node* Builder::column(std::size_t index) {
   const ScopeColumn& column = scope().columns()[index];
   columns_.insert(index);
   if (!column.possible_types.empty()) return unknown(column.possible_types);
-  return add({.kind = Kind::column,
-              .typing = column.is_undecided ? Typing::undecided : Typing::fixed,
-              .type = column.type,
-              .index = static_cast<std::uint32_t>(index)});
+  const Node* const node = add({.kind = Kind::column,
+                                .typing = column.is_undecided ? Typing::undecided : Typing::fixed,
+                                .type = column.type,
+                                .index = static_cast<std::uint32_t>(index)});
+  if (column.truncation) set_truncation(node, column.truncation);
+  return node;
 }
 
 const Node* Builder::unknown(const std::vector<Type>& types, Nodes operands) {
@@ -149,6 +151,7 @@ bool Builder::converts(const Node& node, Type type) {
 const Node* Builder::convert(const Node* node, Type type) {
   if (node->type == type) return node;
   if (node->typing == Typing::undecided) return folded({}, type);
+  warn_if_truncated(node);
   const auto widen = [](const Call& call) { return widened(call.arguments[0], call.context.arena); };
   return call({widen, type.is_list() ? Kernel::none : Kernel::widen}, type, {node});
 }
@@ -166,16 +169,43 @@ std::optional<Type> Builder::common_type(const Nodes& nodes) {
 std::uint64_t Builder::next_random_stream() { return random_stream_ = mix(random_stream_); }
 
 void Builder::warn(std::string message, std::string hint) {
+  add_warning(
+      {.message = std::move(message), .hint = std::move(hint), .offset = span.begin, .length = span.end - span.begin});
+}
+
+void Builder::add_warning(Diagnostic warning) {
   constexpr std::size_t most = 20;  // each holds a copy of the source
   std::vector<Diagnostic>& warnings = program_.warnings;
-  if (silences_ > 0 || warnings.size() == most || std::ranges::count(warnings, message, &Diagnostic::message) > 0)
-    return;
-  warnings.push_back({.kind = ErrorKind::type,
-                      .severity = Severity::warning,
-                      .message = std::move(message),
-                      .hint = std::move(hint),
-                      .origin = program_.origin});
-  locate(warnings.back(), program_.source, span);
+  if (silences_ == 0 && warnings.size() < most &&
+      std::ranges::count(warnings, warning.message, &Diagnostic::message) == 0)
+    warnings.push_back(placed(std::move(warning)));
+}
+
+/// With this program's source, unless it comes from another program.
+Diagnostic Builder::placed(Diagnostic warning) const {
+  if (!warning.source.empty()) return warning;
+  warning.kind = ErrorKind::type;
+  warning.severity = Severity::warning;
+  warning.origin = program_.origin;
+  warning.source = program_.source;
+  return warning;
+}
+
+void Builder::set_truncation(const Node* node, std::shared_ptr<const Diagnostic> warning) {
+  truncations_[node] = std::move(warning);
+}
+
+std::shared_ptr<const Diagnostic> Builder::truncation_of(const Node* node) const {
+  const auto found = truncations_.find(node);
+  return found != truncations_.end() ? found->second : nullptr;
+}
+
+void Builder::warn_if_truncated(const Node* node) {
+  if (const std::shared_ptr<const Diagnostic> warning = truncation_of(node)) add_warning(*warning);
+}
+
+void Builder::note_use(const Node* node, TextUse use) {
+  if (node->kind == Kind::column && node->type == Type::string()) program_.text_uses.emplace(node->index, use);
 }
 
 void Builder::note_extension(std::string what) {
@@ -185,6 +215,8 @@ void Builder::note_extension(std::string what) {
 
 void Builder::finish(const Node* root) {
   program_.root = root;
+  if (const auto warning = truncation_of(root))
+    program_.truncation = std::make_shared<const Diagnostic>(placed(*warning));
   program_.columns.assign(columns_.begin(), columns_.end());
   program_.constants = std::move(folding_.arena);
 }

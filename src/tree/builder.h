@@ -57,6 +57,12 @@ class Builder {
   std::uint64_t next_random_stream();
 
   void warn(std::string message, std::string hint);
+  /// An integer that has dropped a remainder gets this warning if it is ever converted to a number.
+  void set_truncation(const Node* node, std::shared_ptr<const Diagnostic> warning);
+  std::shared_ptr<const Diagnostic> truncation_of(const Node* node) const;
+  void warn_if_truncated(const Node* node);
+  void note_offset() { program_.varies_with_offset = true; }
+  void note_use(const Node* node, TextUse use);
   void note_extension(std::string what);
 
   /// While one lives, warnings and notes are dropped.
@@ -79,12 +85,15 @@ class Builder {
   std::map<std::string, std::uint32_t, std::less<>> named_variables;
 
  private:
+  void add_warning(Diagnostic warning);
+  Diagnostic placed(Diagnostic warning) const;
   const Node* add(Node node);
   const Node* folded(Datum value, Type type, Typing typing = Typing::fixed);
 
   Program& program_;
   Context folding_;
   std::set<std::size_t> columns_;
+  std::map<const Node*, std::shared_ptr<const Diagnostic>> truncations_;
   std::uint64_t random_stream_;
   int silences_ = 0;
 };

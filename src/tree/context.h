@@ -40,6 +40,14 @@ class TextCache {
   std::string key_;
 };
 
+/// Texts that a conversion has turned into missing values.
+struct LostTexts {
+  const Node* conversion = nullptr;
+  std::uint64_t count = 0;
+  std::int64_t first_row = 0;
+  std::string first_text;
+};
+
 /// The scratch space of one evaluator.
 struct Context {
   explicit Context(const Options& options)
@@ -55,6 +63,7 @@ struct Context {
     arena.reset();
     row = position;
     nested_evaluations = 0;
+    lost.clear();
   }
 
   Limits limits;
@@ -67,6 +76,7 @@ struct Context {
   /// The levels of nesting, and the evaluations so far, of source that was compiled while this row ran.
   int nesting = 0;
   std::size_t nested_evaluations = 0;
+  std::vector<LostTexts> lost;
 };
 
 /// One call on one row.

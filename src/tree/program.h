@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct Mention {
   Span span;
   std::string what;
 };
+
+/// What a function does with text, which says what may be wrong with a column that it is given.
+enum class TextUse : std::uint8_t { other, matched, ordered };
 
 /// A compiled expression. Nothing changes it once it is built.
 struct Program {
@@ -35,11 +39,16 @@ struct Program {
   /// Ascending.
   std::vector<std::size_t> columns;
   std::vector<Diagnostic> warnings;
+  std::set<std::pair<std::size_t, TextUse>> text_uses;
+  /// The warning to give if the result is used as a number. Null unless it has dropped a remainder.
+  std::shared_ptr<const Diagnostic> truncation;
   /// What pql has and Patchworks may lack, and in a model, the reverse.
   std::vector<Mention> extensions;
   std::vector<Mention> unknown_functions;
   /// Some part is of unknown type or value, so the program cannot be evaluated.
   bool has_unknowns = false;
+  /// It calls `offset()` in a model, perhaps in source that it gives to a lookup.
+  bool varies_with_offset = false;
   /// The deepest level of nesting, which a computed `eval` adds to.
   int nesting = 0;
 

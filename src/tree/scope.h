@@ -1,6 +1,7 @@
 // The names that an expression can see.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -8,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "pql/error.h"
 #include "pql/options.h"
 
 namespace pql {
@@ -24,6 +26,18 @@ struct ScopeColumn {
   std::string note;
   /// When the type is not known, those that it may be.
   std::vector<Type> possible_types;
+  /// For a column of whole numbers beyond 32 bits, whose text has an exponent: how to keep its digits.
+  std::optional<std::string> digits_hint = {};
+  /// For a computed column that has dropped a remainder: the warning to give if it is used as a number.
+  std::shared_ptr<const Diagnostic> truncation = {};
+  /// For a column of `Y` and `N`: how to read it as boolean.
+  std::string boolean_hint = {};
+};
+
+/// How to read a column of text as numbers. The hint is empty if there is no way.
+struct NumberAdvice {
+  std::string hint;
+  bool loses_cells = false;
 };
 
 class Scope {
@@ -56,6 +70,8 @@ class Scope {
   std::vector<std::string> column_names() const;
 
   bool forgives_case = false;
+  /// Empty unless the columns are a table's. It reads the whole column.
+  std::function<NumberAdvice(std::size_t column)> advise_on_numbers;
   /// Null outside a model.
   const ModelAccess* model = nullptr;
   /// Any name that is not found is a column of unknown type.

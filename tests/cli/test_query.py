@@ -79,7 +79,8 @@ def test_summaries():
 
 def test_groups_are_sorted_and_keep_their_text():
     write("t.csv", "k,n\n24.900,1\nNA,1\n-3,1\n24.9,1\n1e3,1\n")
-    assert output("query", "t.csv", "--by", "k", "--count") == "k,count\n-3,1\n24.900,2\n1e3,1\nNA,1\n"
+    out, err = run("query", "t.csv", "--by", "k", "--count")
+    assert out == "k,count\n-3,1\n24.900,2\n1e3,1\nNA,1\n" and "one group" in err
     assert column("t.csv", "k + 0", "--by", "k + 0") == [-3, 24.9, 1000, None]
     assert column("t.csv", "'' + k", "--by", "'' + k")[-1] is None
     assert (

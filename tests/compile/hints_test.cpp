@@ -19,6 +19,28 @@ TEST(Hints, EachHabitGetsItsSpelling) {
   }
 }
 
+TEST(Hints, EachSpellingGivesTheAnswerThatWasMeant) {
+  const std::vector<Value> row{3, 6, 1001.0, "PL", true, 2, 1.5};
+  const auto first_hint = [&](const std::string& source) -> std::string {
+    try {
+      const Expression expression = compile(source, stand_columns);
+      if (!expression.warnings().empty()) return expression.warnings()[0].hint;
+      Evaluator(expression).evaluate(row);
+      return "";
+    } catch (const Error& error) {
+      return error.hint;
+    }
+  };
+  for (const auto& fields : read_cases("compile/followed_hints.tsv")) {
+    std::string source = fields.at(0);
+    SCOPED_TRACE(source);
+    EXPECT_TRUE(mentions(first_hint(source), fields.at(2))) << first_hint(source);
+    source.replace(source.rfind(fields[1]), fields[1].size(), fields[2]);
+    ASSERT_EQ(first_hint(source), "");
+    EXPECT_EQ(Evaluator(compile(source, stand_columns)).evaluate(row).text(), fields.at(3));
+  }
+}
+
 TEST(Hints, WhatIsPlainlyMeantGetsNoWarning) {
   for (const char* source : {"AGE / 10", "number(AGE) / FLAGS", "map(AGE, '1,2', 'a,b')", "map(AU, {1, 2}, 'a,b')"}) {
     EXPECT_TRUE(compile(source, stand_columns).warnings().empty()) << source;

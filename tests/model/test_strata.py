@@ -21,11 +21,9 @@ def assign(value):
 
 
 def test_each_retention_takes_its_share_of_what_is_left():
-    files = model(
-        f"""<select><retention factor="0.5">{assign("'x'")}</retention><retention factor="0"/></select>
+    files = model(f"""<select><retention factor="0.5">{assign("'x'")}</retention><retention factor="0"/></select>
         <select statement="au eq 'a'"><retention factor="0.25">{assign("'y,z'")}</retention>
-        <track><treatment label="CC"/></track></select>"""
-    )
+        <track><treatment label="CC"/></track></select>""")
     assert (
         output("model", "blocks", *files)
         == 'BLOCK,TYPE,AGE,AREA,au\n1,unmanaged,80,5.0,x\n1,unmanaged,80,1.25,"y,z"\n1,managed,80,3.75,a\n'
@@ -60,11 +58,9 @@ def test_solo_takes_the_first_match_of_each_kind():
 
 def curve(expression, definitions="", attributes=""):
     """A curve is seen through the message of a lookup that fails on its text."""
-    files = model(
-        f"""{definitions}<select><features>{attributes}
+    files = model(f"""{definitions}<select><features>{attributes}
         <attribute label="map(string({expression}), 'x', 'y')"/></features>
-        <track><treatment label="CC" minage="60"/><treatment label="CT" minage="20" maxage="30"/></track></select>"""
-    )
+        <track><treatment label="CC" minage="60"/><treatment label="CT" minage="20" maxage="30"/></track></select>""")
     found = [json.loads(line) for line in run("model", "check", *files, "--json", status=1)[0].splitlines()]
     [message] = [problem["message"] for problem in found if problem["severity"] == "error"]
     return message.split("'")[1].replace(".0", "")
@@ -84,6 +80,16 @@ def test_the_functions_that_need_a_model():
     assert curve("attribute('%f.managed')", unit, two) == "curve(0,16, 10,16, 20,26)"
     assert curve("attributeid('i')", unit, two) == "curve(0,6)"
     assert "only inside a model" in failure("eval", "curveid('a')")
+
+
+@pytest.mark.parametrize(
+    "lookup", ["tablemap('t', 'k', 1, 'v * offset()')", "element(tablelist('t', 'v * offset()'), 0)"]
+)
+def test_offset_varies_inside_the_source_of_a_lookup(lookup):
+    write("t.csv", "k,v\n1,3\n")
+    table = '<table id="t" file="t.csv"/>'
+    sampled = f'<attribute label="x" id="i"><expression statement="{lookup}" from="10" to="20" by="10"/></attribute>'
+    assert curve("attributeid('i')", table, sampled) == "curve(10,30, 20,60)"
 
 
 @pytest.mark.parametrize(
@@ -125,11 +131,9 @@ def test_curve_tables(table, name, points):
 
 
 def test_repeats_nest_nearly_anywhere():
-    files = model(
-        """<select><features><repeat name="i" from="1" to="5" by="2">
+    files = model("""<select><features><repeat name="i" from="1" to="5" by="2">
         <repeat name="j" table="fragments" select="AREA gt 0">
-        <attribute label="getEnv('repeat.i') + getEnv('repeat.j.AU')"/></repeat></repeat></features></select>"""
-    )
+        <attribute label="getEnv('repeat.i') + getEnv('repeat.j.AU')"/></repeat></repeat></features></select>""")
     assert strata(*files)[0]["features"] == ["1a", "3a", "5a"]
 
 

@@ -1,5 +1,5 @@
 import pytest
-from program import SANITIZED, column, count, failure, output, records, run, write
+from program import SANITIZED, column, count, failure, not_on_windows, output, records, run, write
 
 CLEAN = 'essence,ha,n\nÉrable,1.5,1\n"Pin, gris",1234.25,2\n'
 FRENCH = "essence;ha;n\nÉrable;1,5;1\nPin, gris;1234,25;2\n"
@@ -177,3 +177,14 @@ def test_the_limit_on_a_row():
     assert "line 2 of t.csv passes the limit of 64 MiB" in failure(
         "query", write("t.csv", 'a,b\n1,"' + "2,3\n" * (17 << 20))
     )
+
+
+@not_on_windows("Windows cannot check an encoding that has a state")
+def test_an_encoding_with_a_state_across_many_pieces():
+    text = "a\n" + "森林" * 100000 + "\n"
+    assert output("query", write("t.csv", text.encode("iso-2022-jp")), "--encoding", "iso-2022-jp") == text
+
+
+def test_lines_are_counted_past_line_ends_in_quotes():
+    write("t.csv", "a,b\n" + ('1,"x\r\ny"\n' + "1,z\n" * 9999) * 12 + "0,z\n")
+    assert "line 120014 of" in failure("query", "t.csv", "--add", "c=1/a", "-o", "t.dbf")

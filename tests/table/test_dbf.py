@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from program import column, count, dbf, failure, features, output, records, run, write
+from program import column, count, dbf, failure, not_on_windows, features, output, records, run, write
 
 FIELDS = [("NAME", "C", 8, 0), ("N", "N", 11, 0), ("X", "N", 24, 15), ("OK", "L", 1, 0), ("DAY", "D", 8, 0)]
 
@@ -132,3 +132,34 @@ def test_the_limits_of_the_format():
     assert "2046" in failure("query", "t.csv", "-o", "out.dbf")
     assert "65535" in failure("query", "t.csv", "--select", ",".join(f"c{i}" for i in range(400)), "-o", "out.dbf")
     assert count("t.csv") == 1
+
+
+@pytest.mark.parametrize("width", [8, 32, 40])
+def test_a_text_ends_at_its_first_nul(width):
+    dbf("t.dbf", [("S", "C", width, 0)], [[b"ab\0old"], [b"\0old"], ["é \0x"]])
+    assert column("t.dbf", "S") == ["ab", "", "é"]
+
+
+def test_infinity_and_nan_as_older_programs_wrote_them():
+    dbf("t.dbf", [("V", "N", 19, 11)], [["1.#INF"], ["-1.#INF0000000"], ["1.#QNAN"], ["-1.#IND"]])
+    assert output("query", "t.dbf").split() == ["V", "Infinity", "-Infinity", "NaN", "NaN"]
+
+
+def test_a_field_of_arcgis_with_exponents_is_copied_as_it_was():
+    cells = ["1.23456789012e+004", "5.00000000000e-018"]
+    dbf("t.dbf", [("V", "F", 19, 11)], [[cell] for cell in cells])
+    output("query", "t.dbf", "-o", "out.dbf")
+    assert open("out.dbf", "rb").read()[32:] == open("t.dbf", "rb").read()[32:]
+
+
+@pytest.mark.parametrize(
+    "cpg, encoding, text", [("28592", "iso-8859-2", "Łódź"), ("28605", "iso-8859-15", "œ€"), ("20127", "ascii", "a")]
+)
+def test_windows_numbers_for_code_pages(cpg, encoding, text):
+    write("t.cpg", cpg)
+    assert output("query", dbf("t.dbf", [("S", "C", 8, 0)], [[text.encode(encoding)]])) == f"S\n{text}\n"
+
+
+@not_on_windows("Windows has that code page")
+def test_a_code_page_that_cannot_be_decoded_is_named():
+    assert "MAC-GREEK" in failure("query", dbf("t.dbf", [("S", "C", 1, 0)], [[b"\xe1"]], driver=0x98))

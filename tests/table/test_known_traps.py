@@ -5,6 +5,8 @@ api/embedding_test.cpp.
 """
 import os
 
+import pytest
+from hints import followed, last_cell
 from program import EXE, column, count, dbf, failure, features, output, records, run, write
 
 
@@ -101,3 +103,21 @@ def test_a_faulty_expression_makes_no_file():
 def test_a_type_that_only_the_last_row_shows():
     write("t.csv", "v\n" + "2000000000\n" * 40000 + "0.5\n")
     assert column("t.csv", "max(v + v)", "--max", "v + v") == [4e9]
+
+
+@pytest.mark.parametrize(
+    "lines, query, status, says, answer",
+    [
+        ("plot,dbh / ,cm / 1,9.5 / 2,102.0", ["--max", "dbh"], 0, "line 2", "102.0"),
+        ("stand,sp,ha / 1,SB,10.5 / 2,PJ,4.5 / Total,,15.0", ["--sum", "ha"], 0, "line 4", "15.0"),
+        ("stand,ha / 12.1,10 / 12.10,20", ["--by", "stand", "--sum", "ha"], 0, "one group", "20"),
+        ('unit,vol / A,"1,250" / B,980 / C,"12,400.5"', ["--sum", "vol"], 1, "hint: --decimal . ", "14630.5"),
+        ("tree;ht / 1;4,5 / 2;6 / 3;7,5 / 4;dead", ["--sum", "ht"], 1, "hint: --null dead ", "18.0"),
+        ("tree;ht / 1;4,5 / 2;6 / 3;7,5 / 4;dead", ["--sum", "number(ht)"], 0, "3 cells", "18.0"),
+        ("cut / 9/30/2019 / 10/2/2021 / 1/15/2022", ["--where", "cut >= '2021-01-01'", "--count"], 0, "=date", "2"),
+        ("AGE   VOL /  10   0.0 / 100 210.0", ["--sum", "VOL"], 1, "--delimiter space", "210.0"),
+    ],
+)
+def test_the_hint_gives_the_right_answer(lines, query, status, says, answer):
+    write("t.csv", lines.replace(" / ", "\n") + "\n")
+    assert last_cell(followed("query", "t.csv", *query, status=status, says=says)) == answer

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
-from program import COMMAND, EXE, failure, not_on_windows, output, write
+from program import COMMAND, EXE, PQL, failure, not_on_windows, output, write
 
 
 @pytest.fixture(params=["out.csv", "out.dbf", "out.gpkg"])
@@ -77,6 +77,50 @@ def test_the_output_may_be_the_input_and_keeps_its_links_and_permissions():
 @not_on_windows("Windows has no path for standard output")
 def test_standard_output_by_its_path():
     assert output("query", write("in.csv", "a\n1\n"), "-o", "/dev/stdout") == "a\n1\n"
+
+
+@not_on_windows("Windows has no path for standard output")
+def test_standard_output_by_its_path_shares_its_position():
+    write("in.csv", "a\n1\n")
+    subprocess.run(["sh", "-c", '(echo before; "$0" query in.csv -o /dev/stdout; echo after) > f', PQL], check=True)
+    assert Path("f").read_text() == "before\na\n1\nafter\n"
+
+
+@not_on_windows("Windows has no owners of this kind")
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can make another user's file")
+def test_a_file_keeps_its_owner_and_group():
+    os.chown(write("out.csv", "old"), 1234, 5678)
+    output("query", write("in.csv", "a\n1\n"), "-o", "out.csv")
+    assert (os.stat("out.csv").st_uid, os.stat("out.csv").st_gid) == (1234, 5678)
+
+
+@not_on_windows("Windows has no pipes of this kind")
+@pytest.mark.parametrize("target", ["-", "/dev/stdout"])
+def test_pipes_that_do_not_block(target):
+    table = b"a\n" + b"123456789\n" * 100000
+    (source, feed), (drain, sink) = os.pipe(), os.pipe()
+    for end in (source, sink):
+        os.set_blocking(end, False)
+    process = subprocess.Popen([PQL, "query", "-", "-o", target], stdin=source, stdout=sink)
+    for end in (source, sink):
+        os.close(end)
+    with open(feed, "wb") as writer, open(drain, "rb") as reader:
+        time.sleep(0.2)
+        writer.write(table)
+        writer.close()
+        time.sleep(0.2)
+        assert reader.read() == table and process.wait() == 0
+
+
+def test_warnings_are_dropped_when_standard_error_is_closed():
+    assert output("query", write("in.csv", "a,b\n1\n2,3\n"), preexec_fn=lambda: os.close(2)) == "a,b\n1,\n2,3\n"
+
+
+@not_on_windows("Windows has no pipes of this kind")
+def test_a_named_pipe_that_is_closed_ends_the_run_quietly():
+    os.mkfifo("pipe")
+    with subprocess.Popen(["head", "-c", "1", "pipe"], stdout=subprocess.DEVNULL):
+        assert output("query", write("in.csv", "a\n" + "123456789\n" * 100000), "-o", "pipe") == ""
 
 
 def test_places_that_cannot_be_replaced():

@@ -4,6 +4,7 @@
 #include "core/text.h"
 #include "query/stages/stages.h"
 #include "query/summary/grouper.h"
+#include "query/summary/spellings.h"
 #include "query/summary/summary_source.h"
 #include "table/spell.h"
 
@@ -48,6 +49,9 @@ struct SummaryPlan {
                                   field.stored.dbase_letter == '\0' && plan.table().options().nulls.empty();
     has_label.push_back(root.type == Type::string() ? may_be_null_text
                                                     : is_from_table && was_text && !field.is_written_by_value);
+    plan.doubt_text(column, TextUse::matched);
+    if (has_label.back() && root.type == Type::number() && !plan.table().is_forced(root.index))
+      watched.push_back({plan.name(root.index), labels.size()});
     if (has_label.back()) labels.push_back({root.index, plan.source().columns[root.index].stored.kind});
     keys.push_back(column);
     columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
@@ -59,10 +63,14 @@ struct SummaryPlan {
     std::vector<Type> types{Type::integer(), Type::number(), Type::string()};
     if (summary.kind == Kind::sum) types.pop_back();
     if (summary.kind == Kind::mean) types = {Type::number()};
-    const std::size_t column = plan.compute(
-        {summary.kind == Kind::count ? "1" : std::string_view(summary.expression), fmt::format("--{}", name), types});
+    const std::size_t column =
+        plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
+                      .origin = fmt::format("--{}", name),
+                      .types = types,
+                      .is_summed = summary.kind == Kind::sum});
     measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
     const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
+    if (is_extreme) plan.doubt_text(column, TextUse::ordered);
     const Type type = plan.type(column);
     columns.push_back(column_like(
         summary.kind == Kind::count ? std::string(name) : fmt::format("{}({})", name, trimmed(summary.expression)),
@@ -93,6 +101,7 @@ struct SummaryPlan {
   std::vector<std::size_t> keys;
   std::vector<bool> has_label;
   std::vector<Label> labels;
+  std::vector<SpellingWatch::Key> watched;
   std::vector<Measure> measures;
   /// Of the result.
   std::vector<SourceColumn> columns;
@@ -101,7 +110,8 @@ struct SummaryPlan {
 
 class SummaryWorker final : public StageWorker {
  public:
-  SummaryWorker(const SummaryPlan& plan, Groups& whole) : plan_(plan), whole_(whole), block_(plan.make_groups()) {}
+  SummaryWorker(const SummaryPlan& plan, Groups& whole, std::vector<MergedSpellings>& merged)
+      : plan_(plan), whole_(whole), block_(plan.make_groups()), spellings_(plan.watched, merged) {}
 
   void process(Frame& frame, const Turn& /*turn*/) override {
     keys_.clear();
@@ -119,13 +129,14 @@ class SummaryWorker final : public StageWorker {
   bool commit(Frame& frame, const Turn& /*turn*/) override {
     const std::span<const std::uint32_t> rows = frame.list_rows();
     const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, rows)};
+    spellings_.look_at_rows(frame, grouped, labels_, block_);
     block_.resize_aggregates();
     for (std::size_t i = 0; i < values_.size(); ++i) block_.aggregates()[i]->add(grouped, values_[i], weights_);
     return true;
   }
 
   void finish_block() override {
-    whole_.merge(block_);
+    spellings_.finish_block(block_, whole_.merge(block_), whole_);
     block_.clear();
   }
 
@@ -138,19 +149,26 @@ class SummaryWorker final : public StageWorker {
   std::vector<Vector> values_;
   Vector weights_;
   Grouper grouper_;
+  SpellingWatch spellings_;
 };
 
 class SummaryStage final : public Stage {
  public:
-  SummaryStage(Plan& plan, const Query& query) : plan_(plan, query), groups_(plan_.make_groups()) {
+  SummaryStage(Plan& plan, const Query& query)
+      : table_(plan.table()), plan_(plan, query), groups_(plan_.make_groups()), merged_(plan_.watched.size()) {
     if (query.by.empty()) groups_.find_or_add({}, hash_bytes({}));  // one row, even of nothing
     groups_.resize_aggregates();
   }
 
-  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<SummaryWorker>(plan_, groups_); }
+  std::unique_ptr<StageWorker> make_worker() override {
+    return std::make_unique<SummaryWorker>(plan_, groups_, merged_);
+  }
   bool holds_rows() const override { return true; }
 
   std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
+    for (std::size_t i = 0; i < merged_.size(); ++i) {
+      if (merged_[i].place > 0) table_.warn(merged_[i].warning(table_.source(), plan_.watched[i].name));
+    }
     // A sum of integers may have grown into a number.
     for (std::size_t i = 0; i < plan_.measures.size(); ++i)
       plan_.columns[plan_.keys.size() + i].known_type = groups_.aggregates()[i]->type();
@@ -158,8 +176,10 @@ class SummaryStage final : public Stage {
   }
 
  private:
+  OpenTable& table_;
   SummaryPlan plan_;
   Groups groups_;
+  std::vector<MergedSpellings> merged_;
 };
 
 }  // namespace

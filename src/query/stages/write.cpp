@@ -54,8 +54,15 @@ class WriteStage final : public Stage {
                .limit = target.limit,
                .held_bytes = plan.table().tuning().held_bytes,
                .before_release =
-                   [&] { target.limit ? plan.table().require_final_types() : plan.table().require_sound_rows(); },
-               .warn = [&](Diagnostic warning) { plan.table().warn(std::move(warning)); }} {
+                   [&] {
+                     target.limit ? plan.table().require_final_types() : plan.table().require_sound_rows();
+                     plan.table().refuse_warnings_if_strict();
+                   },
+               .warn =
+                   [&](Diagnostic warning) {
+                     plan.table().warn(std::move(warning));
+                     plan.table().refuse_warnings_if_strict();
+                   }} {
     for (const std::size_t column : columns_) setup_.fields.push_back(plan.field(column));
     if (target.format.has_key) add_hidden_key();
     for (const std::size_t column : columns_)

@@ -94,7 +94,7 @@ void Groups::resize_aggregates() {
   for (const auto& aggregate : aggregates_) aggregate->resize(size());
 }
 
-void Groups::merge(const Groups& later) {
+std::vector<std::uint32_t> Groups::merge(const Groups& later) {
   std::vector<std::uint64_t> hashes(later.size());
   for (std::size_t i = 0; i < later.size(); ++i) hashes[i] = hash_bytes(later.key(i));
   std::vector<std::uint32_t> targets(later.size());
@@ -108,6 +108,7 @@ void Groups::merge(const Groups& later) {
   }
   resize_aggregates();
   for (std::size_t i = 0; i < aggregates_.size(); ++i) aggregates_[i]->merge(*later.aggregates_[i], targets);
+  return targets;
 }
 
 void Groups::clear() {

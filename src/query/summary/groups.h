@@ -41,7 +41,8 @@ class Groups {
   /// After new groups have been added.
   void resize_aggregates();
 
-  void merge(const Groups& later);
+  /// Gives the number here of each of its groups.
+  std::vector<std::uint32_t> merge(const Groups& later);
   void clear();
 
   /// The numbers of the groups, by key: digits within text count by their value, and missing values come last.

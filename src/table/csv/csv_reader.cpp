@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cstring>
 
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -59,8 +61,7 @@ void CsvReader::settle(Cursor& cursor) {
   }
   lines_before_ = cursor.lines;
   first_row = cursor.rows;
-  short_rows.first_place += lines_before_;
-  bare_rows.first_place += lines_before_;
+  for (const auto tally : row_tallies) (this->*tally).first_place += lines_before_;
   if (pending_fault_) fault = pending_fault_(lines_before_);
   cursor = {end_, cursor.rows + static_cast<std::int64_t>(rows), cursor.lines + lines_};
 }
@@ -72,7 +73,7 @@ void CsvReader::read_records(std::uint64_t start, bool is_certain) {
   row_lines_.clear();
   fault.reset();
   pending_fault_ = nullptr;
-  short_rows = bare_rows = {};
+  static_cast<RowTallies&>(*this) = {};
   if (start >= high_) return;
   const std::string_view text = whole_lines(start);
   const std::size_t size = next_line(text, high_ - 1 - start);
@@ -89,7 +90,7 @@ void CsvReader::index(Bytes& buffer, std::size_t from, std::size_t size) {
   char* end = buffer.data() + from + size;
   std::memcpy(following, end, sizeof following);
   std::memset(end, 0, sizeof following);
-  scan_ = scan_csv(source_.tuning.set, {end - size, size}, source_.delimiter, bounds_);
+  scan_ = scan_csv(source_.tuning.set, {end - size, size}, source_.dialect.delimiter, bounds_);
   std::memcpy(end, following, sizeof following);
   if (scan_.has_doubled_quotes) buffer.room_for(size);
   text_ = buffer.data() + from;
@@ -97,7 +98,7 @@ void CsvReader::index(Bytes& buffer, std::size_t from, std::size_t size) {
 }
 
 bool CsvReader::index_in_place(std::string_view text) {
-  if (!text.ends_with('\n')) return false;
+  if (!text.ends_with('\n') || !source_.dialect.is_plain()) return false;
   if (decoder_.is_utf8() || is_ascii(text)) {
     index(raw_, static_cast<std::size_t>(text.data() - raw_.data()), text.size());
   } else {
@@ -117,10 +118,29 @@ bool CsvReader::has_regular_rows() const {
   // A row this short may be bare separators. In one column, an empty line is a row.
   const std::size_t too_short = width_ == 1 ? 0 : width_ + (scan_.has_carriage_returns ? 1 : 0);
   const std::uint32_t* bounds = bounds_.data();
+  // The first byte of nearly every row shows that it is neither a comment nor the header again.
+  std::array<bool, 256> is_suspect{};
+  for (const char c : {'#', source_.dialect.comment.value_or('#'), utf8_byte_order_mark[0], source_.header_line[0]})
+    is_suspect[static_cast<unsigned char>(c)] = true;
   for (std::size_t i = width_; i < bounds_.size(); i += width_) {
-    if (text_[bounds[i]] != '\n' || bounds[i] - bounds[i - width_] <= too_short) return false;
+    const std::uint32_t start = bounds[i - width_] + 1;
+    if (text_[bounds[i]] != '\n' || bounds[i] - start < too_short) return false;
+    if (is_suspect[static_cast<unsigned char>(text_[start])] && may_be_no_data({text_ + start, bounds[i] - start}))
+        [[unlikely]]
+      return false;
   }
   return true;
+}
+
+bool CsvReader::may_be_no_data(std::string_view line) const {
+  return (!line.empty() && line.front() == source_.dialect.comment) || line.starts_with("# ") || is_header(line);
+}
+
+bool CsvReader::is_header(std::string_view line) const {
+  if (line.starts_with(utf8_byte_order_mark)) line.remove_prefix(utf8_byte_order_mark.size());
+  // In one column, a value may well be the column's name.
+  return width_ > 1 && !source_.header_line.empty() && line.starts_with(source_.header_line) &&
+         line.find_first_not_of("\r\n", source_.header_line.size()) == std::string_view::npos;
 }
 
 void CsvReader::rewrite(bool is_certain) {
@@ -128,7 +148,7 @@ void CsvReader::rewrite(bool is_certain) {
   CsvRecord record;
   while (end_ < high_ && !pending_fault_) {
     const std::string_view text = whole_lines(end_);
-    RecordParser parser(text, source_.delimiter);
+    RecordParser parser(text, source_.dialect);
     const Status status = parser.next(record);
     if (status == Status::record) {
       if (!rewrite_record(record, end_ + record.text.size() > source_.end)) break;
@@ -153,14 +173,17 @@ void CsvReader::rewrite(bool is_certain) {
 
 bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
   const std::int64_t line = lines_ + 1;
-  const auto refuse = [&](const std::string& fault_text, const std::string& hint) {
+  const std::size_t count = record.fields.size();
+  const bool is_like_comment = record.text.starts_with("# ") || (record.text.starts_with('#') && count != width_);
+  const auto refuse = [&](const std::string& fault_text, std::string hint) {
+    if (is_like_comment) hint = option_text("--comment", "#") + " leaves such lines out";
+    if (end_ >= source_.footer) hint = source_.skip_last_option + " leaves the footer out";
     pending_fault_ = [=, this](std::int64_t before) {
       return Error(ErrorKind::data, source_.describe_place(before + line) + fault_text, hint);
     };
     return false;
   };
-  const std::size_t count = record.fields.size();
-  if (width_ > 1 && record.is_empty_line()) return true;
+  if (record.is_comment || (width_ > 1 && record.is_empty_line())) return true;
   if (count > 1 && record.is_bare()) {
     bare_rows.add(line);
     return true;
@@ -169,7 +192,7 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     return refuse(fmt::format(" has {} values, but the table has {}", record.filled_width(), counted(width_, "column")),
                   fmt::format("put a value that holds '{}' in double quotes; or name the separator with --delimiter, "
                               "or the lines above the header with --skip",
-                              printable({&source_.delimiter, 1})));
+                              printable({&source_.dialect.delimiter, 1})));
   }
   if (count < width_ && ends_file && !source_.ends_with_line_end) {
     return refuse(
@@ -191,14 +214,20 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     }
     is_valid &= decode(rest);
     if (needs_quotes) rewritten_.push_back('"');
-    rewritten_.push_back(i + 1 < width_ ? source_.delimiter : '\n');
+    rewritten_.push_back(i + 1 < width_ ? source_.dialect.delimiter : '\n');
   }
   if (!is_valid) {
     rewritten_.resize(row_start);
     pending_fault_ = [=, this](std::int64_t before) { return source_.encoding.fault(source_, before + line); };
     return false;
   }
-  if (count < width_) short_rows.add(line);
+  if (is_like_comment) {
+    comment_rows.add(line);
+  } else if (count < width_) {
+    short_rows.add(line);
+  } else if (is_header(record.text) || is_header(rewritten_.view().substr(row_start))) {
+    repeated_headers.add(line);
+  }
   row_lines_.push_back(line);
   return true;
 }
@@ -239,15 +268,19 @@ Vector CsvReader::cells(std::size_t column, Window window, Arena& arena) {
 
 std::optional<Spans> CsvReader::joined_cells(std::size_t from, std::size_t to, char delimiter, Window window,
                                              Arena& arena) {
-  if (scan_.has_quotes || delimiter != source_.delimiter) return {};
+  if (scan_.has_quotes || delimiter != source_.dialect.delimiter) return {};
   return bounds_of(from, to, window, arena, false);
 }
 
 std::int64_t CsvReader::place(std::size_t row) const {
-  if (!row_lines_.empty()) return lines_before_ + row_lines_[row];
-  const std::uint32_t start = bounds_[row * width_] + 1;
-  return lines_before_ + 1 +
-         (scan_.has_quoted_line_ends ? count_line_ends({text_, start}) : static_cast<std::int64_t>(row));
+  if (row_lines_.empty() && scan_.has_quoted_line_ends) {
+    std::int64_t line = 1;
+    for (std::size_t i = 0; i < rows; ++i) {
+      row_lines_.push_back(line);
+      line += count_line_ends({text_ + (bounds_[i * width_] + 1), text_ + bounds_[(i + 1) * width_] + 1});
+    }
+  }
+  return lines_before_ + (row_lines_.empty() ? static_cast<std::int64_t>(row) + 1 : row_lines_[row]);
 }
 
 }  // namespace pql

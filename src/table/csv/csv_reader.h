@@ -34,6 +34,8 @@ class CsvReader final : public BlockReader {
   void read_records(std::uint64_t start, bool is_certain);
   bool index_in_place(std::string_view text);
   bool has_regular_rows() const;
+  bool may_be_no_data(std::string_view line) const;
+  bool is_header(std::string_view line) const;
   void rewrite(bool is_certain);
   bool rewrite_record(const CsvRecord& record, bool ends_file);
   void index(Bytes& buffer, std::size_t from, std::size_t size);
@@ -61,8 +63,8 @@ class CsvReader final : public BlockReader {
   /// Lines are counted from the block's start until it is settled.
   std::int64_t lines_before_ = 0;
   std::int64_t lines_ = 0;
-  /// Of a rewritten block, the line of each row.
-  std::vector<std::int64_t> row_lines_;
+  /// The line of each row: of a rewritten block, and once it is asked for, of one with line ends inside quotes.
+  mutable std::vector<std::int64_t> row_lines_;
   std::function<Error(std::int64_t lines_before)> pending_fault_;
 };
 

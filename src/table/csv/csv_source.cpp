@@ -41,6 +41,23 @@ std::string delimiter_name(char delimiter) {
 
 bool is_usable_delimiter(char c) { return is_ascii(c) && c != '"' && c != '\0' && !is_line_end(c); }
 
+bool is_row(const CsvRecord& record) { return !record.is_empty_line() && !record.is_bare(); }
+
+std::size_t start_of_last_record(std::string_view text, const Dialect& dialect) {
+  const std::size_t last_line = text.find_last_of("\r\n") + 1;
+  if (std::ranges::count(text.substr(last_line), '"') % 2 == 0) return last_line;
+  for (std::size_t start = last_line; start > 0;) {
+    const std::size_t below = start;
+    start = text.substr(0, below - 1).find_last_of("\r\n") + 1;
+    if (std::ranges::count(text.substr(start, below - start), '"') % 2 == 0) continue;
+    CsvRecord record;
+    const bool is_one_record = RecordParser(text.substr(start), dialect).next(record) == RecordParser::Status::record &&
+                               start + record.text.size() == text.size();
+    return is_one_record ? start : last_line;
+  }
+  return last_line;
+}
+
 }  // namespace
 
 CsvSource::CsvSource(const Input& input, const ReadOptions& options, const Tuning& settings)
@@ -51,11 +68,17 @@ CsvSource::CsvSource(const Input& input, const ReadOptions& options, const Tunin
   }
   properties.emplace_back("format", "CSV");
   find_encoding(options);
-  find_end();
+  end = file->size();
+  decoder_ = Decoder(encoding.name);
+  trim_end();
   skip_lines(options.skip.value_or(0));
   read_header(input, options);
+  skip_first_rows(options.skip_first);
+  skip_last_rows(options.skip_last);
+  look_at_ends(options);
+  const char delimiter = dialect.delimiter;
   if (delimiter == '\t') properties.front().second = "TSV";
-  properties.emplace_back("separator", delimiter_name(delimiter));
+  properties.emplace_back("separator", dialect.is_aligned ? "blanks" : delimiter_name(delimiter));
   may_have_decimal_commas = delimiter != ',';
   is_encoding_assumed = encoding.is_assumed;
 }
@@ -71,8 +94,9 @@ void CsvSource::find_encoding(const ReadOptions& options) {
   const std::string asked = canonical_encoding(options.encoding);
   if (!asked.empty() && !(asked == "UTF-16" && found && found->starts_with(asked))) found = asked;
   if (found) encoding = {*found, false};
-  properties.emplace_back("encoding", encoding.name + (begin > 0 ? " with a byte-order mark" : ""));
-  if (Decoder decoder(encoding.name); !decoder.can_cut_first()) copy_to_utf8(std::move(decoder));
+  Decoder decoder(encoding.name);
+  properties.emplace_back("encoding", decoder.name() + (begin > 0 ? " with a byte-order mark" : ""));
+  if (!decoder.can_cut_first()) copy_to_utf8(std::move(decoder));
 }
 
 void CsvSource::copy_to_utf8(Decoder decoder) {
@@ -80,7 +104,8 @@ void CsvSource::copy_to_utf8(Decoder decoder) {
   std::int64_t line = 1;
   Bytes text;
   for (std::uint64_t at = begin; at < file->size(); text.clear()) {
-    const Decoder::Progress progress = decoder.decode(file->read_at(at, sample_bytes), text);
+    const Decoder::Progress progress =
+        decoder.decode(file->read_at(at, sample_bytes), text, at + sample_bytes >= file->size());
     line += std::ranges::count(text.view(), '\n');
     if (progress.is_faulty) throw encoding.fault(*this, line);
     if (progress.used == 0)
@@ -93,8 +118,8 @@ void CsvSource::copy_to_utf8(Decoder decoder) {
   begin = 0;
 }
 
-void CsvSource::find_end() {
-  for (end = file->size(); end > begin;) {
+void CsvSource::trim_end() {
+  while (end > begin) {
     const std::uint64_t from = end - std::min<std::uint64_t>(end - begin, 4096);
     const std::string tail = file->read_at(from, end - from);
     // DOS programs end a file with Ctrl-Z.
@@ -140,33 +165,135 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
     throw Error(ErrorKind::data, name + " is not a text file: it holds NUL bytes",
                 "name its format with --input-format, or its encoding with --encoding");
   }
-  LayoutHints hints{options.delimiter, input.format->name == "tsv" ? '\t' : ',', options.has_header && !options.skip};
+  LayoutHints hints{options.delimiter,
+                    input.format->name == "tsv" ? '\t' : ',',
+                    options.has_header && !options.skip,
+                    options.has_header,
+                    options.is_aligned,
+                    options.comment};
+  if (options.is_aligned) hints.delimiter = ' ';
   if (!hints.delimiter && options.format == "tsv") hints.delimiter = '\t';
   const std::string_view first_line = text.substr(0, next_line(text, 0));
   const std::string_view setting = first_line.substr(first_line.starts_with('"') ? 1 : 0);
   if (same_word(setting.substr(0, 4), "sep=") && setting.size() > 4 && is_usable_delimiter(setting[4]) &&
       setting.find_first_not_of(std::string{'"', '\r', '\n', setting[4]}, 5) == std::string_view::npos) {
-    if (!options.delimiter) hints.delimiter = setting[4];
+    if (!options.delimiter && !options.is_aligned) hints.delimiter = setting[4];
     advance(first_line);
     text.remove_prefix(first_line.size());
   }
   const Layout layout = detect_layout(text, hints);
-  delimiter = layout.delimiter;
+  dialect = layout.dialect;
   advance(text.substr(0, layout.start));
   if (layout.has_title) notes.push_back(title_note(*this, header_lines + 1));
   if (layout.is_comma_column) {
     notes.push_back(remark(Severity::note, name + " is read as one column with decimal commas",
                            "--delimiter , makes the commas separators"));
   }
+  if (layout.seems_aligned) {
+    notes.push_back(remark(Severity::warning,
+                           name + " is read as one column, but seems to have columns aligned with blanks",
+                           "--delimiter space takes each run of blanks as a separator"));
+    names_hint = notes.back().hint;
+  }
+  if (layout.has_row_names) {
+    columns.push_back({"row.names"});
+    notes.push_back(
+        remark(Severity::note, describe_place(header_lines + 1) +
+                                   " is one name short, as R writes it, so the first column is named row.names"));
+  }
   text.remove_prefix(layout.start);
-  RecordParser parser(text, delimiter);
+  RecordParser parser(text, dialect);
   CsvRecord header;
   const RecordParser::Status status = parser.next(header);
   if (status == RecordParser::Status::end) throw Error(ErrorKind::data, name + " is empty: it has no header line");
   if (status != RecordParser::Status::record)
     throw quote_fault(status, header_lines + 1 + count_line_ends(text.substr(0, parser.position())));
   name_columns(header, options.has_header);
-  if (options.has_header) advance(header.text);
+  if (!options.has_header) return;
+  doubt_names(*this, header_lines + 1);
+  Bytes decoded;
+  decoder_.decode(header.text.substr(0, header.text.find_last_not_of("\r\n") + 1), decoded);
+  header_line = decoded.view();
+  advance(header.text);
+}
+
+void CsvSource::skip_first_rows(std::size_t count) {
+  for (std::size_t skipped = 1; count > 0 && skipped > 0;) {
+    const std::string sample = read_sample();
+    RecordParser parser(sample, dialect);
+    skipped = 0;
+    for (CsvRecord record; count > 0 && parser.next(record) == RecordParser::Status::record;
+         skipped += record.text.size())
+      count -= is_row(record) ? 1U : 0U;
+    advance(std::string_view(sample).substr(0, skipped));
+  }
+  if (count > 0 && begin < end) throw quote_fault(RecordParser::Status::open_quote, header_lines + 1);
+}
+
+// Read from the end, a line starts a record if the quotes from there on are paired. One that is no record, such as a
+// note with a stray quote, counts as a row by itself.
+std::vector<CsvSource::TailRow> CsvSource::last_rows(std::size_t count) const {
+  std::vector<TailRow> rows;
+  for (std::uint64_t size = 4096;; size *= 4) {
+    const std::uint64_t from = end - std::min(size, end - begin);
+    const std::string tail = file->read_at(from, end - from);
+    rows.clear();
+    for (std::string_view rest = tail; rows.size() < count && !rest.empty();) {
+      const std::size_t start = start_of_last_record(rest, dialect);
+      if (start == 0 && from > begin) break;
+      CsvRecord record;
+      if (RecordParser(rest.substr(start), dialect).next(record) != RecordParser::Status::record)
+        record.fields = {{rest.substr(start)}};
+      if (is_row(record)) rows.push_back({from + start, decoded_values(record)});
+      rest = rest.substr(0, rest.substr(0, start).find_last_not_of("\r\n") + 1);
+    }
+    if (rows.size() == count || from == begin || size > most_row_bytes) break;
+  }
+  std::ranges::reverse(rows);
+  return rows;
+}
+
+void CsvSource::skip_last_rows(std::size_t count) {
+  constexpr std::size_t most_at_once = 1024;
+  while (count > 0 && begin < end) {
+    const std::vector<TailRow> rows = last_rows(std::min(count, most_at_once));
+    if (rows.empty()) break;
+    end = rows.front().offset;
+    count -= rows.size();
+    trim_end();
+  }
+}
+
+void CsvSource::look_at_ends(const ReadOptions& options) {
+  if (begin == end) return;
+  // A row too long for this is no row of units, and is left for the reader to judge.
+  std::string sample = file->read_at(begin, std::min<std::uint64_t>(sample_bytes, end - begin));
+  const bool is_all = sample.size() == end - begin;
+  if (!is_all) sample.resize(sample.find_last_of("\r\n") + 1);
+  RecordParser parser(sample, dialect);
+  std::vector<TextRow> first;
+  for (CsvRecord record; first.size() < sampled_rows && parser.next(record) == RecordParser::Status::record;) {
+    if (is_row(record) && !record.text.starts_with("# ")) first.push_back(decoded_values(record));
+  }
+  if (first.empty()) return;
+  const std::vector<TailRow> tail = last_rows(most_footer_rows);
+  std::vector<TextRow> last;
+  last.reserve(tail.size());
+  for (const TailRow& row : tail) last.push_back(row.cells);
+  doubt_ends(options, first, last, is_all && parser.position() == sample.size());
+  if (!odd_rows.trailing.empty()) footer = tail[tail.size() - odd_rows.trailing.size()].offset;
+}
+
+/// As far as they can be decoded. The reader reports what cannot.
+TextRow CsvSource::decoded_values(const CsvRecord& record) const {
+  TextRow values = record.values();
+  for (std::string& value : values) {
+    if (is_ascii(value)) continue;
+    Bytes decoded;
+    decoder_.decode(value, decoded);
+    value = decoded.view();
+  }
+  return values;
 }
 
 void CsvSource::name_columns(const CsvRecord& header, bool has_names) {
@@ -174,12 +301,11 @@ void CsvSource::name_columns(const CsvRecord& header, bool has_names) {
     throw Error(ErrorKind::limit,
                 fmt::format("{} passes the limit of {} columns", describe_place(header_lines + 1), most_columns));
   }
-  Decoder decoder(encoding.name);
   Bytes decoded;
   for (const CsvField& field : header.fields) {
     const std::string raw = has_names ? field.value() : fmt::format("c{}", columns.size() + 1);
     decoded.clear();
-    if (decoder.decode(raw, decoded).used < raw.size()) throw encoding.fault(*this, header_lines + 1);
+    if (decoder_.decode(raw, decoded).used < raw.size()) throw encoding.fault(*this, header_lines + 1);
     columns.push_back({std::string(decoded.view())});
   }
 }

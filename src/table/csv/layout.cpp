@@ -2,11 +2,13 @@
 #include "table/csv/layout.h"
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "core/number_text.h"
 #include "core/text.h"
 #include "table/cell.h"
 #include "table/csv/record_parser.h"
@@ -17,35 +19,101 @@ namespace {
 
 /// The records that are not blank, and the byte at which each starts.
 struct Outlines {
-  Outlines(std::string_view sample, char delimiter) {
-    RecordParser parser(sample, delimiter);
+  Outlines(std::string_view sample, const Dialect& dialect) {
+    RecordParser parser(sample, dialect);
     bool follows_gap = false;
     for (CsvRecord record; rows.size() < sampled_rows && parser.next(record) == RecordParser::Status::record;) {
+      if (record.is_comment) continue;
       if (record.is_empty_line() || record.is_bare()) {
         follows_gap = true;
         continue;
       }
       RowOutline& row = rows.emplace_back(RowOutline{.follows_gap = std::exchange(follows_gap, false)});
       for (std::size_t i = 0; i < record.fields.size(); ++i) row.add_cell(i, record.fields[i].text);
+      records.push_back(record);
       starts.push_back(static_cast<std::size_t>(record.text.data() - sample.data()));
     }
   }
 
   std::vector<RowOutline> rows;
+  std::vector<CsvRecord> records;
   std::vector<std::size_t> starts;
 };
 
+/// `a, b` on every line. The plain reading would keep the blanks, and take the quotes after them for text.
+bool has_blank_after_each(std::string_view sample, Dialect dialect) {
+  if (dialect.delimiter == ' ' || sample.find(std::string{dialect.delimiter, ' '}) == std::string_view::npos)
+    return false;
+  dialect.has_blank_after_delimiter = true;
+  const Outlines outlines(sample, dialect);
+  std::size_t lines_with_blanks = 0;
+  for (const CsvRecord& record : outlines.records) {
+    for (const CsvField& field : std::span(record.fields).subspan(1)) {
+      const char before = field.text.data()[field.is_quoted ? -2 : -1];
+      if (before != ' ' && (field.is_quoted || !field.text.empty())) return false;
+    }
+    lines_with_blanks += record.fields.size() > 1 ? 1U : 0U;
+  }
+  return lines_with_blanks > 0;
+}
+
+/// Where the lines that start with `#` end, above the header. The last of them may be the header itself.
+std::size_t end_of_remarks(std::string_view sample, const Dialect& dialect) {
+  std::size_t last = 0;
+  std::size_t end = 0;
+  for (std::size_t at = 0; at < sample.size() && is_one_of(sample[at], "#\r\n");) {
+    if (sample[at] == '#') last = at;
+    at = std::min(next_line(sample, at), sample.size());
+    if (sample[last] == '#') end = at;
+  }
+  if (end == 0) return 0;
+  const Outlines remark(sample.substr(last, end - last), dialect);
+  const Outlines below(sample.substr(end), dialect);
+  if (below.rows.empty()) return last;
+  if (remark.rows.empty() || remark.rows[0].width != below.rows[0].width) return end;
+  const bool is_sentence = sample.substr(last).starts_with("# ") || sample.substr(last).starts_with("##");
+  return is_sentence && !looks_like_data(below.records[0].values()) ? end : last;
+}
+
+/// Unquoted decimal commas would give the rows one more value too, so commas need R's quotes as a second sign.
+bool has_row_names(std::span<const CsvRecord> records, char delimiter) {
+  const CsvRecord& header = records.front();
+  const std::span<const CsvRecord> body = records.subspan(1);
+  std::set<std::string_view> names;
+  for (const CsvRecord& row : body) {
+    const bool is_quoted = header.fields[0].is_quoted && row.fields[0].is_quoted;
+    const bool is_numbered = delimiter != ',' && row.fields[0].text == std::to_string(names.size() + 1);
+    if (row.fields.size() != header.fields.size() + 1 || row.filled_width() < row.fields.size() ||
+        !(is_quoted || is_numbered) || !names.insert(row.fields[0].text).second)
+      return false;
+  }
+  const auto has_decimal_comma = [](const CsvRecord& row) {
+    const auto is_digits = [](const CsvField& field) { return !field.is_quoted && parse_whole(field.text); };
+    return std::ranges::adjacent_find(row.fields, [&](auto& a, auto& b) { return is_digits(a) && is_digits(b); }) !=
+           row.fields.end();
+  };
+  const auto is_numbered = [&](const CsvRecord& row) { return parse_whole(row.fields[0].text).has_value(); };
+  return !body.empty() &&
+         (delimiter != ',' || std::ranges::all_of(body, is_numbered) || !std::ranges::all_of(body, has_decimal_comma));
+}
+
 struct Candidate {
-  Candidate(std::string_view sample, char delimiter, bool may_have_title) : layout{delimiter, sample.size()} {
-    const Outlines outlines(sample, delimiter);
+  Candidate(std::string_view sample, char delimiter, const LayoutHints& hints)
+      : layout{{delimiter, false, hints.is_aligned, hints.comment}, sample.size()} {
+    const std::size_t remarks = hints.may_have_title ? end_of_remarks(sample, layout.dialect) : 0;
+    layout.dialect.has_blank_after_delimiter = has_blank_after_each(sample.substr(remarks), layout.dialect);
+    const Outlines outlines(sample.substr(remarks), layout.dialect);
     const std::span<const RowOutline> rows = outlines.rows;
     if (rows.empty()) {
-      layout.start = std::min(sample.find_first_not_of(std::string{'\r', '\n', ' ', delimiter}), sample.size());
+      layout.start =
+          std::min(sample.find_first_not_of(std::string{'\r', '\n', ' ', delimiter}, remarks), sample.size());
       return;
     }
-    const std::size_t header = may_have_title ? find_header(rows) : 0;
-    layout = {delimiter, outlines.starts[header], header > 0};
-    width = rows[header].width;
+    layout.has_row_names = hints.has_header && has_row_names(outlines.records, delimiter);
+    const std::size_t header = hints.may_have_title && !layout.has_row_names ? find_header(rows) : 0;
+    layout.start = remarks + outlines.starts[header];
+    layout.has_title = header > 0 || (remarks > 0 && hints.comment != '#');
+    width = rows[header].width + (layout.has_row_names ? 1 : 0);
     const std::span<const RowOutline> body = rows.subspan(header + 1);
     if (body.empty()) return;
     regularity = numeric_share = 0;
@@ -68,7 +136,7 @@ struct Candidate {
 
 /// What Excel writes for one column where the decimal mark is a comma.
 bool is_comma_column(std::string_view sample) {
-  RecordParser parser(sample, ';');
+  RecordParser parser(sample, {';'});
   CsvRecord record;
   parser.next(record);
   bool has_comma = false;
@@ -83,17 +151,23 @@ bool is_comma_column(std::string_view sample) {
 }  // namespace
 
 Layout detect_layout(std::string_view sample, const LayoutHints& hints) {
-  Candidate best(sample, hints.delimiter.value_or(hints.usual), hints.may_have_title);
+  Candidate best(sample, hints.delimiter.value_or(hints.usual), hints);
   if (hints.delimiter) return best.layout;
   for (const char delimiter : {',', '\t', ';', '|'}) {
     if (delimiter == hints.usual || !is_one_of(delimiter, sample)) continue;
-    const Candidate other(sample, delimiter, hints.may_have_title);
+    const Candidate other(sample, delimiter, hints);
     // One column whose name happens to hold a separator is still one column.
     if (other.width > 1 && other.regularity >= 0.5 && other.rank() > best.rank()) best = other;
   }
-  if (best.width == 1 && best.layout.delimiter == ',' && is_comma_column(sample.substr(best.layout.start))) {
-    best.layout.delimiter = ';';
+  if (best.width == 1 && best.layout.dialect.delimiter == ',' && is_comma_column(sample.substr(best.layout.start))) {
+    best.layout.dialect.delimiter = ';';
     best.layout.is_comma_column = true;
+  }
+  if (best.width == 1) {
+    LayoutHints aligned = hints;
+    aligned.is_aligned = true;
+    const Candidate other(sample, ' ', aligned);
+    best.layout.seems_aligned = other.width > 1 && other.regularity > 0.9 && other.numeric_share > 0.2;
   }
   return best.layout;
 }

@@ -4,6 +4,8 @@
 #include <optional>
 #include <string_view>
 
+#include "table/csv/record_parser.h"
+
 namespace pql {
 
 struct LayoutHints {
@@ -11,15 +13,22 @@ struct LayoutHints {
   /// For a file of one column, and to break a tie.
   char usual = ',';
   bool may_have_title = true;
+  bool has_header = true;
+  bool is_aligned = false;
+  std::optional<char> comment = {};
 };
 
 struct Layout {
-  char delimiter = ',';
+  Dialect dialect;
   /// The byte at which the header, or the first row, starts.
   std::size_t start = 0;
   bool has_title = false;
   /// One column of numbers with unquoted decimal commas.
   bool is_comma_column = false;
+  /// Each row starts with a name for which the header has none, as R writes them.
+  bool has_row_names = false;
+  /// It is read as one column, but would make a table if blanks separated its columns.
+  bool seems_aligned = false;
 };
 
 /// `sample` ends at the end of a line.

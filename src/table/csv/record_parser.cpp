@@ -27,8 +27,18 @@ std::size_t CsvRecord::filled_width() const {
   return width;
 }
 
+std::vector<std::string> CsvRecord::values() const {
+  std::vector<std::string> all(fields.size());
+  std::ranges::transform(fields, all.begin(), &CsvField::value);
+  return all;
+}
+
+void RecordParser::skip_blanks() {
+  position_ = std::min(text_.find_first_not_of(dialect_.is_aligned ? " \t" : " ", position_), text_.size());
+}
+
 bool RecordParser::ends_field(std::size_t at) const {
-  return at == text_.size() || text_[at] == delimiter_ || is_line_end(text_[at]);
+  return at == text_.size() || is_separator(text_[at]) || is_line_end(text_[at]);
 }
 
 RecordParser::Status RecordParser::read_field(CsvField& field) {
@@ -45,7 +55,7 @@ RecordParser::Status RecordParser::read_field(CsvField& field) {
       return Status::record;
     }
     // As in "Big" Pine: the quotes are text, provided that this cannot change where the field ends.
-    if (std::ranges::any_of(field.text, [&](char c) { return c == delimiter_ || is_line_end(c); }))
+    if (std::ranges::any_of(field.text, [&](char c) { return is_separator(c) || is_line_end(c); }))
       return Status::stray_quote;
   }
   while (!ends_field(position_)) ++position_;
@@ -57,7 +67,10 @@ RecordParser::Status RecordParser::next(CsvRecord& record) {
   if (position_ == text_.size()) return Status::end;
   const std::size_t start = position_;
   record.fields.clear();
-  for (;; ++position_) {
+  record.is_comment = text_[position_] == dialect_.comment;
+  if (record.is_comment) record.fields.emplace_back();
+  if (dialect_.is_aligned) skip_blanks();
+  while (!record.is_comment) {
     CsvField field;
     if (const Status status = read_field(field); status != Status::record) return status;
     if (record.fields.size() <= most_columns) {
@@ -65,7 +78,10 @@ RecordParser::Status RecordParser::next(CsvRecord& record) {
     } else if (!trimmed(field.text).empty()) {
       record.fields.back() = field;
     }
-    if (position_ == text_.size() || text_[position_] != delimiter_) break;
+    if (position_ == text_.size() || !is_separator(text_[position_])) break;
+    ++position_;
+    if (!dialect_.is_plain()) skip_blanks();
+    if (dialect_.is_aligned && ends_field(position_)) break;
   }
   position_ = std::min(next_line(text_, position_), text_.size());
   record.text = text_.substr(start, position_ - start);

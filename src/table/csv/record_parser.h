@@ -2,11 +2,24 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace pql {
+
+struct Dialect {
+  /// Whether each delimiter ends a field, and nothing else does, as the vector scanner takes it.
+  bool is_plain() const { return !has_blank_after_delimiter && !is_aligned; }
+
+  char delimiter = ',';
+  bool has_blank_after_delimiter = false;
+  /// A run of blanks and tabs is one separator, and is nothing at either end of a line.
+  bool is_aligned = false;
+  /// Starts a line that is no record.
+  std::optional<char> comment = {};
+};
 
 struct CsvField {
   /// With the quotes around it taken off, and doubled ones made single.
@@ -23,11 +36,14 @@ struct CsvRecord {
   bool is_bare() const;
   /// The number of fields up to the last that has a value.
   std::size_t filled_width() const;
+  std::vector<std::string> values() const;
 
   /// Past the limit on columns, only one more field is kept.
   std::vector<CsvField> fields;
   /// All of it, with its line end.
   std::string_view text;
+  /// It then reads as an empty line.
+  bool is_comment = false;
 };
 
 class RecordParser {
@@ -41,7 +57,7 @@ class RecordParser {
     stray_quote,
   };
 
-  RecordParser(std::string_view text, char delimiter) : text_(text), delimiter_(delimiter) {}
+  RecordParser(std::string_view text, const Dialect& dialect) : text_(text), dialect_(dialect) {}
 
   /// The end of the text ends a record. After a fault, `position` is the quote that opened the field.
   Status next(CsvRecord& record);
@@ -49,10 +65,12 @@ class RecordParser {
 
  private:
   Status read_field(CsvField& field);
+  void skip_blanks();
+  bool is_separator(char c) const { return c == dialect_.delimiter || (dialect_.is_aligned && c == '\t'); }
   bool ends_field(std::size_t at) const;
 
   std::string_view text_;
-  char delimiter_;
+  Dialect dialect_;
   std::size_t position_ = 0;
 };
 

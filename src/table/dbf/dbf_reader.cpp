@@ -62,7 +62,7 @@ Spans DbfReader::unpadded(const DbfField& field, std::size_t first, std::size_t 
   std::uint32_t* begins = arena.allocate<std::uint32_t>(count).data();
   std::uint32_t* ends = arena.allocate<std::uint32_t>(count).data();
   const char* base = records_.data() + field.offset;
-  trim_fields(source_.set, base, {starts_.data() + first, count}, field.width, begins, ends);
+  trim_fields(source_.set, base, {starts_.data() + first, count}, field.width, field.letter == 'C', begins, ends);
   for (std::size_t i = 0; field.letter != 'C' && i < count; ++i) {
     const bool is_null = base[begins[i]] == '*' || (ends[i] == begins[i] + 1 && base[begins[i]] == '.');
     ends[i] = is_null ? begins[i] : ends[i];
@@ -116,7 +116,7 @@ void DbfReader::add_cell(std::size_t column, std::size_t row, CellBuffer& out) {
   if (bytes.empty()) return out.add_text("");
   if (is_flagged(row, field.length_bit))
     bytes = bytes.substr(0, std::min<std::size_t>(static_cast<std::uint8_t>(bytes.back()), bytes.size() - 1));
-  const std::string_view text = without_padding(bytes);
+  const std::string_view text = field.letter == 'C' ? without_leftovers(bytes) : without_padding(bytes);
   if (field.is_memo()) return add_memo(column, row, bytes, out);
   if (field.letter == 'Q') return out.add_binary(bytes);
   if (is_one_of(field.letter, "NF") && (text.starts_with('*') || text == ".")) return out.add_null();

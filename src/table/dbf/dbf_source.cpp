@@ -87,7 +87,7 @@ void DbfSource::find_encoding(const Siblings& siblings, const ReadOptions& optio
   }
   if (!stated.empty()) encoding = {canonical_encoding(stated), false};
   is_encoding_assumed = encoding.is_assumed;
-  properties.emplace_back("encoding", encoding.name + how);
+  properties.emplace_back("encoding", Decoder(encoding.name).name() + how);
 }
 
 void DbfSource::name_columns(const ReadOptions& options) {

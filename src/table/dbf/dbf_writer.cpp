@@ -13,6 +13,7 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/dbf/field_design.h"
+#include "table/option_text.h"
 #include "table/packing.h"
 #include "table/paths.h"
 #include "table/shape/shape_file.h"
@@ -99,8 +100,9 @@ class DbfWriter final : public Writer {
                  have_same_bytes(*source_.geometry->open_shapes(), os::File::open(shapes));
     }
     if (is_match) return;
-    throw Error(ErrorKind::data, fmt::format("the rows of {} would no longer match the shapes in {}", path_, shapes),
-                fmt::format("write the whole shapefile with -o {}, or give the table another name", shapes));
+    throw Error(
+        ErrorKind::data, fmt::format("the rows of {} would no longer match the shapes in {}", path_, shapes),
+        fmt::format("write the whole shapefile with {}, or give the table another name", option_text("-o", shapes)));
   }
 
   std::vector<DbfField> design_fields() const {

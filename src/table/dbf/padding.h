@@ -16,9 +16,14 @@ inline std::string_view without_padding(std::string_view field) {
   return field.substr(0, field.find_last_not_of(padding) + 1);
 }
 
-/// The same for the fields at `starts`, as positions from `base`. It reads up to 64 bytes from each.
+/// A text ends at its first NUL. What follows is left over from a longer value.
+inline std::string_view without_leftovers(std::string_view field) {
+  return without_padding(field.substr(0, field.find('\0')));
+}
+
+/// One of those two for the fields at `starts`, as positions from `base`. It reads up to 64 bytes from each.
 void trim_fields(InstructionSet set, const char* base, std::span<const std::uint32_t> starts, std::size_t width,
-                 std::uint32_t* begins, std::uint32_t* ends);
+                 bool is_text, std::uint32_t* begins, std::uint32_t* ends);
 
 bool are_ascii(Spans texts, std::size_t count);
 

@@ -30,8 +30,10 @@ void SheetBuilder::add_cell(std::int64_t row, std::size_t column, const SheetCel
 
 void SheetBuilder::end_row() {
   const bool is_blank = std::ranges::all_of(row_.cells, [](const Cell& cell) { return trimmed(cell.text).empty(); });
-  if (!is_blank && is_in_body_) {
-    add_body_row(row_);
+  if (!is_blank && row_.cells[0].text[0] == options_.comment) {
+    if (last_row_ + 1 == row_.number) last_row_ = row_.number;
+  } else if (!is_blank && is_in_body_) {
+    take_body_row(row_);
   } else if (!is_blank) {
     sample_.push_back(row_);
     if (sample_.size() == sampled_rows) take_header_from_sample();
@@ -61,9 +63,9 @@ void SheetBuilder::take_header_from_sample() {
   if (options_.has_header && !options_.skip) doubt_header(std::span(outlines).subspan(header), sample_[header].number);
   columns_.resize(right + 1);
   keeps_blank_rows_ = left == right;
-  last_row_ = sample_[header].number;
+  header_row_ = last_row_ = sample_[header].number;
   for (const Cell& cell : sample_[header].cells) columns_[cell.column] = Column{cell.text};
-  for (const Row& row : std::span(sample_).subspan(options_.has_header ? header + 1 : 0)) add_body_row(row);
+  for (const Row& row : std::span(sample_).subspan(options_.has_header ? header + 1 : 0)) take_body_row(row);
   is_in_body_ = true;
   sample_.clear();
 }
@@ -81,7 +83,22 @@ void SheetBuilder::doubt_header(std::span<const RowOutline> outlines, std::int64
       fmt::format("if the header is row {}, give --skip {}", likely, likely - 1)));
 }
 
+void SheetBuilder::take_body_row(const Row& row) {
+  if (rows_skipped_ < options_.skip_first) {
+    ++rows_skipped_;
+    last_row_ = row.number;
+    return;
+  }
+  if (options_.skip_last == 0) return add_body_row(row);
+  waiting_.push_back(row);
+  if (waiting_.size() <= options_.skip_last) return;
+  add_body_row(waiting_.front());
+  waiting_.pop_front();
+}
+
 void SheetBuilder::add_body_row(const Row& row) {
+  if (first_rows_.size() < sampled_rows) first_rows_.push_back(row);
+  last_rows_[body_rows_++ % last_rows_.size()] = row;
   for (std::int64_t blank = last_row_ + 1; keeps_blank_rows_ && blank < row.number; ++blank) table_->add_row(blank, {});
   last_row_ = row.number;
   cells_.clear();
@@ -95,6 +112,26 @@ void SheetBuilder::add_body_row(const Row& row) {
     cells_.push_back({cell.column, cell.text});
   }
   table_->add_row(row.number, cells_);
+}
+
+void SheetBuilder::doubt_ends() {
+  std::vector<std::size_t> positions;
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    if (columns_[i]) positions.push_back(i);
+  }
+  const auto text_of = [&](const Row& row) {
+    TextRow texts(positions.size());
+    for (const Cell& cell : row.cells)
+      texts[static_cast<std::size_t>(std::ranges::lower_bound(positions, cell.column) - positions.begin())] = cell.text;
+    return texts;
+  };
+  std::vector<TextRow> first;
+  std::vector<TextRow> last;
+  std::ranges::transform(first_rows_, std::back_inserter(first), text_of);
+  for (std::size_t i = body_rows_ - std::min(body_rows_, last_rows_.size()); i < body_rows_; ++i)
+    last.push_back(text_of(last_rows_[i % last_rows_.size()]));
+  table_->doubt_ends(options_, first, last, first.size() == body_rows_);
+  if (options_.has_header) doubt_names(*table_, header_row_);
 }
 
 std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string sheet) {
@@ -114,6 +151,7 @@ std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string she
     table_->add_column({options_.has_header ? column->heading : fmt::format("c{}", table_->columns.size() + 1), {kind}},
                        i);
   }
+  doubt_ends();
   return std::move(table_);
 }
 

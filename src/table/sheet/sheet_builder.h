@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <deque>
+
 #include "table/input.h"
 #include "table/sheet/sheet_cell.h"
 #include "table/sheet/text_rows.h"
@@ -36,7 +39,9 @@ class SheetBuilder {
   void end_row();
   void take_header_from_sample();
   void doubt_header(std::span<const RowOutline> outlines, std::int64_t number);
+  void take_body_row(const Row& row);
   void add_body_row(const Row& row);
+  void doubt_ends();
 
   const ReadOptions& options_;
   std::uint64_t file_bytes_;
@@ -52,6 +57,14 @@ class SheetBuilder {
   bool keeps_blank_rows_ = false;
   std::int64_t last_row_ = 0;
   std::vector<TextCell> cells_;
+  std::int64_t header_row_ = 0;
+  std::size_t rows_skipped_ = 0;
+  /// The newest rows wait here, since `skip_last` of them are left out.
+  std::deque<Row> waiting_;
+  /// Copies of the rows at both ends. Row i of the body is at i modulo the size of `last_rows_`.
+  std::vector<Row> first_rows_;
+  std::array<Row, most_footer_rows> last_rows_;
+  std::size_t body_rows_ = 0;
 };
 
 }  // namespace pql

@@ -1,0 +1,14 @@
+// Words the warnings about whole rows: those that were mended or skipped, and those that are probably not data.
+#pragma once
+
+#include <vector>
+
+#include "query/pipeline.h"
+
+namespace pql {
+
+/// `report` is of the pass that got furthest. The foot of the table counts only if that reached it, or if the query
+/// `has_failed`, perhaps because of it.
+std::vector<Diagnostic> row_doubts(const Source& source, const PassReport& report, bool has_failed);
+
+}  // namespace pql

@@ -1,0 +1,131 @@
+// Looks at the cells that the other stages have used, and warns once the pass is over. It changes no row.
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "query/stages/stages.h"
+
+namespace pql {
+namespace {
+
+/// The first of some cells, and their number.
+struct Finding {
+  void add(Finding later) {
+    if (count == 0) first = std::move(later.first);
+    count += later.count;
+  }
+
+  std::uint64_t count = 0;
+  Witness first;
+};
+
+struct Findings {
+  /// By column.
+  std::map<std::size_t, Finding> padded;
+  /// By computed column, and the offset and the node of the conversion.
+  std::map<std::tuple<std::size_t, std::uint32_t, const Node*>, Finding> lost;
+};
+
+std::optional<std::size_t> first_padded(const Vector& cells, std::size_t count) {
+  if (cells.layout != Vector::Layout::spans) return {};
+  // A no-break space starts with C2 or E2 and ends with A0 or AF. As signed bytes, these and the blanks are below `!`.
+  const auto is_plain = [](char byte) { return static_cast<std::int8_t>(byte) >= '!'; };
+  const Spans texts = cells.spans;
+  for (std::size_t row = 0; row < count; ++row) {
+    const std::uint32_t begin = texts.begins[row];
+    const std::uint32_t end = texts.ends[row];
+    if (begin == end || (is_plain(texts.base[begin]) && is_plain(texts.base[end - 1]))) [[likely]]
+      continue;
+    if (cells.has_value(row) && without_spaces(texts[row]).size() < end - begin) return row;
+  }
+  return {};
+}
+
+class WatchWorker final : public StageWorker {
+ public:
+  WatchWorker(const Plan& plan, Findings& whole) : plan_(plan), whole_(whole), unpadded_(plan.matched_columns()) {}
+
+  void process(Frame& /*frame*/, const Turn& /*turn*/) override {}
+
+  bool commit(Frame& frame, const Turn& /*turn*/) override {
+    std::erase_if(unpadded_, [&](std::size_t column) {
+      const Vector cells = frame.values(column);
+      const std::optional<std::size_t> row = first_padded(cells, frame.count());
+      if (row) block_.padded[column] = {1, {frame.place(*row), std::string(cells.spans[*row])}};
+      return row.has_value();
+    });
+    for (std::size_t column = plan_.source().columns.size(); column < plan_.column_count(); ++column) {
+      for (const LostTexts& lost : frame.lost(column)) {
+        block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
+            {lost.count, {frame.place_of_position(lost.first_row), lost.first_text}});
+      }
+    }
+    return true;
+  }
+
+  void finish_block() override {
+    for (auto& [column, finding] : block_.padded) whole_.padded[column].add(std::move(finding));
+    for (auto& [conversion, finding] : block_.lost) whole_.lost[conversion].add(std::move(finding));
+    block_ = {};
+  }
+
+ private:
+  const Plan& plan_;
+  Findings& whole_;
+  Findings block_;
+  /// This thread has found nothing in these so far.
+  std::set<std::size_t> unpadded_;
+};
+
+class WatchStage final : public Stage {
+ public:
+  explicit WatchStage(const Plan& plan) : plan_(plan) {}
+
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<WatchWorker>(plan_, findings_); }
+
+  std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
+    for (const auto& [column, finding] : findings_.padded) warn_of_padding(column, finding.first);
+    for (const auto& [where, finding] : findings_.lost)
+      warn_of_loss(*plan_.program(std::get<0>(where)), std::get<2>(where), finding);
+    return nullptr;
+  }
+
+ private:
+  void warn_of_padding(std::size_t column, const Witness& cell) const {
+    const bool has_plain_blank = trimmed(cell.text).size() < cell.text.size();
+    plan_.table().warn(remark(Severity::warning,
+                              fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped",
+                                          plan_.name(column), plan_.source().describe_place(cell.place),
+                                          brief_literal(cell.text), has_plain_blank ? "blank" : "no-break space"),
+                              "--trim takes such spaces off every cell"));
+  }
+
+  void warn_of_loss(const Program& program, const Node* conversion, const Finding& finding) const {
+    // isnull(number(x)) asks for just these cells.
+    const auto tests_it = [&](const Node& node) {
+      return node.type == Type::boolean() && node.operation.takes_missing && contains(node.arguments, conversion);
+    };
+    const auto is_it = [&](const Node& node) { return &node == conversion; };
+    if (std::ranges::none_of(program.nodes, is_it) || std::ranges::any_of(program.nodes, tests_it)) return;
+    const Node& argument = *conversion->arguments[0];
+    Diagnostic warning =
+        remark(Severity::warning,
+               fmt::format("this turned {} into missing values, starting with {} at {}", counted(finding.count, "cell"),
+                           brief_literal(finding.first.text), plan_.source().describe_place(finding.first.place)));
+    if (argument.kind == Node::Kind::column && conversion->type.is_numeric())
+      warning.hint = plan_.advise_on_numbers(argument.index).hint;
+    warning.origin = program.origin;
+    locate(warning, program.source, conversion->span);
+    plan_.table().warn(std::move(warning));
+  }
+
+  const Plan& plan_;
+  Findings findings_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> watch_stage(const Plan& plan) { return std::make_unique<WatchStage>(plan); }
+
+}  // namespace pql

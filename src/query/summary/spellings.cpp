@@ -1,0 +1,60 @@
+#include "query/summary/spellings.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/value_text.h"
+
+namespace pql {
+namespace {
+
+std::string_view label_at(std::string_view labels, std::size_t position) {
+  for (; position > 0; --position) unpack_key_value(labels);
+  return unpack_key_value(labels).string();
+}
+
+}  // namespace
+
+Diagnostic MergedSpellings::warning(const Source& source, const std::string& column) const {
+  return remark(Severity::warning,
+                fmt::format("{} holds {} at {}, and {} before it, which are one number and so one group", column,
+                            brief_literal(here), source.describe_place(place), brief_literal(earlier)),
+                fmt::format("if they are codes, {} keeps them apart", type_option(column, "string")));
+}
+
+void SpellingWatch::compare(std::size_t key, std::int64_t position, std::string_view here, std::string_view earlier) {
+  // The spellings of a missing value are not codes.
+  if (here == earlier || trimmed(here) == trimmed(earlier) || !looks_numeric(here) || !looks_numeric(earlier)) return;
+  MergedSpellings& first = in_block_[key];
+  if (first.place == 0 || position + 1 < first.place) first = {position + 1, std::string(here), std::string(earlier)};
+}
+
+void SpellingWatch::look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels,
+                                 const Groups& block) {
+  frame_ = &frame;
+  for (std::size_t i = 0; i < rows.rows.size() && !keys_.empty(); ++i) {
+    const std::int64_t position = frame.position(rows.rows[i]);
+    if (rows.groups[i] == first_positions_.size()) first_positions_.push_back(position);
+    for (std::size_t key = 0; key < keys_.size(); ++key) {
+      const std::size_t label = keys_[key].label;
+      compare(key, position, labels[label].at(rows.rows[i]).string(), label_at(block.labels(rows.groups[i]), label));
+    }
+  }
+}
+
+void SpellingWatch::finish_block(const Groups& block, std::span<const std::uint32_t> targets, const Groups& whole) {
+  for (std::size_t key = 0; key < keys_.size(); ++key) {
+    const std::size_t label = keys_[key].label;
+    for (std::size_t group = 0; group < targets.size() && found_[key].place == 0; ++group)
+      compare(key, first_positions_[group], label_at(block.labels(group), label),
+              label_at(whole.labels(targets[group]), label));
+    // Until now, `place` has held the row's position plus one, which is cheaper to come by.
+    MergedSpellings first = std::exchange(in_block_[key], {});
+    if (first.place == 0 || found_[key].place > 0) continue;
+    first.place = frame_->place_of_position(first.place - 1);
+    found_[key] = std::move(first);
+  }
+  first_positions_.clear();
+}
+
+}  // namespace pql

@@ -1,0 +1,47 @@
+// Notices when numbers that are spelled differently fall into one group, as the stands 12.1 and 12.10 do.
+#pragma once
+
+#include "query/frame.h"
+#include "query/summary/groups.h"
+
+namespace pql {
+
+/// The first such pair in a column. `place` is 0 while there is none.
+struct MergedSpellings {
+  Diagnostic warning(const Source& source, const std::string& column) const;
+
+  std::int64_t place = 0;
+  std::string here;
+  std::string earlier;
+};
+
+/// Each thread has its own.
+class SpellingWatch {
+ public:
+  struct Key {
+    std::string name;
+    /// Its position among a group's labels.
+    std::size_t label;
+  };
+
+  /// `found` has an entry for each key, and is shared by the threads.
+  SpellingWatch(std::span<const Key> keys, std::vector<MergedSpellings>& found)
+      : keys_(keys), found_(found), in_block_(keys.size()) {}
+
+  /// Compares each row with the first row of its group in this block.
+  void look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels, const Groups& block);
+  /// Compares each group of the block with the group of `whole` that it has joined. It has the turn.
+  void finish_block(const Groups& block, std::span<const std::uint32_t> targets, const Groups& whole);
+
+ private:
+  void compare(std::size_t key, std::int64_t position, std::string_view here, std::string_view earlier);
+
+  std::span<const Key> keys_;
+  std::vector<MergedSpellings>& found_;
+  std::vector<MergedSpellings> in_block_;
+  const Frame* frame_ = nullptr;
+  /// For each group of the block.
+  std::vector<std::int64_t> first_positions_;
+};
+
+}  // namespace pql

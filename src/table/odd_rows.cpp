@@ -1,0 +1,197 @@
+#include "table/odd_rows.h"
+
+#include <cmath>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "table/cell.h"
+
+namespace pql {
+namespace {
+
+constexpr std::size_t most_leading_rows = 3;
+
+constexpr std::string_view words_for_totals[] = {"total",     "totals", "totaux", "totale",  "subtotal", "sous-total",
+                                                 "sub-total", "sum",    "somme",  "summe",   "gesamt",   "insgesamt",
+                                                 "totalt",    "suma",   "mean",   "average", "moyenne",  "yhteensä"};
+constexpr std::string_view units[] = {"cm",   "mm",    "m",        "km",     "ha",     "m2",      "m3", "m²",
+                                      "m³",   "km2",   "ft",       "in",     "ac",     "kg",      "t",  "%",
+                                      "$",    "year",  "years",    "yr",     "yrs",    "ans",     "an", "inches",
+                                      "feet", "acres", "hectares", "metres", "meters", "percent", "°c", "degrees"};
+
+std::string_view cell_of(const TextRow& row, std::size_t column) {
+  return column < row.size() ? trimmed(row[column]) : std::string_view();
+}
+
+std::optional<double> number_in(std::string_view text) {
+  for (const Notation& notation :
+       {Notation{.allows_comma = true, .allows_units = true}, Notation{.decimal = '.', .allows_units = true},
+        Notation{.decimal = ',', .allows_units = true}}) {
+    if (const Cell cell = classify(text, notation); is_numeric(cell.kind)) return cell.value;
+  }
+  return {};
+}
+
+/// What the ordinary rows hold in one column.
+struct Profile {
+  bool is_numeric() const { return numbers > 0 && words == 0; }
+
+  std::size_t numbers = 0;
+  std::size_t words = 0;
+  std::size_t blanks = 0;
+  double sum = 0;
+};
+
+std::vector<Profile> profiles_of(std::span<const TextRow> rows) {
+  std::size_t width = 0;
+  for (const TextRow& row : rows) width = std::max(width, row.size());
+  std::vector<Profile> profiles(width);
+  for (const TextRow& row : rows) {
+    for (std::size_t i = 0; i < width; ++i) {
+      const std::optional<double> number = number_in(cell_of(row, i));
+      ++(number ? profiles[i].numbers : is_missing_text(cell_of(row, i)) ? profiles[i].blanks : profiles[i].words);
+      profiles[i].sum += number.value_or(0);
+    }
+  }
+  return profiles;
+}
+
+bool is_unit(std::string_view text) {
+  if (is_one_of(text.front(), "([") && is_one_of(text.back(), ")]")) return true;
+  return std::ranges::any_of(split_at(to_lower(text), '/'),
+                             [](std::string_view part) { return contains(units, part); });
+}
+
+/// It has words, and no number, over the columns of numbers. One stray word there is more likely a typing mistake.
+bool is_second_header(const TextRow& row, std::span<const Profile> below) {
+  std::vector<std::string_view> over_numbers;
+  bool has_other_words = false;
+  for (std::size_t i = 0; i < below.size(); ++i) {
+    const std::string_view text = cell_of(row, i);
+    if (is_missing_text(text)) continue;
+    if (number_in(text)) return false;
+    if (below[i].is_numeric()) over_numbers.push_back(text);
+    has_other_words |= !below[i].is_numeric();
+  }
+  if (over_numbers.empty()) return false;
+  const bool differ = std::ranges::count(over_numbers, over_numbers.front()) < std::ssize(over_numbers);
+  return differ || std::ranges::any_of(over_numbers, is_unit) || (!has_other_words && cell_of(row, 0).empty());
+}
+
+/// `Total`, `Grand total:` or `Total général`. `Total` alone counts for more, since a name may start with it.
+enum class Label { none, partly_total, total };
+
+Label label_of(std::string_view cell) {
+  std::string text = to_lower(cell);
+  std::erase_if(text, [](char c) { return is_one_of(c, ":*()=."); });
+  std::vector<std::string_view> words = split_at(trimmed(text), ' ');
+  std::erase_if(words, [](std::string_view word) { return word == "grand" || word == "général" || word == "general"; });
+  const auto is_total = [](std::string_view word) { return contains(words_for_totals, word); };
+  if (words.empty() || !(is_total(words.front()) || is_total(words.back()))) return Label::none;
+  return words.size() == 1 ? Label::total : Label::partly_total;
+}
+
+class FooterJudge {
+ public:
+  FooterJudge(std::span<const TextRow> ordinary, bool is_all)
+      : ordinary_(ordinary), profiles_(profiles_of(ordinary)), is_all_(is_all) {}
+
+  bool holds_totals(const TextRow& row) const {
+    bool has_number = false;
+    bool has_gap = false;
+    bool has_sum = false;
+    for (std::size_t i = 0; i < profiles_.size(); ++i) {
+      const std::optional<double> number = number_in(cell_of(row, i));
+      has_number |= number.has_value();
+      has_gap |= cell_of(row, i).empty() && profiles_[i].blanks == 0;
+      has_sum |= number && is_sum(*number, profiles_[i]);
+    }
+    for (std::size_t i = 0; has_number && i < profiles_.size(); ++i) {
+      const Label label = label_of(cell_of(row, i));
+      const auto is_labelled = [&](const TextRow& other) { return label_of(cell_of(other, i)) != Label::none; };
+      // Where the other rows have such words too, they name variables.
+      if (label == Label::none || std::ranges::any_of(ordinary_, is_labelled)) continue;
+      if (label == Label::total || has_gap || has_sum || profiles_[i].is_numeric()) return true;
+    }
+    return has_sum && cell_of(row, 0).empty() && profiles_[0].blanks == 0;
+  }
+
+  /// A sentence in the first cell, and nothing after it.
+  bool is_note(const TextRow& row) const {
+    const std::string_view text = cell_of(row, 0);
+    if (profiles_.size() < 2 || is_missing_text(text) || number_in(text)) return false;
+    bool has_gap = false;
+    for (std::size_t i = 1; i < profiles_.size(); ++i) {
+      if (!cell_of(row, i).empty() && (row.size() == profiles_.size() || number_in(cell_of(row, i))))
+        return is_titled(text);
+      has_gap |= profiles_[i].blanks == 0;
+    }
+    const auto words = std::ranges::count(text, ' ') + 1;
+    return is_titled(text) || (has_gap && words > (profiles_[0].is_numeric() ? 1 : 3));
+  }
+
+ private:
+  /// `Source:`, `Notes :` or `* estimated`.
+  bool is_titled(std::string_view text) const {
+    constexpr std::string_view titles[] = {"source", "sources", "note", "notes", "remarque", "remarques", "quelle"};
+    const bool has_title = is_one_of(':', text) && contains(titles, to_lower(trimmed(text.substr(0, text.find(':')))));
+    return has_title || text.starts_with("* ");
+  }
+
+  /// Of a long table, only the first rows have been added up.
+  bool is_sum(double value, const Profile& profile) const {
+    if (profile.numbers < 2 || profile.sum <= 0) return false;
+    return is_all_ ? std::abs(value - profile.sum) <= 0.005 * profile.sum : value >= profile.sum;
+  }
+
+  std::span<const TextRow> ordinary_;
+  std::vector<Profile> profiles_;
+  bool is_all_;
+};
+
+}  // namespace
+
+OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> last, bool is_short) {
+  OddRows odd;
+  // The longest foot is tried first, since a row can be judged only against rows that are ordinary.
+  const std::size_t most =
+      std::min(last.size(), is_short ? first.size() - std::min<std::size_t>(first.size(), 1) : last.size());
+  std::optional<FooterJudge> judge;
+  for (std::size_t count = most; count > 0 && odd.trailing.empty(); --count) {
+    if (is_short || !judge) judge.emplace(first.first(first.size() - (is_short ? count : 0)), is_short);
+    const std::span<const TextRow> foot = last.last(count);
+    const auto holds_totals = [&](const TextRow& row) { return judge->holds_totals(row); };
+    if (!std::ranges::all_of(foot, [&](const TextRow& row) { return holds_totals(row) || judge->is_note(row); }))
+      continue;
+    odd.trailing.assign(foot.begin(), foot.end());
+    odd.has_totals = std::ranges::any_of(foot, holds_totals);
+  }
+  const std::span<const TextRow> body = first.first(first.size() - (is_short ? odd.trailing.size() : 0));
+  for (std::size_t count = 1; count <= most_leading_rows && count < body.size() && odd.leading.empty(); ++count) {
+    if (std::ranges::any_of(body[count - 1], [](const std::string& cell) { return number_in(cell).has_value(); }))
+      break;
+    const std::vector<Profile> below = profiles_of(body.subspan(count));
+    if (std::ranges::all_of(body.first(count), [&](const TextRow& row) { return is_second_header(row, below); }))
+      odd.leading.assign(body.begin(), body.begin() + static_cast<std::ptrdiff_t>(count));
+  }
+  return odd;
+}
+
+bool looks_like_data(const TextRow& header) {
+  std::vector<double> numbers;
+  for (const std::string& name : header) {
+    if (looks_numeric(name)) numbers.push_back(number_in(name).value_or(0));
+  }
+  const auto is_year = [](double value) { return value >= 1800 && value <= 2500 && value == std::trunc(value); };
+  if (std::ranges::all_of(numbers, is_year)) return false;
+  const bool rises = std::ranges::adjacent_find(numbers, std::greater_equal<>()) == numbers.end();
+  const bool has_name_first = !looks_numeric(header.front());
+  if (!rises || numbers.size() < (has_name_first ? 2U : 3U)) return true;
+  const auto is_age = [](double value) { return value >= 0 && std::fmod(value, 5) == 0; };
+  const auto steps_otherwise = [&](double a, double b) { return b - a != numbers[1] - numbers[0]; };
+  const bool is_even = std::ranges::adjacent_find(numbers, steps_otherwise) == numbers.end() &&
+                       (numbers.size() > 2 || numbers[1] - numbers[0] == 1);
+  return !is_even && !std::ranges::all_of(numbers, is_age);
+}
+
+}  // namespace pql

@@ -1,0 +1,84 @@
+"""The other hints that offer an option or a spelling, each followed as it is printed."""
+import shlex
+
+import pytest
+from hints import followed, hints_in, last_cell
+from maps import convert
+from program import STANDS, count, dbf, failure, output, run, write
+from workbooks import workbook
+
+
+@pytest.mark.parametrize(
+    "content, query, answer",
+    [
+        ("cut ok,n\nY,1\nN,2\n", ["--where", "column('cut ok') and n > 0", "--count"], "1"),
+        ("a;b\nx;1,250\n", ["--sum", "b"], "1.25"),
+        ("a\n1.5\n", ["--type", "a=integer", "--sum", "a"], "1.5"),
+        ("a\n2\nn/d\n", ["--type", "a=integer", "--sum", "a"], "2"),
+        ("plot\n008\n010\n", ["--where", "plot = 8", "--count"], "1"),
+    ],
+)
+def test_options_for_reading(content, query, answer):
+    assert last_cell(followed("query", write("t.csv", content), *query, status=1)) == answer
+
+
+def test_a_comparison_with_a_number_can_keep_every_cell():
+    [hint] = hints_in(failure("query", write("t.csv", "stand\n17\n17B\n"), "--where", "stand = 17"))
+    assert hint.startswith("stand is a string; write stand = '17'; or --null 17B")
+    assert count("t.csv", "--where", "stand = '17'") == 1
+
+
+def test_a_value_that_is_not_of_its_field():
+    assert last_cell(followed("query", dbf("t.dbf", [("D", "D", 8, 0)], [["20230231"]]), status=1)) == "20230231"
+
+
+@pytest.mark.parametrize("name", ["Old stands", "Prix $ 2021", "2021"])
+def test_a_layer(name):
+    workbook("t.xlsx", **{name: [["k", "a"], ["x", 7]], "Other": [["k", "a"], ["x", 1]]})
+    assert last_cell(followed("query", "t.xlsx", status=1)) == "7"
+
+
+def test_a_layer_of_a_lookup_table():
+    workbook("t.xlsx", **{"Old stands": [["k", "a"], ["x", 7]], "Other": [["k", "a"], ["x", 1]]})
+    lookup = ["eval", "tablemap('t', 'k', 'x', 'a')"]
+    [hint] = hints_in(failure(*lookup, "--table", "t=t.xlsx"))
+    assert output(*lookup, *shlex.split(hint[hint.index("--table"):])) == "7\n"
+
+
+def test_a_lookup_table_is_mended_in_a_copy():
+    write("t.csv", "k,a\nx,1\ny,2\nTotal,3\n")
+    [hint] = hints_in(run("eval", "1", "--table", "t=t.csv")[1])
+    assert "pql query FILE -o COPY, for which --skip-last 1" in hint
+    output("query", "t.csv", "-o", "copy.csv", "--skip-last", 1)
+    assert output("eval", "size(tablelist('t', 'a'))", "--table", "t=copy.csv") == "2\n"
+
+
+def test_a_header_under_a_title_that_was_missed():
+    workbook("t.xlsx", S=[[None, "Report", "2021 draft"], ["id", "sp", "age", "ha"], [1, "SB", 9, 2], [2, "PJ", 9, 3]])
+    err = run("query", "t.xlsx", "--count")[1]
+    [hint] = [hint for hint in hints_in(err) if "if the header" in hint]
+    assert output("query", "t.xlsx", "--sum", "ha", *hint.split()[-2:]) == "sum(ha)\n5\n"
+
+
+def test_a_table_that_would_no_longer_match_its_shapes():
+    convert("my plots.shp")
+    [hint] = hints_in(failure("query", "my plots.shp", "--limit", 1, "-o", "my plots.dbf"))
+    run("query", "my plots.shp", "--limit", 1, *shlex.split(hint[hint.index("-o"): hint.index(", or")]))
+    assert count("my plots.shp", "--sum", "area()") == 1
+
+
+def test_a_folder_that_a_model_may_not_read():
+    write("our curves/x.xml", '<curve id="x"/>')
+    include = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="../our curves/x.xml"/>'
+    write("m/m.xml", f'<ForestModel>{include}<curve id="y" idref="x"/></ForestModel>')
+    hint = hints_in(run("model", "check", "m/m.xml", status=1)[0])[0]
+    assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow"):]))
+
+
+def test_spellings_for_a_query():
+    [hint] = hints_in(failure("query", STANDS, "--by", "{AU}", "--count"))
+    assert output("query", STANDS, "--by", hint.removeprefix("write "), "--count").count("\n") == 5
+    write("t.csv", "x\nNaN\n1\n")
+    [hint] = hints_in(failure("query", "t.csv", "-o", "t.dbf"))
+    output("query", "t.csv", "--add", "x=" + hint[hint.index("if("):], "-o", "t.dbf")
+    assert output("query", "t.dbf", "--sum", "x") == "sum(x)\n1.0\n"
