@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "cli/commands.h"
 #include "cli/line_editor.h"
 #include "cli/words.h"
@@ -31,7 +33,7 @@ class Repl {
       throw Error(ErrorKind::usage, "pql repl reads expressions from standard input, so the table must be a file");
     ReadOptions reading = read_options_of(arguments, console);
     reading.on_warning = [this](const Diagnostic& warning) {
-      if (!is_quiet_ || warning.source.empty()) console_.report(warning);
+      if (warned_.insert(warning.message).second) console_.report(warning);
     };
     reading.on_progress = [this](double share) {
       if (InterruptWatch::was_interrupted()) throw Interrupted{};
@@ -66,6 +68,7 @@ class Repl {
     try {
       const InterruptWatch watch;
       console_.restart_clock();
+      warned_.clear();
       if (!line.empty()) answer(line);
     } catch (const Error& error) {
       console_.report(error);
@@ -130,9 +133,7 @@ class Repl {
   }
 
   void show_on_table(const std::string& source, Table& table) {
-    is_quiet_ = false;
     const Explanation explanation = table.explain(source, {}, options_);
-    is_quiet_ = true;  // the queries would repeat the expression's warnings
     const Explanation::Part& whole = explanation.parts.front();
     const std::vector<std::string> columns = columns_in(source, explanation, table);
     const Output screen{
@@ -192,7 +193,8 @@ class Repl {
   Console& console_;
   Options options_;
   std::optional<Table> table_;
-  bool is_quiet_ = false;
+  /// One line makes several queries, which would each repeat its warnings.
+  std::set<std::string> warned_;
   bool has_failed_ = false;
 };
 

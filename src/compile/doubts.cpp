@@ -23,28 +23,27 @@ void doubt_list(Builder& build, std::string_view list) {
   std::vector<std::string> items;
   for (const std::string_view item : split_at(list, ',')) items.emplace_back(trimmed(item));
   // A blank item is how a list asks for a blank cell.
-  const auto has_blank_before = [](std::string_view item) { return item.starts_with(' ') && !trimmed(item).empty(); };
+  const auto has_blank = [](std::string_view item) {
+    return !trimmed(item).empty() && trimmed(item).size() < item.size();
+  };
   const std::vector<std::string_view> written = split_at(list, ',');
-  const auto found = std::find_if(written.begin() + 1, written.end(), has_blank_before);
+  const auto found = std::find_if(written.begin(), written.end(), has_blank);
   if (found == written.end()) return;
-  build.warn(
-      fmt::format("the blank after a comma is part of the item {}", brief_literal(*found)),
-      list.size() <= 200 ? "write " + string_literal(joined(items, ",")) : "take out the blanks after the commas");
+  build.warn(fmt::format("the blank beside a comma is part of the item {}", brief_literal(*found)),
+             list.size() <= 200 ? fmt::format("write {}, or {{{}}} if it is all one name",
+                                              string_literal(joined(items, ",")), string_literal(list))
+                                : "take out the blanks after the commas");
 }
 
 /// Whether `AGE / 20` is multiplied by 20 again, which rounds down on purpose.
 bool restores_scale(const Builder& build, const Node& quotient, const Node& factor) {
-  const std::shared_ptr<const Diagnostic> division = build.truncation_of(&quotient);
-  if (!division || quotient.arguments.size() != 2 || quotient.span.end - quotient.span.begin != division->length)
-    return false;
-  const Node& divisor = *quotient.arguments[1];
-  if (divisor.kind == Node::Kind::column) return factor.kind == Node::Kind::column && factor.index == divisor.index;
-  const std::optional<std::int32_t> whole = constant_integer(divisor);
+  const std::shared_ptr<const Truncation> truncation = build.truncation_of(&quotient);
+  const std::optional<std::int32_t> whole = truncation ? truncation->divisor : std::nullopt;
   return whole && (constant_integer(factor) == whole ||
                    (factor.is_constant() && factor.value.tag() == Tag::number && factor.value.number() == *whole));
 }
 
-std::shared_ptr<const Diagnostic> truncation_by(std::span<const Operand> operands, Span span, std::string_view source) {
+std::shared_ptr<const Truncation> truncation_by(std::span<const Operand> operands, Span span, std::string_view source) {
   const std::optional<std::int32_t> divisor = constant_integer(*operands[1].node);
   const std::optional<std::int32_t> dividend = constant_integer(*operands[0].node);
   if (divisor && (*divisor == 0 || *divisor == 1 || *divisor == -1 || (dividend && *dividend % *divisor == 0)))
@@ -58,11 +57,12 @@ std::shared_ptr<const Diagnostic> truncation_by(std::span<const Operand> operand
       fmt::format("write number({}) / {}", abbreviated(operands[0].span.in(source), 100), abbreviated(right, 100));
   if (std::ranges::all_of(right, is_digit))
     hint = fmt::format("write {}.0", text == whole.in(source) ? text : std::string(right));
-  return std::make_shared<const Diagnostic>(
-      Diagnostic{.message = text + " divides integers, so it drops the remainder before it is used as a number",
-                 .hint = hint + " to keep it",
-                 .offset = span.begin,
-                 .length = span.end - span.begin});
+  return std::make_shared<const Truncation>(
+      Truncation{{.message = text + " divides integers, so it drops the remainder before it is used as a number",
+                  .hint = hint + " to keep it",
+                  .offset = span.begin,
+                  .length = span.end - span.begin},
+                 divisor});
 }
 
 /// What stands right beside an operator that binds tighter than any other, as a power does.
@@ -113,8 +113,15 @@ void doubt_operands(Builder& build, const Function& function, std::span<const Op
   };
   // Whoever compares with 'SB ' knows of the blanks.
   if (function.text_use == TextUse::matched && std::ranges::any_of(operands, is_padded)) return;
+  std::vector<std::string_view> compared;
+  for (const Operand& operand : operands.first(std::min<std::size_t>(operands.size(), 3))) {
+    if (const auto text = constant_string(operand)) compared.push_back(*text);
+  }
+  if (function.takes_key_list) compared = split_at(constant_string(operands[1]).value_or(""), ',');
+  constexpr std::size_t most_compared = 100;
+  compared.resize(std::min(compared.size(), most_compared));
   for (const Operand& operand : operands.first(function.takes_key_list ? 1 : operands.size()))
-    build.note_use(operand.node, function.text_use);
+    build.note_use(operand.node, function.text_use, compared);
   const std::optional<std::string_view> list = function.takes_key_list ? constant_string(operands[1]) : std::nullopt;
   if (list) doubt_list(build, *list);
 }
@@ -122,13 +129,17 @@ void doubt_operands(Builder& build, const Function& function, std::span<const Op
 void follow_truncation(Builder& build, const Function& function, std::span<const Operand> operands, const Node* result,
                        std::string_view source) {
   if (result->type != Type::integer()) return;
-  if (function.names == "/") {
-    if (auto warning = truncation_by(operands, build.span, source)) build.set_truncation(result, std::move(warning));
-  } else if (function.names == "+" || function.names == "-" || function.names == "*") {
-    for (const Operand& operand : operands) {
-      if (auto warning = build.truncation_of(operand.node)) build.set_truncation(result, std::move(warning));
-    }
+  if (function.names == "int") return build.set_truncation(result, nullptr);  // it is meant
+  // The first division is the one to mend, since the later ones then divide numbers.
+  constexpr std::string_view keeping_scale[] = {"+", "-", "*", "/", "if", "coalesce", "abs", "min", "max"};
+  if (!contains(keeping_scale, function.names)) return;
+  for (const Operand& operand : operands) {
+    if (auto truncation = build.truncation_of(operand.node)) return build.set_truncation(result, std::move(truncation));
   }
+  if (function.names != "/") return;
+  build.set_truncation(result, truncation_by(operands, build.span, source));
+  // Nobody writes 1/3 for 0.
+  if (constant_integer(*result) == 0) build.warn_if_truncated(result);
 }
 
 void doubt_exclusive_or(Builder& build, const Syntax& chain, std::string_view source) {
@@ -138,7 +149,9 @@ void doubt_exclusive_or(Builder& build, const Syntax& chain, std::string_view so
     const Syntax& exponent = exponent_in(*chain.operands[i + 1]);
     const std::string_view power = exponent.span.in(source);
     // Masks are written in hexadecimal, or with blanks around the operator.
-    const bool is_tight = exponent.outer.begin == chain.links[i].span.end && !power.starts_with("0x");
+    const bool is_tight = (exponent.outer.begin == chain.links[i].span.end ||
+                           chain.operands[i]->outer.end == chain.links[i].span.begin) &&
+                          !power.starts_with("0x");
     if (power == "2" || power == "3" || base == "10" || is_tight)
       return build.warn("^ is an exclusive or, and not a power", power_hint(chain, source));
   }

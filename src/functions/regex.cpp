@@ -94,10 +94,12 @@ class Regex::Search {
             std::string_view pattern) const {
     if (is_whole_) return code_.match(scratch, text, from, steps);
     constexpr std::uint64_t least_share = 100;
+    // An ordinary pattern such as \w+\d takes n * n / 2 steps to fail on n letters.
+    constexpr std::uint64_t attempts_in_a_search = 5;
     const std::uint64_t positions = text.size() - from + 1;
     const int result = code_.match(scratch, text, from, std::min(steps, std::max(steps / positions, least_share)));
     if (result != PCRE2_ERROR_MATCHLIMIT) return result;
-    return single_attempt(pattern).match(scratch, text, from, steps + positions);
+    return single_attempt(pattern).match(scratch, text, from, attempts_in_a_search * steps + positions);
   }
 
  private:
@@ -123,18 +125,16 @@ Regex::Regex(std::string_view pattern, bool whole) : pattern_(pattern) {
   const std::string translated = translate_java_regex(pattern);
   // The pattern is compiled alone first, so that a stray ) cannot pair with the bracket put around it.
   if (whole) std::ignore = Code(translated, pattern, false);
-  search_ = later_search_ = std::make_shared<const Search>(translated, pattern, whole);
+  search_ = std::make_shared<const Search>(translated, pattern, whole);
   if (pattern.find("\\G") != std::string_view::npos)
-    later_search_ = std::make_shared<const Search>(translate_java_regex(pattern, false), pattern, whole);
+    later_search_ = std::make_shared<const Search>("(?!\\G)(?:" + translated + ")", pattern, whole);
   std::uint32_t groups = 0;
   pcre2_pattern_info(search_->code(), PCRE2_INFO_CAPTURECOUNT, &groups);
   groups_ = groups;
 }
 
-std::optional<Match> Regex::find(Context& context, std::string_view text, std::size_t from,
-                                 bool starts_at_last_match) const {
+std::optional<Match> Regex::run(const Search& search, Context& context, std::string_view text, std::size_t from) const {
   const Scratch& scratch = scratch_for(context, groups_);
-  const Search& search = starts_at_last_match ? *search_ : *later_search_;
   const int result = search.match(scratch, text, from, context.limits.regex_steps, pattern_);
   if (result == PCRE2_ERROR_NOMATCH) return {};
   if (result < 0) {
@@ -163,8 +163,11 @@ std::size_t Regex::named_group(std::string_view name) const {
   return static_cast<std::size_t>(number);
 }
 
-std::size_t Regex::after_character(std::string_view text, std::size_t position) {
-  return position + std::max<std::size_t>(first_characters(text.substr(position), 1).size(), 1);
+std::optional<Match> Regex::find_after_empty_match(Context& context, std::string_view text, std::size_t end) const {
+  if (end == text.size()) return {};
+  // The search goes on after one more character, but \G stays at the end of the match.
+  if (later_search_) return run(*later_search_, context, text, end);
+  return find(context, text, end + first_characters(text.substr(end), 1).size());
 }
 
 }  // namespace pql

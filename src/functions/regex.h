@@ -31,18 +31,18 @@ class Regex {
   explicit Regex(std::string_view pattern) : Regex(pattern, false) {}
 
   /// The first match that starts at or after byte `from`. Too much effort is a `limit` error.
-  std::optional<Match> find(Context& context, std::string_view text, std::size_t from = 0,
-                            bool starts_at_last_match = true) const;
+  std::optional<Match> find(Context& context, std::string_view text, std::size_t from = 0) const {
+    return run(*search_, context, text, from);
+  }
 
   /// Each match in turn, as Java's `Matcher.find` gives them.
   template <class Visit>
   void for_each_match(Context& context, std::string_view text, Visit visit) const {
-    for (std::size_t from = 0, last_end = 0; from <= text.size();) {
-      const std::optional<Match> match = find(context, text, from, from == last_end);
-      if (!match) return;
-      last_end = match->end();
-      from = match->end() > match->begin() ? match->end() : after_character(text, match->end());
+    for (std::optional<Match> match = find(context, text); match;) {
+      const std::size_t end = match->end();
+      const bool is_empty = end == match->begin();
       visit(*match);
+      match = is_empty ? find_after_empty_match(context, text, end) : find(context, text, end);
     }
   }
 
@@ -55,13 +55,14 @@ class Regex {
   Regex(std::string_view pattern, bool whole);
 
  private:
-  static std::size_t after_character(std::string_view text, std::size_t position);
-
   class Search;
+
+  std::optional<Match> run(const Search& search, Context& context, std::string_view text, std::size_t from) const;
+  std::optional<Match> find_after_empty_match(Context& context, std::string_view text, std::size_t end) const;
 
   std::string pattern_;
   std::shared_ptr<const Search> search_;
-  /// The same, unless the pattern has `\G`.
+  /// For a pattern with `\G`: the same, but it does not match where it starts.
   std::shared_ptr<const Search> later_search_;
   std::size_t groups_ = 0;
 };

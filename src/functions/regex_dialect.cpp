@@ -36,26 +36,32 @@ constexpr std::string_view general_categories =
     "L Lu Ll Lt Lm Lo LC M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po S Sm Sc Sk So Z Zs Zl Zp C Cc Cf Co Cs Cn";
 
 /// What follows `Is`, in lower case and without `_`, and PCRE2's name for it.
-constexpr std::pair<std::string_view, std::string_view> unicode_properties[] = {{"letter", "L"},
-                                                                                {"digit", "Nd"},
-                                                                                {"punct", "P"},
-                                                                                {"punctuation", "P"},
-                                                                                {"control", "Cc"},
-                                                                                {"cntrl", "Cc"},
-                                                                                {"alpha", "Alphabetic"},
-                                                                                {"alphabetic", "Alphabetic"},
-                                                                                {"lower", "Lowercase"},
-                                                                                {"lowercase", "Lowercase"},
-                                                                                {"upper", "Uppercase"},
-                                                                                {"uppercase", "Uppercase"},
-                                                                                {"titlecase", "Lt"},
-                                                                                {"space", "White_Space"},
-                                                                                {"whitespace", "White_Space"},
-                                                                                {"ideographic", "Ideographic"}};
+constexpr std::pair<std::string_view, std::string_view> unicode_properties[] = {
+    {"letter", "L"},
+    {"digit", "Nd"},
+    {"punct", "P"},
+    {"punctuation", "P"},
+    {"control", "Cc"},
+    {"cntrl", "Cc"},
+    {"alpha", "Alphabetic"},
+    {"alphabetic", "Alphabetic"},
+    {"lower", "Lowercase"},
+    {"lowercase", "Lowercase"},
+    {"upper", "Uppercase"},
+    {"uppercase", "Uppercase"},
+    {"titlecase", "Lt"},
+    {"space", "White_Space"},
+    {"whitespace", "White_Space"},
+    {"ideographic", "Ideographic"},
+    {"ascii", "ASCII"},
+    {"hexdigit", "Hex_Digit"},
+    {"joincontrol", "Join_Control"},
+    {"noncharactercodepoint", "Noncharacter_Code_Point"}};
 
 // A carriage return and a line feed are one line end, and nothing anchors between them.
 constexpr std::string_view not_line_end = R"([^\n\r\x{85}\x{2028}\x{2029}])";
 constexpr std::string_view at_line_start = R"((?:(?:\A|(?<=[\n\x{85}\x{2028}\x{2029}])|(?<=\r)(?!\n))(?!\z)))";
+constexpr std::string_view at_first_or_line_start = R"((?:\G|(?<=[\n\r\x{85}\x{2028}\x{2029}])))";
 constexpr std::string_view at_line_end = R"((?:(?=[\r\x{85}\x{2028}\x{2029}]|(?<!\r)\n|\z)))";
 constexpr std::string_view at_last_line_end = R"((?:(?=(?:\r\n|(?<!\r)\n|[\r\x{85}\x{2028}\x{2029}])?\z)))";
 
@@ -72,8 +78,7 @@ Atom literal(char32_t character) {
 
 class Translator {
  public:
-  Translator(std::string_view pattern, bool starts_at_last_match)
-      : pattern_(pattern), starts_at_last_match_(starts_at_last_match) {}
+  explicit Translator(std::string_view pattern) : pattern_(pattern) {}
 
   std::string translate() {
     std::string out;
@@ -96,6 +101,7 @@ class Translator {
       } else if (accept("$")) {
         out += modes_.back().has_lines ? at_line_end : at_last_line_end;
       } else if (is_one_of(pattern_[at_], "*+?|")) {
+        may_start_anywhere_ |= pattern_[at_] == '|' && modes_.size() == 1;
         out += pattern_[at_++];
       } else if (const std::optional<Atom> atom = next_atom()) {
         out += outside_class(*atom);
@@ -103,10 +109,20 @@ class Translator {
         out += assertion_or_reference();
       }
     }
-    return out;
+    // PCRE2 knows that its own .* need be tried only at the start of each line, but not that ours is one.
+    return starts_with_any_text() && !may_start_anywhere_ ? std::string(at_first_or_line_start) + out : out;
   }
 
  private:
+  bool starts_with_any_text() const {
+    if (pattern_.find("\\G") != std::string_view::npos) return false;
+    for (const std::string_view group : {"(.*)", "(.*?)"}) {
+      if (pattern_.starts_with(group))
+        return pattern_.substr(group.size(), 1).find_first_of("?*{") == std::string_view::npos;
+    }
+    return pattern_.starts_with(".*");
+  }
+
   struct Mode {
     bool ignores_case = false;
     bool unicode_case = false;
@@ -265,8 +281,8 @@ class Translator {
     const char letter = pattern_[at_ + 1];
     at_ += 2;
     if (letter == 'Z') return std::string(at_last_line_end);
-    if (letter == 'G' && !starts_at_last_match_) return "(?!)";
     if (is_one_of(letter, "bBAGzRX")) return {'\\', letter};
+    may_start_anywhere_ = true;
     if (letter == 'k' && accept("<")) return fmt::format("\\k<{}>", take_until('>'));
     if (!is_digit(letter)) refuse(fmt::format("\\{} is not an escape in Java's regular expressions", letter));
     if (at_ < pattern_.size() && is_digit(pattern_[at_]))
@@ -333,7 +349,8 @@ class Translator {
   [[noreturn]] void refuse(std::string_view why) const { fail_on_regex(pattern_, why); }
 
   std::string_view pattern_;
-  bool starts_at_last_match_;
+  /// It has a back-reference, or a `|` outside all groups.
+  bool may_start_anywhere_ = false;
   std::size_t at_ = 0;
   bool quoting_ = false;
   /// One for each open group.
@@ -342,9 +359,7 @@ class Translator {
 
 }  // namespace
 
-std::string translate_java_regex(std::string_view pattern, bool starts_at_last_match) {
-  return Translator(pattern, starts_at_last_match).translate();
-}
+std::string translate_java_regex(std::string_view pattern) { return Translator(pattern).translate(); }
 
 void fail_on_regex(std::string_view pattern, std::string_view why) {
   fail(fmt::format("{} is not a valid regular expression: {}", brief_literal(pattern), why),

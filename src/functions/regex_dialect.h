@@ -7,8 +7,7 @@ namespace pql {
 
 /// A pattern in Java's dialect, respelled so that PCRE2 reads it as Java would. What only one of them understands is
 /// refused with an evaluation error.
-/// Where a search does not start at the end of the last match, `\G` is to match nowhere.
-std::string translate_java_regex(std::string_view pattern, bool starts_at_last_match = true);
+std::string translate_java_regex(std::string_view pattern);
 
 [[noreturn]] void fail_on_regex(std::string_view pattern, std::string_view why);
 

@@ -116,6 +116,7 @@ bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
   try {
     FragmentStage stage(model, plan.source(), visit);
     run_stages(plan, std::array<Stage*, 1>{&stage});
+    plan.table().report_later_warnings();
     return true;
   } catch (const FailedRule& failed) {
     if (failed.error) problems.error(failed.rule->place, *failed.error);

@@ -12,7 +12,7 @@ namespace {
 class LineCounter {
  public:
   void locate(Place place, ModelProblem& problem) {
-    if (place.file != reached_.file) *this = LineCounter(place.file);
+    if (reached_.file == nullptr || place.file != reached_.file) *this = LineCounter(place.file);
     const std::string_view passed =
         std::string_view(place.file->text).substr(reached_.offset, place.offset - reached_.offset);
     const std::size_t line_start = passed.find_last_of("\r\n") + 1;

@@ -137,8 +137,8 @@ std::optional<std::vector<Repeats::Turn>> Repeats::table_turns(const XmlElement&
     return {};
   }
   const LookupTable* table = found->second.get();
-  const std::optional<std::vector<std::size_t>> rows =
-      table != nullptr ? selected_rows(repeat, {&table, 1}, compiler_) : std::nullopt;
+  if (table == nullptr) return {};
+  const std::optional<std::vector<std::size_t>> rows = selected_rows(repeat, std::array{table}, compiler_);
   if (!rows) return {};
   spend(repeat, static_cast<double>(rows->size()));
   std::vector<Turn> turns;

@@ -5,6 +5,8 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "syntax/lexer.h"
+#include "table/dates.h"
 
 namespace pql {
 
@@ -24,10 +26,51 @@ void doubt_order(OpenTable& table, std::size_t column) {
                       std::move(hint)));
   };
   if (census->is_mostly_loose_dates()) {
-    warn("dates", census->date_witness, census->as_dates(name));
+    warn("dates", census->date_witness, census->as_dates(source, name));
   } else if (census->is_mostly_numbers()) {
-    warn("mostly numbers", census->number_witness, census->as_numbers(source, column).hint);
+    warn("mostly numbers", census->number_witness,
+         census->as_numbers(source, column, column_spelling(name), table.marks_in_use()).hint);
   }
+}
+
+void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view compared) {
+  if (!trimmed(compared).empty() && is_null_spelling(compared, table.reading(column).notation)) {
+    return table.warn(
+        remark(Severity::warning,
+               fmt::format("{} is compared with {}, but --null has made such cells empty, in this column too",
+                           table.source().columns[column].name, brief_literal(compared)),
+               fmt::format("write '' in place of {}", brief_literal(compared))));
+  }
+  const Stored::Kind kind = table.as_dates(column).value_or(table.source().columns[column].stored).kind;
+  const std::optional<LooseDate> date = LooseDate::read(compared);
+  if ((kind != Stored::Kind::date && kind != Stored::Kind::timestamp) || !date || parse_timestamp(compared)) return;
+  std::vector<std::string> readings;
+  for (const DateOrder order : {DateOrder::day_first, DateOrder::month_first}) {
+    const std::optional<std::string> spelled = date->in_order(order);
+    if (spelled && !contains(readings, string_literal(*spelled))) readings.push_back(string_literal(*spelled));
+  }
+  table.warn(remark(Severity::warning,
+                    fmt::format("{} holds dates as YYYY-MM-DD, but is compared with {}",
+                                table.source().columns[column].name, brief_literal(compared)),
+                    readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or")));
+}
+
+void doubt_inner_totals(OpenTable& table, const std::set<std::size_t>& columns_in_use) {
+  const Source& source = table.source();
+  const OddRows& odd = source.odd_rows;
+  // Whoever filters or groups by that column knows of them.
+  if (odd.inner_labels.empty() || odd.inner_column >= source.attribute_count() ||
+      columns_in_use.contains(odd.inner_column))
+    return;
+  const std::string& name = source.columns[odd.inner_column].name;
+  std::vector<std::string> conditions;
+  conditions.reserve(odd.inner_labels.size());
+  for (const std::string& label : odd.inner_labels)
+    conditions.push_back(fmt::format("{} != {}", column_spelling(name), string_literal(label)));
+  table.warn(remark(Severity::warning,
+                    fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
+                                brief_literal(odd.inner_labels[0])),
+                    option_text("--where", joined(conditions, " and ")) + " leaves them out"));
 }
 
 void doubt_area(OpenTable& table) {

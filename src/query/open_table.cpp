@@ -117,9 +117,9 @@ void OpenTable::apply_dates() {
           ErrorKind::data,
           fmt::format("the dates in {} can be read two ways, as {} at {} can", name,
                       brief_literal(cells.date_witness.text), source_->describe_place(cells.date_witness.place)),
-          cells.as_dates(name));
+          cells.as_dates(*source_, name));
     }
-    respelling_.dates[column] = *order;
+    respelling_.dates[column] = {*order, cells.has_times()};
     columns_[column].forced = Type::string();
     columns_[column].as_dates = {cells.has_times() ? Stored::Kind::timestamp : Stored::Kind::date};
   }
@@ -218,13 +218,18 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
     columns_[open[i]].evidence = std::move(found[i]);
     columns_[open[i]].is_surveyed = !first_block_only;
   }
-  MarksInUse marks;
-  for (const ColumnState& column : columns_) marks.add(column.evidence);
+  const MarksInUse marks = marks_in_use();
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     columns_[i].reading =
         decide_reading(*source_, source_->columns[i], columns_[i].forced, notation_of(i), columns_[i].evidence, marks);
   }
   return report;
+}
+
+MarksInUse OpenTable::marks_in_use() const {
+  MarksInUse marks;
+  for (const ColumnState& column : columns_) marks.add(column.evidence);
+  return marks;
 }
 
 void OpenTable::survey() {
@@ -257,6 +262,11 @@ void OpenTable::run(const std::function<void()>& attempt) {
       throw;
     }
   }
+}
+
+void OpenTable::report_later_warnings() {
+  refuse_warnings_if_strict();
+  report_warnings(nullptr);
 }
 
 void OpenTable::rely_on(std::set<std::size_t> columns) {
@@ -313,6 +323,7 @@ void OpenTable::report_warnings(const Error* failure) {
     const bool is_new = !warning.source.empty() || reported_.insert(warning.message).second;
     if (is_new && options_.on_warning) options_.on_warning(warning);
   }
+  warnings_.clear();
 }
 
 }  // namespace pql

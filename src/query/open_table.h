@@ -37,11 +37,15 @@ class OpenTable {
   bool is_forced(std::size_t column) const { return columns_[column].forced.has_value(); }
   /// How a column is stored once `--type COL=date` has respelled it.
   std::optional<Stored> as_dates(std::size_t column) const { return columns_[column].as_dates; }
+  MarksInUse marks_in_use() const;
+  bool has_comment_rows() const { return furthest_.comment_rows.count > 0; }
   /// What a column of text holds, in its first block or in all. Null during a pass.
   const TextCensus* census(std::size_t column, bool first_block_only);
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
+  /// For a pass that was made outside `run`.
+  void report_later_warnings();
 
   // Within an attempt:
 

@@ -40,7 +40,9 @@ NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   if (!original || source().is_derived || table_.is_forced(*original)) return {};
   const TextCensus* const census = table_.census(*original, false);
   if (census == nullptr) return {};
-  TextCensus::Mend mend = census->as_numbers(source(), *original);
+  if (table_.has_comment_rows()) return {option_text("--comment", "#") + " leaves the comments out"};
+  TextCensus::Mend mend =
+      census->as_numbers(source(), *original, column_spelling(name(*original)), table_.marks_in_use());
   return {std::move(mend.hint), mend.loses_cells};
 }
 
@@ -87,12 +89,13 @@ void Plan::add(const Query::Addition& addition) {
   } else {
     visible_.push_back(column);
   }
+  const std::optional<std::size_t> original = original_of(column);
   scope_->add_replacing({addition.name,
                          type(column),
                          program(column)->root->typing == Typing::undecided,
                          {},
                          {},
-                         {},
+                         original ? digits_hint(table_, *original) : std::nullopt,
                          program(column)->truncation});
 }
 
@@ -106,12 +109,16 @@ std::size_t Plan::compute(Request request) {
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
   const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(scope_->within(model))));
   const Node& root = *program(column)->root;
+  // The rules of a model compare its fields.
+  if (!name.empty()) doubt_text(column, TextUse::matched);
   if (!name.empty()) {
     scope_->add({name,
                  root.type,
                  root.typing == Typing::undecided,
                  {},
-                 program(column)->has_unknowns ? common_types() : std::vector<Type>()});
+                 program(column)->has_unknowns ? common_types() : std::vector<Type>(),
+                 {},
+                 program(column)->truncation});
   }
   return column;
 }
@@ -119,6 +126,9 @@ std::size_t Plan::compute_for_model(const Request& request, const Scope& model, 
 std::size_t Plan::keep(std::shared_ptr<const Program> program) {
   for (const std::size_t column : program->columns) want_values(column);
   for (const auto& [column, use] : program->text_uses) doubt_text(column, use);
+  for (const auto& [column, text] : program->compared_texts) {
+    if (const std::optional<std::size_t> original = original_of(column)) doubt_compared_text(table_, *original, text);
+  }
   programs_.push_back(std::move(program));
   return column_count() - 1;
 }

@@ -43,6 +43,8 @@ std::string without_thousands(std::string_view text, char decimal) {
 /// Takes off a sign of percent or of money. A sum of money in brackets is negative.
 std::string without_unit(std::string_view text) {
   constexpr std::string_view signs[] = {"%", "$", "€", "£", "¥"};
+  constexpr std::string_view typeset_minus = "\u2212";
+  if (text.starts_with(typeset_minus)) return without_unit("-" + std::string(text.substr(typeset_minus.size())));
   const bool is_in_brackets = text.starts_with('(') && text.ends_with(')');
   std::string_view number = is_in_brackets ? text.substr(1, text.size() - 2) : without_sign(text);
   for (const std::string_view sign : signs) {

@@ -41,12 +41,17 @@ bool is_cut_character(std::string_view rest) {
   return lead >= 0xC2 && lead <= 0xF4 && rest.size() < length && std::ranges::all_of(rest.substr(1), is_continuation);
 }
 
-/// `É` and a no-break space in Windows-1252 happen to be a letter of the phonetic alphabet in UTF-8.
+/// `×½` and `Ø²` in Windows-1252 happen to be one letter of Hebrew and of Arabic in UTF-8, but a word has more.
 bool is_likely_utf8(std::string_view cell) {
-  const auto is_unlikely = [](char before, char lead) {
-    return is_ascii_letter(before) && lead >= '\xC7' && lead <= '\xDF' && lead != '\xC8' && lead != '\xCC';
+  const auto is_latin_or_long = [](char c) {
+    const auto lead = static_cast<unsigned char>(c);
+    return (lead >= 0xC2 && lead <= 0xC5) || lead == 0xC8 || lead == 0xCC || lead >= 0xE0;
   };
-  return is_utf8(cell) && std::ranges::adjacent_find(cell, is_unlikely) == cell.end();
+  const auto is_word = [](char before, char lead) {
+    return is_continuation(before) && !is_ascii(lead) && !is_continuation(lead);
+  };
+  return is_utf8(cell) &&
+         (std::ranges::any_of(cell, is_latin_or_long) || std::ranges::adjacent_find(cell, is_word) != cell.end());
 }
 
 /// The first stretch between separators that is UTF-8 and not just ASCII. Empty, and at the end, if there is none.

@@ -36,6 +36,13 @@ int month_named(std::string_view word) {
   return found;
 }
 
+bool is_weekday(std::string_view word) {
+  constexpr std::string_view names =
+      "monday tuesday wednesday thursday friday saturday sunday lundi mardi mercredi jeudi vendredi samedi dimanche";
+  return word.size() >= 3 &&
+         std::ranges::any_of(split_at(names, ' '), [&](std::string_view name) { return name.starts_with(word); });
+}
+
 int small_number(std::string_view digits) {
   return digits.size() <= 4 ? static_cast<int>(parse_whole(digits).value_or(-1)) : -1;
 }
@@ -82,9 +89,10 @@ std::optional<LooseDate> LooseDate::read(std::string_view cell) {
   }
   std::vector<std::string_view> parts = date_parts(text);
   if (parts.size() == 1 && text.size() == 8) parts = {text.substr(0, 4), text.substr(4, 2), text.substr(6)};
+  if (parts.size() == 4 && !is_digit(parts[0][0]) && is_weekday(parts[0])) parts.erase(parts.begin());
   if (parts.size() != 3) return {};
   const bool starts_with_year = parts[0].size() == 4 && is_digit(parts[0][0]);
-  if (starts_with_year) std::ranges::rotate(parts, parts.begin() + 1);
+  if (starts_with_year) std::rotate(parts.begin(), parts.begin() + 1, parts.end());
   if (!starts_with_year && !is_digit(parts[1][0])) std::swap(parts[0], parts[1]);
   const bool names_month = !is_digit(parts[0][0]);
   date.first = names_month ? month_named(parts[0]) : small_number(parts[0]);
@@ -93,6 +101,8 @@ std::optional<LooseDate> LooseDate::read(std::string_view cell) {
   date.is_settled = starts_with_year || names_month;
   date.has_short_year = parts[2].size() == 2;
   const bool has_year = date.year >= 0 && (parts[2].size() == 4 || date.has_short_year);
+  // 1-2-10 is more likely the number of a stand.
+  if (date.has_short_year && !names_month && !is_one_of('/', text)) return {};
   const auto [low, high] = std::minmax(date.first, date.second);
   if (!has_year || low < 1 || low > 12 || high > 31) return {};
   return date;

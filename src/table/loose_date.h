@@ -11,7 +11,7 @@ namespace pql {
 
 struct LooseDate {
   /// Nothing when the text has no date's shape.
-  static std::optional<LooseDate> read(std::string_view text);
+  static std::optional<LooseDate> read(std::string_view cell);
 
   /// As `2019-09-30` or `2019-09-30T14:05:00`. Nothing if there is no such day, or if the year has only two digits.
   std::optional<std::string> in_order(DateOrder order) const;

@@ -11,9 +11,15 @@ namespace {
 
 constexpr std::size_t most_leading_rows = 3;
 
-constexpr std::string_view words_for_totals[] = {"total",     "totals", "totaux", "totale",  "subtotal", "sous-total",
-                                                 "sub-total", "sum",    "somme",  "summe",   "gesamt",   "insgesamt",
-                                                 "totalt",    "suma",   "mean",   "average", "moyenne",  "yhteensä"};
+constexpr std::string_view words_for_totals[] = {"total",      "totals",    "totaux", "totale", "subtotal",
+                                                 "sous-total", "sub-total", "sum",    "somme",  "summe",
+                                                 "gesamt",     "insgesamt", "totalt", "suma",   "yhteensä"};
+/// These may also be classes in the data, as `Average` is of a site.
+constexpr std::string_view words_for_statistics[] = {
+    "all", "tous", "tout",    "ensemble", "mean", "average", "avg", "moyenne",    "median", "médiane",
+    "min", "max",  "minimum", "maximum",  "sd",   "stdev",   "std", "écart-type", "count",  "n"};
+constexpr std::string_view words_for_missing[] = {"none",    "unknown", "missing", "dead", "nd", "n.d.",
+                                                  "inconnu", "aucun",   "mort",    "?",    "-"};
 constexpr std::string_view units[] = {"cm",   "mm",    "m",        "km",     "ha",     "m2",      "m3", "m²",
                                       "m³",   "km2",   "ft",       "in",     "ac",     "kg",      "t",  "%",
                                       "$",    "year",  "years",    "yr",     "yrs",    "ans",     "an", "inches",
@@ -69,7 +75,7 @@ bool is_second_header(const TextRow& row, std::span<const Profile> below) {
   for (std::size_t i = 0; i < below.size(); ++i) {
     const std::string_view text = cell_of(row, i);
     if (is_missing_text(text)) continue;
-    if (number_in(text)) return false;
+    if (number_in(text) || (below[i].is_numeric() && contains(words_for_missing, to_lower(text)))) return false;
     if (below[i].is_numeric()) over_numbers.push_back(text);
     has_other_words |= !below[i].is_numeric();
   }
@@ -78,15 +84,16 @@ bool is_second_header(const TextRow& row, std::span<const Profile> below) {
   return differ || std::ranges::any_of(over_numbers, is_unit) || (!has_other_words && cell_of(row, 0).empty());
 }
 
-/// `Total`, `Grand total:` or `Total général`. `Total` alone counts for more, since a name may start with it.
-enum class Label { none, partly_total, total };
+/// `Coupe totale` and `Total Forest` are only partly a total.
+enum class Label { none, statistic, partly_total, total };
 
 Label label_of(std::string_view cell) {
   std::string text = to_lower(cell);
   std::erase_if(text, [](char c) { return is_one_of(c, ":*()=."); });
-  std::vector<std::string_view> words = split_at(trimmed(text), ' ');
+  std::vector<std::string_view> words = split_at(without_spaces(text), ' ');
   std::erase_if(words, [](std::string_view word) { return word == "grand" || word == "général" || word == "general"; });
   const auto is_total = [](std::string_view word) { return contains(words_for_totals, word); };
+  if (words.size() == 1 && contains(words_for_statistics, words[0])) return Label::statistic;
   if (words.empty() || !(is_total(words.front()) || is_total(words.back()))) return Label::none;
   return words.size() == 1 ? Label::total : Label::partly_total;
 }
@@ -106,14 +113,23 @@ class FooterJudge {
       has_gap |= cell_of(row, i).empty() && profiles_[i].blanks == 0;
       has_sum |= number && is_sum(*number, profiles_[i]);
     }
+    // A row that has an id like the others is one of them.
+    const bool has_id = profiles_[0].is_numeric() && number_in(cell_of(row, 0));
     for (std::size_t i = 0; has_number && i < profiles_.size(); ++i) {
       const Label label = label_of(cell_of(row, i));
       const auto is_labelled = [&](const TextRow& other) { return label_of(cell_of(other, i)) != Label::none; };
-      // Where the other rows have such words too, they name variables.
-      if (label == Label::none || std::ranges::any_of(ordinary_, is_labelled)) continue;
-      if (label == Label::total || has_gap || has_sum || profiles_[i].is_numeric()) return true;
+      // Where most other rows have such words too, they name variables.
+      if (label == Label::none || 2 * std::ranges::count_if(ordinary_, is_labelled) >= std::ssize(ordinary_)) continue;
+      if (label == Label::total || (!has_id && (has_gap || profiles_[i].is_numeric() || (has_sum && is_all_))))
+        return true;
     }
     return has_sum && cell_of(row, 0).empty() && profiles_[0].blanks == 0;
+  }
+
+  /// Under a total, a statistic or any row without a number belongs to the foot too.
+  bool may_follow_totals(const TextRow& row) const {
+    return std::ranges::any_of(row, [](const std::string& cell) { return label_of(cell) != Label::none; }) ||
+           std::ranges::none_of(row, [](const std::string& cell) { return number_in(cell).has_value(); });
   }
 
   /// A sentence in the first cell, and nothing after it.
@@ -149,6 +165,16 @@ class FooterJudge {
   bool is_all_;
 };
 
+void find_inner_totals(std::span<const TextRow> rows, OddRows& odd) {
+  for (const TextRow& row : rows) {
+    const auto label = std::ranges::find(row, Label::total, label_of);
+    if (label == row.end() || std::ranges::none_of(row, looks_numeric)) continue;
+    const auto column = static_cast<std::size_t>(label - row.begin());
+    if (odd.inner_labels.empty()) odd.inner_column = column;
+    if (column == odd.inner_column && !contains(odd.inner_labels, *label)) odd.inner_labels.push_back(*label);
+  }
+}
+
 }  // namespace
 
 OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> last, bool is_short) {
@@ -161,8 +187,13 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
     if (is_short || !judge) judge.emplace(first.first(first.size() - (is_short ? count : 0)), is_short);
     const std::span<const TextRow> foot = last.last(count);
     const auto holds_totals = [&](const TextRow& row) { return judge->holds_totals(row); };
-    if (!std::ranges::all_of(foot, [&](const TextRow& row) { return holds_totals(row) || judge->is_note(row); }))
-      continue;
+    bool is_under_totals = false;
+    const auto belongs_to_foot = [&](const TextRow& row) {
+      if (is_under_totals && judge->may_follow_totals(row)) return true;
+      is_under_totals |= holds_totals(row);
+      return holds_totals(row) || judge->is_note(row);
+    };
+    if (!std::ranges::all_of(foot, belongs_to_foot)) continue;
     odd.trailing.assign(foot.begin(), foot.end());
     odd.has_totals = std::ranges::any_of(foot, holds_totals);
   }
@@ -174,6 +205,8 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
     if (std::ranges::all_of(body.first(count), [&](const TextRow& row) { return is_second_header(row, below); }))
       odd.leading.assign(body.begin(), body.begin() + static_cast<std::ptrdiff_t>(count));
   }
+  find_inner_totals(body.subspan(odd.leading.size()), odd);
+  find_inner_totals(last.first(last.size() - odd.trailing.size()), odd);
   return odd;
 }
 

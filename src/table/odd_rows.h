@@ -18,6 +18,9 @@ struct OddRows {
   std::vector<TextRow> trailing;
   /// One of the trailing rows holds totals, rather than a note.
   bool has_totals = false;
+  /// Words such as `Subtotal` that mark rows among the others, and their column.
+  std::vector<std::string> inner_labels;
+  std::size_t inner_column = 0;
 };
 
 /// `first` are some rows from the top of the body, and `last` some from its foot. If the table `is_short`, `first` are

@@ -49,7 +49,7 @@ class RespellingReader final : public BlockReader {
     return Vector::of({cells.spans.base, begins, ends}, cells.valid);
   }
 
-  Vector as_dates(const Vector& cells, std::size_t column, DateOrder order, Window window, Arena& arena) const {
+  Vector as_dates(const Vector& cells, std::size_t column, Respelling::Dates dates, Window window, Arena& arena) const {
     constexpr std::size_t longest_date = 48;
     const Selection all = all_rows(arena, window.count);
     const Vector texts = spell_cells(cells, all, window.count, source_.columns[column].stored.kind, arena);
@@ -57,10 +57,10 @@ class RespellingReader final : public BlockReader {
       const std::string_view text = without_spaces(texts.has_value(row) ? texts.spans[row] : "");
       if (is_missing_text(text) || is_null_spelling(text, {.nulls = respelling_.nulls})) return out;
       const std::optional<LooseDate> date = LooseDate::read(text);
-      if (const std::optional<std::string> spelled = date ? date->in_order(order) : std::nullopt)
-        return std::ranges::copy(*spelled, out).out;
+      if (const std::optional<std::string> spelled = date ? date->in_order(dates.order) : std::nullopt)
+        return std::ranges::copy(dates.has_times ? *spelled : spelled->substr(0, spelled->find('T')), out).out;
       if (text.size() <= longest_date && parse_timestamp(text)) return std::ranges::copy(text, out).out;
-      throw refusal(column, window.first + row, text, date, order);
+      throw refusal(column, window.first + row, text, date, dates.order);
     };
     return Vector::of(write_texts(all, window.count, window.count * longest_date, arena, write), texts.valid);
   }

@@ -10,9 +10,15 @@
 namespace pql {
 
 struct Respelling {
+  struct Dates {
+    DateOrder order = DateOrder::day_first;
+    /// Otherwise every time is midnight, as Access writes a date, and is dropped.
+    bool has_times = false;
+  };
+
   bool trims = false;
-  /// By column. The orders have been settled.
-  std::map<std::size_t, DateOrder> dates;
+  /// By column.
+  std::map<std::size_t, Dates> dates;
   /// These stay as they are in a column of dates.
   std::span<const std::string> nulls;
 };

@@ -40,8 +40,21 @@ std::string TextCensus::Leftovers::null_options() const {
   return joined(options, " ");
 }
 
+std::string TextCensus::Leftovers::correction(std::string_view unit) const {
+  const auto has_digits = [](const Witness& cell) {
+    return !cell.text.starts_with('#') && std::ranges::any_of(cell.text, is_digit);
+  };
+  const auto found = std::ranges::find_if(examples, has_digits);
+  if (found == examples.end()) return {};
+  return fmt::format("correct {} at {} {} in the file, since its digits would be lost; or else ",
+                     brief_literal(found->text), unit, found->place);
+}
+
 void TextCensus::add(std::string_view text, const PlaceOf& place) {
-  text = trimmed(text);
+  needs_trim_ |= without_spaces(text) != trimmed(text);
+  text = without_spaces(text);
+  has_commas_ |= is_one_of(',', text);
+  has_dollars_first_ |= text.starts_with('$');
   if (is_missing_text(text) || is_null_spelling(text, notation_)) return;
   ++cells_;
   for (std::size_t i = 0; i < ways_.size(); ++i) {
@@ -55,12 +68,12 @@ void TextCensus::add(std::string_view text, const PlaceOf& place) {
       continue;
     }
     ways_[i].kinds.add(cell.kind);
+    has_blanks_ |= !is_ascii(text) || text.find_first_of(" '") != std::string_view::npos;
     ways_[i].needs_type |= cell.kind != as_it_is || cell.kind >= CellKind::exponent_code;
     ways_[i].is_whole &= text.size() < 10 && std::ranges::all_of(text, is_digit);
     if (number_witness.place == 0) number_witness = {place(), std::string(text)};
     if (!code_length_) code_length_ = text.size();
-    has_only_codes_ &=
-        cell.kind == CellKind::exponent_code || (text.size() == code_length_ && std::ranges::all_of(text, is_digit));
+    has_only_codes_ &= (text.size() == code_length_ && std::ranges::all_of(text, is_digit));
   }
   add_date(text, place);
 }
@@ -68,7 +81,7 @@ void TextCensus::add(std::string_view text, const PlaceOf& place) {
 void TextCensus::add_date(std::string_view text, const PlaceOf& place) {
   const std::optional<LooseDate> date = LooseDate::read(text);
   if (!date && !parse_timestamp(text)) return not_dates_.add(text, place);
-  has_times_ |= !date || date->seconds_of_day.has_value();
+  has_times_ |= !date || date->seconds_of_day.value_or(0) > 0;
   if (!date || parse_timestamp(text)) return;
   // Eight digits are in order as they are.
   if (!std::ranges::all_of(text, is_digit) && loose_dates_++ == 0) date_witness = {place(), std::string(text)};
@@ -80,8 +93,14 @@ void TextCensus::add_date(std::string_view text, const PlaceOf& place) {
 }
 
 std::size_t TextCensus::best_way() const {
-  const auto rank = [](const NumberWay& way) { return std::pair(way.leftovers.count, mixes_marks(way.kinds)); };
-  return static_cast<std::size_t>(std::ranges::min_element(ways_, {}, rank) - ways_.begin());
+  const auto rank = [&](std::size_t i) {
+    const CellKinds kinds = ways_[i].kinds;
+    const bool is_ambiguous = kinds.has(CellKind::comma_or_thousands) && !kinds.has(CellKind::comma);
+    // Where 1,250 fits both marks, a file that is not separated by commas most likely has decimal commas.
+    const bool is_less_likely = i == (notation_.allows_comma && !has_dollars_first_ ? 1U : 2U);
+    return std::tuple(ways_[i].leftovers.count, mixes_marks(kinds) || is_ambiguous, is_less_likely);
+  };
+  return std::ranges::min({std::size_t{0}, std::size_t{1}, std::size_t{2}}, {}, rank);
 }
 
 bool TextCensus::is_mostly_words() const {
@@ -96,7 +115,8 @@ bool TextCensus::is_mostly_numbers() const {
 
 bool TextCensus::is_mostly_loose_dates() const { return loose_dates_ > 0 && 2 * not_dates_.count < cells_; }
 
-TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column) const {
+TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column, const std::string& spelling,
+                                        MarksInUse marks) const {
   const std::size_t best = best_way();
   const NumberWay& way = ways_[best];
   const std::string& name = source.columns[column].name;
@@ -126,17 +146,29 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
         fact + "; correct them in the file" + (is_plain ? std::string(", or take them as missing with number()") : ""),
         true};
   }
+  if (needs_trim_) options.emplace_back("--trim");
   const bool is_declared_text = source.columns[column].stored.is_textual();
   if (way.needs_type || mixes_marks(way.kinds) || is_declared_text)
     options.push_back(type_option(name, way.is_whole ? "integer" : "number"));
   if (!rest.examples.empty()) options.push_back(rest.null_options());
-  if (best > 0) options.emplace_back(best == 1 ? "--decimal ." : "--decimal ,");
+  // --decimal would make the other columns' decimals thousands, or text.
+  const bool harms_others = best == 1 ? marks.comma : best == 2 && marks.point;
+  if (harms_others && (way.needs_type || is_declared_text || needs_trim_ || has_blanks_))
+    return {fmt::format("{} has another decimal mark than other columns; make them alike in the file", name)};
+  if (harms_others) {
+    const std::string plain = best == 1 ? fmt::format("replaceall({}, ',', '')", spelling)
+                                        : fmt::format("replaceall(replaceall({}, '[.]', ''), ',', '.')", spelling);
+    options.push_back(option_text("--add", fmt::format("{}=number({})", name, plain)));
+  } else if (best > 0) {
+    options.emplace_back(best == 1 ? "--decimal ." : "--decimal ,");
+  }
   if (options.empty()) return {};
-  std::string hint = fmt::format("{} reads {} as numbers", joined(options, " "), name);
+  std::string hint = rest.correction(source.unit) + fmt::format("{} reads {} as numbers", joined(options, " "), name);
   if (!rest.examples.empty()) hint += ", with those words as missing";
   // 1,250 is a number with either mark.
-  if (best == 1 && ways_[2].leftovers.count == way.leftovers.count)
-    hint += "; but if its commas are decimal marks, give --decimal ,";
+  if (best > 0 && ways_[3 - best].leftovers.count == way.leftovers.count && has_commas_ && !harms_others)
+    hint += best == 1 ? "; but if its commas are decimal marks, give --decimal ,"
+                      : "; but if its commas separate thousands, give --decimal .";
   return {std::move(hint), !rest.examples.empty()};
 }
 
@@ -145,14 +177,15 @@ std::optional<DateOrder> TextCensus::date_order() const {
   return fits_day_first_ ? DateOrder::day_first : DateOrder::month_first;
 }
 
-std::string TextCensus::as_dates(const std::string& column) const {
+std::string TextCensus::as_dates(const Source& source, const std::string& column) const {
   if (has_short_years_) return "its years have two digits, which leaves the century open; save them with four";
   if (!fits_day_first_ && !fits_month_first_)
     return "some have the day first and some the month; correct them in the file";
   const std::string nulls =
       not_dates_.count > 0 && not_dates_.examples.size() <= most_null_options ? " " + not_dates_.null_options() : "";
   if (date_order())
-    return fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);
+    return not_dates_.correction(source.unit) +
+           fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);
   return fmt::format("give {1}{0} if the day comes first, or {2}{0} if the month does", nulls,
                      type_option(column, "date-dmy"), type_option(column, "date-mdy"));
 }

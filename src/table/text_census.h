@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "table/cell.h"
+#include "table/column_type.h"
 #include "table/loose_date.h"
 #include "table/source.h"
 
@@ -34,8 +34,9 @@ class TextCensus {
     /// It makes some cells missing.
     bool loses_cells = false;
   };
-  Mend as_numbers(const Source& source, std::size_t column) const;
-  std::string as_dates(const std::string& column) const;
+  /// `spelling` is the column's name in an expression, and `marks` are those of the other columns.
+  Mend as_numbers(const Source& source, std::size_t column, const std::string& spelling, MarksInUse marks) const;
+  std::string as_dates(const Source& source, const std::string& column) const;
 
   /// Nothing when the cells fit both orders and would differ.
   std::optional<DateOrder> date_order() const;
@@ -50,6 +51,8 @@ class TextCensus {
   struct Leftovers {
     void add(std::string_view text, const PlaceOf& place);
     std::string null_options() const;
+    /// What to do before `--null`, if that would lose a cell with digits in it.
+    std::string correction(std::string_view unit) const;
 
     std::uint64_t count = 0;
     /// The first few different ones.
@@ -68,6 +71,10 @@ class TextCensus {
 
   Notation notation_;
   std::uint64_t cells_ = 0;
+  bool needs_trim_ = false;
+  bool has_commas_ = false;
+  bool has_blanks_ = false;
+  bool has_dollars_first_ = false;
   /// As the options stand, with `--decimal .`, and with `--decimal ,`.
   std::array<NumberWay, 3> ways_;
   /// Whole numbers of one length, such as codes with leading zeros, have the same order as text.

@@ -191,21 +191,23 @@ Diagnostic Builder::placed(Diagnostic warning) const {
   return warning;
 }
 
-void Builder::set_truncation(const Node* node, std::shared_ptr<const Diagnostic> warning) {
+void Builder::set_truncation(const Node* node, std::shared_ptr<const Truncation> warning) {
   truncations_[node] = std::move(warning);
 }
 
-std::shared_ptr<const Diagnostic> Builder::truncation_of(const Node* node) const {
+std::shared_ptr<const Truncation> Builder::truncation_of(const Node* node) const {
   const auto found = truncations_.find(node);
   return found != truncations_.end() ? found->second : nullptr;
 }
 
 void Builder::warn_if_truncated(const Node* node) {
-  if (const std::shared_ptr<const Diagnostic> warning = truncation_of(node)) add_warning(*warning);
+  if (const std::shared_ptr<const Truncation> truncation = truncation_of(node)) add_warning(truncation->warning);
 }
 
-void Builder::note_use(const Node* node, TextUse use) {
-  if (node->kind == Kind::column && node->type == Type::string()) program_.text_uses.emplace(node->index, use);
+void Builder::note_use(const Node* node, TextUse use, std::span<const std::string_view> compared) {
+  if (node->kind != Kind::column || node->type != Type::string()) return;
+  program_.text_uses.emplace(node->index, use);
+  for (const std::string_view text : compared) program_.compared_texts.emplace(node->index, text);
 }
 
 void Builder::note_extension(std::string what) {
@@ -216,7 +218,7 @@ void Builder::note_extension(std::string what) {
 void Builder::finish(const Node* root) {
   program_.root = root;
   if (const auto warning = truncation_of(root))
-    program_.truncation = std::make_shared<const Diagnostic>(placed(*warning));
+    program_.truncation = std::make_shared<const Truncation>(Truncation{placed(warning->warning), warning->divisor});
   program_.columns.assign(columns_.begin(), columns_.end());
   program_.constants = std::move(folding_.arena);
 }

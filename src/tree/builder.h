@@ -58,11 +58,11 @@ class Builder {
 
   void warn(std::string message, std::string hint);
   /// An integer that has dropped a remainder gets this warning if it is ever converted to a number.
-  void set_truncation(const Node* node, std::shared_ptr<const Diagnostic> warning);
-  std::shared_ptr<const Diagnostic> truncation_of(const Node* node) const;
+  void set_truncation(const Node* node, std::shared_ptr<const Truncation> warning);
+  std::shared_ptr<const Truncation> truncation_of(const Node* node) const;
   void warn_if_truncated(const Node* node);
   void note_offset() { program_.varies_with_offset = true; }
-  void note_use(const Node* node, TextUse use);
+  void note_use(const Node* node, TextUse use, std::span<const std::string_view> compared);
   void note_extension(std::string what);
 
   /// While one lives, warnings and notes are dropped.
@@ -93,7 +93,7 @@ class Builder {
   Program& program_;
   Context folding_;
   std::set<std::size_t> columns_;
-  std::map<const Node*, std::shared_ptr<const Diagnostic>> truncations_;
+  std::map<const Node*, std::shared_ptr<const Truncation>> truncations_;
   std::uint64_t random_stream_;
   int silences_ = 0;
 };

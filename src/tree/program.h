@@ -40,8 +40,10 @@ struct Program {
   std::vector<std::size_t> columns;
   std::vector<Diagnostic> warnings;
   std::set<std::pair<std::size_t, TextUse>> text_uses;
+  /// The constant texts with which columns are compared.
+  std::set<std::pair<std::size_t, std::string>> compared_texts;
   /// The warning to give if the result is used as a number. Null unless it has dropped a remainder.
-  std::shared_ptr<const Diagnostic> truncation;
+  std::shared_ptr<const Truncation> truncation;
   /// What pql has and Patchworks may lack, and in a model, the reverse.
   std::vector<Mention> extensions;
   std::vector<Mention> unknown_functions;

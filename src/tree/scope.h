@@ -17,6 +17,13 @@ namespace pql {
 class Library;
 class ModelAccess;
 
+/// The warning for an integer that has dropped a remainder.
+struct Truncation {
+  Diagnostic warning;
+  /// If it is constant.
+  std::optional<std::int32_t> divisor;
+};
+
 struct ScopeColumn {
   std::string name;
   Type type = Type::string();
@@ -29,7 +36,7 @@ struct ScopeColumn {
   /// For a column of whole numbers beyond 32 bits, whose text has an exponent: how to keep its digits.
   std::optional<std::string> digits_hint = {};
   /// For a computed column that has dropped a remainder: the warning to give if it is used as a number.
-  std::shared_ptr<const Diagnostic> truncation = {};
+  std::shared_ptr<const Truncation> truncation = {};
   /// For a column of `Y` and `N`: how to read it as boolean.
   std::string boolean_hint = {};
 };

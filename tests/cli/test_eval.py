@@ -112,6 +112,8 @@ def test_files_in_utf16_as_powershell_writes_them(encoding):
         ("a\r\n", "$", "a<>\r\n<>"),
         ("a\r\nb\fc\n", "(?m)^.", "<a>\r\n<b>\fc\n"),
         ("aab", r"\Ga?", "<a><a><>b"),
+        ("SB40PJ30BF", r"(?<=\G.{4})", "SB40<>PJ30<>BF"),
+        ("ab\n1c2", r"(.*)\d|b", "a<b>\n<1c2>"),
         ("a٣,", r"\p{IsDigit}|\p{IsPunct}", "a<٣><,>"),
         ("aÉα", r"\p{gc=Lu}|\p{IsGreek}", "a<É><α>"),
     ],
@@ -129,3 +131,8 @@ def test_what_java_refuses_is_refused(pattern):
 def test_the_effort_of_a_search_counts_over_all_its_positions():
     assert "passes the limit" in failure("eval", f"matchgroup('{'a' * 4000}', '(a|aa){{1,19}}[0-9]')")
     assert output("eval", f"matchgroup('{'x' * 9000 + 'a' * 20}b7', '(?:a|aa){{1,19}}[0-9]|(b7)')") == "b7\n"
+
+
+@pytest.mark.parametrize("pattern, size", [("(.*?)(SB|PJ)", 30000), ("(.*)[0-9]", 30000), (r"(\w+)\d", 6000)])
+def test_an_ordinary_pattern_may_fail_on_a_long_text(pattern, size):
+    assert output("eval", f"matchgroup('{'a' * size}', '{pattern}')") == "\n"

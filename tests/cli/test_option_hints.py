@@ -1,4 +1,5 @@
 """The other hints that offer an option or a spelling, each followed as it is printed."""
+
 import shlex
 
 import pytest
@@ -24,7 +25,7 @@ def test_options_for_reading(content, query, answer):
 
 def test_a_comparison_with_a_number_can_keep_every_cell():
     [hint] = hints_in(failure("query", write("t.csv", "stand\n17\n17B\n"), "--where", "stand = 17"))
-    assert hint.startswith("stand is a string; write stand = '17'; or --null 17B")
+    assert hint.startswith("stand is a string; write stand = '17'; or correct '17B' at line 3")
     assert count("t.csv", "--where", "stand = '17'") == 1
 
 

@@ -13,7 +13,8 @@ def hints_in(err):
 
 def first_options(hint):
     """The first run of options in a hint, split as a shell would split them."""
-    words = iter(shlex.split(re.match(r"""(?:"[^"]*"|[^;])*""", hint[hint.index("--"):]).group()))
+    start = re.search("--[a-z]", hint).start()
+    words = iter(shlex.split(re.match(r"""(?:"[^"]*"|[^;])*""", hint[start:]).group()))
     options = []
     for word in words:
         if not word.startswith("--"):

@@ -5,7 +5,7 @@ import re
 import pytest
 from hints import followed, hints_in, last_cell
 from maps import of_wkt
-from program import STANDS, column, count, dbf, failure, features, output, records, run, write
+from program import ROOT, STANDS, column, count, dbf, failure, features, output, records, run, write
 
 MANY = 40000
 
@@ -28,6 +28,9 @@ def one_column(cells, separator=",", late=False):
         (",", ["$9.50", "-$1", "($2)", "$1,000.25"], 1006.75),
         (";", ["9,50\xa0$", "2 €"], 11.5),
         (",", ["008", "010"], 18),
+        (",", ["10.5\xa0", "\u22125"], 5.5),
+        (";", ["$1,250", "$9"], 1259),
+        (";", ["1,250", "x"], 1.25),
         (",", ["5", "#DIV/0!", "--", "it's gone"], 5),
     ],
 )
@@ -78,7 +81,9 @@ def test_numbers_in_a_column_that_is_declared_as_text():
     assert last_cell(output("query", "t.dbf", "--max", "v", "--type", "v=string")) == "9"
 
 
-@pytest.mark.parametrize("cells", [["007", "012"], ["SB", "PJ", "12"], ["2021-01-05", "2019-12-31"], ["3E1", "4E2"]])
+@pytest.mark.parametrize(
+    "cells", [["007", "012"], ["SB", "PJ", "12"], ["2021-01-05", "2019-12-31"], ["1-2-10", "1-3-11"]]
+)
 def test_text_that_is_in_order_as_it_is(cells):
     assert last_cell(output("query", one_column(cells), "--max", "v")) == max(cells)
 
@@ -204,12 +209,13 @@ def test_formulas(expression, status, value):
 
 def test_a_quotient_that_is_summed_or_averaged():
     write("t.csv", "m2\n15000\n")
-    for query in (["--sum", "m2/10000"], ["--mean", "m2/10000"], ["--add", "ha=m2/10000", "--sum", "ha"]):
+    sums = [["--sum", source] for source in ("m2/10000", "if(m2 > 0, m2/10000, 0)", "abs(coalesce(m2/10000, 0))/2")]
+    for query in (*sums, ["--mean", "m2/10000"], ["--add", "ha=m2/10000", "--sum", "ha"]):
         assert hints_in(run("query", "t.csv", *query)[1]) == ["write m2/10000.0 to keep it"]
 
 
 def test_a_list_with_blanks():
-    assert hints_in(run("query", STANDS, "--where", "SPECIES in 'SB, PJ'")[1]) == ["write 'SB,PJ'"]
+    assert hints_in(run("query", STANDS, "--where", "SPECIES in 'SB, PJ'")[1])[0].startswith("write 'SB,PJ', or")
 
 
 @pytest.mark.parametrize(
@@ -217,6 +223,7 @@ def test_a_list_with_blanks():
     [
         ["--by", "AGE / 20 * 20", "--count"],
         ["--mean", "AGE / 20 * 20 + 10"],
+        ["--add", "x=(AGE/10 + 1) * 10", "--add", "y=AGE/20", "--mean", "x", "--mean", "y*20", "--sum", "int(AGE/3)"],
         ["--sum", "20.0 * (AGE / 20)"],
         ["--add", "x=floor(AGE / 20) * 1.5", "--add", "y=AGE / 10", "--add", "z=AREA * (10 / 2)"],
         ["--where", "(AU ^ 0x2) > 0 or (AU ^ 8) > 0"],
@@ -225,3 +232,60 @@ def test_a_list_with_blanks():
 )
 def test_idioms_get_no_warning(query):
     output("query", STANDS, *query)
+
+
+def test_a_cell_with_digits_is_first_offered_for_correction():
+    [hint] = hints_in(failure("query", one_column(["4", "12.5 ha"]), "--sum", "v"))
+    assert hint.startswith("correct '12.5 ha' at line 3 in the file")
+
+
+def test_exponents_that_are_ordered_as_codes():
+    assert last_cell(followed("query", one_column(["5E3", "2E5"]), "--max", "v")) == "200000.0"
+
+
+def test_a_date_that_is_compared_in_the_old_spelling():
+    one_column(["9/30/2019 0:00:00", "Tuesday, October 1, 2019"])
+    err = run("query", "t.csv", "--type", "v=date", "--where", "v <= '9/30/2019'")[1]
+    assert hints_in(err) == ["write '2019-09-30'"]
+    assert output("query", "t.csv", "--type", "v=date", "--where", "v <= '2019-09-30'") == "id,v\n0,2019-09-30\n"
+
+
+def test_trim_finds_the_quotes_after_a_blank():
+    write("t.csv", 'id,sp\n1, "SB"\n2,PJ\n')
+    assert last_cell(followed("query", "t.csv", "--where", "sp = 'SB'", "--count")) == "1"
+
+
+def test_the_cells_of_a_models_fragments():
+    model = ROOT / "examples" / "model"
+    write("t.csv", (model / "fragments.csv").read_text().replace("Private", "Private "))
+    blocks = ["model", "blocks", model / "forestmodel.xml"]
+    assert followed(*blocks, "t.csv", says="'Private '") == output(*blocks, model / "fragments.csv")
+    assert "error: OWNER" in run("model", "check", model / "forestmodel.xml", "t.csv", "--strict", status=1)[1]
+
+
+def test_a_constant_quotient_of_nothing():
+    assert hints_in(run("eval", "--set", "k=1/3", "pow(8, k)")[1]) == ["write 1/3.0 to keep it"]
+
+
+def test_a_word_that_null_has_emptied_in_another_column():
+    write("t.csv", "status,ht\nlive,4.5\ndead,dead\n")
+    for condition in ("status != 'dead'", "not (status in 'dead,gone')"):
+        assert hints_in(run("query", "t.csv", "--null", "dead", "--where", condition)[1]) == [
+            "write '' in place of 'dead'"
+        ]
+    assert count("t.csv", "--null", "dead", "--where", "status != ''") == 1
+
+
+def test_a_decimal_mark_is_not_offered_where_it_would_harm_another_column():
+    write("t.csv", 'ht,ba\n"4,5",1.250\n6,2.500\n')
+    assert last_cell(followed("query", "t.csv", "--sum", "ht*ba", status=1)) == "20.625"
+
+
+def test_a_models_area_that_comes_from_a_field():
+    write("t.csv", "ID,AGE,M2\n1,5,8750\n")
+    model = '<ForestModel><define field="ha" column="M2/10000"/><input block="ID" age="AGE" area="ha"/></ForestModel>'
+    assert "hint: write M2/10000.0" in run("model", "check", write("m.xml", model), "t.csv")[0]
+
+
+def test_the_repl_warns_once_of_lost_cells():
+    assert run("repl", one_column(["1", "x"]), stdin=b"number(v) > 0\n")[1].count("into missing values") == 1

@@ -23,6 +23,8 @@ def table(*lines, name="t.csv", end="\n"):
         ("sp,ha", "SB,2.5", ["TOTAL,{}", "", "Source: district office"]),
         ("sp,ha", '"S\nB",2.5', ["Sum,{}", "Mean,2.5"]),
         ("peuplement;essence;ha", "A1;Érable;2,5", ["Total général;;{}"]),
+        ("sp,ha", "SB,2.5", ["Total,{}", "Mean,2.5", "SD,0", "n = 2,", "Page 1"]),
+        ("essence;ha", "Pin;2,5", ["Total\xa0:;{}"]),
         ("stand,sp,ha", "1,SB,2.5", ["(all rows were exported)"]),
         ("stand,sp,ha", "1,SB,2.5", ['Note: 12" logs are left out']),
     ],
@@ -66,7 +68,7 @@ def test_units_under_the_header(lines):
     assert last_cell(followed("query", "t.csv", "--where", "dbh > 100", "--count", status=1)) == "1"
 
 
-@pytest.mark.parametrize("remark", ["# thinned in 1998", "# a, b", "# a, b, c", '# 12" logs', "#short"])
+@pytest.mark.parametrize("remark", ["# thinned in 1998", "# a, b", "# a, b, c", '# 12" logs', "#short", "#1,2"])
 @pytest.mark.parametrize("rows", [1, MANY])
 def test_comments_among_the_rows(remark, rows):
     table("plot,ba", *["1,2"] * rows, remark, "1,2", "1,2")
@@ -100,6 +102,16 @@ def test_a_header_that_is_data(first):
         ["name,n", "Total Energy,1", "Shell,5", "Total Forest,2"],
         ["id,sp,ha", "1,SB,4", "2,PJ,", "3,,"],
         ["sp,ht", "SB,dead", "PJ,4", "PJ,5"],
+        ["id,site,ha", "1,Good,10", "2,Poor,20", "3,Average,5"],
+        ["id,coupe,ha", "1,Jardinage,10", "2,Éclaircie,20", "3,Coupe totale,"],
+        ["sp,ht,dbh", "SB,none,unknown", "PJ,4,5", "PJ,5,6"],
+        ["Block name", "Block 1", "Block 2"],
+        ["# Plot,sp,year", "A1,SB,2019", "A2,PJ,2020"],
+        ["# placette;essence", "P1;SB", "P2;PJ"],
+        ["# trees,sp", ",SB", "3,PJ"],
+        ["#,sp,ha,", "1,SB,10,", "2,PJ,4,"],
+        ["#plot,ha", "#1,10", "#2,20", "3,30"],
+        ["#plot,ha", *["#7,1"] * MANY],
         ["sp,note", "SB,tall", "Jack pine,"],
     ],
 )
@@ -130,6 +142,7 @@ def test_a_header_that_is_one_name_short(separator):
     table('"sp" "ha"'.replace(" ", separator), '"1" "SB" 10.5'.replace(" ", separator))
     assert records("t.csv") == [{"row.names": 1, "sp": "SB", "ha": 10.5}]
     assert "has 3 values" in failure("query", table("id,ha", "1,1,5", "2,2,5"))
+    assert "has 3 values" in failure("query", table('"id","ha"', '"1",10,5', '"2",4,25'))
 
 
 def test_a_blank_after_every_separator():
@@ -179,3 +192,22 @@ def test_strict_makes_a_warning_an_error_and_replaces_no_file():
     assert "exclusive or" in failure("eval", "3^2", "--strict")
     assert os.listdir() == ["t.csv"]
     assert output("query", "t.csv", "--skip-last", 1, "--strict", "--count") == f"count\n{MANY}\n"
+
+
+def test_subtotals_among_the_rows():
+    table("sp,ha", "SB,10", "PJ,20", "Subtotal,30", "BW,1", "PO,2", "Subtotal,3", "Total,33")
+    assert "--skip-last 2" in run("query", "t.csv", "--sum", "ha")[1]
+    assert last_cell(followed("query", "t.csv", "--sum", "ha", "--skip-last", 2, says="among its data")) == "33"
+
+
+def test_a_header_may_start_as_the_comments_do():
+    assert last_cell(followed("query", table("#,sp,ha", "1,SB,10", "# check", "2,PJ,2"), "--sum", "ha")) == "12"
+
+
+def test_a_long_quoted_cell_is_skipped_whole():
+    assert count(table("a,b", "1,x", '2,"' + "line\n" * 9000 + '"'), "--skip-last", 1) == 1
+
+
+def test_windows_1252_that_happens_to_be_utf8():
+    write("t.csv", "a\né\n2×½\nØ²\n".encode("cp1252") + "сосна\n".encode())
+    assert column("t.csv", "a") == ["é", "2×½", "Ø²", "сосна"]

@@ -133,7 +133,15 @@ bool CsvReader::has_regular_rows() const {
 }
 
 bool CsvReader::may_be_no_data(std::string_view line) const {
-  return (!line.empty() && line.front() == source_.dialect.comment) || line.starts_with("# ") || is_header(line);
+  return (!line.empty() && line.front() == source_.dialect.comment) || looks_like_comment(line) || is_header(line);
+}
+
+bool CsvReader::looks_like_comment(std::string_view line) const {
+  if (!line.starts_with('#')) return false;
+  // A spreadsheet's errors start so too: #N/A, #DIV/0! and #NAME?.
+  const std::string_view cell = trimmed(line.substr(0, line.find(source_.dialect.delimiter)));
+  const bool is_error = is_missing_text(cell) || is_one_of(cell.back(), "!?");
+  return line.starts_with("# ") || (source_.starts_with_numbers && !is_error);
 }
 
 bool CsvReader::is_header(std::string_view line) const {
@@ -174,7 +182,7 @@ void CsvReader::rewrite(bool is_certain) {
 bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
   const std::int64_t line = lines_ + 1;
   const std::size_t count = record.fields.size();
-  const bool is_like_comment = record.text.starts_with("# ") || (record.text.starts_with('#') && count != width_);
+  const bool is_like_comment = looks_like_comment(record.text) || (record.text.starts_with('#') && count != width_);
   const auto refuse = [&](const std::string& fault_text, std::string hint) {
     if (is_like_comment) hint = option_text("--comment", "#") + " leaves such lines out";
     if (end_ >= source_.footer) hint = source_.skip_last_option + " leaves the footer out";

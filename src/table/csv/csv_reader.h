@@ -35,6 +35,7 @@ class CsvReader final : public BlockReader {
   bool index_in_place(std::string_view text);
   bool has_regular_rows() const;
   bool may_be_no_data(std::string_view line) const;
+  bool looks_like_comment(std::string_view line) const;
   bool is_header(std::string_view line) const;
   void rewrite(bool is_certain);
   bool rewrite_record(const CsvRecord& record, bool ends_file);

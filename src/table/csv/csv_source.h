@@ -29,11 +29,15 @@ class CsvSource final : public Source {
   std::uint64_t end = 0;
   /// Where the rows start that look like a footer.
   std::uint64_t footer = UINT64_MAX;
+  /// The first column holds numbers, so a row that starts with `#` is a comment.
+  bool starts_with_numbers = false;
   bool ends_with_line_end = false;
   /// The lines before `begin`.
   std::int64_t header_lines = 0;
 
  private:
+  static constexpr std::size_t sample_bytes = 64 << 10;
+
   void find_encoding(const ReadOptions& options);
   void copy_to_utf8(Decoder decoder);
   void trim_end();

@@ -19,8 +19,10 @@ namespace {
 
 /// The records that are not blank, and the byte at which each starts.
 struct Outlines {
-  Outlines(std::string_view sample, const Dialect& dialect) {
+  /// A header may start with `#` even if comments do.
+  Outlines(std::string_view sample, const Dialect& dialect, bool starts_with_header = false) {
     RecordParser parser(sample, dialect);
+    if (starts_with_header) parser.take_next_as_record();
     bool follows_gap = false;
     for (CsvRecord record; rows.size() < sampled_rows && parser.next(record) == RecordParser::Status::record;) {
       if (record.is_comment) continue;
@@ -58,21 +60,30 @@ bool has_blank_after_each(std::string_view sample, Dialect dialect) {
 }
 
 /// Where the lines that start with `#` end, above the header. The last of them may be the header itself.
-std::size_t end_of_remarks(std::string_view sample, const Dialect& dialect) {
-  std::size_t last = 0;
+std::size_t end_of_remarks(std::string_view sample, Dialect dialect) {
+  dialect.comment.reset();
+  std::vector<std::string_view> lines;
   std::size_t end = 0;
-  for (std::size_t at = 0; at < sample.size() && is_one_of(sample[at], "#\r\n");) {
-    if (sample[at] == '#') last = at;
-    at = std::min(next_line(sample, at), sample.size());
-    if (sample[last] == '#') end = at;
+  for (std::size_t at = 0, next = 0; at < sample.size() && is_one_of(sample[at], "#\r\n"); at = next) {
+    next = std::min(next_line(sample, at), sample.size());
+    if (sample[at] == '#') lines.push_back(sample.substr(at, (end = next) - at));
   }
-  if (end == 0) return 0;
-  const Outlines remark(sample.substr(last, end - last), dialect);
+  if (lines.empty()) return 0;
   const Outlines below(sample.substr(end), dialect);
-  if (below.rows.empty()) return last;
-  if (remark.rows.empty() || remark.rows[0].width != below.rows[0].width) return end;
-  const bool is_sentence = sample.substr(last).starts_with("# ") || sample.substr(last).starts_with("##");
-  return is_sentence && !looks_like_data(below.records[0].values()) ? end : last;
+  if (below.rows.empty()) return 0;
+  // To drop a header would be a silent fault, so it takes a sign: of names below, or of a sentence above.
+  const RowOutline& first = below.rows[0];
+  const bool has_names_below = first.numbers == 0 && first.values == first.width &&
+                               std::ranges::any_of(below.rows, [](const RowOutline& row) { return row.numbers > 0; });
+  const auto is_sentence = [&](std::string_view line) {
+    const bool is_one_cell = !is_one_of(dialect.delimiter, line) && first.width > 1;
+    const bool has_blank_unlike_rows =
+        line.find(", ") != std::string_view::npos && below.records[0].text.find(", ") == std::string_view::npos;
+    return is_one_cell || line.find(": ") != std::string_view::npos || has_blank_unlike_rows;
+  };
+  if (has_names_below || is_sentence(lines.back())) return end;
+  if (!std::all_of(lines.begin(), lines.end() - 1, is_sentence)) return 0;
+  return static_cast<std::size_t>(lines.back().data() - sample.data());
 }
 
 /// Unquoted decimal commas would give the rows one more value too, so commas need R's quotes as a second sign.
@@ -92,17 +103,17 @@ bool has_row_names(std::span<const CsvRecord> records, char delimiter) {
     return std::ranges::adjacent_find(row.fields, [&](auto& a, auto& b) { return is_digits(a) && is_digits(b); }) !=
            row.fields.end();
   };
-  const auto is_numbered = [&](const CsvRecord& row) { return parse_whole(row.fields[0].text).has_value(); };
-  return !body.empty() &&
-         (delimiter != ',' || std::ranges::all_of(body, is_numbered) || !std::ranges::all_of(body, has_decimal_comma));
+  return !body.empty() && (delimiter != ',' || !std::ranges::all_of(body, has_decimal_comma));
 }
 
 struct Candidate {
   Candidate(std::string_view sample, char delimiter, const LayoutHints& hints)
       : layout{{delimiter, false, hints.is_aligned, hints.comment}, sample.size()} {
     const std::size_t remarks = hints.may_have_title ? end_of_remarks(sample, layout.dialect) : 0;
-    layout.dialect.has_blank_after_delimiter = has_blank_after_each(sample.substr(remarks), layout.dialect);
-    const Outlines outlines(sample.substr(remarks), layout.dialect);
+    const bool hides_quotes = hints.trims && sample.find(std::string{delimiter, ' ', '"'}) != std::string_view::npos;
+    layout.dialect.has_blank_after_delimiter =
+        hides_quotes || has_blank_after_each(sample.substr(remarks), layout.dialect);
+    const Outlines outlines(sample.substr(remarks), layout.dialect, hints.may_have_title && hints.comment == '#');
     const std::span<const RowOutline> rows = outlines.rows;
     if (rows.empty()) {
       layout.start =
@@ -116,6 +127,12 @@ struct Candidate {
     width = rows[header].width + (layout.has_row_names ? 1 : 0);
     const std::span<const RowOutline> body = rows.subspan(header + 1);
     if (body.empty()) return;
+    const auto starts_as_last = [&](const CsvRecord& row) {
+      return row.fields[0].text == outlines.records.back().fields[0].text;
+    };
+    starts_alike = body.size() > 1 && body[0].starts_with_text &&
+                   std::all_of(outlines.records.begin() + static_cast<std::ptrdiff_t>(header) + 1,
+                               outlines.records.end(), starts_as_last);
     regularity = numeric_share = 0;
     for (const RowOutline& row : body) {
       // A short row is a small fault; one with values to spare, or not cut at all, speaks against this separator.
@@ -132,6 +149,8 @@ struct Candidate {
   std::size_t width = 0;
   double regularity = 1;
   double numeric_share = 0;
+  /// As `Block 1` and `Block 2` do.
+  bool starts_alike = false;
 };
 
 /// What Excel writes for one column where the decimal mark is a comma.
@@ -167,7 +186,8 @@ Layout detect_layout(std::string_view sample, const LayoutHints& hints) {
     LayoutHints aligned = hints;
     aligned.is_aligned = true;
     const Candidate other(sample, ' ', aligned);
-    best.layout.seems_aligned = other.width > 1 && other.regularity > 0.9 && other.numeric_share > 0.2;
+    best.layout.seems_aligned =
+        other.width > 1 && other.regularity > 0.9 && other.numeric_share > 0.2 && !other.starts_alike;
   }
   return best.layout;
 }

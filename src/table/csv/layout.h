@@ -16,6 +16,7 @@ struct LayoutHints {
   bool has_header = true;
   bool is_aligned = false;
   std::optional<char> comment = {};
+  bool trims = false;
 };
 
 struct Layout {

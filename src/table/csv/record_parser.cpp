@@ -67,7 +67,7 @@ RecordParser::Status RecordParser::next(CsvRecord& record) {
   if (position_ == text_.size()) return Status::end;
   const std::size_t start = position_;
   record.fields.clear();
-  record.is_comment = text_[position_] == dialect_.comment;
+  record.is_comment = text_[position_] == dialect_.comment && position_ >= first_comment_;
   if (record.is_comment) record.fields.emplace_back();
   if (dialect_.is_aligned) skip_blanks();
   while (!record.is_comment) {

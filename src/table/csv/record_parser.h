@@ -61,6 +61,8 @@ class RecordParser {
 
   /// The end of the text ends a record. After a fault, `position` is the quote that opened the field.
   Status next(CsvRecord& record);
+  /// Even if it starts as a comment does.
+  void take_next_as_record() { first_comment_ = position_ + 1; }
   std::size_t position() const { return position_; }
 
  private:
@@ -72,6 +74,7 @@ class RecordParser {
   std::string_view text_;
   Dialect dialect_;
   std::size_t position_ = 0;
+  std::size_t first_comment_ = 0;
 };
 
 /// LF, CRLF and CR each count once.

@@ -147,8 +147,8 @@ class GdalSource final : public ArrowSource {
     gdal_.free(wkt);
     const char* const authority = gdal_.authority(system, nullptr);
     const char* const code = gdal_.authority_code(system, nullptr);
-    if (const auto number = authority != nullptr && code != nullptr ? parse_whole(code) : std::nullopt)
-      return {std::move(found.wkt), authority, *number};
+    if (authority == nullptr || code == nullptr) return found;
+    if (const std::optional<std::int64_t> number = parse_whole(code)) return {std::move(found.wkt), authority, *number};
     return found;
   }
 
