@@ -88,6 +88,8 @@ bool is_second_header(const TextRow& row, std::span<const Profile> below) {
 enum class Label { none, statistic, partly_total, total };
 
 Label label_of(std::string_view cell) {
+  constexpr std::size_t longest_label = 60;
+  if (cell.empty() || is_digit(cell.front()) || cell.size() > longest_label) return Label::none;
   std::string text = to_lower(cell);
   std::erase_if(text, [](char c) { return is_one_of(c, ":*()=."); });
   std::vector<std::string_view> words = split_at(without_spaces(text), ' ');

@@ -12,8 +12,9 @@ HWY_BEFORE_NAMESPACE();
 namespace pql::HWY_NAMESPACE {
 
 /// For a width of at most 32.
-void trim_narrow(const char* base, std::span<const std::uint32_t> starts, std::size_t width, bool is_text,
-                 std::uint32_t* begins, std::uint32_t* ends) {
+template <bool IsText>
+HWY_INLINE void trim_each(const char* base, std::span<const std::uint32_t> starts, std::size_t width,
+                          std::uint32_t* begins, std::uint32_t* ends) {
   const hn::CappedTag<std::uint8_t, 32> d;
   const auto in_field = static_cast<std::uint32_t>((Word{1} << width) - 1);
   for (std::size_t i = 0; i < starts.size(); ++i) {
@@ -23,13 +24,19 @@ void trim_narrow(const char* base, std::span<const std::uint32_t> starts, std::s
     for (std::size_t lane = 0; lane < width; lane += hn::Lanes(d)) {
       const auto bytes = hn::LoadU(d, reinterpret_cast<const std::uint8_t*>(base + start + lane));
       padding |= bits_of(d, hn::Eq(hn::Or(bytes, hn::Set(d, ' ')), hn::Set(d, ' '))) << lane;
-      if (is_text) nuls |= bits_of(d, hn::Eq(bytes, hn::Zero(d))) << lane;
+      if (IsText) nuls |= bits_of(d, hn::Eq(bytes, hn::Zero(d))) << lane;
     }
     padding |= nuls | (Word{0} - nuls);  // all from the first NUL on
     const std::uint32_t content = ~static_cast<std::uint32_t>(padding) & in_field;
     begins[i] = start + static_cast<std::uint32_t>(std::countr_zero(content) & 31);
     ends[i] = start + static_cast<std::uint32_t>(std::bit_width(content));
   }
+}
+
+void trim_narrow(const char* base, std::span<const std::uint32_t> starts, std::size_t width, bool is_text,
+                 std::uint32_t* begins, std::uint32_t* ends) {
+  if (is_text) return trim_each<true>(base, starts, width, begins, ends);
+  trim_each<false>(base, starts, width, begins, ends);
 }
 
 }  // namespace pql::HWY_NAMESPACE
