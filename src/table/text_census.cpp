@@ -100,7 +100,7 @@ std::size_t TextCensus::best_way() const {
     const bool is_less_likely = i == (notation_.allows_comma && !has_dollars_first_ ? 1U : 2U);
     return std::tuple(ways_[i].leftovers.count, mixes_marks(kinds) || is_ambiguous, is_less_likely);
   };
-  return std::ranges::min({std::size_t{0}, std::size_t{1}, std::size_t{2}}, {}, rank);
+  return std::ranges::min(std::array<std::size_t, 3>{0, 1, 2}, {}, rank);
 }
 
 bool TextCensus::is_mostly_words() const {
