@@ -44,8 +44,8 @@ def test_tables_are_read_and_written_in_any_folder(folder, spell):
 def test_gdal_and_models_are_read_in_any_folder(folder):
     shutil.copytree(MODEL, folder)
     assert count(windows_path(convert(f"{folder}/林.geojson"))) == 4
-    gdal("ogr2ogr", "-f", "OpenFileGDB", "t.gdb", write("t.csv", "a\n1\n"))
-    assert count(windows_path(shutil.move("t.gdb", folder)) + "\\") == 1
+    convert("t.gdb", "-f", "OpenFileGDB", "-nlt", "MULTIPOLYGON")
+    assert count(windows_path(shutil.move("t.gdb", folder)) + "\\") == 4
     here = [windows_path(f"{folder}/{name}") for name in ("forestmodel.xml", "fragments.csv")]
     assert output("model", "strata", *here) == output("model", "strata", MODEL / "forestmodel.xml", here[1])
 
