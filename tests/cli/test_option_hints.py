@@ -1,11 +1,12 @@
 """The other hints that offer an option or a spelling, each followed as it is printed."""
 
+import os
 import shlex
 
 import pytest
-from hints import followed, hints_in, last_cell
+from hints import first_options, followed, hints_in, last_cell
 from maps import convert
-from program import STANDS, count, dbf, failure, output, run, write
+from program import STANDS, count, dbf, failure, gdal, output, run, write
 from workbooks import workbook
 
 
@@ -83,3 +84,42 @@ def test_spellings_for_a_query():
     [hint] = hints_in(failure("query", "t.csv", "-o", "t.dbf"))
     output("query", "t.csv", "--add", "x=" + hint[hint.index("if("):], "-o", "t.dbf")
     assert output("query", "t.dbf", "--sum", "x") == "sum(x)\n1.0\n"
+
+
+def test_the_encoding_that_is_offered():
+    write("t.csv", "a\nÉrable\n".encode("cp1252"))
+    [hint] = hints_in(failure("query", "t.csv", "--encoding", "utf-8"))
+    assert output("query", "t.csv", *first_options(hint)) == "a\nÉrable\n"
+
+
+def test_a_title_can_be_kept_as_the_header():
+    [hint] = hints_in(run("query", write("t.csv", "name,,\nx,y,z\n1,2,3\n"), "--count")[1])
+    assert count("t.csv", *first_options(hint.split("; ")[1])) == 2
+
+
+def test_a_weighted_sum():
+    write("t.csv", "AREA,VOL\n2,3\n")
+    [hint] = hints_in(failure("query", "t.csv", "--sum", "VOL", "--weight", "AREA", status=2))
+    assert last_cell(output("query", "t.csv", *first_options(hint))) == "6"
+
+
+def test_a_lost_index_is_made_again():
+    os.remove(convert("t.shp").replace("shp", "shx"))
+    [hint] = hints_in(failure("query", "t.shp", "--sum", "area()"))
+    gdal(*hint[hint.index("ogrinfo"):].split())
+    assert last_cell(output("query", "t.shp", "--sum", "area()")) == "201.0"
+
+
+@pytest.mark.parametrize(
+    "source, part, spelling, answer",
+    [
+        ("replaceall('a', 'a', '$')", "$", "\\$", "$"),
+        ("curve('0,0, x')", "curve('0,0, x')", "curve('0,0, 100,250')", "curve(0.0,0.0, 100.0,250.0)"),
+        ("format('5%')", "%", "%%", "5%"),
+        ("tablemap('t', 'k', '7', 'v')", "'7'", "number('7')", "x"),
+    ],
+)
+def test_spellings_for_a_function(source, part, spelling, answer):
+    table = ["--table", "t=" + write("t.csv", "k,v\n7,x\n")]
+    assert spelling in hints_in(failure("eval", source, *table))[0]
+    assert output("eval", source.replace(part, spelling), *table) == answer + "\n"
