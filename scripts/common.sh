@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libfast-float-dev li
                 libcli11-dev libedit-dev libsqlite3-dev libexpat1-dev libminizip-dev zlib1g-dev)
 python_packages=(python3 python3-dev pybind11-dev python3-pandas)
 test_packages=(libgtest-dev librapidcheck-dev python3-pytest python3-dask python3-distributed gdal-bin python3-gdal
-               python3-openpyxl python3-pyte python3-pytest-xdist locales zsh clang-tidy)
+               python3-openpyxl python3-pyte python3-pytest-xdist locales zsh clang-tidy miller zstd p7zip-full)
 bench_packages=(libbenchmark-dev libmuparser-dev)
 
 as_root() {

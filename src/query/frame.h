@@ -34,6 +34,7 @@ class Frame final : public ColumnSource {
   }
 
   std::size_t count() const { return window_.count; }
+  bool may_have_padding() const { return block_->may_have_padding; }
   /// What `row()` gives for a row.
   std::int64_t position(std::size_t row) const {
     return block_->first_row + static_cast<std::int64_t>(window_.first + row);

@@ -65,8 +65,9 @@ void OpenTable::guess_types() {
   furthest_ = {};
   furthest_.was_stopped = true;
   respelling_ = {.trims = options_.trim, .nulls = options_.nulls};
-  for (SourceColumn& column : source_->columns)
-    column.name = options_.trim ? std::string(without_spaces(column.name)) : column.name;
+  if (options_.trim) {
+    for (SourceColumn& column : source_->columns) column.name = std::string(without_spaces(column.name));
+  }
   apply_forced_types();
   apply_dates();
   gather_evidence(all_columns(), true);
@@ -125,12 +126,13 @@ void OpenTable::apply_dates() {
   }
 }
 
-const TextCensus* OpenTable::census(std::size_t column, bool first_block_only) {
+const TextCensus* OpenTable::census(std::size_t column, bool is_sample) {
   if (is_in_pass_) return nullptr;
-  std::shared_ptr<TextCensus>& known = first_block_only ? columns_[column].first_census : columns_[column].full_census;
+  std::shared_ptr<TextCensus>& known = is_sample ? columns_[column].sample_census : columns_[column].full_census;
   if (known) return known.get();
   const auto found = std::make_shared<TextCensus>(notation_of(column));
-  read({&column, 1}, first_block_only, [&]() -> Worker {
+  std::size_t wanted = is_sample ? sampled_rows : SIZE_MAX;
+  read({&column, 1}, is_sample, [&]() -> Worker {
     return [&, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) {
       turn.wait();
       const auto add = [&](std::size_t first, std::size_t count) {
@@ -141,20 +143,19 @@ const TextCensus* OpenTable::census(std::size_t column, bool first_block_only) {
           if (cells.has_value(row)) found->add(cells.spans[row], [&] { return block.place(first + row); });
         }
       };
-      in_windows(first_block_only ? std::min(block.rows, sampled_rows) : block.rows, block.rows, add,
-                 [] { return true; });
-      return !first_block_only;
+      const std::size_t rows = std::min(block.rows, wanted);
+      in_windows(rows, rows, add, [] { return true; });
+      return (wanted -= rows) > 0;
     };
   });
   return (known = found).get();
 }
 
-PassReport OpenTable::read(std::span<const std::size_t> columns, bool first_block_only,
-                           std::function<Worker()> make_worker) {
+PassReport OpenTable::read(std::span<const std::size_t> columns, bool is_brief, std::function<Worker()> make_worker) {
   is_in_pass_ = true;
   const std::unique_ptr<bool, void (*)(bool*)> at_end(&is_in_pass_, [](bool* flag) { *flag = false; });
-  PassReport report = run_pass(*source_, {columns, first_block_only ? 1 : options_.threads, std::move(make_worker),
-                                          first_block_only ? nullptr : options_.on_progress, respelling_});
+  PassReport report = run_pass(*source_, {columns, is_brief ? 1 : options_.threads, std::move(make_worker),
+                                          is_brief ? nullptr : options_.on_progress, respelling_});
   if (report.rows > furthest_.rows || (report.rows == furthest_.rows && furthest_.was_stopped)) furthest_ = report;
   return report;
 }
@@ -246,8 +247,7 @@ void OpenTable::run(const std::function<void()>& attempt) {
       warnings_.clear();
       relied_on_ = all_columns();
       attempt();
-      refuse_warnings_if_strict();
-      return report_warnings(nullptr);
+      return report_later_warnings();
     } catch (const TypeGuessFailed&) {
       needs_survey = true;
     } catch (const NotUtf8& reason) {

@@ -39,8 +39,8 @@ class OpenTable {
   std::optional<Stored> as_dates(std::size_t column) const { return columns_[column].as_dates; }
   MarksInUse marks_in_use() const;
   bool has_comment_rows() const { return furthest_.comment_rows.count > 0; }
-  /// What a column of text holds, in its first block or in all. Null during a pass.
-  const TextCensus* census(std::size_t column, bool first_block_only);
+  /// What a column of text holds, in a sample of its first rows or in all. Null during a pass.
+  const TextCensus* census(std::size_t column, bool is_sample);
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
@@ -71,7 +71,7 @@ class OpenTable {
     Reading reading;
     std::optional<Stored> as_dates;
     std::shared_ptr<TextCensus> full_census;
-    std::shared_ptr<TextCensus> first_census;
+    std::shared_ptr<TextCensus> sample_census;
   };
 
   void open();
@@ -80,7 +80,8 @@ class OpenTable {
   std::size_t column_given_a_type(const std::string& name) const;
   void apply_forced_types();
   void apply_dates();
-  PassReport read(std::span<const std::size_t> columns, bool first_block_only, std::function<Worker()> make_worker);
+  /// A brief pass, which soon stops, takes one thread and shows no progress.
+  PassReport read(std::span<const std::size_t> columns, bool is_brief, std::function<Worker()> make_worker);
   Notation notation_of(std::size_t column) const;
   bool takes_evidence(std::size_t column) const;
   bool are_final(const std::set<std::size_t>& columns) const;

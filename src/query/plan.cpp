@@ -109,9 +109,9 @@ std::size_t Plan::compute(Request request) {
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
   const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(scope_->within(model))));
   const Node& root = *program(column)->root;
-  // The rules of a model compare its fields.
-  if (!name.empty()) doubt_text(column, TextUse::matched);
   if (!name.empty()) {
+    // The rules of a model compare its fields.
+    doubt_text(column, TextUse::matched);
     scope_->add({name,
                  root.type,
                  root.typing == Typing::undecided,
@@ -135,9 +135,9 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
 
 void Plan::want_values(std::size_t column) {
   if (is_computed(column)) return;
-  if (is_geometry(column)) doubt_area(table_);
-  if (!is_geometry(column)) typed_.insert(column);
   read_.insert(column);
+  if (is_geometry(column)) return doubt_area(table_);
+  typed_.insert(column);
 }
 
 void Plan::want_cells(std::size_t column) {

@@ -6,6 +6,7 @@
 #include "table/dbf/dbf_source.h"
 #include "table/gdal/gdal_source.h"
 #include "table/gpkg/gpkg_source.h"
+#include "table/option_text.h"
 #include "table/sheet/ods_source.h"
 #include "table/sheet/xlsx_source.h"
 
@@ -74,7 +75,7 @@ void refuse_foreign_format(const std::string& name, std::string_view extension, 
     if (!has_extension(format.extensions, extension) && (format.magic.empty() || !start.starts_with(format.magic)))
       continue;
     throw Error(ErrorKind::data, fmt::format("{} is {}, which pql does not read", name, format.name),
-                fmt::format(fmt::runtime(format.remedy), name));
+                fmt::format(fmt::runtime(format.remedy), shell_word(name)));
   }
 }
 

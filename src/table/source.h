@@ -104,6 +104,8 @@ struct BlockState : RowTallies {
   std::int64_t first_row = 0;
   /// Ends a source that does not know its number of blocks.
   bool is_last = false;
+  /// False when no cell can start or end with a blank or a no-break space.
+  bool may_have_padding = true;
   /// What is wrong with the input just after these rows.
   std::optional<Error> fault;
 };

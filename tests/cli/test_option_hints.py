@@ -2,11 +2,12 @@
 
 import os
 import shlex
+import subprocess
 
 import pytest
 from hints import first_options, followed, hints_in, last_cell
 from maps import convert
-from program import STANDS, count, dbf, failure, gdal, output, run, write
+from program import COMMAND, STANDS, count, dbf, failure, gdal, output, run, write
 from workbooks import workbook
 
 
@@ -104,10 +105,10 @@ def test_a_weighted_sum():
 
 
 def test_a_lost_index_is_made_again():
-    os.remove(convert("t.shp").replace("shp", "shx"))
-    [hint] = hints_in(failure("query", "t.shp", "--sum", "area()"))
-    gdal(*hint[hint.index("ogrinfo"):].split())
-    assert last_cell(output("query", "t.shp", "--sum", "area()")) == "201.0"
+    os.remove(convert("t 1.shp").replace("shp", "shx"))
+    [hint] = hints_in(failure("query", "t 1.shp", "--sum", "area()"))
+    gdal(*shlex.split(hint[hint.index("ogrinfo"):]))
+    assert last_cell(output("query", "t 1.shp", "--sum", "area()")) == "201.0"
 
 
 @pytest.mark.parametrize(
@@ -123,3 +124,68 @@ def test_spellings_for_a_function(source, part, spelling, answer):
     table = ["--table", "t=" + write("t.csv", "k,v\n7,x\n")]
     assert spelling in hints_in(failure("eval", source, *table))[0]
     assert output("eval", source.replace(part, spelling), *table) == answer + "\n"
+
+
+@pytest.mark.parametrize(
+    "name, making, result",
+    [
+        ("my plots.jsonl", "mlr --icsv --ojsonl cat t.csv > {}", "table.csv"),
+        ("my plots.json", "mlr --icsv --ojson cat t.csv > {}", "table.csv"),
+        ("my plots.gml", "ogr2ogr {} t.csv -oo AUTODETECT_TYPE=YES", "table.gpkg"),
+        ("my plots.tar", "tar -cf {} t.csv", "t.csv"),
+        ("my plots.7z", "7z a {} t.csv", "t.csv"),
+    ],
+)
+def test_a_conversion_by_another_program(name, making, result):
+    write("t.csv", "k,a\nx,3\ny,4\n")
+    subprocess.run(making.format(shlex.quote(name)), shell=True, check=True)
+    os.remove("t.csv")
+    [hint] = hints_in(failure("query", name))
+    subprocess.run(hint.split("first: ")[1], shell=True, check=True)
+    assert last_cell(output("query", result, "--sum", "a")) == "7"
+
+
+def test_unpacking_into_a_pipe():
+    gdal("zstd", write("my plots.csv", "k,a\nx,3\ny,4\n"))
+    [hint] = hints_in(failure("query", "my plots.csv.zst"))
+    command = hint.split("first: ")[1].replace("pql", shlex.join(COMMAND)).replace("...", "--sum a")
+    assert last_cell(subprocess.check_output(command, shell=True, text=True)) == "7"
+
+
+@pytest.mark.parametrize("name", ["t.dbf", "t.zip", "t.gz"])
+def test_naming_the_true_format(name):
+    [hint] = hints_in(failure("query", write(name, "k,a\n" + "x,1\n" * 20)))
+    assert "--input-format" in hint and last_cell(output("query", name, "--input-format", "csv", "--sum", "a")) == "20"
+
+
+def test_naming_the_format_of_a_file_that_is_no_text():
+    [hint] = hints_in(failure("query", dbf("t.txt", [("A", "N", 3, 0)], [["7"]]), "--input-format", "csv"))
+    assert "--input-format" in hint and output("query", "t.txt", "--input-format", "dbf") == "A\n7\n"
+
+
+@pytest.mark.parametrize("target, columns", [("t.dbf", 3000), ("t.gpkg", 3000)])
+def test_choosing_fewer_columns(target, columns):
+    write("t.csv", ",".join(f"c{i}" for i in range(columns)) + "\n" + ",".join(["7"] * columns) + "\n")
+    [hint] = hints_in(failure("query", "t.csv", "-o", target))
+    assert "--select" in hint and output("query", "t.csv", "-o", target, "--select", "c1,c2") == ""
+    assert output("query", target, "--sum", "c2") == "sum(c2)\n7\n"
+
+
+def test_leaving_out_a_memo():
+    [hint] = hints_in(failure("query", dbf("t.dbf", [("A", "N", 3, 0), ("M", "M", 10, 0)], [["7", "1"]])))
+    assert "--select" in hint and output("query", "t.dbf", "--select", "A") == "A\n7\n"
+
+
+def test_a_text_too_long_for_dbase():
+    write("t.csv", "a,b\n7," + "x" * 70000 + "\n")
+    [hint] = hints_in(failure("query", "t.csv", "-o", "t.dbf"))
+    assert "--select" in hint and "left()" in hint
+    for mend, row in [(["--select", "a"], "7"), (["--add", "b=left(b, 2)"], "7,xx")]:
+        output("query", "t.csv", "-o", "t.dbf", *mend)
+        assert output("query", "t.dbf").split()[-1] == row
+
+
+def test_a_formula_given_to_select():
+    [hint] = hints_in(failure("query", write("t.csv", "a\n2\n"), "--select", "a*2"))
+    mend = first_options(hint.split("with ")[1].replace("NAME=EXPR", "b=a*2"))
+    assert output("query", "t.csv", *mend, "--select", "b") == "b\n4\n"

@@ -6,6 +6,7 @@
 #include "core/unicode.h"
 #include "query/queries.h"
 #include "support/support.h"
+#include "table/csv/scanner.h"
 
 namespace pql::test {
 namespace {
@@ -143,6 +144,30 @@ TEST(CsvBlocks, NoResultDependsOnWhereABlockEnds) {
   });
 }
 
+TEST(CsvBlocks, TheScannerSeesEveryPaddedCellAndPassesInnerBlanks) {
+  static constexpr std::string_view plain[] = {"1", "", "Black spruce", "a b c d e f g h i j k l m n o p"};
+  static constexpr std::string_view others[] = {"Érable à sucre", "\"a b\"", "\"\""};
+  static constexpr std::string_view padded[] = {" a",       "a ",      " ",       "a\t",     "\" a\"",
+                                                "\"a,b \"", "\"a\n\"", "\u00A0a", "a\u00A0", "a\u202F"};
+  check_property(2000, [&] {
+    const std::string_view line_end = pick(3) == 0 ? "\r\n" : "\n";
+    const std::size_t cells = 2 + 2 * pick(20);
+    const std::size_t padded_cell = pick(2 * cells);
+    std::string text;
+    for (std::size_t i = 0; i < cells; ++i) {
+      text += i == padded_cell ? pick_from(padded) : pick(30) == 0 ? pick_from(others) : pick_from(plain);
+      text += i % 2 == 0 ? "," : line_end;
+    }
+    const std::size_t size = text.size();
+    text.append(64, '\0');
+    for (const InstructionSet set : supported_instruction_sets()) {
+      Buffer<std::uint32_t> bounds;
+      const bool is_found = scan_csv(set, {text.data(), size}, ',', bounds).may_have_padding;
+      require_equal(fmt::to_string(padded_cell < cells), fmt::to_string(is_found), printable(text.substr(0, size)));
+    }
+  });
+}
+
 std::string query_in_blocks(const std::string& path, const Query& query, const std::string& format,
                             const Tuning& tuning, unsigned threads) {
   std::string text;
@@ -156,6 +181,13 @@ std::string query_in_blocks(const std::string& path, const Query& query, const s
   } catch (const Error& error) {
     return error.render();
   }
+}
+
+TEST(CsvBlocks, ADoubtAboutOrderDoesNotDependOnTheFirstBlock) {
+  const Scratch scratch;
+  const std::string path = scratch.write("t.csv", "id;v\n0;x\n1;7\n2;10\n3;7\n");
+  const Query query{.summaries = {{Query::Summary::Kind::max, "v"}}};
+  EXPECT_NE(query_in_blocks(path, query, "csv", {.block_bytes = 1}, 1).find("mostly numbers"), std::string::npos);
 }
 
 TEST(CsvBlocks, NoQueryDependsOnWhatTheFirstBlockSuggests) {

@@ -5,10 +5,10 @@
 
 namespace pql {
 
-/// Keeps the rows where the condition is true.
 /// Warns of padded text that is compared, and of text that conversions lose. It comes after all others.
 std::unique_ptr<Stage> watch_stage(const Plan& plan);
 
+/// Keeps the rows where the condition is true.
 std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition);
 
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.

@@ -50,6 +50,7 @@ class WatchWorker final : public StageWorker {
 
   bool commit(Frame& frame, const Turn& /*turn*/) override {
     std::erase_if(unpadded_, [&](std::size_t column) {
+      if (!frame.may_have_padding()) return false;
       const Vector cells = frame.values(column);
       const std::optional<std::size_t> row = first_padded(cells, frame.count());
       if (row) block_.padded[column] = {1, {frame.place(*row), std::string(cells.spans[*row])}};

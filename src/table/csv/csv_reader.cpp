@@ -93,6 +93,7 @@ void CsvReader::index(Bytes& buffer, std::size_t from, std::size_t size) {
   scan_ = scan_csv(source_.tuning.set, {end - size, size}, source_.dialect.delimiter, bounds_);
   std::memcpy(end, following, sizeof following);
   if (scan_.has_doubled_quotes) buffer.room_for(size);
+  may_have_padding = scan_.may_have_padding;
   text_ = buffer.data() + from;
   text_size_ = size;
 }

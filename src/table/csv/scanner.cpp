@@ -3,6 +3,8 @@
 // Shifted words check the neighbours of each quote, carriage return and accented letter.
 #include "table/csv/scanner.h"
 
+#include "core/text.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "table/csv/scanner.cpp"
 #include <hwy/foreach_target.h>
@@ -24,10 +26,26 @@ HWY_INLINE Word bytes_equal(const char* bytes, char wanted) {
   return collect_bits<std::int8_t>([&](std::size_t lane) HWY_ATTR { return hn::Eq(load_chars(bytes + lane), copies); });
 }
 
-/// The bytes from 0x80 up to but not including `end`, which as signed bytes are the lowest.
-HWY_INLINE Word high_bytes_below(const char* bytes, int end) {
-  const auto copies = hn::Set(Chars(), static_cast<std::int8_t>(end - 0x100));
+/// Bytes are signed here, so those from 0x80 up are the lowest.
+HWY_INLINE Word bytes_below(const char* bytes, int end) {
+  const auto copies = hn::Set(Chars(), static_cast<std::int8_t>(end));
   return collect_bits<std::int8_t>([&](std::size_t lane) HWY_ATTR { return hn::Lt(load_chars(bytes + lane), copies); });
+}
+
+/// The bytes from 0x80 up to but not including `end`.
+HWY_INLINE Word high_bytes_below(const char* bytes, int end) { return bytes_below(bytes, end - 0x100); }
+
+/// Whether one of the bytes that `suspects` marks, in the word at `at`, is a blank at the edge of a field.
+HWY_INLINE bool has_padding(std::string_view text, std::size_t at, Word suspects, Word edges, char delimiter) {
+  const auto is_edge = [&](char c) { return c == delimiter || c == '"' || is_line_end(c); };
+  // The neighbours of the first and the last byte are in other words.
+  constexpr Word outermost = Word{1} | Word{1} << 63;
+  for (suspects &= edges << 1 | edges >> 1 | outermost; suspects != 0; suspects &= suspects - 1) {
+    const std::size_t i = at + static_cast<std::size_t>(std::countr_zero(suspects));
+    if (i + 1 < text.size() && is_blank(text[i]) && (i == 0 || is_edge(text[i - 1]) || is_edge(text[i + 1])))
+      return true;
+  }
+  return false;
 }
 
 HWY_INLINE Word running_parity(Word bits) {
@@ -76,14 +94,20 @@ HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::u
 }
 
 /// Goes as far as there is no quote, carriage return or accent, which in many files is to the end.
-HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::uint32_t*& out, std::size_t& records) {
+HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::uint32_t*& out, std::size_t& records,
+                                  bool& is_padded) {
   std::size_t at = 0;
   for (; at < text.size(); at += 64) {
     const char* bytes = text.data() + at;
-    if ((bytes_equal(bytes, '"') | bytes_equal(bytes, '\r') | high_bytes_below(bytes, 0x100)) != 0) break;
     const Word feeds = bytes_equal(bytes, '\n');
+    const Word bounds = bytes_equal(bytes, delimiter) | feeds;
+    // One comparison finds quotes, carriage returns, accents and blanks.
+    if (const Word odd = bytes_below(bytes, '"' + 1) & ~bounds; odd != 0) {
+      if ((bytes_equal(bytes, '"') | bytes_equal(bytes, '\r') | high_bytes_below(bytes, 0x100)) != 0) break;
+      is_padded = is_padded || has_padding(text, at, odd, bounds, delimiter);
+    }
     records += static_cast<std::size_t>(std::popcount(feeds));
-    out = append_positions(out, bytes_equal(bytes, delimiter) | feeds, static_cast<std::uint32_t>(at));
+    out = append_positions(out, bounds, static_cast<std::uint32_t>(at));
   }
   return at;
 }
@@ -93,7 +117,8 @@ HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::ui
 Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
   std::uint32_t* out = end;
   std::size_t records = 0;
-  std::size_t at = scan_plain(text, delimiter, out, records);
+  bool is_padded = false;
+  std::size_t at = scan_plain(text, delimiter, out, records, is_padded);
   Follower after_bound{out[-1] + 1 == at ? 1U : 0U};
   Follower after_close;
   Follower after_return;
@@ -118,11 +143,16 @@ Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
     // Characters of two bytes, which cover the accents of Europe, are checked here.
     const Word continuations = high_bytes_below(bytes, 0xC0);
     const Word leads = high_bytes_below(bytes, 0xE0) & ~high_bytes_below(bytes, 0xC2);
-    const Word unusual_text =
-        (high_bytes_below(bytes, 0x100) ^ continuations ^ leads) | (after_lead.after(leads) ^ continuations);
+    const Word high = high_bytes_below(bytes, 0x100);
+    const Word unusual_text = (high ^ continuations ^ leads) | (after_lead.after(leads) ^ continuations);
+    const Word blanks = bytes_below(bytes, ' ' + 1) & ~(high | bounds | returns);
+    if (blanks != 0) is_padded = is_padded || has_padding(text, at, blanks, bounds | returns | quotes, delimiter);
+    // A no-break space starts with C2, and a narrow one is unusual text.
+    const Word symbols = bytes_equal(bytes, '\xC2');
     const Word doubled = closed & quotes;
     const Word quoted_line_ends = (all_feeds | all_returns) & inside;
-    if ((untidy | unusual_text | doubled | quoted_line_ends) != 0) [[unlikely]] {
+    if ((untidy | unusual_text | doubled | quoted_line_ends | symbols) != 0) [[unlikely]] {
+      is_padded |= (unusual_text | symbols) != 0;
       found.is_tidy &= untidy == 0;
       found.needs_utf8_check |= unusual_text != 0;
       found.has_doubled_quotes |= doubled != 0;
@@ -135,6 +165,7 @@ Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
   }
   end = out;
   found.records = records;
+  found.may_have_padding = is_padded;
   found.is_tidy &= in_quotes == 0;
   found.has_quotes = any_quote != 0;
   found.has_carriage_returns = any_return != 0;

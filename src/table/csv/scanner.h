@@ -19,6 +19,8 @@ struct Scan {
   bool has_carriage_returns = false;
   /// Otherwise it is certainly valid UTF-8.
   bool needs_utf8_check = false;
+  /// Otherwise no field starts or ends with a blank or a no-break space.
+  bool may_have_padding = false;
 };
 
 /// Finds the separators and line ends outside quotes. `bounds` gets -1, then their positions.

@@ -1,6 +1,7 @@
 #include "table/gdal/gdal_source.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/number_text.h"
 #include "core/text.h"
@@ -8,6 +9,7 @@
 #include "table/gdal/gdal_library.h"
 #include "table/geometry/wkb.h"
 #include "table/layers.h"
+#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -97,7 +99,8 @@ class GdalSource final : public ArrowSource {
           fmt::format("install a GDAL that has it, such as conda-forge's, and name its library in PQL_GDAL_LIBRARY{}",
                       driver_.format != "parquet"
                           ? ""
-                          : fmt::format("; or convert it: duckdb -c \"COPY (FROM '{}') TO 'table.csv'\"", name)));
+                          : fmt::format("; or convert it: duckdb -c \"COPY (FROM '{}') TO 'table.csv'\"",
+                                        fmt::join(split_at(name, '\''), "''"))));
     }
     if (input.gdal_path.empty())
       throw Error(ErrorKind::data, fmt::format("GDAL cannot read a {} from {}", driver_.title, name),
@@ -116,10 +119,11 @@ class GdalSource final : public ArrowSource {
       return;
     }
     check(scope, "");
-    throw Error(ErrorKind::data, fmt::format("{} is not a {}, or its start is damaged", name, driver_.title),
-                driver_.format == "geojson"
-                    ? fmt::format("other JSON must be converted first: mlr --ijson --ocsv cat {} > table.csv", name)
-                    : "copy or export it again");
+    throw Error(
+        ErrorKind::data, fmt::format("{} is not a {}, or its start is damaged", name, driver_.title),
+        driver_.format == "geojson"
+            ? fmt::format("other JSON must be converted first: mlr --ijson --ocsv cat {} > table.csv", shell_word(name))
+            : "copy or export it again");
   }
 
   void choose_layer(const std::string& asked) {

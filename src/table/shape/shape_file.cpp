@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "table/geometry/shape_record.h"
+#include "table/option_text.h"
 #include "table/packing.h"
 
 namespace pql {
@@ -46,7 +47,7 @@ void ShapeFile::open() {
   const std::optional<std::string> index_name = files_->name("shx");
   if (!index_name) {
     throw Error(ErrorKind::data, name_ + " has no .shx beside it",
-                "copy that too, or make it again: ogrinfo --config SHAPE_RESTORE_SHX YES " + name_);
+                "copy that too, or make it again: ogrinfo --config SHAPE_RESTORE_SHX YES " + shell_word(name_));
   }
   const auto open_checked = [&](std::string_view extension, const std::string& name) {
     std::shared_ptr<os::File> file = files_->open(extension);
