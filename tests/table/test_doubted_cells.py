@@ -5,7 +5,7 @@ import re
 import pytest
 from hints import followed, hints_in, last_cell
 from maps import of_wkt
-from program import ROOT, STANDS, column, count, dbf, failure, features, output, records, run, write
+from program import ROOT, STANDS, column, count, dbf, failure, gdal, features, output, records, run, write
 
 MANY = 40000
 
@@ -175,6 +175,8 @@ def test_an_area_in_degrees(extension):
         "square degrees" in run("query", of_wkt(f"a.{extension}", square, "-a_srs", "EPSG:4326"), "--sum", "area()")[1]
     )
     output("query", f"a.{extension}", "--count")
+    gdal("ogr2ogr", "-t_srs", "EPSG:6933", f"projected.{extension}", f"a.{extension}")
+    assert column(f"projected.{extension}", "sum(area())", "--sum", "area()") == [pytest.approx(1.231e6, rel=1e-3)]
     output("query", of_wkt(f"b.{extension}", square, "-a_srs", "EPSG:3005"), "--sum", "area()")
 
 

@@ -20,8 +20,13 @@ constexpr std::size_t overlap = 2048;
 }  // namespace
 
 void CsvReader::read_raw(std::uint64_t from, std::uint64_t to) {
-  const std::size_t size = std::min(to, source_.end) - from;
   raw_.clear();
+  // On AMD processors the system copies several times slower to an address that lies just after the source's within a
+  // page. So the reading starts a little early, at an offset that is aligned as the buffer is.
+  constexpr std::size_t cache_line = 64;
+  const char* const buffer = raw_.room_for(std::min(to, source_.end) - from + cache_line);
+  if (from >= cache_line) from -= (from - reinterpret_cast<std::uintptr_t>(buffer)) % cache_line;
+  const std::size_t size = std::min(to, source_.end) - from;
   raw_offset_ = from;
   if (source_.file->read_at(from, {raw_.resize(size), size}) < size) {
     throw Error(ErrorKind::data, source_.name + " became shorter while it was being read");
@@ -48,9 +53,10 @@ void CsvReader::load(std::size_t block) {
   low_ = source_.begin + block * source_.tuning.block_bytes;
   high_ = std::min<std::uint64_t>(low_ + source_.tuning.block_bytes, source_.end);
   start_.reset();
-  read_raw(block == 0 ? low_ : low_ - 1, high_ + overlap);
-  const std::size_t first_line = block == 0 ? 0 : next_line(whole_lines(raw_offset_), 0);
-  if (first_line != std::string_view::npos) read_records(raw_offset_ + first_line, block == 0);
+  const std::uint64_t from = block == 0 ? low_ : low_ - 1;
+  read_raw(from, high_ + overlap);
+  const std::size_t first_line = block == 0 ? 0 : next_line(whole_lines(from), 0);
+  if (first_line != std::string_view::npos) read_records(from + first_line, block == 0);
 }
 
 void CsvReader::settle(Cursor& cursor) {

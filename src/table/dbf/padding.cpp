@@ -25,6 +25,7 @@ HWY_INLINE void trim_each(const char* base, std::span<const std::uint32_t> start
       const auto bytes = hn::LoadU(d, reinterpret_cast<const std::uint8_t*>(base + start + lane));
       padding |= bits_of(d, hn::Eq(hn::Or(bytes, hn::Set(d, ' ')), hn::Set(d, ' '))) << lane;
       if (IsText) nuls |= bits_of(d, hn::Eq(bytes, hn::Zero(d))) << lane;
+      if (hn::Lanes(d) == 32) break;  // tells the compiler that there is no loop
     }
     padding |= nuls | (Word{0} - nuls);  // all from the first NUL on
     const std::uint32_t content = ~static_cast<std::uint32_t>(padding) & in_field;
