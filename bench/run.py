@@ -1,7 +1,6 @@
 """Times each workload on pql and its peers, and prints the tables of docs/performance.md."""
 import argparse
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from typing import Callable, Iterator, Optional
 from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading, print_row, race, require_agreement
 from maps import compare_maps
 from measure import Bench, Sample, Word, run
+from models import show_models
 from windows import compare_windows
 
 ROWS = 5_000_000
@@ -195,48 +195,6 @@ def show_scaling(bench: Bench, rounds: int) -> None:
             f"{a.seconds:.3g} s, {b.seconds:.3g} s",
             f"{b.seconds / a.seconds:.1f}",
             f"{a.megabytes:.0f} MB, {b.megabytes:.0f} MB",
-        )
-
-
-def model_with_fragments(bench: Bench, rows: int) -> tuple[Path, Path]:
-    """A generated model of 2.7 MB, like the public ones, over the inventory."""
-    codes = ["SB", "PJ", "BF", "PO", "BW", "SW", "CE", "LA", "PW", "PR"]
-    kinds = [(code, site, origin) for code in codes for site in range(5) for origin in ("natural", "planted")]
-    points = "".join(f'    <point x="{age}" y="{age * 1.37:.3f}" />\n' for age in range(0, 400, 5))
-    text = """<ForestModel><define field="sp" column="SPECIES"/><define field="sc" column="SC"/>
-      <define field="origin" column="'natural'"/><define field="land" column="LANDTYPE"/><input block="ID"/>\n"""
-    for code, site, origin in kinds:
-        names = [f"{code}.{site}.{origin}.{i}" for i in range(9)]
-        text += "".join(f'  <curve id="{name}">\n{points}  </curve>\n' for name in names)
-        attributes = "".join(
-            f'<attribute label="feature.{name}"><curve idref="{name}"/></attribute>\n' for name in names
-        )
-        text += f"""<select statement="sp eq '{code}' and sc eq {site} and origin eq '{origin}'">
-          <features>{attributes}</features><succession breakup="300" renew="0"/>
-          <track><treatment label="CC" minage="80">
-          <transition><assign field="origin" value="'planted'"/></transition></treatment></track></select>\n"""
-    path = bench.home / "data" / "model.xml"
-    path.write_text(text + "</ForestModel>\n")
-    return path, bench.data("csv", rows)
-
-
-def show_models(bench: Bench, rounds: int) -> None:
-    def check(*files: Path) -> Sample:
-        return run([bench.program, "model", "check", *files])[0]
-
-    cases = {"A generated model": model_with_fragments(bench, 200), "The same": model_with_fragments(bench, 1_000_000)}
-    real = Path(os.environ.get("PQL_SAMPLE_DATA", Path(__file__).parents[2] / "shared" / "data"), "models", "k3z-base")
-    if real.is_dir():
-        cases["The public model k3z-base"] = real / "forestmodel.xml", real / "fragments.dbf"
-    print_heading("`pql model check`", "XML", "Fragments", "Time", "Peak memory")
-    for name, sample in race(bench, {name: partial(check, *files) for name, files in cases.items()}, rounds).items():
-        model, fragments = cases[name]
-        print_row(
-            name,
-            f"{model.stat().st_size / 1e6:.1f} MB",
-            f"{bench.pql(fragments, ['--count']).answer[0]:,.0f}",
-            f"{sample.seconds:.2f} s",
-            f"{sample.megabytes:.0f} MB",
         )
 
 

@@ -1,4 +1,4 @@
-<ForestModel match="multi">
+<ForestModel horizon="100" year="2026" match="multi">
   <curve id="SB"><point x="0" y="0"/><point x="100" y="160"/></curve>
   <curve id="PJ"><point x="0" y="0"/><point x="100" y="200"/></curve>
   <curve id="PO"><point x="0" y="0"/><point x="100" y="210"/></curve>
@@ -16,5 +16,6 @@
   </select>
   <select statement="zone eq '0'">
     <track><treatment label="Clearcut" minAge="70"/></track>
+    <products><attribute label="product.Yield" curveid="SB"/></products>
   </select>
 </ForestModel>

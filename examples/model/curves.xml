@@ -11,7 +11,7 @@
   </curvetable>
 
   <!-- A curve for each key in column 0. -->
-  <curvetable split="," pattern="%0c.planted" agecolumn="1" forcezero="true">
+  <curvetable split="," pattern="%0c.planted" agecolumn="1" forcezero="0">
     Species, Age, Volume
     SB, 40, 60
     SB, 100, 210

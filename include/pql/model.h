@@ -23,7 +23,7 @@ struct ModelOptions {
   std::vector<std::string> allowed_folders;
 };
 
-/// An error or a warning, and where in the model it is. Lines and columns count from 1.
+/// An error, a warning or a note, and where in the model it is. Lines and columns count from 1.
 struct ModelProblem : Diagnostic {
   std::string file;
   std::size_t file_line = 0;
@@ -52,10 +52,16 @@ struct ModelReport {
 /// With fragments, it also evaluates every expression on every reachable stratum.
 ModelReport check_model(const std::string& path, const ModelOptions& options = {});
 
-/// What `pql model blocks` and `pql model strata` print. Nothing is written when the report has an error.
+/// What `pql model blocks`, `strata` and `curves` print. Nothing is written when the report has an error.
 ModelReport write_model_blocks(const std::string& path, const ModelOptions& options,
                                const std::function<void(std::string_view)>& write);
 ModelReport write_model_strata(const std::string& path, const ModelOptions& options,
                                const std::function<void(std::string_view)>& write);
+ModelReport write_model_curves(const std::string& path, const ModelOptions& options,
+                               const std::function<void(std::string_view)>& write);
+
+/// Writes the Matrix Builder's tracks into `folder`, which is made if need be. No file changes when the report has an
+/// error, or when one of them cannot be written, which throws an Error.
+ModelReport build_model(const std::string& path, const ModelOptions& options, const std::string& folder);
 
 }  // namespace pql

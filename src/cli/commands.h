@@ -14,6 +14,8 @@ int repl_command(const Arguments& arguments, Console& console);
 int model_check_command(const Arguments& arguments, Console& console);
 int model_blocks_command(const Arguments& arguments, Console& console);
 int model_strata_command(const Arguments& arguments, Console& console);
+int model_curves_command(const Arguments& arguments, Console& console);
+int model_build_command(const Arguments& arguments, Console& console);
 
 // What the REPL shares with them.
 

@@ -47,7 +47,9 @@ constexpr const char* model_examples = R"help(Examples:
   pql model check forestmodel.xml
   pql model check forestmodel.xml fragments.shp
   pql model blocks forestmodel.xml fragments.shp | pql query - --by TYPE --sum AREA
-  pql model strata forestmodel.xml fragments.shp)help";
+  pql model strata forestmodel.xml fragments.shp
+  pql model curves forestmodel.xml fragments.shp | pql query - --by LABEL --max Y
+  pql model build forestmodel.xml fragments.shp -o tracks)help";
 
 using Take = std::function<void(const std::string&)>;
 
@@ -187,8 +189,14 @@ void add_model_commands(CLI::App& model, Arguments& arguments) {
                                  model_blocks_command);
   CLI::App& strata =
       add_command(model, arguments, "strata", "Print each reachable stratum, as a line of JSON", model_strata_command);
+  CLI::App& curves = add_command(model, arguments, "curves", "Print the points of every feature and product, as CSV",
+                                 model_curves_command);
+  CLI::App& build =
+      add_command(model, arguments, "build", "Write the tracks, as the Matrix Builder does", model_build_command);
+  single(build, "-o,--output", "FOLDER", "The folder for the tracks; other files in it stay", arguments.output.path)
+      ->required();
   check.add_flag("--json", arguments.json, "Print each problem as a line of JSON");
-  for (CLI::App* each : {&check, &blocks, &strata}) {
+  for (CLI::App* each : {&check, &blocks, &strata, &curves, &build}) {
     single(*each, "MODEL", "", "A ForestModel XML file", arguments.model)->required();
     single(*each, "FRAGMENTS", "", "The table of fragments", arguments.file)->required(each != &check);
     repeated(*each, "--allow", "FOLDER", "Read included files from this folder too", arguments.allowed_folders);
@@ -238,8 +246,8 @@ void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) 
   single(repl, "FILE", "", "A table", arguments.file);
   repl.footer("Example:\n  pql repl stands.shp");
 
-  CLI::App& model =
-      *app.add_subcommand("model", "Check a ForestModel file, or list its blocks or strata")->footer(model_examples);
+  CLI::App& model = *app.add_subcommand("model", "Check a ForestModel file, list what it holds, or build its tracks")
+                         ->footer(model_examples);
 
   const auto extend = [&](std::initializer_list<CLI::App*> commands, void (*add)(CLI::App&, Arguments&)) {
     for (CLI::App* command : commands) {

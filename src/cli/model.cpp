@@ -38,16 +38,15 @@ std::string totals_of(const ModelReport& report, bool has_fragments) {
       text::counted(report.errors(), "error"), text::counted(report.problems.size() - report.errors(), "warning"));
 }
 
-int status_of(const ModelReport& report, const Arguments& arguments) {
-  return report.errors() > 0 || (arguments.reading.strict && !report.problems.empty()) ? 1 : 0;
+int report_on_standard_error(const ModelReport& report, Console& console) {
+  for (const ModelProblem& problem : report.problems) console.report(problem, place_of(problem));
+  return report.errors() > 0 ? 1 : 0;
 }
 
 template <auto WriteModel>
 int write_command(const Arguments& arguments, Console& console) {
-  const ModelReport report = WriteModel(arguments.model, model_options_of(arguments, console),
-                                        [&](std::string_view text) { console.print(text); });
-  for (const ModelProblem& problem : report.problems) console.report(problem, place_of(problem));
-  return status_of(report, arguments);
+  const auto print = [&](std::string_view text) { console.print(text); };
+  return report_on_standard_error(WriteModel(arguments.model, model_options_of(arguments, console), print), console);
 }
 
 }  // namespace
@@ -58,7 +57,7 @@ int model_check_command(const Arguments& arguments, Console& console) {
     console.print(arguments.json ? json_of(problem) : place_of(problem) + problem.render(console.has_colour()));
   }
   if (!arguments.json) console.print(totals_of(report, arguments.file.has_value()));
-  return status_of(report, arguments);
+  return report.errors() > 0 || (arguments.reading.strict && !report.problems.empty()) ? 1 : 0;
 }
 
 int model_blocks_command(const Arguments& arguments, Console& console) {
@@ -66,6 +65,14 @@ int model_blocks_command(const Arguments& arguments, Console& console) {
 }
 int model_strata_command(const Arguments& arguments, Console& console) {
   return write_command<write_model_strata>(arguments, console);
+}
+int model_curves_command(const Arguments& arguments, Console& console) {
+  return write_command<write_model_curves>(arguments, console);
+}
+
+int model_build_command(const Arguments& arguments, Console& console) {
+  return report_on_standard_error(
+      build_model(arguments.model, model_options_of(arguments, console), arguments.output.path), console);
 }
 
 }  // namespace pql::cli

@@ -25,7 +25,8 @@ using Kind = Syntax::Kind;
 constexpr std::uint32_t tallest_step = 16;
 
 bool is_text(const Operand& operand) {
-  return operand.node->type == Type::string() && operand.node->typing == Typing::fixed;
+  const Typing typing = operand.node->typing;
+  return operand.node->type == Type::string() && (typing == Typing::fixed || typing == Typing::yes_no);
 }
 
 /// Gives `variable` a value until the end of the block.

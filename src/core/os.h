@@ -93,6 +93,10 @@ bool is_same_file(const std::string& a, const std::string& b);
 std::optional<std::string> real_path(const std::string& path);
 /// The real path, spelled so that GDAL and SQLite can open it however long it is.
 std::optional<std::string> path_for_libraries(const std::string& path);
+/// Makes one folder, in a folder that exists.
+void make_folder(const std::string& path);
+/// Does nothing unless the folder is empty.
+void remove_folder(const std::string& path);
 /// A file or a pipe, as far as its first `most` bytes.
 std::string read_file(const std::string& path, std::size_t most);
 

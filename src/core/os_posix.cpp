@@ -275,6 +275,12 @@ std::vector<std::string> list_folder(const std::string& path) {
   return names;
 }
 
+void make_folder(const std::string& path) {
+  if (::mkdir(path.c_str(), 0777) != 0) fail("make the folder", path);
+}
+
+void remove_folder(const std::string& path) { ::rmdir(path.c_str()); }
+
 bool is_stream(const std::string& path) {
   if (own_descriptor(path)) return true;
   const auto status = status_of(path);

@@ -531,6 +531,12 @@ std::uint64_t size_of(const std::string& path) { return size_of_handle(open_for_
 
 std::vector<std::string> list_folder(const std::string& path) { return win32::list_folder(path); }
 
+void make_folder(const std::string& path) {
+  if (::CreateDirectoryW(native_path(path).c_str(), nullptr) == 0) throw failure("make the folder", path);
+}
+
+void remove_folder(const std::string& path) { ::RemoveDirectoryW(native_path(path).c_str()); }
+
 bool is_stream(const std::string& path) {
   return same_word(path, "CONOUT$") || (native_path(path).starts_with(win32::device_prefix) && !is_reserved_name(path));
 }

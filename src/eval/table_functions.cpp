@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/access.h"
+#include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
 #include "eval/nested.h"
@@ -43,10 +44,30 @@ class KeyColumn {
     if (key.tag() == Tag::integer) key = Datum(static_cast<double>(key.integer()));
     if (!is_empty() && !has_type(key, type_))
       fail(fmt::format("cannot look for {} in a column of type {}", brief_literal(key), type_.name()));
-    return by_range ? ranges_.find(key) : index_.find(key);
+    if (by_range) return ranges_.find(key);
+    return wildcard_row_ < 0 ? index_.find(key) : find_or_wildcard(key);
   }
 
  private:
+  std::int32_t find_or_wildcard(Datum key) const {
+    std::int32_t row = index_.find(key);
+    // The wildcard has made a column of numbers text, in which the number 7.0 must still find 7.
+    if (row < 0 && key.tag() == Tag::string && key.string().ends_with(".0"))
+      row = index_.find(Datum(key.string().substr(0, key.string().size() - 2)));
+    return row >= 0 ? std::min(row, wildcard_row_) : wildcard_row_;
+  }
+
+  void find_wildcard(const LookupTable& table, const TableTraits* traits, std::size_t column) {
+    if (traits == nullptr || !traits->wildcards.contains(column)) return;
+    const std::string& wildcard = traits->wildcards.at(column);
+    const auto found = std::ranges::find_if(table.rows, [&](const std::vector<Value>& row) {
+      const Value& cell = row[column];
+      if (cell.is_missing()) return wildcard.empty();
+      return cell.type().is_numeric() ? parse_number(wildcard) == cell.as_number() : cell.text() == wildcard;
+    });
+    if (found != table.rows.end()) wildcard_row_ = static_cast<std::int32_t>(found - table.rows.begin());
+  }
+
   std::vector<Datum> read_keys(const LookupTable& table, const Scope& outer, std::string_view name) {
     const Scope scope = outer.with_columns(table.schema);
     std::optional<std::size_t> column = scope.find(name);
@@ -62,10 +83,13 @@ class KeyColumn {
         throw Error(ErrorKind::usage, "a row of the lookup table does not match its schema");
       keys.push_back(conform(row[*column], type_, name));
     }
+    if (outer.model != nullptr) find_wildcard(table, outer.model->traits_of(table), *column);
     return keys;
   }
 
   Type type_ = Type::string();
+  /// The first row that matches any key.
+  std::int32_t wildcard_row_ = -1;
   std::vector<Datum> keys_;
   KeyIndex index_;
   RangeIndex ranges_;
@@ -76,7 +100,7 @@ struct RowExpression {
   RowExpression(const NestedSite& site, std::string_view table_name, std::string_view source,
                 std::vector<Type> types = {})
       : table(&find_table(*site.scope, table_name)),
-        program(site.compile(source, std::make_shared<const Scope>(site.scope->with_columns(table->schema)),
+        program(site.compile(source, std::make_shared<const Scope>(site.scope->with_columns_of(*table)),
                              std::move(types))) {}
 
   Datum evaluate(const Call& call, std::size_t row) const {
@@ -181,11 +205,12 @@ const Node* check_lookup(const CallSite& site) {
   search.arguments[0] = table.first;
   const Node* row = check_row_search<How>(search, nested);
   const auto expression = prepare_if_constant<RowExpression>(site, *nested, 3);
+  Typing typing = expression ? Typing::fixed : Typing::per_row;
+  if (expression && expression->program->root->typing == Typing::yes_no) typing = Typing::yes_no;
   const auto value_at = [&](const Node* position) {
     return site.build.call({.scalar = value_in_row, .varies = varies_with_offset(site, expression.get())},
                            expression ? expression->program->type() : Type::string(),
-                           {table.again, site.arguments[3], position}, {nested, expression},
-                           expression ? Typing::fixed : Typing::per_row);
+                           {table.again, site.arguments[3], position}, {nested, expression}, typing);
   };
   if (How == Search::exact_or_default) return value_or_default(site, row, value_at, site.arguments[4]);
   const Builder::Shared found = site.build.share(row);

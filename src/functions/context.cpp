@@ -35,8 +35,12 @@ const Node* check_offset(const CallSite& site) {
 }
 
 Datum host_variable(const Call& call) {
-  const Options& options = *call.state<const Options*>();
+  const Scope& scope = *call.state<const Scope*>();
+  const Options& options = scope.options();
   const std::string name(call.arguments[0].string());
+  for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
+    if (const auto found = turn->variables.find(name); found != turn->variables.end()) return call.keep(found->second);
+  }
   if (const auto found = options.environment.find(name); found != options.environment.end())
     return call.keep(found->second);
   const std::string text = options.use_process_environment ? os::environment_variable(name).value_or("") : "";
@@ -46,7 +50,7 @@ Datum host_variable(const Call& call) {
 
 const Node* check_getenv(const CallSite& site) {
   return site.build.call({host_variable}, Type::string(), {site.argument(0, Type::string())},
-                         {std::make_shared<const Options*>(&site.build.options())});
+                         {std::make_shared<const Scope*>(&site.build.scope())});
 }
 
 const Node* check_area(const CallSite& site) {

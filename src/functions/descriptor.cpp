@@ -7,7 +7,8 @@ namespace {
 
 bool fits(const Overload& overload, const Nodes& arguments, bool decide_columns) {
   return std::ranges::equal(arguments, overload.parameters, [&](const Node* argument, Type parameter) {
-    if (argument->typing == Typing::undecided && !decide_columns) return parameter == argument->type;
+    const bool may_change = argument->typing == Typing::undecided || argument->typing == Typing::yes_no;
+    if (may_change && !decide_columns) return parameter == argument->type;
     return Builder::converts(*argument, parameter);
   });
 }
@@ -37,7 +38,7 @@ Nodes CallSite::unified(Nodes nodes) const {
 }
 
 const Node* CallSite::call_overload(const std::vector<Overload>& overloads) const {
-  // A column without values stays a string if any overload can take it so.
+  // A column without values, or of Y and N, stays a string if any overload can take it so.
   for (const bool decide_columns : {false, true}) {
     for (const Overload& overload : overloads) {
       if (!fits(overload, arguments, decide_columns)) continue;

@@ -75,6 +75,11 @@ void collect_references(const Node& node, std::vector<ModelReference>& found) {
 
 }  // namespace
 
+bool asks_for_curves(const Program& program) {
+  return std::ranges::any_of(program.nodes,
+                             [](const Node& node) { return node.operation.varies && node.type == Type::curve(); });
+}
+
 std::vector<ModelReference> model_references(const Program& program) {
   std::vector<ModelReference> found;
   collect_references(*program.root, found);

@@ -16,6 +16,9 @@ struct ModelReference {
   Span span;
 };
 
+/// Whether it asks the model for a curve.
+bool asks_for_curves(const Program& program);
+
 /// Without those in a branch that can never be taken.
 std::vector<ModelReference> model_references(const Program& program);
 

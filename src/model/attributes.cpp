@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
 
 #include "core/text.h"
@@ -18,23 +19,25 @@ using Kind = ModelReference::Kind;
 
 /// References deeper than this are taken to form a cycle.
 constexpr int most_references = 32;
+/// References that each lead to two more would otherwise never end.
+constexpr std::size_t most_attributes = 1'000'000;
+constexpr std::size_t most_curve_lookups = 5'000'000;
 
 Points scaled(Points points, double factor) {
   for (Point& point : points) point.y *= factor;
   return points;
 }
 
-Points sum_of(const std::vector<Points>& terms) {
-  Points sum = terms.empty() ? Points{{0, 0}} : terms.front();
-  for (std::size_t i = 1; i < terms.size(); ++i) sum = combine_curves(sum, terms[i], std::plus<>());
-  return sum;
-}
+Points sum_of(Curve a, Curve b) { return combine_curves(a, b, std::plus<>()); }
 
 /// Counts one more level of references for as long as it lives.
 class Descent {
  public:
   explicit Descent(Context& context) : context_(context) {
     if (context.nesting >= 2 * most_references) fail("curves or attributes refer to each other in a cycle");
+    if (++context.curve_lookups > most_curve_lookups)
+      throw Error(ErrorKind::limit,
+                  fmt::format("this passes the limit of {} references to curves", most_curve_lookups));
     ++context.nesting;
   }
   Descent(const Descent&) = delete;
@@ -57,40 +60,63 @@ bool uses_offset(const Program& program) {
 
 }  // namespace
 
-void AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool with_values) {
+bool LabelledCurve::is_zero() const {
+  return !points.empty() && std::ranges::all_of(points, [](Point point) { return point.y == 0; });
+}
+
+StratumCurves AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool with_values, double last_age) {
   stratum_ = &stratum;
   with_values_ = with_values;
-  features_.clear();
-  products_.clear();
-  runner_.forget_values();
+  last_age_ = last_age;
+  taken_ = 0;
   may_lack_labels_ = false;
-  const auto add_matching = [&](const FieldValues& fields, std::optional<Attributes> Select::*part,
-                                std::vector<std::string>& labels) {
-    fields_ = &fields;
-    is_product_ = part == &Select::products;
-    const std::size_t skips = runner_.skips;
-    const std::vector<const Select*> selects = matcher.matching(fields, part);
-    may_lack_labels_ |= runner_.skips > skips;
-    for (const Select* select : selects) {
-      for (const AttributeRule* rule : *(select->*part)) add(*rule, 1, 0, labels);
-    }
-  };
-  const auto evaluate_all = [&](const std::vector<Rule>& rules) {
-    for (const Rule& rule : with_values ? std::span(rules) : std::span<const Rule>())
-      runner_.evaluate(rule, stratum.fields);
-  };
-  add_matching(stratum.fields, &Select::features, stratum.features);
-  for (const Retention* retention : stratum.retentions) {
-    for (const AttributeRule* rule : retention->features) add(*rule, 1, 0, stratum.features);
+  used_.resize(model_.attributes.size());
+  runner_.forget_values();
+  StratumCurves found;
+  add_matching(matcher, stratum.fields, &Select::features);
+  if (stratum.retention != nullptr) {
+    for (const AttributeRule* rule : stratum.retention->features) add(*rule, 1, 0);
   }
-  for (const Succession* succession : stratum.successions) evaluate_all(succession->others);
-  for (const StratumTreatment& treatment : stratum.treatments) evaluate_all(treatment.rule->others);
   for (StratumTreatment& treatment : stratum.treatments) {
-    products_.clear();
-    if (treatment.produced) add_matching(*treatment.produced, &Select::products, treatment.products);
+    by_id_.clear();
+    treatment.ages = runner_.optionally([&] { return ages_of(treatment); });
+    if (!with_values) continue;
+    for (const Rule* unused : {&treatment.rule->eligibility, &treatment.rule->renewal_curve})
+      runner_.optionally([&] { return runner_.evaluate(*unused, stratum.fields); });
   }
+  for (const StratumTreatment& treatment : stratum.treatments) {
+    if (treatment.produced) add_matching(matcher, *treatment.produced, &Select::products);
+    may_lack_labels_ |= !treatment.produced;
+    found.products.push_back(take_listed(products_));
+  }
+  found.features = take_listed(features_);
+  found.may_lack_labels = may_lack_labels_;
   stratum_ = nullptr;
   fields_ = nullptr;
+  return found;
+}
+
+void AttributeGatherer::add_matching(Matcher& matcher, const FieldValues& fields,
+                                     std::optional<Attributes> Select::*part) {
+  fields_ = &fields;
+  is_product_ = part == &Select::products;
+  const std::size_t skips = runner_.skips;
+  const std::vector<const Select*> selects = matcher.matching(fields, part);
+  may_lack_labels_ |= runner_.skips > skips;
+  for (const Select* select : selects) {
+    for (const AttributeRule* rule : *(select->*part)) add(*rule, 1, 0);
+  }
+}
+
+std::vector<LabelledCurve> AttributeGatherer::take_listed(Labels& labels) {
+  using enum AttributeRule::Output;
+  std::vector<LabelledCurve> curves = std::exchange(labels.curves, {});
+  labels.positions.clear();
+  std::erase_if(curves, [&](const LabelledCurve& curve) {
+    if (curve.output == if_not_zero && curve.points.empty()) runner_.note_skipped(curve.rule->place);
+    return curve.output == never || (curve.output == if_not_zero && curve.is_zero());
+  });
+  return curves;
 }
 
 const AttributeRule* AttributeGatherer::referred_to(const AttributeRule& rule, int depth) const {
@@ -98,55 +124,95 @@ const AttributeRule* AttributeGatherer::referred_to(const AttributeRule& rule, i
     const auto& ids = rule.is_group ? model_.group_ids : model_.attribute_ids;
     const auto found = ids.find(text_of(id));
     if (found == ids.end()) fail_on_id(model_, rule.is_group ? Kind::group_id : Kind::attribute_id, text_of(id));
-    if (depth > most_references) runner_.abandon(rule.reference.place, "attributes refer to each other in a cycle");
+    if (depth > most_references)
+      runner_.abandon(rule.reference.place, ErrorKind::name, "attributes refer to each other in a cycle");
     return found->second;
   };
   return runner_.evaluate(rule.reference, *fields_, find).value_or(nullptr);
 }
 
-void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth, std::vector<std::string>& labels) {
+// A `factor` of NaN is one that cannot be known.
+void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth) {
+  if (++taken_ > most_attributes) {
+    runner_.abandon(rule.place, ErrorKind::limit,
+                    fmt::format("a stratum passes the limit of {} attributes", most_attributes),
+                    "look for groups that refer to each other many times over");
+  }
+  by_id_.clear();
   if (rule.is_group) {
-    if (with_values_) factor *= runner_.number(rule.factor, *fields_, 1).value_or(1);
-    if (const AttributeRule* shared = referred_to(rule, depth)) add(*shared, factor, depth + 1, labels);
-    for (const AttributeRule* member : rule.members) add(*member, factor, depth, labels);
+    used_[rule.index] = true;
+    if (with_values_)
+      factor *= runner_.optionally([&] { return runner_.number(rule.factor, *fields_, 1); }).value_or(NAN);
+    if (const AttributeRule* shared = referred_to(rule, depth)) add(*shared, factor, depth + 1);
+    for (const AttributeRule* member : rule.members) add(*member, factor, depth);
     return;
   }
   const AttributeRule* named = &rule;
-  for (int step = depth; named != nullptr && !named->label.is_given(); ++step) named = referred_to(*named, step);
+  std::optional<AttributeRule::Output> output = rule.output;
+  for (int step = depth; named != nullptr && !named->label.is_given(); ++step) {
+    named = referred_to(*named, step);
+    if (!output && named != nullptr) output = named->output;
+  }
   const std::optional<std::string> text = named != nullptr ? runner_.text(named->label, *fields_) : std::nullopt;
-  std::optional<Points> points = with_values_ ? curve_of(rule, depth) : std::nullopt;
+  std::optional<Points> points =
+      with_values_ ? runner_.optionally([&] { return term_of(rule, factor, depth); }) : std::nullopt;
   may_lack_labels_ |= !text;
   if (!text) return;
+  Labels& labels = is_product_ ? products_ : features_;
   const auto [entry, is_new] =
-      (is_product_ ? products_ : features_).try_emplace(filled_label(*text, is_product_, stratum().is_managed()));
-  if (is_new) labels.push_back(entry->first);
-  entry->second.is_known &= points.has_value();
-  if (points) entry->second.terms.push_back(scaled(std::move(*points), factor));
+      labels.positions.try_emplace(filled_label(*text, is_product_, stratum().is_managed()), labels.curves.size());
+  if (is_new) labels.curves.push_back({entry->first, std::move(points).value_or(Points()), &rule});
+  LabelledCurve& curve = labels.curves[entry->second];
+  curve.output = std::max(curve.output, output.value_or(AttributeRule::Output::always));
+  if (!is_new) {
+    curve.points = points && !curve.points.empty() ? sum_of(curve.points, *points) : Points();
+    if (curve.added == nullptr) curve.added = &rule;
+  }
+  refuse_unless_finite(curve, rule);
+}
+
+std::optional<Points> AttributeGatherer::term_of(const AttributeRule& rule, double factor, int depth) {
+  std::optional<Points> points = curve_of(rule, depth);
+  if (!points || std::isnan(factor)) return {};
+  return scaled(std::move(*points), factor);
+}
+
+void AttributeGatherer::refuse_unless_finite(LabelledCurve& curve, const AttributeRule& rule) {
+  const auto found = std::ranges::find_if(curve.points, [](Point point) { return !std::isfinite(point.y); });
+  if (found == curve.points.end()) return;
+  runner_.report(rule.place,
+                 {ErrorKind::evaluation,
+                  fmt::format("the curve of {} is not finite: it is {} at age {}", curve.label,
+                              text_of(Datum(found->y)), found->x),
+                  "look for a division by 0, and guard it with if()"},
+                 *fields_);
+  curve.points.clear();
 }
 
 std::optional<Points> AttributeGatherer::curve_of(const AttributeRule& rule, int depth) const {
-  std::vector<std::optional<Points>> terms;
+  used_[rule.index] = true;
+  Points sum;
+  bool is_known = true;
+  const auto add_term = [&](std::optional<Points> term, std::optional<double> factor) {
+    is_known &= term && factor;
+    if (!term || !factor || term->empty()) return;
+    Points points = scaled(std::move(*term), *factor);
+    sum = sum.empty() ? std::move(points) : sum_of(sum, points);
+  };
   if (rule.reference.is_given()) {
     const AttributeRule* shared = referred_to(rule, depth);
-    terms.push_back(shared != nullptr ? curve_of(*shared, depth + 1) : std::nullopt);
+    add_term(shared != nullptr ? curve_of(*shared, depth + 1) : std::nullopt, 1);
   }
   for (const CurveRule& curve : rule.curves) {
     const std::optional<double> factor = runner_.number(curve.factor, *fields_, 1);
     const auto by_id = [&](Datum id) { return this->curve(text_of(id), runner_.context()); };
-    std::optional<Points> points = curve.reference.is_given() ? runner_.evaluate(curve.reference, *fields_, by_id)
-                                   : curve.points.empty()     ? Points{{0, 0}}
-                                                              : curve.points;
-    terms.push_back(points && factor ? std::optional(scaled(std::move(*points), *factor)) : std::nullopt);
+    add_term(curve.reference.is_given() ? runner_.evaluate(curve.reference, *fields_, by_id) : curve.points, factor);
   }
-  for (const AttributeRule::Sampling& sampling : rule.expressions) terms.push_back(sample(sampling));
+  for (const AttributeRule::Sampling& sampling : rule.expressions) add_term(sample(sampling), 1);
   runner_.evaluate(rule.future, *fields_);
   const std::optional<double> factor = runner_.number(rule.factor, *fields_, 1);
-  std::vector<Points> known;
-  for (std::optional<Points>& term : terms) {
-    if (term) known.push_back(std::move(*term));
-  }
-  if (!factor || known.size() < terms.size()) return {};
-  return scaled(known.size() == 1 ? std::move(known.front()) : sum_of(known), *factor);
+  if (!factor || !is_known) return {};
+  return scaled(sum.empty() ? Points{{0, 0}} : std::move(sum), *factor);
 }
 
 std::optional<Points> AttributeGatherer::sample(const AttributeRule::Sampling& sampling) const {
@@ -161,10 +227,10 @@ std::optional<Points> AttributeGatherer::sample(const AttributeRule::Sampling& s
   for (int i = 0; is_known && (i == 0 || (is_sampled && sampling.from + i * sampling.by <= sampling.to)); ++i) {
     context.offset = sampling.from + i * sampling.by;
     const Arena::Mark mark = context.arena.mark();
-    const std::optional<Datum> value = runner_.evaluate(statement, *fields_);
-    is_known = value && !value->is_missing();
-    if (is_known && value->tag() == Tag::curve) points.assign(value->curve().begin(), value->curve().end());
-    if (is_known && value->tag() == Tag::number) points.push_back({context.offset, value->number()});
+    const std::optional<Datum> value = runner_.evaluate(statement, *fields_, required);
+    is_known = value.has_value();
+    if (value && value->tag() == Tag::curve) points.assign(value->curve().begin(), value->curve().end());
+    if (value && value->tag() == Tag::number) points.push_back({context.offset, value->number()});
     context.arena.release(mark);
   }
   context.offset = outer_offset;
@@ -190,7 +256,8 @@ Points AttributeGatherer::curve(std::string_view id, Context& context) const {
   Points points =
       rule.reference.is_given() ? curve(text_of(value_inside(rule.reference, context)), context) : rule.points;
   if (points.empty()) points = {{0, 0}};
-  return rule.factor.is_given() ? scaled(std::move(points), value_inside(rule.factor, context).number()) : points;
+  if (!rule.factor.is_given()) return points;
+  return scaled(std::move(points), required(value_inside(rule.factor, context)).number());
 }
 
 const Stratum& AttributeGatherer::stratum() const {
@@ -204,40 +271,49 @@ Points AttributeGatherer::attribute_with_id(std::string_view id, Context& contex
   const auto found = model_.attribute_ids.find(id);
   if (found == model_.attribute_ids.end()) fail_on_id(model_, Kind::attribute_id, id);
   stratum();
-  const Descent descent(context);
-  std::optional<Points> points = curve_of(*found->second, 0);
+  const AttributeRule* const rule = found->second;
+  if (contains(in_progress_, rule)) {
+    runner_.abandon(
+        rule->place, ErrorKind::name,
+        fmt::format("attributes refer to each other in a cycle: {} needs its own curve", brief_literal(id)));
+  }
+  // A sampled expression asks at every age, and so may the one that it asks for.
+  if (!by_id_.contains(rule)) {
+    const Descent descent(context);
+    in_progress_.push_back(rule);
+    std::optional<Points> points = curve_of(*rule, 0);
+    in_progress_.pop_back();
+    by_id_[rule] = std::move(points);
+  }
+  const std::optional<Points>& points = by_id_[rule];
   if (!points) throw Unavailable{};
-  return std::move(*points);
+  return *points;
+}
+
+const TableTraits* AttributeGatherer::traits_of(const LookupTable& table) const {
+  const auto found = model_.table_traits.find(&table);
+  return found != model_.table_traits.end() ? &found->second : nullptr;
 }
 
 Points AttributeGatherer::attribute_with_label(std::string_view label) const {
   const std::string filled = filled_label(label, is_product_, stratum().is_managed());
   std::vector<std::string> known;
   for (const Labels* labels : {&products_, &features_}) {
-    const auto found = labels->find(filled);
-    if (found != labels->end() && !found->second.is_known) throw Unavailable{};
-    if (found != labels->end()) return sum_of(found->second.terms);
+    const auto found = labels->positions.find(filled);
+    if (found == labels->positions.end()) continue;
+    const Points& points = labels->curves[found->second].points;
+    if (points.empty()) throw Unavailable{};
+    return points;
   }
   if (ignores_missing_) return {{0, 0}};
   // It may be the label of an attribute that was skipped.
   if (may_lack_labels_ || model_.may_have_more_ids || model_.unread_rules) throw Unavailable{};
   for (const Labels* labels : {&products_, &features_}) {
-    for (const auto& entry : *labels) known.push_back(entry.first);
+    for (const LabelledCurve& curve : labels->curves) known.push_back(curve.label);
   }
   std::ranges::sort(known);
   throw Error(ErrorKind::name, fmt::format("no attribute has the label {} so far", brief_literal(filled)),
               known.empty() ? "define it in an earlier attribute" : suggest_names(filled, known, "labels so far"));
-}
-
-Points AttributeGatherer::operable(Curve curve, std::optional<List> treatments) const {
-  std::vector<std::pair<double, double>> windows;
-  for (const StratumTreatment& treatment : stratum().treatments) {
-    const auto is_named = [&](Datum label) { return label.string() == treatment.label; };
-    if (treatment.least_age <= treatment.greatest_age && (!treatments || std::ranges::any_of(*treatments, is_named))) {
-      windows.emplace_back(treatment.least_age, treatment.greatest_age);
-    }
-  }
-  return within_ranges(curve, std::move(windows));
 }
 
 }  // namespace pql

@@ -24,8 +24,21 @@ struct ColumnSetting {
   double factor = 1;
   double x_scale = 1;
   double x_shift = 0;
-  bool starts_at_zero = false;
+  /// The age of the point at which the curve starts from 0.
+  std::optional<double> zero_age;
+  /// How many years a step takes to rise, or 0 for a curve without steps.
+  double step_years = 0;
 };
+
+std::vector<Point> in_steps(const std::vector<Point>& points, double years) {
+  std::vector<Point> steps;
+  for (const Point point : points) {
+    const double corner = point.x - years;
+    if (!steps.empty() && corner > steps.back().x && corner < point.x) steps.push_back({corner, steps.back().y});
+    steps.push_back(point);
+  }
+  return steps;
+}
 
 class CurveTable {
  public:
@@ -56,7 +69,7 @@ class CurveTable {
     for (const std::size_t row : *rows) {
       if (!read_row(row, *age_column)) return {};
     }
-    for (NamedCurve& curve : curves_) finish(curve);
+    for (std::size_t i = 0; i < curves_.size(); ++i) finish(curves_[i], settings_[first_columns_[i]]);
     return std::move(curves_);
   }
 
@@ -65,8 +78,23 @@ class CurveTable {
     setting.factor = number_in(element, "factor", setting.factor, problems_);
     setting.x_scale = number_in(element, "xscale", setting.x_scale, problems_);
     setting.x_shift = number_in(element, "xshift", setting.x_shift, problems_);
-    if (element.find("forcezero") != nullptr) setting.starts_at_zero = element.is_true("forcezero");
+    if (element.find("forcezero") != nullptr) setting.zero_age = years_in(element, "forcezero", 0);
+    if (element.find("square") != nullptr) setting.step_years = years_in(element, "square", 1).value_or(0);
+    if (setting.step_years < 0)
+      problems_.error(element.place_of("square"), ErrorKind::data,
+                      "square is a number of years, and cannot be below 0");
     return setting;
+  }
+
+  /// These attributes look like switches, and are often written as if they were.
+  std::optional<double> years_in(const XmlElement& element, std::string_view attribute, double when_true) const {
+    const std::string text(trimmed(element.value_or(attribute, "")));
+    if (text.empty()) return {};
+    if (parse_number(text) || !parse_boolean(text)) return number_in(element, attribute, 0, problems_);
+    const bool is_on = element.is_true(attribute);
+    problems_.advise(element.place_of(attribute), fmt::format("{} takes a number of years, not {}", attribute, text),
+                     is_on ? fmt::format("write {}=\"{}\", as pql takes it", attribute, when_true) : "leave it out");
+    return is_on ? std::optional(when_true) : std::nullopt;
   }
 
   /// By its heading, or else by its number from 0.
@@ -95,7 +123,7 @@ class CurveTable {
 
   void read_ages_from_headings() {
     const WholeRegex pattern(element_.value_or("agepattern", ""));
-    Context context(compiler_.options);
+    Context context(compiler_.options());
     for (std::size_t i = 0; i < settings_.size(); ++i) {
       const std::optional<Match> match = pattern.find(context, table_.headings[i]);
       if (match) settings_[i].age = parse_number(match->group(std::min<std::size_t>(pattern.groups(), 1)));
@@ -152,11 +180,11 @@ class CurveTable {
   std::optional<double> number_at(std::size_t row, std::size_t column) const {
     const std::string& cell = table_.rows[row][column];
     const std::optional<double> number = parse_number(cell);
-    if (!number)
-      problems_.error(
-          table_.row_places[row], ErrorKind::data,
-          fmt::format("{} under {} is not a number", brief_literal(cell), brief_literal(table_.headings[column])));
-    return number;
+    if (number && std::isfinite(*number)) return number;
+    problems_.error(table_.row_places[row], ErrorKind::data,
+                    fmt::format("{} under {} is not a {}number", brief_literal(cell),
+                                brief_literal(table_.headings[column]), number ? "finite " : ""));
+    return {};
   }
 
   bool read_row(std::size_t row, std::size_t age_column) {
@@ -179,8 +207,10 @@ class CurveTable {
       if (setting.is_ignored || keys.contains(column) || cell.empty() || cell == setting.missing) continue;
       const std::optional<double> x = by_row_ ? setting.age : age;
       const auto [entry, is_new] = positions_.try_emplace(id, curves_.size());
-      if (is_new) curves_.push_back({std::move(id), {}});
-      if (setting.starts_at_zero) from_zero_.insert(entry->first);
+      if (is_new) {
+        curves_.push_back({std::move(id), {}});
+        first_columns_.push_back(column);
+      }
       if (const std::optional<double> y = number_at(row, column); x && y) {
         curves_[entry->second].points.push_back({*x * setting.x_scale + setting.x_shift, *y * setting.factor});
       }
@@ -188,7 +218,7 @@ class CurveTable {
     return true;
   }
 
-  void finish(NamedCurve& curve) const {
+  void finish(NamedCurve& curve, const ColumnSetting& setting) const {
     std::vector<Point>& points = curve.points;
     if (std::ranges::any_of(points, [](Point point) { return !std::isfinite(point.x); })) {
       throw Error(ErrorKind::data, fmt::format("the curve {} has an age that is no number", brief_literal(curve.id)));
@@ -199,12 +229,24 @@ class CurveTable {
       problems_.warn(
           element_.place,
           fmt::format("the curve {} has two values at age {}; the first is used", brief_literal(curve.id), repeats->x),
-          "a pattern such as %0c.%h gives each key its own curve", "repeated age");
+          "a pattern such as %0c.%h gives each key its own curve", {"repeated age"});
       points.erase(std::unique(points.begin(), points.end(), [](Point a, Point b) { return a.x == b.x; }),
                    points.end());
     }
-    if (points.empty() || (from_zero_.contains(curve.id) && points.front().x > 0))
-      points.insert(points.begin(), Point{});
+    if (setting.zero_age) start_from_zero(curve, *setting.zero_age);
+    if (points.empty()) points.emplace_back();
+    if (setting.step_years > 0) points = in_steps(points, setting.step_years);
+  }
+
+  void start_from_zero(NamedCurve& curve, double age) const {
+    const auto later = std::ranges::upper_bound(curve.points, age, {}, &Point::x);
+    if (std::any_of(curve.points.begin(), later, [](Point point) { return point.y != 0; })) {
+      problems_.warn(element_.place,
+                     fmt::format("forcezero starts the curve {} at age {}, so its values up to that age are not used",
+                                 brief_literal(curve.id), age),
+                     "", {"forcezero"});
+    }
+    curve.points.insert(curve.points.erase(curve.points.begin(), later), {age, 0});
   }
 
   const XmlElement& element_;
@@ -222,7 +264,8 @@ class CurveTable {
   std::vector<ColumnSetting> settings_;
   std::vector<NamedCurve> curves_;
   std::map<std::string, std::size_t> positions_;
-  std::set<std::string> from_zero_;
+  /// For each curve, the column of its first point.
+  std::vector<std::size_t> first_columns_;
 };
 
 }  // namespace
@@ -241,10 +284,11 @@ double number_in(const XmlElement& element, std::string_view attribute, double o
   const std::string* text = element.find(attribute);
   if (text == nullptr) return otherwise;
   const std::optional<double> number = parse_number(trimmed(*text));
-  if (!number)
-    problems.error(element.place_of(attribute), ErrorKind::type,
-                   fmt::format("{} must be a number, but is {}", attribute, brief_literal(*text)));
-  return number.value_or(otherwise);
+  if (number && std::isfinite(*number)) return *number;
+  problems.error(
+      element.place_of(attribute), ErrorKind::type,
+      fmt::format("{} must be a {}number, but is {}", attribute, number ? "finite " : "", brief_literal(*text)));
+  return otherwise;
 }
 
 }  // namespace pql

@@ -20,7 +20,7 @@ std::optional<std::vector<NamedCurve>> curves_of_table(const XmlElement& element
                                                        const TextTable& table, RuleCompiler& compiler,
                                                        Problems& problems);
 
-/// An attribute that holds a plain number. One that does not is reported.
+/// An attribute that holds a plain, finite number. One that does not is reported.
 double number_in(const XmlElement& element, std::string_view attribute, double otherwise, Problems& problems);
 
 }  // namespace pql

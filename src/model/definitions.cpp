@@ -5,26 +5,25 @@
 #include "core/value_text.h"
 #include "model/curve_table.h"
 #include "model/loader.h"
-#include "table/paths.h"
 
 namespace pql {
 
 // Older files put `input` first, so the definitions are read in their order, and then all that uses them.
 void Loader::load(const XmlElement& root) {
   read_settings(root);
-  std::vector<std::pair<const XmlElement*, RuleCompiler::Environment>> later;
+  std::vector<std::pair<const XmlElement*, std::shared_ptr<const RepeatTurn>>> later;
   repeats_.for_each_child(root, [&](const XmlElement& element) {
     if (element.name == "define") return read_define(element);
     if (element.name == "table") return read_table(element);
     if (element.name == "curvetable") return read_curve_table(element);
     if (element.name == "curve") return static_cast<void>(read_curve(element));
-    later.emplace_back(&element, compiler_.options.environment);
+    later.emplace_back(&element, compiler_.scope().turn);
   });
   const auto input = std::ranges::find(root.children, "input", &XmlElement::name);
   if (input == root.children.end()) read_input(root);
-  for (auto& [element, environment] : later) {
-    if (environment != compiler_.options.environment) compiler_.refresh();
-    compiler_.options.environment = std::move(environment);
+  for (auto& [element, turn] : later) {
+    if (turn != compiler_.scope().turn) compiler_.enter_turn(std::move(turn));
+    if (element->name == "output") read_output(*element);
     if (element->name == "input") read_input(*element);
     if (element->name == "exec") compiler_.expression(*element, "environment");
     if (element->name == "select") read_select(*element);
@@ -35,25 +34,41 @@ void Loader::load(const XmlElement& root) {
 
 void Loader::read_settings(const XmlElement& root) {
   model_.place = root.place;
-  const std::string match = root.value_or("match", "multi");
-  model_.takes_first_match = same_word(match, "solo");
-  if (!model_.takes_first_match && !same_word(match, "multi")) {
-    problems_.error(root.place_of("match"), ErrorKind::name,
-                    "match must be solo or multi, but is " + brief_literal(match));
-  }
+  model_.takes_first_match = same_word(trimmed(root.value_or("match", "")), "solo");
   model_.most_rotations = number_in(root, "maxrotation", model_.most_rotations, problems_);
   model_.most_successions = number_in(root, "maxsuccession", model_.most_successions, problems_);
-  for (const std::string_view attribute : {"horizon", "year", "maxage", "fuzzage", "fuzzpct"})
-    number_in(root, attribute, 0, problems_);
+  if (root.find("horizon") != nullptr) model_.horizon = number_in(root, "horizon", 0, problems_);
+  model_.greatest_initial_age = number_in(root, "maxage", model_.greatest_initial_age, problems_);
+  model_.age_tolerance = number_in(root, "fuzzage", model_.age_tolerance, problems_);
+  for (const std::string_view attribute : {"year", "fuzzpct"}) number_in(root, attribute, 0, problems_);
+  for (const auto& [attribute, example] : {std::pair("horizon", 200), {"year", 2026}}) {
+    if (root.find(attribute) != nullptr) continue;
+    problems_.advise(root.place, fmt::format("<ForestModel> has no {}, which the vendor's schema requires", attribute),
+                     fmt::format("add for example {}=\"{}\"", attribute, example));
+  }
+  std::string flags = root.value_or("flags", "");
+  std::ranges::replace(flags, ' ', ',');
+  for (const std::string_view flag : split_at(flags, ',')) {
+    if (same_word(flag, "evalAgeExpression")) {
+      compiler_.indirect_attributes.emplace("ageexpression");
+    } else if (same_word(flag, "evalPatternExpression")) {
+      compiler_.indirect_attributes.emplace("patternexpression");
+    } else if (!flag.empty()) {
+      problems_.advise(root.place_of("flags"), fmt::format("pql does not know the flag {}", brief_literal(flag)),
+                       "it knows evalAgeExpression and evalPatternExpression");
+    }
+  }
 }
 
 void Loader::read_define(const XmlElement& element) {
   const std::optional<std::string> name = compiler_.constant_name(element, "field");
+  if (name && trimmed(*name).empty())
+    return problems_.error(element.place_of("field"), ErrorKind::name, "a field needs a name, but this one is empty");
   ModelField field{.name = name.value_or(""), .is_constant = element.find("constant") != nullptr};
   if (field.is_constant && element.find("column") != nullptr) {
     problems_.error(element.place, ErrorKind::syntax, "a define has a column or a constant, but not both");
   }
-  const bool is_known = compiler_.options.constants.contains(field.name) || compiler_.scope().find(field.name);
+  const bool is_known = compiler_.options().constants.contains(field.name) || compiler_.scope().find(field.name);
   if (name && is_known)
     return problems_.warn(element.place_of("field"),
                           fmt::format("{} is defined again; the first definition is used", *name));
@@ -76,42 +91,55 @@ void Loader::read_define(const XmlElement& element) {
     field.is_undecided = column.is_undecided;
     field.note = column.note;
   }
+  field.is_yes_no = field.column.program && field.column.program->root->typing == Typing::yes_no;
   if (!name) {
-    compiler_.may_have_more_fields = true;
+    compiler_.allow_unknown_fields();
   } else if (constant) {
-    compiler_.options.constants.emplace(*name, *constant);
+    compiler_.options().constants.emplace(*name, *constant);
   } else {
-    model_.fields.push_back(std::move(field));
+    compiler_.add_field(std::move(field));
   }
-  compiler_.refresh();
 }
 
 void Loader::read_table(const XmlElement& element) {
   const std::optional<std::string> id = compiler_.constant_name(element, "id");
-  const std::optional<TextTable> text = read_text_table(element, false, files_, problems_);
-  std::shared_ptr<LookupTable> table;
-  try {
-    const std::string file = element.value_or("file", "");
-    const std::optional<std::string> dbase =
-        text && extension_of(file) == "dbf" ? files_.resolve(file, element.place) : std::nullopt;
-    if (text)
-      table = std::make_shared<LookupTable>(dbase             ? Table(*dbase).load()
-                                            : text->is_inline ? text->as_strings()
-                                                              : text->as_typed());
-  } catch (const Error& error) {
-    problems_.error(element.place, error);
-  }
-  const LookupTable* whole = table.get();
-  if (const auto rows = whole != nullptr ? selected_rows(element, {&whole, 1}, compiler_) : std::nullopt) {
-    std::vector<std::vector<Value>> kept;
-    for (const std::size_t row : *rows) kept.push_back(std::move(table->rows[row]));
-    table->rows = std::move(kept);
-  } else {
-    table.reset();
+  if (id && (id == "fragments" || !table_ids_.insert(*id).second)) {
+    return problems_.error(element.place_of("id"), ErrorKind::name,
+                           id == "fragments" ? "the id fragments is taken by the table of fragments"
+                                             : fmt::format("the table id {} is used twice", brief_literal(*id)),
+                           "give this table another id");
   }
   // A null table is one that exists but cannot be read.
-  if (id) compiler_.options.tables[*id] = std::move(table);
-  compiler_.refresh();
+  if (id) compiler_.options().tables[*id] = read_lookup_table(element);
+}
+
+std::shared_ptr<const LookupTable> Loader::read_lookup_table(const XmlElement& element) {
+  const std::optional<TextTable> text = read_text_table(element, false, files_, problems_);
+  if (!text) return nullptr;
+  const auto table = std::make_shared<LookupTable>(text->is_inline ? text->as_strings() : text->as_typed());
+  TableTraits& traits = model_.table_traits[table.get()];
+  traits = {.yes_no_columns = text->yes_no_columns()};
+  repeats_.for_each_child(element, [&](const XmlElement& column) {
+    const std::optional<std::string> label = compiler_.constant_name(column, "label");
+    const std::string* wildcard = column.find("wildcard");
+    if (!label || wildcard == nullptr) return;
+    const auto found = std::ranges::find(text->headings, *label);
+    if (found == text->headings.end()) {
+      return problems_.error(column.place_of("label"), ErrorKind::name,
+                             "the table has no column " + brief_literal(*label),
+                             suggest_names(*label, text->headings, "columns"));
+    }
+    traits.wildcards[static_cast<std::size_t>(found - text->headings.begin())] = *wildcard;
+  });
+  const auto rows = selected_rows(element, std::array<const LookupTable*, 1>{table.get()}, compiler_);
+  if (!rows) {
+    model_.table_traits.erase(table.get());
+    return nullptr;
+  }
+  std::vector<std::vector<Value>> kept;
+  for (const std::size_t row : *rows) kept.push_back(std::move(table->rows[row]));
+  table->rows = std::move(kept);
+  return table;
 }
 
 void Loader::read_curve_table(const XmlElement& element) {
@@ -138,6 +166,8 @@ CurveRule Loader::read_curve(const XmlElement& element) {
       curve.points.pop_back();
     }
   });
+  if (curve.reference.is_given() && !curve.points.empty())
+    problems_.advise(curve.reference.place, "a curve with an idref does not use its own points");
   if (element.find("id") == nullptr) return curve;
   const std::optional<std::string> id = compiler_.constant_name(element, "id");
   model_.may_have_more_ids |= !id;
@@ -151,7 +181,7 @@ void Loader::add_curve(const std::string& id, CurveRule curve, Place place) {
     model_.curve_order.push_back(id);
   } else {
     problems_.warn(place, fmt::format("the curve {} is defined again; the first definition is used", brief_literal(id)),
-                   "", "repeated curve");
+                   "", {"repeated curve"});
   }
 }
 
@@ -160,6 +190,11 @@ void Loader::read_input(const XmlElement& element) {
   model_.area = compiler_.on_fragments(element, "area", "AREA", {Type::number()});
   model_.age = compiler_.on_fragments(element, "age", "AGE", {Type::integer(), Type::number()});
   model_.exclude = compiler_.on_fragments(element, "exclude", "", {Type::boolean()});
+}
+
+void Loader::read_output(const XmlElement& element) {
+  for (const XmlAttribute& attribute : element.attributes)
+    model_.output_names[attribute.name] = plain_rule(element, attribute.name);
 }
 
 }  // namespace pql

@@ -74,6 +74,18 @@ std::string absolute_path(std::string_view path) {
   return path_from(absolute_path(os::folder_of(path)) + "/", file_name_of(path));
 }
 
+/// Windows ignores the case of names, so a model that was written there may spell them in any.
+std::string in_case_on_disk(const std::string& path) {
+  const std::string_view name = file_name_of(path);
+  if (name.empty() || os::exists(path)) return path;
+  std::string folder(os::folder_of(path));
+  if (folder != os::root_of(folder)) folder = in_case_on_disk(folder.substr(0, folder.size() - 1)) + folder.back();
+  std::vector<std::string> alike = os::list_folder(folder.empty() ? "." : folder);
+  if (contains(alike, name)) return folder.append(name);
+  std::erase_if(alike, [folded = fold_case(name)](const std::string& other) { return fold_case(other) != folded; });
+  return folder.append(alike.size() == 1 ? alike[0] : name);
+}
+
 /// Ends in a separator, so that a folder is a prefix of only what is in it.
 std::string as_prefix(const std::string& path) {
   return os::comparable(file_name_of(path).empty() ? path : path + "/");
@@ -96,9 +108,10 @@ void ModelFiles::allow(std::string_view folder) {
 
 const ModelFiles::Found& ModelFiles::look_up(const std::string& path) {
   const auto [entry, is_new] = found_.try_emplace(path);
-  if (is_new)
-    entry->second = {absolute_path(path), os::exists(path) && !os::is_directory(path) && !os::is_stream(path)};
-  return entry->second;
+  if (!is_new) return entry->second;
+  const std::string actual = in_case_on_disk(path);
+  return entry->second = {actual, absolute_path(actual),
+                          os::exists(actual) && !os::is_directory(actual) && !os::is_stream(actual)};
 }
 
 bool ModelFiles::is_on_another_machine(const std::string& path) const {
@@ -108,16 +121,17 @@ bool ModelFiles::is_on_another_machine(const std::string& path) const {
   return path.starts_with("//") && !contains(roots_, root);
 }
 
-std::optional<std::string> ModelFiles::resolve(std::string_view name, Place place, bool quietly) {
+std::optional<std::string> ModelFiles::resolve_from(std::string_view base, std::string_view name, Place place,
+                                                    bool quietly) {
   constexpr std::size_t longest_path = 4096;
   const std::string written = as_path(trimmed(name).substr(0, longest_path));
-  const std::string path = path_from(os::folder_of(place.file->path), written);
+  const std::string path = path_from(os::folder_of(base), written);
   const Found found = is_on_another_machine(written) ? Found{} : look_up(path);
   const std::string& real = found.real_path;
   const auto holds_it = [prefix = as_prefix(real)](const std::string& folder) { return prefix.starts_with(folder); };
   const bool is_allowed = !real.empty() && std::ranges::any_of(folders_, holds_it);
   const bool is_elsewhere = real.empty() || (has_drive(written) && !is_allowed && !found.is_file);
-  if (is_allowed && found.is_file) return path;
+  if (is_allowed && found.is_file) return found.path;
   if (quietly) return {};
   is_incomplete_ = true;
   if (is_allowed || is_elsewhere) {
@@ -131,6 +145,10 @@ std::optional<std::string> ModelFiles::resolve(std::string_view name, Place plac
         "move it there, or allow its folder with " + option_text("--allow", absolute_path(os::folder_of(real))));
   }
   return {};
+}
+
+bool ModelFiles::has_resolved(const std::string& path) const {
+  return std::ranges::any_of(found_, [&](const auto& entry) { return os::is_same_file(entry.second.path, path); });
 }
 
 const XmlFile& ModelFiles::read(const std::string& path) {

@@ -19,9 +19,15 @@ class ModelFiles {
 
   /// The path of a file that is named at `place`. When it is absent or out of bounds, that is reported, unless
   /// `quietly`.
-  std::optional<std::string> resolve(std::string_view name, Place place, bool quietly = false);
+  std::optional<std::string> resolve(std::string_view name, Place place, bool quietly = false) {
+    return resolve_from(place.file->path, name, place, quietly);
+  }
+  /// The same for a name that is relative to the file `base`.
+  std::optional<std::string> resolve_from(std::string_view base, std::string_view name, Place place, bool quietly);
   /// Each file is read once.
   const XmlFile& read(const std::string& path);
+
+  bool has_resolved(const std::string& path) const;
 
   /// What a file that was not read would have defined is unknown.
   bool is_incomplete() const { return is_incomplete_; }
@@ -29,6 +35,8 @@ class ModelFiles {
 
  private:
   struct Found {
+    /// In the letter case that it has on disk.
+    std::string path;
     /// With links followed as far as the path exists.
     std::string real_path;
     bool is_file = false;

@@ -1,6 +1,7 @@
 #include "model/fragments.h"
 
 #include "functions/regex.h"
+#include "model/text_table.h"
 #include "query/queries.h"
 #include "query/stage.h"
 
@@ -100,7 +101,7 @@ void spread_failure(Model& model) {
 
 bool may_use_rows(const XmlElement& element, const Regex& mention, Context& context) {
   bool uses = false;
-  for (const auto& [name, value] : element.attributes) {
+  for (const auto& [name, value, is_default] : element.attributes) {
     if (value.find("fragments") == std::string::npos || name == "description" || element.name == "output") continue;
     mention.for_each_match(context, value, [&](const Match& match) { uses |= match.group(1).empty(); });
   }
@@ -123,6 +124,32 @@ bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
     failed.rule->is_unusable = true;
     return false;
   }
+}
+
+std::set<std::size_t> yes_no_columns(OpenTable& table) {
+  std::set<std::size_t> found;
+  for (std::size_t i = 0; i < table.source().attribute_count(); ++i) {
+    const bool is_untyped = table.source().columns[i].stored.kind == Stored::Kind::untyped;
+    if (is_untyped && !table.is_forced(i) && !table.reading(i).boolean_hint.empty()) found.insert(i);
+  }
+  if (found.empty()) return found;
+  const std::vector<std::size_t> candidates(found.begin(), found.end());
+  const auto look_at = [&](BlockReader& block, const Turn& turn) {
+    std::vector<std::size_t> others;
+    Arena arena;
+    for (const std::size_t column : candidates) {
+      const Vector cells = block.cells(column, {0, block.rows}, arena);
+      bool fits = cells.layout == Vector::Layout::spans;
+      for (std::size_t row = 0; row < block.rows && fits; ++row)
+        fits = !cells.has_value(row) || cells.spans[row].empty() || is_yes_or_no(cells.spans[row]);
+      if (!fits) others.push_back(column);
+    }
+    turn.wait();
+    for (const std::size_t column : others) found.erase(column);
+    return !found.empty();
+  };
+  table.pass(candidates, [&]() -> Worker { return look_at; });
+  return found;
 }
 
 LookupTable fragments_as_table(OpenTable& table, const XmlElement& root) {

@@ -20,6 +20,9 @@ struct Fragment {
 bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
                        const std::function<void(const Fragment&)>& visit);
 
+/// The columns of a CSV file or a sheet that hold nothing but `Y` and `N`, which Patchworks reads as boolean.
+std::set<std::size_t> yes_no_columns(OpenTable& table);
+
 /// The table that a model knows as `fragments`. Its rows are loaded only if the XML might use more than its column
 /// names.
 LookupTable fragments_as_table(OpenTable& table, const XmlElement& root);

@@ -17,21 +17,20 @@ const std::vector<Matcher::Outcome>& Matcher::outcomes(const FieldValues& fields
   if (key == last_key_) return last_outcomes_;
   last_key_ = std::move(key);
   last_outcomes_.clear();
-  // Whether a statement that is skipped matters depends on the part that is wanted.
-  const std::pair skipped_before(runner_.first_skipped, runner_.skips);
   for (auto& [read, family] : families_) {
     const auto [entry, is_new] = family.known.try_emplace(key_of(fields, read));
-    for (const std::size_t i : is_new ? std::span(family.selects) : std::span<std::size_t>()) {
+    for (const std::size_t i : family.selects) {
+      if (!is_new) break;
       const Select& select = model_.selects[i];
-      const std::optional<Datum> matches =
-          select.statement.is_given() ? runner_.evaluate(select.statement, fields) : Datum(true);
+      // Whether a statement that is skipped matters depends on the part that is wanted.
+      const std::optional<Datum> matches = runner_.optionally(
+          [&] { return select.statement.is_given() ? runner_.evaluate(select.statement, fields) : Datum(true); });
       if (matches && !matches->is_true()) continue;
       entry->second.push_back({&select, matches.has_value()});
       reached_[i] = true;
     }
     last_outcomes_.insert(last_outcomes_.end(), entry->second.begin(), entry->second.end());
   }
-  std::tie(runner_.first_skipped, runner_.skips) = skipped_before;
   std::ranges::sort(last_outcomes_, {}, &Outcome::select);
   return last_outcomes_;
 }

@@ -8,7 +8,9 @@
 #include <string>
 #include <vector>
 
+#include "core/text.h"
 #include "model/xml.h"
+#include "tree/model_access.h"
 #include "tree/program.h"
 
 namespace pql {
@@ -26,11 +28,19 @@ struct Rule {
   bool is_unusable = false;
 };
 
+inline Rule plain_rule(const XmlElement& element, std::string_view attribute) {
+  return {.place = element.place_of(attribute),
+          .is_plain = true,
+          .text = std::string(trimmed(element.value_or(attribute, "")))};
+}
+
 struct ModelField {
   std::string name;
   /// One, unless the fragments are not at hand.
   std::vector<Type> types{Type::string()};
   bool is_undecided = false;
+  /// It is a CSV column of `Y` and `N`, and serves as a boolean too.
+  bool is_yes_no = false;
   std::string note;
   /// A constant is a field only when its value is not known.
   bool is_constant = false;
@@ -62,7 +72,17 @@ struct AttributeRule {
     bool ignores_missing = false;
   };
 
+  enum class Output { never, if_not_zero, always };
+
+  /// Its position in `Model::attributes`.
+  std::size_t index = 0;
+  Place place;
   bool is_group = false;
+  std::optional<Output> output;
+  /// Where it says `method="series"`, a `scalemethod` other than by area, and `adjust="A"`.
+  std::optional<Place> series;
+  std::optional<Place> scale_method;
+  std::optional<Place> absolute_future;
   Rule label;
   Rule reference;
   Rule factor;
@@ -82,19 +102,33 @@ struct Retention {
 
 struct Succession {
   Place place;
+  Rule breakup;
+  Rule renew;
+  Rule initial_age_limit;
   std::vector<Assignment> assignments;
-  /// Evaluated only to find their faults.
-  std::vector<Rule> others;
+};
+
+struct Package {
+  Rule label;
+  Rule sequence;
+  Rule manual;
 };
 
 struct Treatment {
   Rule label;
   Rule least_age;
   Rule greatest_age;
+  Rule operability;
   Rule adjust;
+  Rule offset;
+  Rule retain;
+  /// From `manualexpr`, or else from `manual`.
+  Rule manual;
+  Rule eligibility;
+  Rule renewal_curve;
   std::vector<Assignment> produce;
   std::vector<Assignment> transition;
-  std::vector<Rule> others;
+  std::vector<Package> packages;
 };
 
 /// Each part is empty when the select has no such element.
@@ -118,6 +152,13 @@ struct Model {
   bool takes_first_match = false;
   double most_rotations = 5;
   double most_successions = 10;
+  std::optional<double> horizon;
+  /// The root's `maxage`: how old a stand may be at the start.
+  double greatest_initial_age = 200;
+  /// Fragments of one block whose ages differ by no more than this count as one stand.
+  double age_tolerance = 5;
+  /// The attributes of `output`, each as plain text.
+  std::map<std::string, Rule, std::less<>> output_names;
 
   std::vector<ModelField> fields;
   InputRule block;
@@ -125,12 +166,16 @@ struct Model {
   InputRule age;
   InputRule exclude;
 
+  std::map<const LookupTable*, TableTraits> table_traits;
   std::map<std::string, CurveRule, std::less<>> curves;
   std::vector<std::string> curve_order;
   std::deque<AttributeRule> attributes;
   std::map<std::string, const AttributeRule*, std::less<>> attribute_ids;
   std::map<std::string, const AttributeRule*, std::less<>> group_ids;
   std::vector<Select> selects;
+  bool has_initial_age_limits = false;
+  /// Which labels are listed, or at which ages treatments are possible, depends on the values of curves.
+  bool needs_values_for_strata = false;
 
   /// Parts of the model could not be read, so it may have more ids than these.
   bool may_have_more_ids = false;

@@ -4,48 +4,79 @@
 
 #include "model/attributes.h"
 #include "model/files.h"
-#include "model/fragments.h"
+#include "model/stands.h"
 #include "pql/model.h"
 
 namespace pql {
 
-/// One reading of a model and its fragments: the stages that the three commands share.
+/// What a command needs of a model. What it does not need may rest on a function that pql does not know.
+struct ModelNeeds {
+  /// Each fragment's block, age and area.
+  bool stands = false;
+  /// The reachable strata, with their treatments and labels.
+  bool strata = false;
+  /// The values of the curves.
+  bool values = false;
+  /// The checks that evaluate every expression.
+  bool checks = false;
+  /// The warnings about the model's design.
+  bool advice = false;
+};
+
+/// One reading of a model and its fragments: the stages that the commands share.
 class ModelRun {
  public:
-  ModelRun(const std::string& path, const ModelOptions& options);
+  ModelRun(const std::string& path, const ModelOptions& options, ModelNeeds needs);
 
-  void load();
-  /// Finds the strata that the fragments start in.
-  void read_fragments(bool wants_treatments);
-  /// Adds the reachable strata, with their labels.
-  void explore(bool with_values);
-  /// The warnings that rest on knowing all the strata.
-  void warn_of_gaps();
+  /// Loads the model, and goes as far as the needs ask.
+  void evaluate();
   /// Abandons the model if it has an error, or if something that was needed had to be skipped.
-  void require_complete(bool for_blocks);
-  /// Once the model is known to be complete.
-  void for_each_part(const std::function<void(const Fragment&, const Stratum&, double area)>& visit);
+  void require_complete();
+  /// They are worked out again each time, since those of all strata may not fit in memory.
+  StratumCurves curves_of(std::size_t stratum);
 
   ModelReport report() const;
   const Model& model() const { return model_; }
-  const std::deque<Stratum>& strata() const { return strata_->all; }
+  const Strata& strata() const { return *strata_; }
+  Stands& stands() { return stands_; }
+  Problems& problems() { return problems_; }
+  RuleRunner& runner() { return runner_; }
+  const AttributeGatherer& gatherer() const { return gatherer_; }
+  /// `line 12 of fragments.csv`.
+  std::string describe_fragment(std::int64_t place) const { return plan_->source().describe_place(place); }
+  /// Whether the model, one of its files, or the fragments are at this path.
+  bool reads(const std::string& path) const;
+  /// The first attribute that was added to a listed label that already had a curve.
+  const AttributeRule* first_added() const { return first_added_; }
 
  private:
-  void check_fragment(const Fragment& fragment, Tally& without_value);
+  struct FragmentTallies {
+    Tally without_value;
+    Tally without_area;
+  };
+
+  void load();
+  void read_fragments();
+  void add_fragment(const Fragment& fragment, FragmentTallies& tallies);
+  void check_fragment(const Fragment& fragment);
+  void explore();
+  void look_at_curves(const std::vector<LabelledCurve>& curves);
 
   const ModelOptions& options_;
+  ModelNeeds needs_;
   Problems problems_;
   ModelFiles files_;
   std::optional<OpenTable> table_;
-  std::optional<Plan> plan_;
+  std::set<std::size_t> yes_no_columns_;
+  std::unique_ptr<Plan> plan_;
   Model model_;
   RuleRunner runner_;
   AttributeGatherer gatherer_;
   std::unique_ptr<Matcher> matcher_;
   std::unique_ptr<Strata> strata_;
+  Stands stands_;
+  const AttributeRule* first_added_ = nullptr;
   ModelReport counts_;
-  /// Some reachable strata may not have been found.
-  bool may_lack_strata_ = false;
 };
 
 }  // namespace pql

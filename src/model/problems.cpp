@@ -4,6 +4,7 @@
 
 #include "core/unicode.h"
 #include "table/csv/record_parser.h"
+#include "table/source.h"
 
 namespace pql {
 namespace {
@@ -54,42 +55,58 @@ void Problems::abandon(Place place, ErrorKind kind, std::string message, std::st
   throw Abandoned{};
 }
 
-void Problems::warn(Place place, Diagnostic diagnostic, std::string_view family) {
+void Problems::warn(Place place, Diagnostic diagnostic, WarningFamily family) {
   diagnostic.severity = Severity::warning;
   const auto [known, is_new] = warning_by_message_.try_emplace(diagnostic.message, entries_.size());
   if (is_new) {
-    entries_.push_back({place, std::move(diagnostic), std::string(family)});
+    entries_.push_back({place, std::move(diagnostic), family});
   } else {
     ++entries_[known->second].count;
   }
 }
 
-void Problems::warn(Place place, std::string message, std::string hint, std::string_view family) {
+void Problems::warn(Place place, std::string message, std::string hint, WarningFamily family) {
   warn(place, Error(ErrorKind::data, std::move(message), std::move(hint)), family);
+}
+
+void Problems::advise(Place place, std::string message, std::string hint, WarningFamily family) {
+  if (wants_advice) warn(place, std::move(message), std::move(hint), family);
+}
+
+void Problems::note(Place place, std::string message, std::string hint) {
+  entries_.push_back({place, remark(Severity::note, std::move(message), std::move(hint)), {}});
+}
+
+void Problems::make_warnings_errors() {
+  for (Entry& entry : entries_) {
+    if (entry.diagnostic.severity != Severity::warning) continue;
+    entry.diagnostic.severity = Severity::error;
+    failed_.insert(entry.place);
+  }
 }
 
 std::vector<ModelProblem> Problems::finish() const {
   std::vector<const Entry*> ordered;
-  std::map<std::string, std::size_t> family_sizes;
+  std::map<std::string_view, std::size_t> family_sizes;
   for (const Entry& entry : entries_) {
     ordered.push_back(&entry);
-    ++family_sizes[entry.family];
+    ++family_sizes[entry.family.name];
   }
   std::ranges::stable_sort(ordered, [](const Entry* a, const Entry* b) { return a->place < b->place; });
-  constexpr std::size_t most_apart = 5;
   constexpr std::size_t most_context = 200;
   std::vector<ModelProblem> problems;
-  std::map<std::string, std::size_t> folded_into;
+  std::map<std::string_view, std::size_t> folded_into;
   LineCounter counter;
   for (const Entry* entry : ordered) {
     ModelProblem problem{entry->diagnostic, {}, 0, 0, entry->count};
     counter.locate(entry->place, problem);
-    const bool is_folded = !entry->family.empty() && family_sizes[entry->family] > most_apart;
-    if (!is_folded || folded_into.try_emplace(entry->family, problems.size()).second) {
+    const auto [family, most_apart] = entry->family;
+    const bool is_folded = !family.empty() && family_sizes[family] > most_apart;
+    if (!is_folded || folded_into.try_emplace(family, problems.size()).second) {
       problems.push_back(std::move(problem));
       continue;
     }
-    ModelProblem& first = problems[folded_into[entry->family]];
+    ModelProblem& first = problems[folded_into[family]];
     first.count += problem.count;
     if (first.context.ends_with("...")) continue;
     const std::string where =

@@ -13,6 +13,12 @@ namespace pql {
 /// Thrown, once its cause has been reported, when there is no use in going on.
 struct Abandoned {};
 
+/// Warnings of one kind, which are folded into one when there are more than `most_apart`.
+struct WarningFamily {
+  std::string_view name;
+  std::size_t most_apart = 5;
+};
+
 /// Collects what is found in a model.
 class Problems {
  public:
@@ -25,9 +31,15 @@ class Problems {
   bool has_error_in_tag(const XmlElement& element) const;
   bool has_errors() const { return !failed_.empty(); }
 
-  /// Warnings with one message are folded into one, and so are all of one `family` when there are many.
-  void warn(Place place, Diagnostic diagnostic, std::string_view family = {});
-  void warn(Place place, std::string message, std::string hint = {}, std::string_view family = {});
+  /// Warnings with one message are folded into one, and so are many of one `family`.
+  void warn(Place place, Diagnostic diagnostic, WarningFamily family = {});
+  void warn(Place place, std::string message, std::string hint = {}, WarningFamily family = {});
+  /// A warning about the model's design rather than about how it was read. It is dropped unless `wants_advice`.
+  void advise(Place place, std::string message, std::string hint = {}, WarningFamily family = {});
+  bool wants_advice = false;
+  void note(Place place, std::string message, std::string hint);
+  /// For `--strict`.
+  void make_warnings_errors();
 
   std::vector<ModelProblem> finish() const;
 
@@ -35,7 +47,7 @@ class Problems {
   struct Entry {
     Place place;
     Diagnostic diagnostic;
-    std::string family;
+    WarningFamily family;
     std::size_t count = 1;
   };
 

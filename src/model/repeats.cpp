@@ -44,16 +44,16 @@ void Repeats::for_each_child(const XmlElement& parent, const std::function<void(
       continue;
     }
     const std::string name = "repeat." + std::string(trimmed(child.value_or("name", "")));
-    const RuleCompiler::Environment outer = compiler_.options.environment;
+    const std::shared_ptr<const RepeatTurn> outer = compiler_.scope().turn;
     const double outer_multiplier = std::exchange(multiplier_, multiplier_ * static_cast<double>(turns->size()));
     for (const Turn& turn : *turns) {
-      for (const auto& [suffix, text] : turn) compiler_.options.environment[name + suffix] = text;
-      compiler_.refresh();
+      RepeatTurn current{.outer = outer};
+      for (const auto& [suffix, text] : turn) current.variables[name + suffix] = text;
+      compiler_.enter_turn(std::make_shared<const RepeatTurn>(std::move(current)));
       for_each_child(child, visit);
     }
     multiplier_ = outer_multiplier;
-    compiler_.options.environment = outer;
-    compiler_.refresh();
+    compiler_.enter_turn(outer);
   }
 }
 
@@ -128,10 +128,10 @@ std::optional<std::vector<Repeats::Turn>> Repeats::list_turns(const XmlElement& 
 std::optional<std::vector<Repeats::Turn>> Repeats::table_turns(const XmlElement& repeat) {
   const std::optional<std::string> id = compiler_.constant_name(repeat, "table");
   if (!id) return {};
-  const auto found = compiler_.options.tables.find(*id);
-  if (found == compiler_.options.tables.end()) {
+  const auto found = compiler_.options().tables.find(*id);
+  if (found == compiler_.options().tables.end()) {
     std::vector<std::string> ids;
-    for (const auto& entry : compiler_.options.tables) ids.push_back(entry.first);
+    for (const auto& entry : compiler_.options().tables) ids.push_back(entry.first);
     problems_.error(repeat.place_of("table"), ErrorKind::name, "there is no table " + brief_literal(*id),
                     suggest_names(*id, ids, "tables"));
     return {};
@@ -154,26 +154,25 @@ std::optional<std::vector<Repeats::Turn>> Repeats::table_turns(const XmlElement&
 /// What a repeat of unknown turns holds can only be parsed, and what it would define is unknown.
 void Repeats::skip(const XmlElement& element, Place repeat) {
   for (const XmlElement& child : element.children) {
-    for (const auto& [attribute, source] : child.attributes) {
+    for (const auto& [attribute, source, is_default] : child.attributes) {
       const bool is_name = attribute == "field" || attribute == "label" || attribute == "id";
       if (trimmed(source).empty() || !(holds_expression(child, attribute) || (is_name && is_computed_name(source))))
         continue;
       try {
         ++compiler_.compiled;
         ++compiler_.skipped;
-        parse(source, compiler_.options.limits);
+        parse(source, compiler_.options().limits);
       } catch (Error& error) {
         error.origin = attribute + ":";
         problems_.error(child.place_of(attribute), error);
       }
     }
-    compiler_.may_have_more_fields |= child.name == "define";
+    if (child.name == "define") compiler_.allow_unknown_fields();
     model_.may_have_more_ids |= child.name == "curvetable" || child.find("id") != nullptr;
     if (!model_.unread_rules && child.name != "curve" && child.name != "curvetable" && child.name != "point")
       model_.unread_rules = repeat;
     skip(child, repeat);
   }
-  compiler_.refresh();
 }
 
 }  // namespace pql

@@ -20,18 +20,22 @@ Diagnostic pointing_at(Error error, const Program& program, Span span) {
 
 RuleCompiler::RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options initial,
                            Plan* fragments)
-    : options(std::move(initial)), model_(model), problems_(problems), access_(access), fragments_(fragments) {}
+    : model_(model),
+      problems_(problems),
+      fragments_(fragments),
+      options_(std::make_shared<Options>(std::move(initial))),
+      scope_(std::make_shared<Scope>(builtins(), options_)) {
+  scope_->model = &access;
+}
 
-const Scope& RuleCompiler::scope() {
-  if (scope_) return *scope_;
-  scope_ = std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options));
-  scope_->model = &access_;
-  scope_->is_open = may_have_more_fields;
-  for (const ModelField& field : model_.fields) {
-    scope_->add({field.name, field.types.front(), field.is_undecided, field.note,
-                 field.types.size() > 1 ? field.types : std::vector<Type>()});
-  }
-  return *scope_;
+void RuleCompiler::add_field(ModelField field) {
+  changed_scope().add({.name = field.name,
+                       .type = field.types.front(),
+                       .is_undecided = field.is_undecided,
+                       .note = field.note,
+                       .possible_types = field.types.size() > 1 ? field.types : std::vector<Type>(),
+                       .is_yes_no = field.is_yes_no});
+  model_.fields.push_back(std::move(field));
 }
 
 Rule RuleCompiler::compile(Place place, std::string_view source, std::string_view attribute, std::vector<Type> types,
@@ -81,7 +85,6 @@ void RuleCompiler::report_remarks(const Rule& rule) {
 Rule RuleCompiler::expression(const XmlElement& element, std::string_view attribute, std::vector<Type> types) {
   const std::string* source = element.find(attribute);
   if (source == nullptr) return {.place = element.place};
-  scope();
   return compile(element.place_of(attribute), *source, attribute, std::move(types),
                  [&](const Request& request) { return compile_program(request, scope_); });
 }
@@ -90,7 +93,7 @@ Rule RuleCompiler::name(const XmlElement& element, std::string_view attribute) {
   const std::string* text = element.find(attribute);
   if (text == nullptr || is_computed_name(*text))
     return expression(element, attribute, {Type::string(), Type::integer()});
-  return {.place = element.place_of(attribute), .is_plain = true, .text = std::string(trimmed(*text))};
+  return plain_rule(element, attribute);
 }
 
 InputRule RuleCompiler::on_fragments(const XmlElement& element, std::string_view attribute, std::string_view otherwise,
@@ -117,7 +120,7 @@ Rule RuleCompiler::on_table(const XmlElement& element, std::string_view attribut
                             const LookupTable*& chosen) {
   const auto compile_request = [&](const Request& request) {
     const auto compile_for = [&](const LookupTable* table) {
-      return compile_program(request, std::make_shared<const Scope>(scope().with_columns((chosen = table)->schema)));
+      return compile_program(request, std::make_shared<const Scope>(scope().with_columns_of(*(chosen = table))));
     };
     for (const LookupTable* table : tables.subspan(1)) {
       try {
@@ -129,8 +132,13 @@ Rule RuleCompiler::on_table(const XmlElement& element, std::string_view attribut
     return compile_for(tables.front());
   };
   chosen = tables.front();
-  return compile(element.place_of(attribute), element.value_or(attribute, ""), attribute, std::move(types),
-                 compile_request);
+  std::string source = element.value_or(attribute, "");
+  if (indirect_attributes.contains(attribute) && !trimmed(source).empty()) {
+    const std::optional<Value> given = value(expression(element, attribute, {Type::string()}));
+    if (!given) return {.place = element.place_of(attribute), .is_unusable = true};
+    source = given->text();
+  }
+  return compile(element.place_of(attribute), source, attribute, std::move(types), compile_request);
 }
 
 std::optional<Value> RuleCompiler::value(const Rule& rule, std::span<const Value> row) {

@@ -14,8 +14,6 @@ namespace pql {
 /// Compiles a model's expressions in the scope that each has, and reports their faults.
 class RuleCompiler {
  public:
-  using Environment = decltype(Options::environment);
-
   /// `fragments` is null when there are none.
   RuleCompiler(Model& model, Problems& problems, const ModelAccess& access, Options initial, Plan* fragments);
 
@@ -29,17 +27,20 @@ class RuleCompiler {
   /// Sees the columns of the first of these tables with which it compiles, and the constants.
   Rule on_table(const XmlElement& element, std::string_view attribute, std::span<const LookupTable* const> tables,
                 std::vector<Type> types, const LookupTable*& chosen);
+  /// The attributes that `on_table` first evaluates, to get their expressions.
+  std::set<std::string, std::less<>> indirect_attributes;
 
   /// The value of a rule that reads no field, or of one made by `on_table` on a row. Nothing if it cannot be had.
   std::optional<Value> value(const Rule& rule, std::span<const Value> row = {});
   std::optional<std::string> constant_name(const XmlElement& element, std::string_view attribute);
 
-  /// After a change to these or to the model's fields, call `refresh`.
-  Options options;
+  /// All the model's expressions share these, so constants and tables may be added, but never changed.
+  Options& options() { return *options_; }
+  const Scope& scope() const { return *scope_; }
+  void add_field(ModelField field);
   /// Some fields could not be defined, so an unknown name may be one of them.
-  bool may_have_more_fields = false;
-  void refresh() { scope_.reset(); }
-  const Scope& scope();
+  void allow_unknown_fields() { changed_scope().is_open = true; }
+  void enter_turn(std::shared_ptr<const RepeatTurn> turn) { changed_scope().turn = std::move(turn); }
 
   struct Reference : ModelReference {
     Rule rule;
@@ -53,11 +54,13 @@ class RuleCompiler {
   Rule compile(Place place, std::string_view source, std::string_view attribute, std::vector<Type> types,
                const Compile& compile_request);
   void report_remarks(const Rule& rule);
+  /// A copy takes the place of the scope, which the expressions so far keep as it is.
+  Scope& changed_scope() { return *(scope_ = std::make_shared<Scope>(*scope_)); }
 
   Model& model_;
   Problems& problems_;
-  const ModelAccess& access_;
   Plan* fragments_;
+  std::shared_ptr<Options> options_;
   std::shared_ptr<Scope> scope_;
 };
 

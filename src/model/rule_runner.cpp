@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "core/text.h"
 #include "core/value_text.h"
 #include "eval/row_evaluator.h"
@@ -15,12 +17,12 @@ void append_key(Bytes& key, Datum value) {
   pack_key_value(key, Datum(std::string_view(text_of(value))));
 }
 
+}  // namespace
+
 Datum required(Datum value) {
   if (value.is_missing()) fail("this has no value, because something that it uses is missing");
   return value;
 }
-
-}  // namespace
 
 std::optional<Datum> RuleRunner::evaluate(const Rule& rule, const FieldValues& fields) {
   if (!rule.is_given()) return {};
@@ -44,7 +46,10 @@ std::optional<std::string> RuleRunner::text(const Rule& rule, const FieldValues&
 
 std::optional<double> RuleRunner::number(const Rule& rule, const FieldValues& fields, double otherwise) {
   if (!rule.is_given()) return otherwise;
-  return evaluate(rule, fields, [](Datum value) { return required(value).number(); });
+  return evaluate(rule, fields, [](Datum value) {
+    if (std::isnan(required(value).number())) fail("a number is needed here, but this is NaN");
+    return value.number();
+  });
 }
 
 std::optional<FieldValues> RuleRunner::assign(const std::vector<Assignment>& assignments, FieldValues fields) {
@@ -55,7 +60,8 @@ std::optional<FieldValues> RuleRunner::assign(const std::vector<Assignment>& ass
       note_skipped(rule.place);
       return {};
     }
-    fields[*field] = *value;
+    const bool is_spelled = model_.fields[*field].is_yes_no && value->tag() == Tag::boolean;
+    fields[*field] = is_spelled ? Datum(std::string_view(value->boolean() ? "Y" : "N")) : *value;
   }
   return fields;
 }

@@ -14,6 +14,9 @@ namespace pql {
 /// A value for each of the model's fields.
 using FieldValues = std::vector<Datum>;
 
+/// Fails for a missing value.
+Datum required(Datum value);
+
 /// Evaluates rules on a stratum, and reports each fault once, with the stratum that showed it.
 class RuleRunner {
  public:
@@ -36,17 +39,26 @@ class RuleRunner {
     return {};
   }
   std::optional<std::string> text(const Rule& rule, const FieldValues& fields);
-  /// `otherwise` when the rule is not given.
+  /// `otherwise` when the rule is not given. NaN is a fault.
   std::optional<double> number(const Rule& rule, const FieldValues& fields, double otherwise);
   /// The fields after the assignments, each of which sees those before it.
   std::optional<FieldValues> assign(const std::vector<Assignment>& assignments, FieldValues fields);
+
+  /// What `work` has to skip does not count as needed.
+  template <class Work>
+  auto optionally(Work work) {
+    const std::pair before(first_skipped, skips);
+    auto result = work();
+    std::tie(first_skipped, skips) = before;
+    return result;
+  }
 
   void forget_values() { context_.start_row(0); }
   Context& context() { return context_; }
 
   void report(Place place, Error error, const FieldValues& fields);
-  [[noreturn]] void abandon(Place place, std::string message) {
-    problems_.abandon(place, ErrorKind::name, std::move(message));
+  [[noreturn]] void abandon(Place place, ErrorKind kind, std::string message, std::string hint = {}) {
+    problems_.abandon(place, kind, std::move(message), std::move(hint));
   }
   /// `AU = 1001, IFM = 'managed'`.
   std::string describe(const FieldValues& fields) const;

@@ -3,7 +3,6 @@
 #include "compile/name_errors.h"
 #include "core/text.h"
 #include "core/value_text.h"
-#include "model/curve_table.h"
 #include "model/loader.h"
 #include "model/value_checks.h"
 #include "syntax/lexer.h"
@@ -14,6 +13,21 @@ namespace {
 template <class T>
 T& present(std::optional<T>& part) {
   return part ? *part : part.emplace();
+}
+
+void advise_on_treatment(const XmlElement& element, const Treatment& treatment, Problems& problems) {
+  const std::string label = element.value_or("label", "");
+  if (has_contrary_ages(treatment))
+    problems.advise(treatment.label.place, no_age_message(label, "its minage is above its maxage"), "", {"no age"});
+  const std::optional<Datum> adjust = constant_of(treatment.adjust);
+  const bool may_keep_age =
+      element.specifies("offset") || (adjust ? !same_word(text_of(*adjust), "A") : treatment.adjust.is_given());
+  if (is_ever_other_than(0, treatment.retain) && !may_keep_age) {
+    problems.advise(
+        treatment.retain.place,
+        fmt::format("the treatment {} has a retain, as a thinning does, but sets the stand's age to 0", label),
+        "add adjust=\"R\" to keep the age, or offset=\"0\" if that is meant", {"retain"});
+  }
 }
 
 }  // namespace
@@ -41,36 +55,59 @@ Retention Loader::read_retention(const XmlElement& element) {
     if (child.name == "assign") read_assignment(child, retention.assignments);
     if (child.name == "features") read_attributes(child, retention.features);
   });
+  if (retention.assignments.size() > 1) {
+    problems_.advise(retention.assignments[1].value.place,
+                     "pql applies every assign of a retention, but the vendor's schema allows only one",
+                     "assign one field, and let the selects tell the rest from it");
+  }
   return retention;
 }
 
 Succession Loader::read_succession(const XmlElement& element) {
-  Succession succession{element.place};
-  for (const std::string_view attribute : {"breakup", "renew", "initialagelimit"}) {
-    succession.others.push_back(compiler_.expression(element, attribute, {Type::number()}));
+  const auto age = [&](std::string_view attribute) {
+    return compiler_.expression(element, attribute, {Type::number()});
+  };
+  Succession succession{element.place, age("breakup"), age("renew"), age("initialagelimit")};
+  model_.has_initial_age_limits |= succession.initial_age_limit.is_given();
+  if (!succession.breakup.is_given() && !problems_.has_error_in_tag(element)) {
+    problems_.advise(element.place, "this succession has no breakup, which the vendor's schema then takes as 0",
+                     "add the age at which the stand breaks up, such as breakup=\"300\"");
   }
   read_assignments(element, succession.assignments);
   return succession;
 }
 
 Treatment Loader::read_treatment(const XmlElement& element) {
-  Treatment treatment{compiler_.name(element, "label"), compiler_.expression(element, "minage", {Type::number()}),
-                      compiler_.expression(element, "maxage", {Type::number()}), compiler_.name(element, "adjust")};
+  const auto typed = [&](std::string_view attribute, Type type) {
+    return compiler_.expression(element, attribute, {type});
+  };
+  Treatment treatment{.label = compiler_.name(element, "label"),
+                      .least_age = typed("minage", Type::number()),
+                      .greatest_age = typed("maxage", Type::number()),
+                      .operability = typed("operability", Type::boolean()),
+                      .adjust = compiler_.name(element, "adjust"),
+                      .offset = typed("offset", Type::number()),
+                      .retain = typed("retain", Type::number()),
+                      .manual = compiler_.expression(element, "manualexpr"),
+                      .eligibility = typed("eligibility", Type::boolean())};
   check_if_constant(treatment.adjust, is_relative, problems_);
-  for (const std::string_view attribute : {"offset", "retain"})
-    treatment.others.push_back(compiler_.expression(element, attribute, {Type::number()}));
-  // The types of these are not documented, and a curve's bare id is taken as that.
-  for (const std::string_view attribute : {"renewalcurve", "operability", "eligibility", "manualexpr"}) {
-    if (!model_.curves.contains(element.value_or(attribute, "")))
-      treatment.others.push_back(compiler_.expression(element, attribute));
-  }
+  if (!treatment.manual.is_given() && element.find("manual") != nullptr)
+    treatment.manual = plain_rule(element, "manual");
+  // A curve's bare id is taken as that curve.
+  treatment.renewal_curve = model_.curves.contains(element.value_or("renewalcurve", ""))
+                                ? plain_rule(element, "renewalcurve")
+                                : typed("renewalcurve", Type::curve());
+  model_.needs_values_for_strata |= treatment.operability.program && asks_for_curves(*treatment.operability.program);
+  advise_on_treatment(element, treatment, problems_);
   repeats_.for_each_child(element, [&](const XmlElement& child) {
     if (child.name == "produce") read_assignments(child, treatment.produce);
     if (child.name == "transition") read_assignments(child, treatment.transition);
     if (child.name != "package") return;
-    treatment.others.insert(treatment.others.end(),
-                            {compiler_.name(child, "label"), compiler_.expression(child, "sequence"),
-                             compiler_.expression(child, "manualexpr")});
+    Package& package =
+        treatment.packages.emplace_back(Package{compiler_.name(child, "label"), compiler_.expression(child, "sequence"),
+                                                compiler_.expression(child, "manualexpr")});
+    const std::optional<Datum> label = constant_of(package.label);
+    if (label && !text_of(*label).empty()) check_if_constant(package.sequence, treatments_in_sequence, problems_);
   });
   return treatment;
 }
@@ -94,7 +131,8 @@ void Loader::read_assignment(const XmlElement& element, std::vector<Assignment>&
     problems_.error(element.place_of("field"), ErrorKind::name, "there is no field named " + *name,
                     suggest_names(*name, scope.column_names(), "fields"));
   }
-  const std::vector<Type> types = field != nullptr ? field->types : std::vector<Type>();
+  std::vector<Type> types = field != nullptr ? field->types : std::vector<Type>();
+  if (field != nullptr && field->is_yes_no) types.push_back(Type::boolean());
   const std::string word(trimmed(element.value_or("value", "")));
   const bool is_unknown_name =
       is_plain_name(word) && !scope.find(word) && !scope.options().constants.contains(word) && !scope.is_open;
@@ -111,77 +149,6 @@ void Loader::read_assignment(const XmlElement& element, std::vector<Assignment>&
     assignment.value = compiler_.expression(element, "value", types);
   }
   assignments.push_back(std::move(assignment));
-}
-
-void Loader::read_attributes(const XmlElement& parent, Attributes& attributes) {
-  repeats_.for_each_child(parent, [&](const XmlElement& child) {
-    if (child.name == "attribute" || child.name == "attributes") attributes.push_back(read_attribute(child));
-  });
-}
-
-Rule Loader::read_reference(const XmlElement& element, std::string_view attribute, ModelReference::Kind kind) {
-  Rule rule = compiler_.name(element, attribute);
-  if (const std::optional<Datum> id = constant_of(rule))
-    compiler_.references.push_back({{kind, text_of(*id), {}}, {.place = rule.place}});
-  return rule;
-}
-
-const AttributeRule* Loader::read_attribute(const XmlElement& element) {
-  using enum ModelReference::Kind;
-  AttributeRule& rule = model_.attributes.emplace_back();
-  rule.is_group = element.name == "attributes";
-  rule.label = compiler_.name(element, "label");
-  rule.reference = read_reference(element, "idref", rule.is_group ? group_id : attribute_id);
-  rule.factor = compiler_.expression(element, "factor", {Type::number()});
-  rule.future = compiler_.expression(element, "future");
-  if (rule.label.is_plain && rule.label.text.find_first_of("-+") != std::string::npos) {
-    problems_.error(
-        rule.label.place, ErrorKind::syntax,
-        fmt::format("the label {} holds - or +, which Patchworks takes for arithmetic", brief_literal(rule.label.text)),
-        "write _ or . in its place");
-  }
-  if (element.find("curveid") != nullptr)
-    rule.curves.push_back({.reference = read_reference(element, "curveid", curve_id)});
-  if (rule.is_group) {
-    read_attributes(element, rule.members);
-  } else {
-    repeats_.for_each_child(element, [&](const XmlElement& child) {
-      if (child.name == "curve") rule.curves.push_back(read_curve(child));
-      if (child.name == "expression") rule.expressions.push_back(read_sampling(child));
-    });
-  }
-  if (element.find("id") != nullptr) {
-    const std::optional<std::string> id = compiler_.constant_name(element, "id");
-    model_.may_have_more_ids |= !id;
-    if (id) (rule.is_group ? model_.group_ids : model_.attribute_ids).try_emplace(*id, &rule);
-  } else if (!rule.is_group && element.find("label") == nullptr && element.find("idref") == nullptr &&
-             !problems_.has_error_in_tag(element)) {
-    problems_.error(element.place, ErrorKind::syntax, "<attribute> needs a label or an idref");
-  }
-  return &rule;
-}
-
-AttributeRule::Sampling Loader::read_sampling(const XmlElement& element) {
-  const std::size_t known_references = compiler_.references.size();
-  AttributeRule::Sampling sampling{compiler_.expression(element, "statement", {Type::curve(), Type::number()})};
-  sampling.from = number_in(element, "from", sampling.from, problems_);
-  sampling.to = number_in(element, "to", sampling.to, problems_);
-  sampling.by = number_in(element, "by", sampling.by, problems_);
-  sampling.ignores_missing = element.is_true("ignoreMissingAttributes");
-  constexpr double most_samples = 100'000;
-  if (!(sampling.by > 0 && (sampling.to - sampling.from) / sampling.by <= most_samples)) {
-    problems_.error(element.place_of("by"), ErrorKind::limit,
-                    fmt::format("by must be above 0, and give at most {} points", most_samples));
-    sampling.statement.is_unusable = true;
-  }
-  auto& references = compiler_.references;
-  const auto may_be_missing = [&](const auto& reference) {
-    return sampling.ignores_missing && reference.kind == ModelReference::Kind::label;
-  };
-  references.erase(std::remove_if(references.begin() + static_cast<std::ptrdiff_t>(known_references), references.end(),
-                                  may_be_missing),
-                   references.end());
-  return sampling;
 }
 
 }  // namespace pql

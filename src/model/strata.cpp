@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "core/text.h"
+#include "core/value_text.h"
 #include "model/value_checks.h"
 
 namespace pql {
@@ -18,40 +21,101 @@ struct Path {
 
 }  // namespace
 
+bool Stratum::is_managed() const {
+  return std::ranges::any_of(treatments,
+                             [](const StratumTreatment& each) { return !same_word(each.manual, "UNMANAGED"); });
+}
+
+double Stratum::initial_age(double age) const {
+  const double limit = succession ? succession->initial_age_limit : -1;
+  return limit >= 0 && age > limit ? std::floor(limit) : age;
+}
+
 std::optional<FieldValues> Strata::kept(std::optional<FieldValues> fields) {
-  for (Datum& value : fields ? std::span(*fields) : std::span<Datum>()) {
+  if (!fields) return {};
+  for (Datum& value : *fields) {
     value_bytes_ += sizeof(Datum) + deep_size(value, SIZE_MAX);
     value = copy_into(values_, value);
   }
   return fields;
 }
 
-StratumTreatment Strata::apply(const Treatment& treatment, const FieldValues& fields) {
-  if (!wants_treatments) return {&treatment};
-  const bool counts_half = runner_.evaluate(treatment.adjust, fields, is_relative).value_or(false);
-  return {&treatment,
-          runner_.text(treatment.label, fields).value_or(""),
-          runner_.number(treatment.least_age, fields, 0).value_or(0),
-          runner_.number(treatment.greatest_age, fields, 10000).value_or(10000),
-          kept(runner_.assign(treatment.produce, fields)),
-          kept(runner_.assign(treatment.transition, fields)),
-          counts_half ? 0.5 : 1};
+void Strata::add_treatment(const Treatment& rule, Stratum& stratum) {
+  const FieldValues& fields = stratum.fields;
+  const auto manual_of = [&](const Rule& manual) {
+    return std::string(trimmed(runner_.evaluate(manual, fields, text_of).value_or("")));
+  };
+  StratumTreatment treatment{.rule = &rule, .manual = manual_of(rule.manual)};
+  if (wants_treatments_) {
+    treatment.label = runner_.text(rule.label, fields).value_or("");
+    treatment.least_age = runner_.number(rule.least_age, fields, 0).value_or(0);
+    treatment.greatest_age = runner_.number(rule.greatest_age, fields, 10000).value_or(10000);
+    treatment.is_relative = runner_.evaluate(rule.adjust, fields, is_relative).value_or(false);
+    treatment.offset = runner_.optionally([&] { return runner_.number(rule.offset, fields, 0); });
+    treatment.retain = runner_.optionally([&] { return runner_.number(rule.retain, fields, 0); });
+    treatment.produced = kept(runner_.assign(rule.produce, fields));
+    treatment.next = kept(runner_.assign(rule.transition, fields));
+  }
+  stratum.treatments.push_back(treatment);
+  for (const Package& package : rule.packages) {
+    treatment.package = &package;
+    treatment.label = runner_.text(package.label, fields).value_or("");
+    if (treatment.label.empty()) continue;
+    treatment.manual = manual_of(package.manual);
+    stratum.treatments.push_back(treatment);
+  }
 }
 
-std::size_t Strata::find_or_add(const FieldValues& fields) {
-  const auto [entry, is_new] = by_key_.try_emplace(key_of(fields), all.size());
+void Strata::add_succession(const Succession& rule, Stratum& stratum) {
+  if (stratum.succession) {
+    if (stratum.succession->rival == nullptr) stratum.succession->rival = &rule;
+    return;
+  }
+  const auto optional_age = [&](const Rule& age) {
+    return runner_.optionally([&] { return runner_.number(age, stratum.fields, 0); });
+  };
+  StratumSuccession& succession = stratum.succession.emplace(StratumSuccession{.rule = &rule});
+  if (!wants_treatments_) {
+    succession.initial_age_limit = runner_.number(rule.initial_age_limit, stratum.fields, -1).value_or(-1);
+    return;
+  }
+  if (rule.initial_age_limit.is_given())
+    succession.initial_age_limit = optional_age(rule.initial_age_limit).value_or(NAN);
+  if (rule.breakup.is_given()) succession.breakup = optional_age(rule.breakup);
+  succession.renew = optional_age(rule.renew);
+}
+
+std::size_t Strata::find_or_add(const FieldValues& fields, const Retention* retention) {
+  const auto [entry, is_new] = by_key_.try_emplace({key_of(fields), retention}, all.size());
   if (!is_new) return entry->second;
-  Stratum& stratum = all.emplace_back(Stratum{kept(fields).value_or(fields)});
+  Stratum& stratum = all.emplace_back(Stratum{kept(fields).value_or(fields), retention});
   for (const Select* select : matcher_.matching(stratum.fields, &Select::treatments)) {
     stratum.has_track = true;
-    for (const Treatment& treatment : *select->treatments)
-      stratum.treatments.push_back(apply(treatment, stratum.fields));
+    for (const Treatment& treatment : *select->treatments) add_treatment(treatment, stratum);
   }
-  if (!wants_treatments) return entry->second;
+  if (!wants_treatments_ && !model_.has_initial_age_limits) return entry->second;
   for (const Select* select : matcher_.matching(stratum.fields, &Select::successions)) {
-    for (const Succession& succession : *select->successions) stratum.successions.push_back(&succession);
+    for (const Succession& succession : *select->successions) add_succession(succession, stratum);
   }
   return entry->second;
+}
+
+const std::vector<Part>& Strata::add_fragment(const FieldValues& fields, double age, double area) {
+  const std::vector<Part>& parts = parts_of(fields);
+  for (const Part part : parts) {
+    Stratum& stratum = all[part.stratum];
+    stratum.area += part.share * area;
+    if (std::isnan(age)) continue;
+    oldest_ = std::max(oldest_, stratum.initial_age(age));
+    const std::int32_t start = bounded_age(stratum.initial_age(age));
+    const auto later = std::ranges::lower_bound(stratum.initial_ages, start);
+    if (later == stratum.initial_ages.end() || *later != start) stratum.initial_ages.insert(later, start);
+  }
+  return parts;
+}
+
+double Strata::last_age_without_succession() const {
+  return std::floor(model_.horizon.value_or(0) - 1 + std::max(model_.greatest_initial_age, oldest_));
 }
 
 const std::vector<Part>& Strata::parts_of(const FieldValues& fields) {
@@ -66,13 +130,11 @@ const std::vector<Part>& Strata::parts_of(const FieldValues& fields) {
       const std::optional<FieldValues> retained =
           factor * left > 0 ? runner_.assign(retention.assignments, fields) : std::nullopt;
       if (!retained) continue;
-      parts.push_back({find_or_add(*retained), left * factor});
-      std::vector<const Retention*>& known = all[parts.back().stratum].retentions;
-      if (!contains(known, &retention)) known.push_back(&retention);
+      parts.push_back({find_or_add(*retained, retention.features.empty() ? nullptr : &retention), left * factor});
       left *= 1 - factor;
     }
   }
-  if (left > 0) parts.push_back({find_or_add(fields), left});
+  if (left > 0) parts.push_back({find_or_add(fields, nullptr), left});
   return parts;
 }
 
@@ -94,25 +156,38 @@ void Strata::add_reachable() {
   std::vector<std::vector<Path>> paths(initial, {Path()});
   std::deque<std::pair<std::size_t, Path>> waiting;
   for (std::size_t i = 0; i < initial; ++i) waiting.emplace_back(i, Path());
-  const auto follow = [&](const std::optional<FieldValues>& next, Path path, Place place) {
-    if (!next || !path.is_within({model_.most_rotations, model_.most_successions})) return;
-    const std::size_t stratum = find_or_add(*next);
+  // Retained land stays retained, whatever it grows into.
+  const auto follow = [&](const Stratum& from, const std::optional<FieldValues>& next, Path path,
+                          Place place) -> std::optional<std::size_t> {
+    if (!next || !path.is_within({model_.most_rotations, model_.most_successions})) return {};
+    const std::size_t stratum = find_or_add(*next, from.retention);
     refuse_if_too_many(initial, place);
     paths.resize(all.size());
-    if (std::ranges::any_of(paths[stratum], [&](Path known) { return known.is_within(path); })) return;
-    paths[stratum].push_back(path);
-    waiting.emplace_back(stratum, path);
+    if (std::ranges::none_of(paths[stratum], [&](Path known) { return known.is_within(path); })) {
+      paths[stratum].push_back(path);
+      waiting.emplace_back(stratum, path);
+    }
+    return stratum;
   };
   for (; !waiting.empty(); waiting.pop_front()) {
-    const Stratum& stratum = all[waiting.front().first];
+    Stratum& stratum = all[waiting.front().first];
     const Path path = waiting.front().second;
     runner_.forget_values();
     for (const StratumTreatment& treatment : stratum.treatments) {
-      follow(treatment.next, {path.rotations + treatment.cost, path.successions}, treatment.rule->label.place);
+      const double rotations = path.rotations + (treatment.is_relative ? 0.5 : 1);
+      follow(stratum, treatment.next, {rotations, path.successions}, treatment.rule->label.place);
     }
-    for (const Succession* succession : stratum.successions) {
-      follow(runner_.assign(succession->assignments, stratum.fields), {path.rotations, path.successions + 1},
-             succession->place);
+    if (std::optional<StratumSuccession>& succession = stratum.succession) {
+      const auto next = follow(stratum, runner_.assign(succession->rule->assignments, stratum.fields),
+                               {path.rotations, path.successions + 1}, succession->rule->place);
+      if (next) succession->next_stratum = next;
+    }
+  }
+  // A treatment at the end of a path may still lead to a stratum that another path has reached.
+  for (Stratum& stratum : all) {
+    for (StratumTreatment& treatment : stratum.treatments) {
+      const auto found = treatment.next ? by_key_.find({key_of(*treatment.next), stratum.retention}) : by_key_.end();
+      if (found != by_key_.end()) treatment.next_stratum = found->second;
     }
   }
 }

@@ -53,6 +53,24 @@ constexpr Form forms[] = {
     {"expression", "", "statement", "from to by thin ignoreMissingAttributes", "statement"},
 };
 
+/// An attribute that takes one of a few words, in any letter case.
+struct Choice {
+  std::string_view element;
+  std::string_view attribute;
+  std::string_view words;
+};
+
+constexpr Choice choices[] = {
+    {"ForestModel", "match", "solo multi"},        {"attribute", "method", "census series"},
+    {"attribute", "output", "true false nonzero"}, {"attribute", "cycle", "true false"},
+    {"attributes", "cycle", "true false"},         {"attribute", "adjust", "A R"},
+    {"attribute", "scalemethod", "A N P"},
+};
+
+/// The order in which the vendor's schema wants the children of the root. Those of one entry may be mixed.
+constexpr std::string_view sections[] = {"table curve curvetable define exec", "input", "output",
+                                         "attribute attributes", "select"};
+
 const Form* find_form(std::string_view name) {
   const auto* found = std::ranges::find(forms, name, &Form::name);
   return found == std::end(forms) ? nullptr : found;
@@ -71,10 +89,24 @@ std::vector<std::string> words_of(const std::string& list) {
   return trimmed(list).empty() ? std::vector<std::string>() : std::vector<std::string>(words.begin(), words.end());
 }
 
+void check_choices(const XmlElement& element, Problems& problems) {
+  for (const auto& [holder, attribute, list] : choices) {
+    const std::string* value = element.name == holder ? element.find(attribute) : nullptr;
+    // The vendor's release notes allow a blank method.
+    if (value == nullptr || (attribute == "method" && trimmed(*value).empty())) continue;
+    const std::vector<std::string> words = words_of(std::string(list));
+    if (std::ranges::any_of(words, [&](const std::string& word) { return same_word(word, trimmed(*value)); })) continue;
+    problems.error(element.place_of(attribute), ErrorKind::name,
+                   fmt::format("{} must be {}, but is {}", attribute, listed(words, "or"), brief_literal(*value)));
+  }
+}
+
 void check_attributes(const XmlElement& element, const Form& form, Problems& problems) {
+  check_choices(element, problems);
   bool is_sound = true;
   for (const XmlAttribute& attribute : element.attributes) {
-    if (lists(form.other_attributes, attribute.name) || lists(form.expressions, attribute.name)) continue;
+    if (attribute.is_default || lists(form.other_attributes, attribute.name) || lists(form.expressions, attribute.name))
+      continue;
     problems.error(
         element.place_of(attribute.name), ErrorKind::name,
         fmt::format("<{}> has no attribute {}", element.name, attribute.name),
@@ -108,11 +140,33 @@ void check_children(const XmlElement& element, const Form& holder, Problems& pro
   }
 }
 
+const std::string_view* section_of(const XmlElement& element) {
+  return std::ranges::find_if(sections, [&](std::string_view names) { return lists(names, element.name); });
+}
+
+/// `furthest` is the element of the latest section so far. False once the first misplaced one has been reported.
+bool check_order(const XmlElement& parent, const XmlElement*& furthest, Problems& problems) {
+  for (const XmlElement& child : parent.children) {
+    if (child.name == "repeat" && !check_order(child, furthest, problems)) return false;
+    if (section_of(child) == std::end(sections)) continue;
+    if (furthest == nullptr || section_of(child) > section_of(*furthest)) furthest = &child;
+    if (section_of(child) == section_of(*furthest)) continue;
+    problems.advise(child.place,
+                    fmt::format("<{}> stands after <{}>, out of the order that the vendor's schema wants", child.name,
+                                furthest->name),
+                    "put tables, curves and defines first; then input, output, shared attributes and selects");
+    return false;
+  }
+  return true;
+}
+
 }  // namespace
 
-void check_structure(const XmlElement& root, Problems& problems) {
-  check_attributes(root, forms[0], problems);
-  check_children(root, forms[0], problems);
+void check_structure(const XmlDocument& document, Problems& problems) {
+  check_attributes(document.root, forms[0], problems);
+  check_children(document.root, forms[0], problems);
+  const XmlElement* furthest = nullptr;
+  if (!document.names_dtd) check_order(document.root, furthest, problems);
 }
 
 bool holds_expression(const XmlElement& element, std::string_view attribute) {

@@ -1,12 +1,12 @@
 // Which elements and attributes a ForestModel has, and where.
 #pragma once
 
-#include "model/problems.h"
+#include "model/xml_reader.h"
 
 namespace pql {
 
-/// Reports what is unknown, misplaced or lacking. Any order of the children is accepted.
-void check_structure(const XmlElement& root, Problems& problems);
+/// Reports what is unknown, misplaced or lacking, and values that are outside their lists.
+void check_structure(const XmlDocument& document, Problems& problems);
 
 /// Whether the attribute always holds an expression.
 bool holds_expression(const XmlElement& element, std::string_view attribute);

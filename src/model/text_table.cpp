@@ -5,22 +5,35 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "functions/regex.h"
+#include "model/table_file.h"
 #include "query/queries.h"
 #include "table/csv/record_parser.h"
-#include "table/paths.h"
 #include "table/sheet/text_rows.h"
 
 namespace pql {
 namespace {
 
+/// Headings with commas and no blanks have no edges to align on.
+bool has_edges(std::string_view header) {
+  return !is_one_of(',', header) || trimmed(header).find_first_of(" \t") != std::string_view::npos;
+}
+
+/// The one character that a `split` matches, if it is as simple as that.
+std::optional<char> delimiter_of(std::string_view split) {
+  if (split == "\\t") return '\t';
+  if (split == "\\|") return '|';
+  return split.size() == 1 && is_one_of(split[0], ",;|:\t") ? std::optional(split[0]) : std::nullopt;
+}
+
+/// Cuts inline text, and files whose columns are aligned or split by a regular expression.
 class CellCutter {
  public:
   CellCutter(const XmlElement& element, std::string_view header, bool aligns)
-      : escape_(element.value_or("escape", "")), context_(Options()) {
+      : escape_(element.value_or("escape", "")),
+        quotes_(element.find("file") != nullptr ? "\"" : "\"'"),
+        context_(Options()) {
     const std::string split = element.value_or("split", "");
-    // Headings with commas and no blanks have no edges to align on.
-    if (!split.empty() || !aligns ||
-        (is_one_of(',', header) && trimmed(header).find_first_of(" \t") == std::string_view::npos)) {
+    if (!split.empty() || !aligns || !has_edges(header)) {
       separator_.emplace(split.empty() ? "," : split == "|" ? "\\|" : split);
       return;
     }
@@ -52,7 +65,7 @@ class CellCutter {
   /// Moves `at` past a value in quotes, if one starts there.
   std::string take_quoted(std::string_view line, std::size_t& at) const {
     const std::size_t open = line.find_first_not_of(' ', at);
-    if (open == std::string_view::npos || !is_one_of(line[open], "\"'")) return {};
+    if (open == std::string_view::npos || !is_one_of(line[open], quotes_)) return {};
     std::string value;
     for (std::size_t i = open + 1; i < line.size(); ++i) {
       const bool escapes =
@@ -86,6 +99,7 @@ class CellCutter {
   }
 
   std::string escape_;
+  std::string_view quotes_;
   Context context_;
   std::optional<Regex> separator_;
   std::vector<std::size_t> edges_;
@@ -94,7 +108,6 @@ class CellCutter {
 TextTable cut_lines(const XmlElement& element, std::string_view text, Place start, bool aligns, Problems& problems) {
   TextTable table;
   std::optional<CellCutter> cutter;
-  const std::string* missing = element.find("missing");
   // Lines are followed in the file itself, for as long as the text stands there as it is.
   for (Place place = start; !text.empty();) {
     const std::string_view whole = text.substr(0, next_line(text, 0));
@@ -120,21 +133,36 @@ TextTable cut_lines(const XmlElement& element, std::string_view text, Place star
     }
     if (cells.empty()) continue;
     cells.resize(table.headings.size());
-    if (missing != nullptr) std::ranges::replace(cells, *missing, element.value_or("replacemissing", ""));
     table.rows.push_back(std::move(cells));
     table.row_places.push_back(here);
   }
   return table;
 }
 
-TextTable from_values(const LookupTable& values, Place place) {
-  TextTable table;
-  for (const Field& field : values.schema) table.headings.push_back(field.name);
-  for (const std::vector<Value>& row : values.rows) {
-    std::ranges::transform(row, std::back_inserter(table.rows.emplace_back()), &Value::text);
-    table.row_places.push_back(place);
-  }
+TextTable read_file(const XmlElement& element, const std::string& path, bool aligns, ModelFiles& files,
+                    Problems& problems) {
+  if (!is_text_file(path)) return read_table_file(path, {}, element.place_of("file"), nullptr, problems);
+  const XmlFile& file = files.read(path);
+  const std::string split = element.value_or("split", "");
+  const std::string_view text = trimmed(file.text);
+  const bool is_delimited =
+      split.empty() ? !aligns || !has_edges(text.substr(0, next_line(text, 0))) : delimiter_of(split).has_value();
+  TextTable table = is_delimited && element.value_or("escape", "").size() != 1
+                        ? read_table_file(path, delimiter_of(split), element.place_of("file"), &file, problems)
+                        : cut_lines(element, file.text, {&file, 0}, aligns, problems);
+  table.is_inline = false;
+  table.is_text_file = true;
   return table;
+}
+
+void replace_missing(TextTable& table, const XmlElement& element) {
+  const std::string missing = element.value_or("missing", "");
+  const std::string replacement = element.value_or("replacemissing", "");
+  if (missing == replacement) return;
+  for (std::vector<std::string>& row : table.rows) {
+    if (contains(row, missing)) table.typed.reset();
+    std::ranges::replace(row, missing, replacement);
+  }
 }
 
 }  // namespace
@@ -146,7 +174,18 @@ LookupTable TextTable::as_strings() const {
   return table;
 }
 
+std::set<std::size_t> TextTable::yes_no_columns() const {
+  std::set<std::size_t> columns;
+  for (std::size_t i = 0; i < headings.size() && is_text_file; ++i) {
+    const auto is_flag = [&](const std::vector<std::string>& row) { return is_yes_or_no(row[i]); };
+    const auto is_other = [&](const std::vector<std::string>& row) { return !row[i].empty() && !is_flag(row); };
+    if (std::ranges::any_of(rows, is_flag) && std::ranges::none_of(rows, is_other)) columns.insert(i);
+  }
+  return columns;
+}
+
 LookupTable TextTable::as_typed() const {
+  if (typed) return *typed;
   auto source = std::make_unique<TextRows>(Tuning{.held_bytes = SIZE_MAX});
   source->name = "the table";
   for (std::size_t i = 0; i < headings.size(); ++i) source->add_column({headings[i]}, i);
@@ -166,19 +205,15 @@ std::optional<TextTable> read_text_table(const XmlElement& element, bool aligns,
   if (const std::string* name = element.find("file")) {
     const std::optional<std::string> path = files.resolve(*name, element.place_of("file"));
     if (!path) return {};
-    if (extension_of(*path) == "dbf") {
-      table = from_values(Table(*path).load(), element.place);
-    } else {
-      const XmlFile& file = files.read(*path);
-      table = cut_lines(element, file.text, {&file, 0}, aligns, problems);
-    }
-    table->is_inline = false;
+    table = read_file(element, *path, aligns, files, problems);
   } else {
     table = cut_lines(element, element.text, element.text_place.file != nullptr ? element.text_place : element.place,
                       aligns, problems);
   }
   if (table->headings.empty())
     throw Error(ErrorKind::data, fmt::format("this <{}> is empty: it needs a line of headings", element.name));
+  replace_missing(*table, element);
+  if (!table->is_inline && !aligns && !table->typed) table->typed = table->as_typed();
   return table;
 } catch (const Error& error) {
   problems.error(element.place_of(error.kind == ErrorKind::evaluation ? "split" : "file"), error);

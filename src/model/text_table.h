@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/text.h"
 #include "model/files.h"
 
 namespace pql {
@@ -12,15 +13,22 @@ namespace pql {
 struct TextTable {
   /// With every column a string.
   LookupTable as_strings() const;
-  /// With the types that the same cells would have in a CSV file.
+  /// With the file's own types, or else those that the same cells would have in a CSV file.
   LookupTable as_typed() const;
+  /// Those that Patchworks would read as boolean.
+  std::set<std::size_t> yes_no_columns() const;
 
   std::vector<std::string> headings;
   /// Each as long as the headings.
   std::vector<std::vector<std::string>> rows;
   std::vector<Place> row_places;
   bool is_inline = true;
+  /// Its cells had no declared types.
+  bool is_text_file = false;
+  std::optional<LookupTable> typed;
 };
+
+inline bool is_yes_or_no(std::string_view cell) { return cell.size() == 1 && is_one_of(cell[0], "YNyn"); }
 
 /// Without a `split`, columns are separated by commas or, with `aligns`, end where their headings end.
 /// Nothing, once the reason has been reported, if it cannot be read.

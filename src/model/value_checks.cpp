@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
 #include "tree/context.h"
@@ -44,6 +45,35 @@ bool is_relative(Datum adjust) {
   const std::string text = text_of(adjust);
   if (!same_word(text, "A") && !same_word(text, "R")) fail("adjust must be A or R, but is " + brief_literal(adjust));
   return same_word(text, "R");
+}
+
+std::vector<std::string> treatments_in_sequence(Datum sequence) {
+  const std::string text = text_of(sequence);
+  std::vector<std::string> labels;
+  for (const std::string_view step : split_at(text, '|')) {
+    const std::size_t at = step.rfind('@');
+    if (at == std::string_view::npos || !(parse_number(trimmed(step.substr(at + 1))) >= 0)) {
+      fail(fmt::format("each step of a sequence is a treatment and a delay, but one is {}", brief_literal(step)),
+           "write for example 'FCut@15|LCut@15'");
+    }
+    labels.emplace_back(trimmed(step.substr(0, at)));
+  }
+  return labels;
+}
+
+bool is_ever_other_than(double usual, const Rule& rule) {
+  const std::optional<Datum> value = constant_of(rule);
+  return rule.is_given() && !(value && parse_number(text_of(*value)) == usual);
+}
+
+bool has_contrary_ages(const Treatment& treatment) {
+  const std::optional<Datum> least = constant_of(treatment.least_age);
+  const std::optional<Datum> greatest = constant_of(treatment.greatest_age);
+  return least && greatest && least->number() > greatest->number();
+}
+
+std::string no_age_message(std::string_view label, std::string_view reason) {
+  return fmt::format("no age allows the treatment {}: {}", label, reason);
 }
 
 std::optional<Datum> constant_of(const Rule& rule) {

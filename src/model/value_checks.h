@@ -15,9 +15,18 @@ namespace pql {
 double retention_share(Datum factor);
 /// For a treatment's `adjust`.
 bool is_relative(Datum adjust);
+/// The labels in a package's `sequence`, such as `FCut@15|LCut@15`.
+std::vector<std::string> treatments_in_sequence(Datum sequence);
 
 /// The value of a rule that is plain text or folded into a constant.
 std::optional<Datum> constant_of(const Rule& rule);
+
+/// Whether the rule is given, and is not the constant that it defaults to.
+bool is_ever_other_than(double usual, const Rule& rule);
+
+/// Whether its minage and maxage are constants, and the first is the greater.
+bool has_contrary_ages(const Treatment& treatment);
+std::string no_age_message(std::string_view label, std::string_view reason);
 
 template <class Check>
 void check_if_constant(Rule& rule, Check check, Problems& problems) {

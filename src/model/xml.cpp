@@ -19,6 +19,11 @@ bool XmlElement::is_true(std::string_view attribute) const {
   return parse_boolean(trimmed(value_or(attribute, ""))).value_or(false);
 }
 
+bool XmlElement::specifies(std::string_view attribute) const {
+  const auto found = std::ranges::find(attributes, attribute, &XmlAttribute::name);
+  return found != attributes.end() && !found->is_default;
+}
+
 // Expat gives the place of a tag but not of its attributes. The tag is known to be well formed.
 Place XmlElement::place_of(std::string_view attribute) const {
   const std::string_view source = place.file->text;

@@ -29,9 +29,14 @@ struct Place {
   }
 };
 
+/// Without the prefix of its namespace.
+inline std::string_view local_name(std::string_view name) { return name.substr(name.find(':') + 1); }
+
 struct XmlAttribute {
   std::string name;
   std::string value;
+  /// It comes from the DTD, not from the tag.
+  bool is_default = false;
 };
 
 struct XmlElement {
@@ -39,6 +44,8 @@ struct XmlElement {
   const std::string* find(std::string_view attribute) const;
   std::string value_or(std::string_view attribute, std::string_view otherwise) const;
   bool is_true(std::string_view attribute) const;
+  /// Whether the tag itself has it.
+  bool specifies(std::string_view attribute) const;
   /// Of the attribute's name, or of the element when it has no such attribute.
   Place place_of(std::string_view attribute) const;
 

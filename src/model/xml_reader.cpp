@@ -6,10 +6,11 @@
 
 #include <exception>
 #include <memory>
+#include <utility>
 
-#include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
+#include "model/xpointer.h"
 
 namespace pql {
 namespace {
@@ -22,47 +23,49 @@ constexpr std::size_t spare_bytes = 8 << 20;
 
 using Parser = std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)>;
 
-std::string_view local_name(std::string_view name) { return name.substr(name.find(':') + 1); }
+/// The general entities that one document declares.
+class Entities {
+ public:
+  void declare(std::string_view name, std::string_view value) { values_.try_emplace(std::string(name), value); }
 
-/// The elements that an XPointer such as `xpointer(/root/*)`, `xpointer(//curve)` or `element(/1/2)` picks.
-std::optional<std::vector<XmlElement>> pointed_at(XmlElement document, std::string_view pointer) {
-  const bool by_position = pointer.starts_with("element(/");
-  if (!(by_position || pointer.starts_with("xpointer(/")) || !pointer.ends_with(')') || is_one_of('[', pointer))
-    return {};
-  const std::size_t start = pointer.find('/') + 1;
-  std::vector<XmlElement> current;
-  current.push_back(std::move(document));
-  bool at_any_depth = false;
-  for (const std::string_view step : split_at(pointer.substr(start, pointer.size() - start - 1), '/')) {
-    if (step.empty()) {
-      at_any_depth = true;
-      continue;
-    }
-    std::vector<XmlElement> next;
-    const std::function<void(XmlElement&)> search = [&](XmlElement& parent) {
-      for (std::size_t i = 0; i < parent.children.size(); ++i) {
-        XmlElement& child = parent.children[i];
-        if (by_position ? parse_whole(step) == i + 1
-                        : step == "*" || step == "node()" || local_name(step) == child.name) {
-          next.push_back(std::move(child));
-        } else if (at_any_depth) {
-          search(child);
-        }
+  /// Calls `report(name, offset)` for each entity that `text` uses, perhaps through others, and that is not declared.
+  void find_undeclared(std::string_view text, const std::function<void(std::string_view, std::size_t)>& report) const {
+    for (std::size_t at = text.find('&'); at != std::string_view::npos; at = text.find('&', at + 1)) {
+      std::vector<std::string_view> waiting{name_at(text, at)};
+      for (std::set<std::string_view> seen; !waiting.empty();) {
+        const std::string_view name = waiting.back();
+        waiting.pop_back();
+        if (name.starts_with('#') || !seen.insert(name).second) continue;
+        const auto found = values_.find(name);
+        if (found == values_.end()) return report(name, at);
+        const std::string_view value = found->second;
+        for (std::size_t i = value.find('&'); i != std::string_view::npos; i = value.find('&', i + 1))
+          waiting.push_back(name_at(value, i));
       }
-    };
-    std::ranges::for_each(current, search);
-    current = std::move(next);
-    at_any_depth = false;
+    }
   }
-  return current;
+
+ private:
+  static std::string_view name_at(std::string_view text, std::size_t ampersand) {
+    return text.substr(ampersand + 1, text.find(';', ampersand) - ampersand - 1);
+  }
+
+  std::map<std::string, std::string, std::less<>> values_{
+      {"lt", ""}, {"gt", ""}, {"amp", ""}, {"apos", ""}, {"quot", ""}};
+};
+
+/// Where `reference` leads from the file or folder that `base` names. Both are written as in a URL.
+std::string joined_to_base(std::string_view base, std::string_view reference) {
+  const bool is_absolute = reference.find_first_of("/\\") == 0 || is_one_of(':', reference);
+  return std::string(base.substr(0, is_absolute ? 0 : base.find_last_of("/\\") + 1)).append(reference);
 }
 
 class XmlReader {
  public:
   XmlReader(ModelFiles& files, Problems& problems) : files_(files), problems_(problems) {}
 
-  /// A nameless element, whose child is the file's root.
-  XmlElement read_document(const XmlFile& file, Place from) {
+  /// Its root is a nameless element, whose child is the file's root.
+  XmlDocument read_document(const XmlFile& file, Place from) {
     const Parser parser(XML_ParserCreate("UTF-8"), XML_ParserFree);
     if (!parser) throw std::bad_alloc();
     XML_SetUserData(parser.get(), this);
@@ -70,18 +73,26 @@ class XmlReader {
                           guarded<&XmlReader::end, const char*>);
     XML_SetCharacterDataHandler(parser.get(), guarded<&XmlReader::add_text, const char*, int>);
     XML_SetSkippedEntityHandler(parser.get(), guarded<&XmlReader::skip_entity, const char*, int>);
-    XML_SetEntityDeclHandler(parser.get(),
-                             [](void* self, auto... /*declaration*/) { guarded<&XmlReader::count_entity>(self); });
+    XML_SetEntityDeclHandler(parser.get(), [](void* self, const char* name, int is_parameter, const char* value,
+                                              int size, auto... /*identifiers*/) {
+      guarded<&XmlReader::declare_entity>(self, name, is_parameter, value, size);
+    });
+    XML_SetStartDoctypeDeclHandler(parser.get(), [](void* self, const char* /*root*/, const char* dtd, auto...) {
+      guarded<&XmlReader::start_doctype>(self, dtd);
+    });
+    XML_SetDefaultHandlerExpand(parser.get(), guarded<&XmlReader::add_markup, const char*, int>);
     XML_SetParamEntityParsing(parser.get(), XML_PARAM_ENTITY_PARSING_UNLESS_STANDALONE);
-    XML_SetExternalEntityRefHandler(parser.get(), [](XML_Parser outer, const char* context, const char* /*base*/,
+    XML_SetExternalEntityRefHandler(parser.get(), [](XML_Parser outer, const char* context, const char* base,
                                                      const char* name, const char* /*public_id*/) {
-      guarded<&XmlReader::read_entity>(XML_GetUserData(outer), context, name);
+      guarded<&XmlReader::read_entity>(XML_GetUserData(outer), context, base, name);
       return static_cast<XmlReader*>(XML_GetUserData(outer))->failure_ ? 0 : 1;
     });
     XML_SetBillionLaughsAttackProtectionMaximumAmplification(parser.get(), 2);
+    Doctype outer = std::exchange(doctype_, {});
     open_.emplace_back();
     parse({parser.get(), parser.get(), &file}, from);
-    return close_element();
+    const bool names_dtd = std::exchange(doctype_, std::move(outer)).dtd.has_value();
+    return {close_element(), names_dtd};
   }
 
  private:
@@ -90,6 +101,19 @@ class XmlReader {
     /// That of the document, which keeps the account of its entities.
     XML_Parser root;
     const XmlFile* file;
+  };
+
+  struct Doctype {
+    bool is_present = false;
+    std::optional<std::string> dtd;
+    Entities entities;
+  };
+
+  struct OpenElement : XmlElement {
+    /// What `xml:base` has set, as a path from the element's file.
+    std::string base;
+    /// Of the namespaces that it declares.
+    std::vector<std::string> prefixes;
   };
 
   /// No exception may pass through Expat, so one waits in `failure_` while the parser stops.
@@ -129,6 +153,7 @@ class XmlReader {
   void parse(const Input& input, Place from) {
     admit(*input.file, from);
     XML_SetBillionLaughsAttackProtectionActivationThreshold(input.root, allowance() + bytes_parsed_);
+    XML_SetBase(input.parser, input.file->path.c_str());
     inputs_.push_back(input);
     const bool is_sound = XML_Parse(input.parser, input.file->text.data(), static_cast<int>(input.file->text.size()),
                                     XML_TRUE) == XML_STATUS_OK;
@@ -154,25 +179,59 @@ class XmlReader {
   void start(const char* name, const char** attributes) {
     if (open_.size() > most_depth)
       problems_.abandon(here(), ErrorKind::limit, fmt::format("the elements pass the limit of {} levels", most_depth));
-    XmlElement& element = open_.emplace_back(XmlElement{.name = std::string(local_name(name)), .place = here()});
-    // Without the defaults that a DTD adds, or the attributes that belong to XML itself.
-    for (int i = 0; i < XML_GetSpecifiedAttributeCount(inputs_.back().parser); i += 2) {
+    OpenElement element{{.name = std::string(local_name(name)), .place = here()}};
+    if (open_.back().place.file == element.place.file) element.base = open_.back().base;
+    const int specified = XML_GetSpecifiedAttributeCount(inputs_.back().parser);
+    for (int i = 0; attributes[i] != nullptr; i += 2) {
       const std::string_view attribute = attributes[i];
-      if (attribute != "xmlns" && !is_one_of(':', attribute))
-        element.attributes.push_back({attributes[i], attributes[i + 1]});
+      const std::string_view value = attributes[i + 1];
+      if (attribute == "xml:base") element.base = joined_to_base(element.base, value);
+      if (attribute.starts_with("xmlns:")) element.prefixes.emplace_back(local_name(attribute));
+      if (attribute != "xmlns" && !is_one_of(':', attribute) && (i < specified || !value.empty()))
+        element.attributes.push_back({attributes[i], attributes[i + 1], i >= specified});
     }
+    open_.push_back(std::move(element));
+    check_prefix(name);
+    if (doctype_.is_present) check_entities_in_tag();
+  }
+
+  void check_prefix(std::string_view name) {
+    if (!is_one_of(':', name)) return;
+    const std::string_view prefix = name.substr(0, name.find(':'));
+    if (std::ranges::any_of(open_, [&](const OpenElement& open) { return contains(open.prefixes, prefix); })) return;
+    problems_.error(here(), ErrorKind::name, fmt::format("the prefix of <{}> is bound to no namespace", name),
+                    local_name(name) == "include"
+                        ? fmt::format("add xmlns:{}=\"http://www.w3.org/2001/XInclude\" to <ForestModel>", prefix)
+                        : fmt::format("write <{}>", local_name(name)));
+  }
+
+  /// Where a DTD might have declared it, Expat drops an unknown entity from an attribute's value without a word.
+  void check_entities_in_tag() {
+    const Place tag = here();
+    markup_.emplace();
+    XML_DefaultCurrent(inputs_.back().parser);
+    const std::string text = std::exchange(markup_, {}).value_or("");
+    const bool is_in_file = std::string_view(tag.file->text).substr(tag.offset).starts_with(text);
+    doctype_.entities.find_undeclared(text, [&](std::string_view name, std::size_t offset) {
+      refuse_entity({tag.file, tag.offset + (is_in_file ? offset : 0)}, fmt::format("&{};", name));
+    });
+  }
+
+  void add_markup(const char* text, int size) {
+    if (markup_) markup_->append(text, static_cast<std::size_t>(size));
   }
 
   XmlElement close_element() {
-    XmlElement element = std::move(open_.back());
+    XmlElement element = std::move(static_cast<XmlElement&>(open_.back()));
     open_.pop_back();
     if (trimmed(element.text).empty()) element.text = {};
     return element;
   }
 
   void end(const char* /*name*/) {
+    const std::string base = std::move(open_.back().base);
     XmlElement element = close_element();
-    if (element.name == "include") return include(element);
+    if (element.name == "include") return include(element, base);
     open_.back().children.push_back(std::move(element));
   }
 
@@ -182,59 +241,86 @@ class XmlReader {
     element.text.append(text, static_cast<std::size_t>(size));
   }
 
-  void count_entity() {
+  void start_doctype(const char* dtd) {
+    doctype_.is_present = true;
+    if (dtd != nullptr) doctype_.dtd = dtd;
+  }
+
+  void declare_entity(const char* name, int is_parameter, const char* value, int size) {
     if (++entities_ > most_entities)
       problems_.abandon(here(), ErrorKind::limit,
                         fmt::format("the model passes the limit of {} entities", most_entities));
+    if (is_parameter == 0) doctype_.entities.declare(name, {value, value != nullptr ? std::size_t(size) : 0});
   }
 
   void skip_entity(const char* name, int is_parameter) {
-    if (is_parameter == 0)
-      problems_.error(here(), ErrorKind::name, fmt::format("the entity &{}; is not declared", name));
+    refuse_entity(here(), fmt::format("{}{};", is_parameter != 0 ? '%' : '&', name));
   }
 
-  /// Without a `context` it is a DTD, which is read only if it is at hand, for the entities that it may declare.
-  void read_entity(const char* context, const char* name) {
-    const std::optional<std::string> path = files_.resolve(name != nullptr ? name : "", here(), context == nullptr);
-    if (!path) return;
+  void refuse_entity(Place place, const std::string& reference) {
+    problems_.error(place, ErrorKind::name, fmt::format("the entity {} is not declared", reference));
+  }
+
+  /// Without a `context` it holds declarations. `base` is the file that declared it.
+  void read_entity(const char* context, const char* base, const char* name) {
+    const std::string_view written = name != nullptr ? name : "";
+    // The vendor's DTD is seldom at hand, and nothing needs it.
+    const bool is_dtd = context == nullptr && doctype_.dtd == written;
+    const std::optional<std::string> path = files_.resolve_from(base != nullptr ? base : "", written, here(), is_dtd);
     const Parser parser(XML_ExternalEntityParserCreate(inputs_.back().parser, context, "UTF-8"), XML_ParserFree);
     if (!parser) throw std::bad_alloc();
-    parse({parser.get(), inputs_.back().root, &files_.read(*path)}, here());
+    if (path) return parse({parser.get(), inputs_.back().root, &files_.read(*path)}, here());
+    // Expat would ignore every declaration after a parameter entity that it has not read.
+    if (context == nullptr) XML_Parse(parser.get(), "", 0, XML_TRUE);
   }
 
-  void include(XmlElement& element) {
+  void include(XmlElement& element, const std::string& base) {
     const Place place = element.place_of("href");
     const auto fallback = std::ranges::find(element.children, "fallback", &XmlElement::name);
     const bool has_fallback = fallback != element.children.end();
     if (element.find("href") == nullptr)
       return problems_.error(place, ErrorKind::syntax, "an include needs the attribute href");
-    const std::optional<std::string> path = files_.resolve(element.value_or("href", ""), place, has_fallback);
-    std::vector<XmlElement> included;
-    if (!path) {
-      if (has_fallback) included = std::move(fallback->children);
-      if (has_fallback) open_.back().text += fallback->text;
-    } else if (element.value_or("parse", "xml") == "text") {
+    const std::optional<std::string> path =
+        files_.resolve(joined_to_base(base, trimmed(element.value_or("href", ""))), place, has_fallback);
+    if (path && element.value_or("parse", "xml") == "text") {
       const XmlFile& file = files_.read(*path);
       admit(file, place);
       open_.back().text += file.text;
-    } else {
-      included = pick(read_document(files_.read(*path), place), element);
+      return;
+    }
+    std::vector<XmlElement> included;
+    if (path) included = pick(read_document(files_.read(*path), place).root, element, has_fallback);
+    if (has_fallback && (!path || (included.empty() && element.find("xpointer") != nullptr))) {
+      included = std::move(fallback->children);
+      open_.back().text += fallback->text;
     }
     std::ranges::move(included, std::back_inserter(open_.back().children));
   }
 
-  std::vector<XmlElement> pick(XmlElement document, const XmlElement& include) {
+  std::vector<XmlElement> pick(XmlElement document, const XmlElement& include, bool has_fallback) {
     const std::string* pointer = include.find("xpointer");
     if (pointer == nullptr) {
       const bool is_wrapped =
           document.children.size() == 1 && document.children[0].name == "ForestModel" && !open_.back().name.empty();
       return std::move(is_wrapped ? document.children[0].children : document.children);
     }
+    const std::string root = document.children.empty() ? "" : document.children[0].name;
     std::optional<std::vector<XmlElement>> picked = pointed_at(std::move(document), trimmed(*pointer));
+    if (!picked && has_fallback) {
+      problems_.warn(include.place_of("xpointer"),
+                     fmt::format("pql cannot follow the pointer {}, so it takes the fallback", brief_literal(*pointer)),
+                     "Patchworks may follow it, and then reads another model");
+      return {};
+    }
     if (!picked) {
       problems_.abandon(
           include.place_of("xpointer"), ErrorKind::syntax, "pql cannot follow the pointer " + brief_literal(*pointer),
           "it knows paths of names, such as xpointer(/curves/*) and xpointer(//curve), and element(/1/2)");
+    }
+    if (picked->empty() && !has_fallback) {
+      problems_.abandon(include.place_of("xpointer"), ErrorKind::name,
+                        fmt::format("the pointer {} picks nothing", brief_literal(*pointer)),
+                        fmt::format("xpointer(/{}/*) picks all that the file's root holds", root));
     }
     return std::move(*picked);
   }
@@ -242,7 +328,10 @@ class XmlReader {
   ModelFiles& files_;
   Problems& problems_;
   std::vector<Input> inputs_;
-  std::vector<XmlElement> open_;
+  std::vector<OpenElement> open_;
+  Doctype doctype_;
+  /// The text of a tag, while Expat is asked for it.
+  std::optional<std::string> markup_;
   std::exception_ptr failure_;
   std::size_t entities_ = 0;
   std::size_t inclusions_ = 0;
@@ -251,14 +340,14 @@ class XmlReader {
 
 }  // namespace
 
-XmlElement read_xml(ModelFiles& files, Problems& problems) {
+XmlDocument read_xml(ModelFiles& files, Problems& problems) {
   const Place start{&files.main(), 0};
-  XmlElement document = XmlReader(files, problems).read_document(files.main(), start);
+  auto [document, names_dtd] = XmlReader(files, problems).read_document(files.main(), start);
   if (document.children.size() != 1 || document.children[0].name != "ForestModel") {
     problems.abandon(document.children.empty() ? start : document.children[0].place, ErrorKind::name,
                      "the root element must be ForestModel");
   }
-  return std::move(document.children[0]);
+  return {std::move(document.children[0]), names_dtd};
 }
 
 }  // namespace pql

@@ -4,7 +4,13 @@
 
 namespace pql {
 
-/// The root of the main file. Malformed XML, and expansion without bound, abandon the model.
-XmlElement read_xml(ModelFiles& files, Problems& problems);
+struct XmlDocument {
+  XmlElement root;
+  /// Its DOCTYPE names a DTD, as those of older models do.
+  bool names_dtd = false;
+};
+
+/// Reads the main file. Malformed XML, and expansion without bound, abandon the model.
+XmlDocument read_xml(ModelFiles& files, Problems& problems);
 
 }  // namespace pql

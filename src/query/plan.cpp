@@ -53,7 +53,7 @@ void Plan::doubt_text(std::size_t column, TextUse use) {
   if (use == TextUse::ordered) doubt_order(table_, *original);
 }
 
-Plan::Plan(OpenTable& table, const Options& options)
+Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)
     : table_(table),
       scope_(std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options))),
       source_columns_(table.source().columns.size()) {
@@ -66,14 +66,13 @@ Plan::Plan(OpenTable& table, const Options& options)
       scope_->add_geometry(may_have_area(geometry->type.kind));
     } else {
       // An ambiguous column passes for a number here, so that the error is the ambiguity itself.
-      scope_->add({column.name,
-                   reading.ambiguity ? Type::number() : reading.type,
-                   reading.is_undecided,
-                   reading.note,
-                   {},
-                   digits_hint(table, i),
-                   nullptr,
-                   reading.boolean_hint});
+      scope_->add({.name = column.name,
+                   .type = reading.ambiguity ? Type::number() : reading.type,
+                   .is_undecided = reading.is_undecided,
+                   .note = reading.note,
+                   .digits_hint = digits_hint(table, i),
+                   .boolean_hint = reading.boolean_hint,
+                   .is_yes_no = yes_no_columns.contains(i)});
     }
     if (!column.is_hidden) visible_.push_back(i);
   }
@@ -90,13 +89,11 @@ void Plan::add(const Query::Addition& addition) {
     visible_.push_back(column);
   }
   const std::optional<std::size_t> original = original_of(column);
-  scope_->add_replacing({addition.name,
-                         type(column),
-                         program(column)->root->typing == Typing::undecided,
-                         {},
-                         {},
-                         original ? digits_hint(table_, *original) : std::nullopt,
-                         program(column)->truncation});
+  scope_->add_replacing({.name = addition.name,
+                         .type = type(column),
+                         .is_undecided = program(column)->root->typing == Typing::undecided,
+                         .digits_hint = original ? digits_hint(table_, *original) : std::nullopt,
+                         .truncation = program(column)->truncation});
 }
 
 std::size_t Plan::compute(Request request) {
@@ -109,17 +106,19 @@ std::size_t Plan::compute(Request request) {
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
   const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(scope_->within(model))));
   const Node& root = *program(column)->root;
-  if (!name.empty()) {
-    // The rules of a model compare its fields.
-    doubt_text(column, TextUse::matched);
-    scope_->add({name,
-                 root.type,
-                 root.typing == Typing::undecided,
-                 {},
-                 program(column)->has_unknowns ? common_types() : std::vector<Type>(),
-                 {},
-                 program(column)->truncation});
+  if (name.empty()) {
+    // It still takes its number, or each later field would be read from the column before its own.
+    scope_->add_nameless({});
+    return column;
   }
+  // The rules of a model compare its fields.
+  doubt_text(column, TextUse::matched);
+  scope_->add({.name = name,
+               .type = root.type,
+               .is_undecided = root.typing == Typing::undecided,
+               .possible_types = program(column)->has_unknowns ? common_types() : std::vector<Type>(),
+               .truncation = program(column)->truncation,
+               .is_yes_no = root.typing == Typing::yes_no});
   return column;
 }
 

@@ -18,7 +18,8 @@ namespace pql {
 /// names. The value of the table's geometry column is its area.
 class Plan {
  public:
-  Plan(OpenTable& table, const Options& options);
+  /// For the `yes_no_columns`, see `Typing::yes_no`.
+  Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns = {});
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/hash.h"
+#include "core/number_text.h"
+#include "core/text.h"
 
 namespace pql {
 namespace {
@@ -21,6 +23,16 @@ Datum widened(Datum value, Arena& arena) {
   const std::span<Datum> elements = arena.allocate<Datum>(value.list().size());
   std::ranges::transform(value.list(), elements.begin(), [&](Datum element) { return widened(element, arena); });
   return Datum(List(elements));
+}
+
+Datum yes_or_no(const Call& call) {
+  const std::optional<bool> value = parse_boolean(trimmed(call.arguments[0].string()));
+  return value ? Datum(*value) : Datum();
+}
+
+Typing typing_of(const ScopeColumn& column) {
+  if (column.is_undecided) return Typing::undecided;
+  return column.is_yes_no ? Typing::yes_no : Typing::fixed;
 }
 
 }  // namespace
@@ -46,7 +58,7 @@ const Node* Builder::column(std::size_t index) {
   columns_.insert(index);
   if (!column.possible_types.empty()) return unknown(column.possible_types);
   const Node* const node = add({.kind = Kind::column,
-                                .typing = column.is_undecided ? Typing::undecided : Typing::fixed,
+                                .typing = typing_of(column),
                                 .type = column.type,
                                 .index = static_cast<std::uint32_t>(index)});
   if (column.truncation) set_truncation(node, column.truncation);
@@ -119,7 +131,7 @@ const Node* Builder::sequence(Nodes parts) {
   const Node* last = parts.back();
   if (std::all_of(parts.begin(), parts.end() - 1, is_constant) || last->typing == Typing::unknown) return last;
   return add({.kind = Kind::sequence,
-              .typing = last->typing == Typing::per_row ? Typing::per_row : Typing::fixed,
+              .typing = last->typing == Typing::undecided ? Typing::fixed : last->typing,
               .type = last->type,
               .arguments = std::move(parts)});
 }
@@ -145,12 +157,14 @@ Builder::Shared Builder::share(const Node* node) {
 
 bool Builder::converts(const Node& node, Type type) {
   if (node.typing == Typing::undecided && (type.is_numeric() || type == Type::boolean())) return true;
+  if (node.typing == Typing::yes_no && type == Type::boolean()) return true;
   return node.type == type || widens(node.type, type);
 }
 
 const Node* Builder::convert(const Node* node, Type type) {
   if (node->type == type) return node;
   if (node->typing == Typing::undecided) return folded({}, type);
+  if (node->typing == Typing::yes_no) return call({yes_or_no}, type, {node});
   warn_if_truncated(node);
   const auto widen = [](const Call& call) { return widened(call.arguments[0], call.context.arena); };
   return call({widen, type.is_list() ? Kernel::none : Kernel::widen}, type, {node});
@@ -159,7 +173,8 @@ const Node* Builder::convert(const Node* node, Type type) {
 std::optional<Type> Builder::common_type(const Nodes& nodes) {
   std::optional<Type> widest;
   for (const Node* node : nodes) {
-    if (node->typing != Typing::undecided && (!widest || widens(*widest, node->type))) widest = node->type;
+    if (node->typing != Typing::undecided && node->typing != Typing::yes_no && (!widest || widens(*widest, node->type)))
+      widest = node->type;
   }
   const Type type = widest.value_or(Type::string());
   if (!std::ranges::all_of(nodes, [&](const Node* node) { return converts(*node, type); })) return {};
@@ -205,6 +220,10 @@ void Builder::warn_if_truncated(const Node* node) {
 }
 
 void Builder::note_use(const Node* node, TextUse use, std::span<const std::string_view> compared) {
+  if (node->typing == Typing::yes_no && !compared.empty()) {
+    warn("Patchworks reads a CSV column of Y and N as boolean, and will not compare it with text",
+         "use it as a condition by itself, or after not");
+  }
   if (node->kind != Kind::column || node->type != Type::string()) return;
   program_.text_uses.emplace(node->index, use);
   for (const std::string_view text : compared) program_.compared_texts.emplace(node->index, text);

@@ -47,7 +47,8 @@ class Builder {
   };
   Shared share(const Node* node);
 
-  /// Whether `convert` can: an integer becomes a number, also inside lists, and an undecided column any single value.
+  /// Whether `convert` can: an integer becomes a number, also inside lists; an undecided column any single value; and
+  /// a column of `Y` and `N` a boolean.
   static bool converts(const Node& node, Type type);
   const Node* convert(const Node* node, Type type);
   /// The one type that all of `nodes` convert to.

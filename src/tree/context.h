@@ -63,6 +63,7 @@ struct Context {
     arena.reset();
     row = position;
     nested_evaluations = 0;
+    curve_lookups = 0;
     lost.clear();
   }
 
@@ -76,6 +77,8 @@ struct Context {
   /// The levels of nesting, and the evaluations so far, of source that was compiled while this row ran.
   int nesting = 0;
   std::size_t nested_evaluations = 0;
+  /// The curves of a model that this row has asked for.
+  std::size_t curve_lookups = 0;
   std::vector<LostTexts> lost;
 };
 

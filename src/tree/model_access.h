@@ -1,6 +1,8 @@
 #pragma once
 
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +12,14 @@
 namespace pql {
 
 struct Context;
+struct LookupTable;
+
+/// What a model knows of one of its lookup tables, by the numbers of the columns.
+struct TableTraits {
+  /// A key cell with this text matches any key.
+  std::map<std::size_t, std::string> wildcards;
+  std::set<std::size_t> yes_no_columns;
+};
 
 /// Thrown in a model for what may well be right but cannot be known, such as the contents of a file that is absent.
 struct Unavailable {};
@@ -19,6 +29,8 @@ class ModelAccess {
  public:
   virtual ~ModelAccess() = default;
 
+  /// Null for a table that the model did not define.
+  virtual const TableTraits* traits_of(const LookupTable& table) const = 0;
   /// Those defined so far.
   virtual std::vector<std::string> curve_names() const = 0;
   virtual std::vector<Point> curve(std::string_view id, Context& context) const = 0;

@@ -48,6 +48,8 @@ enum class Typing : std::uint8_t {
   fixed,
   /// A column with no value at all: a string, unless its use needs another type.
   undecided,
+  /// In a model, text from a CSV column of `Y` and `N`: a string, unless its use needs a boolean.
+  yes_no,
   /// Known only on each row, so it may be the argument of nothing but a conversion or a hint.
   per_row,
   /// One of several types, which are in `prepared[0]`. Such a node is checked but never evaluated.

@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "pql/error.h"
+#include "tree/model_access.h"
 
 namespace pql {
 namespace {
@@ -26,10 +27,19 @@ Scope Scope::with_columns(const Schema& schema) const {
   Scope other(*library_, options_);
   other.forgives_case = forgives_case;
   other.model = model;
+  other.turn = turn;
   // A lookup table's columns hide constants instead of clashing with them: its author may never have seen those.
   for (const Field& field : schema) {
-    other.by_name_.try_emplace(field.name, other.columns_.size());
-    other.columns_.push_back(column_of(field));
+    other.columns_->by_name.try_emplace(field.name, other.columns().size());
+    other.add_nameless(column_of(field));
+  }
+  return other;
+}
+
+Scope Scope::with_columns_of(const LookupTable& table) const {
+  Scope other = with_columns(table.schema);
+  if (const TableTraits* traits = model != nullptr ? model->traits_of(table) : nullptr) {
+    for (const std::size_t column : traits->yes_no_columns) other.columns_->list[column].is_yes_no = true;
   }
   return other;
 }
@@ -38,7 +48,13 @@ Scope Scope::within(const Scope& other) const {
   Scope copy = *this;
   copy.options_ = other.options_;
   copy.model = other.model;
+  copy.turn = other.turn;
   return copy;
+}
+
+Scope::Columns& Scope::own_columns() {
+  if (columns_.use_count() > 1) columns_ = std::make_shared<Columns>(*columns_);
+  return *columns_;
 }
 
 std::size_t Scope::add(ScopeColumn column) {
@@ -46,25 +62,26 @@ std::size_t Scope::add(ScopeColumn column) {
     throw Error(ErrorKind::name, fmt::format("the constant {} has the name of a column", column.name),
                 "give the constant another name");
   }
-  by_name_.try_emplace(column.name, columns_.size());
-  columns_.push_back(std::move(column));
-  return columns_.size() - 1;
+  const std::size_t index = columns().size();
+  own_columns().by_name.try_emplace(column.name, index);
+  add_nameless(std::move(column));
+  return index;
 }
 
 std::size_t Scope::add_replacing(ScopeColumn column) {
-  by_name_.erase(column.name);
+  own_columns().by_name.erase(column.name);
   return add(std::move(column));
 }
 
 void Scope::add_geometry(bool has_area) {
   assert(!area_);
-  if (has_area) area_ = columns_.size();
-  columns_.push_back({.name = "area()", .type = Type::number()});
+  if (has_area) area_ = columns().size();
+  add_nameless({.name = "area()", .type = Type::number()});
 }
 
 std::optional<std::size_t> Scope::find(std::string_view name) const {
-  const auto found = by_name_.find(name);
-  if (found == by_name_.end()) return {};
+  const auto found = columns_->by_name.find(name);
+  if (found == columns_->by_name.end()) return {};
   return found->second;
 }
 
@@ -72,7 +89,7 @@ std::optional<std::size_t> Scope::find_loosely(std::string_view name) const {
   if (!forgives_case) return {};
   const std::string wanted = fold_case(trimmed(name));
   std::optional<std::size_t> match;
-  for (const auto& [candidate, index] : by_name_) {
+  for (const auto& [candidate, index] : columns_->by_name) {
     if (fold_case(trimmed(candidate)) != wanted) continue;
     if (match) return {};
     match = index;
@@ -82,15 +99,15 @@ std::optional<std::size_t> Scope::find_loosely(std::string_view name) const {
 
 std::vector<std::size_t> Scope::named_columns() const {
   std::vector<std::size_t> indexes;
-  indexes.reserve(by_name_.size());
-  for (const auto& entry : by_name_) indexes.push_back(entry.second);
+  indexes.reserve(columns_->by_name.size());
+  for (const auto& entry : columns_->by_name) indexes.push_back(entry.second);
   std::ranges::sort(indexes);
   return indexes;
 }
 
 std::vector<std::string> Scope::column_names() const {
   std::vector<std::string> names;
-  for (const std::size_t index : named_columns()) names.push_back(columns_[index].name);
+  for (const std::size_t index : named_columns()) names.push_back(columns()[index].name);
   return names;
 }
 

@@ -39,6 +39,8 @@ struct ScopeColumn {
   std::shared_ptr<const Truncation> truncation = {};
   /// For a column of `Y` and `N`: how to read it as boolean.
   std::string boolean_hint = {};
+  /// See `Typing::yes_no`.
+  bool is_yes_no = false;
 };
 
 /// How to read a column of text as numbers. The hint is empty if there is no way.
@@ -47,12 +49,23 @@ struct NumberAdvice {
   bool loses_cells = false;
 };
 
+/// What `getenv` finds in one turn of a model's `repeat`.
+struct RepeatTurn {
+  std::map<std::string, std::string, std::less<>> variables;
+  /// The turn of the repeat around this one.
+  std::shared_ptr<const RepeatTurn> outer;
+};
+
+/// A copy is cheap, since it shares the options, and the columns until one is added.
 class Scope {
  public:
   Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema = {});
 
   /// The same functions and options, over other columns.
   Scope with_columns(const Schema& schema) const;
+
+  /// The same over the columns of a lookup table.
+  Scope with_columns_of(const LookupTable& table) const;
 
   /// The same columns, with the options and the model of `other`.
   Scope within(const Scope& other) const;
@@ -61,12 +74,14 @@ class Scope {
   std::size_t add(ScopeColumn column);
   /// Adds a column that takes over the name from any that had it.
   std::size_t add_replacing(ScopeColumn column);
+  /// Adds a column that no name can reach.
+  void add_nameless(ScopeColumn column) { own_columns().list.push_back(std::move(column)); }
   /// Adds the nameless column of a table's geometry. If it `has_area`, that is its value, which `area()` reads.
   void add_geometry(bool has_area);
 
   const Library& library() const { return *library_; }
   const Options& options() const { return *options_; }
-  const std::vector<ScopeColumn>& columns() const { return columns_; }
+  const std::vector<ScopeColumn>& columns() const { return columns_->list; }
   std::optional<std::size_t> area() const { return area_; }
 
   std::optional<std::size_t> find(std::string_view name) const;
@@ -83,12 +98,20 @@ class Scope {
   const ModelAccess* model = nullptr;
   /// Any name that is not found is a column of unknown type.
   bool is_open = false;
+  /// Null outside a `repeat`.
+  std::shared_ptr<const RepeatTurn> turn;
 
  private:
+  struct Columns {
+    std::vector<ScopeColumn> list;
+    std::map<std::string, std::size_t, std::less<>> by_name;
+  };
+
+  Columns& own_columns();
+
   const Library* library_;
   std::shared_ptr<const Options> options_;
-  std::vector<ScopeColumn> columns_;
-  std::map<std::string, std::size_t, std::less<>> by_name_;
+  std::shared_ptr<Columns> columns_ = std::make_shared<Columns>();
   std::optional<std::size_t> area_;
 };
 

@@ -73,7 +73,7 @@ def test_a_table_that_would_no_longer_match_its_shapes():
 def test_a_folder_that_a_model_may_not_read():
     write("our curves/x.xml", '<curve id="x"/>')
     include = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="../our curves/x.xml"/>'
-    write("m/m.xml", f'<ForestModel>{include}<curve id="y" idref="x"/></ForestModel>')
+    write("m/m.xml", f'<ForestModel horizon="9" year="2026">{include}<curve id="y" idref="x"/></ForestModel>')
     hint = hints_in(run("model", "check", "m/m.xml", status=1)[0])[0]
     assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow"):]))
 

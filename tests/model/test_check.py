@@ -124,7 +124,7 @@ def test_errors(old, new, message, ways):
 def test_warnings(old, new, message, at_root):
     if "succession" in message:
         plant('<attribute label="feature.Operable">', '<attribute label="feature.Operable"><!--')
-        plant("'Clearcut')\"/>", "'Clearcut')\"/>-->")
+        plant("'Clearcut')\"/>", "'Clearcut')\"/>--><curve idref=\"one\"/>")
     line = plant(old, new)
     [warning] = check("forestmodel.xml", "fragments.csv", status=0)
     assert warning["line"] == (2 if at_root else line) and message in warning["message"]
@@ -169,7 +169,7 @@ def test_an_old_file_with_a_doctype_entities_and_latin_1():
             '<?xml version="1.0" encoding="ISO-8859-1"?>'
             '<!DOCTYPE ForestModel PUBLIC "x" "http://forest.example/m.dtd" ['
             '<!ENTITY old "OLD"><!ENTITY more SYSTEM "parts\\sélections.ent">]>'
-            '<ForestModel><input block="ID" age="AGE + OLD"/>'
+            '<ForestModel horizon="100" year="2026"><input block="ID" age="AGE + OLD"/>'
             '<output/><define field="é" column="SPECIES"/><define field="OLD" constant="80"/>&more;</ForestModel>'
         ).encode("latin-1"),
     )
@@ -263,7 +263,7 @@ def test_another_folder_can_be_allowed_and_nothing_is_executed():
     write("../outside.xml", '<curve id="x"/>')
     write(
         "m.xml",
-        f'<ForestModel {XI}><xi:include href="../outside.xml"/><curve id="y" idref="x"/>'
+        f'<ForestModel horizon="100" year="2026" {XI}><xi:include href="../outside.xml"/><curve id="y" idref="x"/>'
         '<exec interpreter="sh"><script>touch ran</script></exec></ForestModel>',
     )
     assert check("m.xml", "--allow", "..", status=0) == [] and not os.path.exists("ran")

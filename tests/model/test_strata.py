@@ -1,14 +1,10 @@
 import csv
 import io
-import json
 from collections import defaultdict
 
 import pytest
+from models import curves, strata
 from program import failure, output, public, run, write
-
-
-def strata(*arguments):
-    return [json.loads(line) for line in run("model", "strata", *arguments)[0].splitlines()]
 
 
 def model(body, root=""):
@@ -50,6 +46,7 @@ def test_solo_takes_the_first_match_of_each_kind():
     selects = "".join(f'<select><features><attribute label="f{i}"/></features></select>' for i in (1, 2))
     body = selects + '<select><track><treatment label="CC"/></track></select>'
     treatments = [{"label": "CC", "minage": 0, "maxage": 10000, "products": [], "next": {"au": "a"}}]
+    treatments[0].update(adjust="A", offset=0, ages=[[0, 10000]])
     assert strata(*model(body, 'match="solo"')) == [
         {"fields": {"au": "a"}, "features": ["f1"], "treatments": treatments}
     ]
@@ -57,20 +54,17 @@ def test_solo_takes_the_first_match_of_each_kind():
 
 
 def curve(expression, definitions="", attributes=""):
-    """A curve is seen through the message of a lookup that fails on its text."""
     files = model(f"""{definitions}<select><features>{attributes}
-        <attribute label="map(string({expression}), 'x', 'y')"/></features>
+        <attribute label="seen"><expression statement="{expression}"/></attribute></features>
         <track><treatment label="CC" minage="60"/><treatment label="CT" minage="20" maxage="30"/></track></select>""")
-    found = [json.loads(line) for line in run("model", "check", *files, "--json", status=1)[0].splitlines()]
-    [message] = [problem["message"] for problem in found if problem["severity"] == "error"]
-    return message.split("'")[1].replace(".0", "")
+    return "curve(" + ", ".join(f"{x:g},{y:g}" for x, y in curves(*files)["seen"]) + ")"
 
 
 def test_the_functions_that_need_a_model():
     hill = "curve(0,0, 100,100, 200,0)"
     assert curve(f"operable({hill}, 'CC')") == "curve(59,0, 60,60, 100,100, 200,0)"
     assert curve(f"operable({hill}, 'CT')") == "curve(19,0, 20,20, 30,30, 31,0)"
-    assert curve(f"lookupcurve(operable({hill}), 25) + lookupcurve(operable({hill}), 45)") == "25"
+    assert curve(f"lookupcurve(operable({hill}), 25) + lookupcurve(operable({hill}), 45)") == "curve(0,25)"
     unit = '<curve id="a"><point x="0" y="1"/></curve><curve id="b" idref="a" factor="3"/>'
     assert curve("size(curvenames()) * curveid('b')", unit) == "curve(0,6)"
     two = (
@@ -97,7 +91,7 @@ def test_offset_varies_inside_the_source_of_a_lookup(lookup):
     [
         ("<curvetable>\n Age  A   B\n   0  1\n  10      7\n  20  3   8\n</curvetable>", "B", "10,7, 20,8"),
         (
-            '<curvetable split=";" factor="2" xscale="10" xshift="5" forcezero="true" missing="-">'
+            '<curvetable split=";" factor="2" xscale="10" xshift="5" forcezero="0" missing="-">'
             "\nx;A\n1;1\n2;-\n</curvetable>",
             "A",
             "0,0, 15,2",

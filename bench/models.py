@@ -1,0 +1,129 @@
+"""Times `pql model check` and `pql model build`."""
+
+import os
+import shutil
+from functools import partial
+from pathlib import Path
+from typing import Optional
+
+from compare import print_heading, print_row, race
+from measure import Bench, Sample, run
+
+# A model and its fragments.
+Files = tuple[Path, Path]
+
+
+def public_model(name: str) -> Optional[Files]:
+    folder = Path(os.environ.get("PQL_SAMPLE_DATA", Path(__file__).parents[2] / "shared" / "data"), "models", name)
+    return (folder / "forestmodel.xml", folder / "fragments.dbf") if folder.is_dir() else None
+
+
+def check(bench: Bench, files: Files) -> Sample:
+    return run([bench.program, "model", "check", *files])[0]
+
+
+def build(bench: Bench, files: Files, tracks: int) -> Sample:
+    folder = bench.home / "data" / "tracks"
+    sample = run([bench.program, "model", "build", *files, "-o", folder])[0]
+    written = len((folder / "strata.csv").read_text().splitlines()) - 1
+    shutil.rmtree(folder)
+    if written != tracks:
+        raise SystemExit(f"{files[0]} has {tracks} tracks, but {written} were written")
+    return sample
+
+
+def model_of_many_strata(bench: Bench, strata: int, fragments: int) -> Files:
+    """Each stratum has 20 features and 10 products of 41 points. Nearly all the curves differ."""
+    units = strata // 2
+    text = '<ForestModel horizon="200" year="2026">\n'
+    for i in range(30):
+        points = "".join(
+            f'<point x="{x}" y="{400 * (1 - (0.97 + i / 2000) ** x) ** 2:.2f}"/>' for x in range(0, 401, 10)
+        )
+        text += f'<curve id="c{i}">{points}</curve>\n'
+    text += f"""<define field="unit" column="ID % {units}"/><define field="origin" column="'natural'"/>
+      <input block="ID" area="AREA + 0.01"/>\n"""
+    for unit in range(units):
+        factor = f"{1 + unit / units:.5f} * if(origin eq 'planted', 2, 1)"
+        text += f"""<select statement="unit eq {unit}"><features><attributes idref="features" factor="{factor}"/></features>
+          <products><attributes idref="products" factor="{factor}"/></products></select>\n"""
+    shared = ""
+    for kind, curves in (("features", range(20)), ("products", range(20, 30))):
+        members = "".join(f'<attribute label="%f.Yield.%m.c{i}" curveid="c{i}"/>' for i in curves)
+        shared += f'<attributes id="{kind}">{members}</attributes>\n'
+    text = text.replace("<select", shared + "<select", 1)
+    text += """<select><succession breakup="999"/><track><treatment label="CC" minage="80">
+      <transition><assign field="origin" value="'planted'"/></transition></treatment></track></select></ForestModel>"""
+    path = bench.home / "data" / f"model-{strata}.xml"
+    path.write_text(text)
+    return path, bench.data("csv", fragments)
+
+
+def model_with_fragments(bench: Bench, rows: int) -> tuple[Path, Path]:
+    """A generated model of 2.7 MB, like the public ones, over the inventory."""
+    codes = ["SB", "PJ", "BF", "PO", "BW", "SW", "CE", "LA", "PW", "PR"]
+    kinds = [(code, site, origin) for code in codes for site in range(5) for origin in ("natural", "planted")]
+    points = "".join(f'    <point x="{age}" y="{age * 1.37:.3f}" />\n' for age in range(0, 400, 5))
+    text = """<ForestModel><define field="sp" column="SPECIES"/><define field="sc" column="SC"/>
+      <define field="origin" column="'natural'"/><define field="land" column="LANDTYPE"/><input block="ID"/>\n"""
+    for code, site, origin in kinds:
+        names = [f"{code}.{site}.{origin}.{i}" for i in range(9)]
+        text += "".join(f'  <curve id="{name}">\n{points}  </curve>\n' for name in names)
+        attributes = "".join(
+            f'<attribute label="feature.{name}"><curve idref="{name}"/></attribute>\n' for name in names
+        )
+        text += f"""<select statement="sp eq '{code}' and sc eq {site} and origin eq '{origin}'">
+          <features>{attributes}</features><succession breakup="300" renew="0"/>
+          <track><treatment label="CC" minage="80">
+          <transition><assign field="origin" value="'planted'"/></transition></treatment></track></select>\n"""
+    path = bench.home / "data" / "model.xml"
+    path.write_text(text + "</ForestModel>\n")
+    return path, bench.data("csv", rows)
+
+
+def show_models(bench: Bench, rounds: int) -> None:
+    show_checks(bench, rounds)
+    show_builds(bench, rounds)
+
+
+def show_checks(bench: Bench, rounds: int) -> None:
+    cases = {"A generated model": model_with_fragments(bench, 200), "The same": model_with_fragments(bench, 1_000_000)}
+    if real := public_model("k3z-base"):
+        cases["The public model k3z-base"] = real
+    print_heading("`pql model check`", "XML", "Fragments", "Time", "Peak memory")
+    for name, sample in race(
+        bench, {name: partial(check, bench, files) for name, files in cases.items()}, rounds
+    ).items():
+        model, fragments = cases[name]
+        print_row(
+            name,
+            f"{model.stat().st_size / 1e6:.1f} MB",
+            f"{bench.pql(fragments, ['--count']).answer[0]:,.0f}",
+            f"{sample.seconds:.2f} s",
+            f"{sample.megabytes:.0f} MB",
+        )
+
+
+def show_builds(bench: Bench, rounds: int) -> None:
+    print_heading("`pql model build`", "Time", "Beside", "Times as long", "Target", "Peak memory")
+
+    def show(title: str, ours: Sample, beside: str, other: Sample, target: int) -> None:
+        ratio = ours.seconds / other.seconds
+        print_row(
+            title,
+            f"{ours.seconds:.2f} s",
+            f"{beside}, {other.seconds:.2f} s",
+            f"{ratio:.1f}",
+            f"at most {target}{'' if ratio <= target else ', missed'}",
+            f"{ours.megabytes:.0f} MB",
+        )
+
+    if real := public_model("k3z-ctfert"):
+        results = race(bench, {"build": partial(build, bench, real, 553), "check": partial(check, bench, real)}, rounds)
+        show("The public model k3z-ctfert", results["build"], "`check`", results["check"], 3)
+    sizes = {
+        str(strata): partial(build, bench, model_of_many_strata(bench, strata, 50 * strata), strata)
+        for strata in (20_000, 2_000)
+    }
+    large, small = race(bench, sizes, rounds).values()
+    show("20,000 strata of 30 labels, a million fragments", large, "a tenth of each", small, 12)

@@ -1,0 +1,56 @@
+#include "model/csv_lines.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <utility>
+
+#include "core/number_text.h"
+#include "core/value_text.h"
+
+namespace pql {
+
+std::string plain_number(double value) {
+  if (std::isnan(value)) return {};
+  if (value != std::floor(value) || std::isinf(value)) return cell_number(value);
+  return std::abs(value) < 0x1p63 ? std::to_string(static_cast<std::int64_t>(value)) : fmt::format("{:.0f}", value);
+}
+
+std::string plain_text(Datum value) {
+  return value.tag() == Tag::number ? plain_number(value.number()) : text_of(value);
+}
+
+void CsvLines::separate() {
+  if (std::exchange(is_in_line_, true)) text_.push_back(',');
+}
+
+CsvLines& CsvLines::field(std::string_view text) {
+  separate();
+  append_csv_field(text_, text);
+  return *this;
+}
+
+CsvLines& CsvLines::field(std::size_t number) {
+  separate();
+  text_.extend_to(write_integer(text_.room_for(number_text_room), static_cast<std::int64_t>(number)));
+  return *this;
+}
+
+CsvLines& CsvLines::fields(std::string_view csv) {
+  separate();
+  text_.append(csv);
+  return *this;
+}
+
+void CsvLines::end_line() {
+  text_.push_back('\n');
+  is_in_line_ = false;
+  if (text_.size() >= 1 << 16) flush();
+}
+
+void CsvLines::flush() {
+  write_(text_.view());
+  text_.clear();
+}
+
+}  // namespace pql

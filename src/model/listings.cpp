@@ -1,0 +1,129 @@
+#include "model/listings.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/number_text.h"
+#include "core/text.h"
+#include "core/value_text.h"
+#include "model/csv_lines.h"
+
+namespace pql {
+namespace {
+
+std::string json_of(const std::vector<LabelledCurve>& curves) {
+  std::vector<std::string> strings(curves.size());
+  std::ranges::transform(curves, strings.begin(), json_string, &LabelledCurve::label);
+  return "[" + joined(strings, ", ") + "]";
+}
+
+std::string json_of(const Model& model, const FieldValues& values) {
+  std::vector<std::string> members;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!model.fields[i].is_constant)
+      members.push_back(json_string(model.fields[i].name) + ": " + json_string(text_of(values[i])));
+  }
+  return "{" + joined(members, ", ") + "}";
+}
+
+std::string json_years(double years) { return std::isfinite(years) ? plain_number(years) : "null"; }
+
+std::string json_of(const std::optional<AgeRanges>& ages) {
+  if (!ages) return "null";
+  std::vector<std::string> ranges;
+  for (const auto& [first, last] : *ages)
+    ranges.push_back(fmt::format("[{}, {}]", json_years(first), json_years(last)));
+  return "[" + joined(ranges, ", ") + "]";
+}
+
+std::string json_of(const Model& model, const Stratum& stratum, const StratumCurves& curves) {
+  std::vector<std::string> treatments;
+  for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
+    const StratumTreatment& treatment = stratum.treatments[i];
+    treatments.push_back(fmt::format(
+        R"({{"label": {}, "minage": {}, "maxage": {}, "products": {}, "next": {}, "adjust": "{}", "offset": {}, "ages": {}}})",
+        json_string(treatment.label), json_years(treatment.least_age), json_years(treatment.greatest_age),
+        json_of(curves.products[i]), json_of(model, treatment.next.value_or(FieldValues())),
+        treatment.is_relative ? 'R' : 'A', json_years(treatment.offset.value_or(NAN)), json_of(treatment.ages)));
+  }
+  return fmt::format("{{\"fields\": {}, \"features\": {}, \"treatments\": [{}]{}}}\n", json_of(model, stratum.fields),
+                     json_of(curves.features), joined(treatments, ", "),
+                     stratum.retention != nullptr ? ", \"retained\": true" : "");
+}
+
+/// A retained part with features of its own may have the same fields as another stratum.
+bool has_twins(const std::deque<Stratum>& strata) {
+  if (std::ranges::none_of(strata, [](const Stratum& stratum) { return stratum.retention != nullptr; })) return false;
+  std::set<std::string> keys;
+  return std::ranges::any_of(strata,
+                             [&](const Stratum& stratum) { return !keys.insert(key_of(stratum.fields)).second; });
+}
+
+}  // namespace
+
+void list_blocks(ModelRun& run, const TextSink& write) {
+  const std::vector<ModelField>& fields = run.model().fields;
+  CsvLines out(write);
+  out.fields("BLOCK,TYPE,AGE,AREA");
+  for (const ModelField& field : fields) {
+    if (field.column.is_given()) out.field(field.name);
+  }
+  out.end_line();
+  run.stands().average_close_ages(run.model().age_tolerance);
+  for (const Stand& stand : run.stands().all) {
+    for (const Part part : *stand.parts) {
+      const Stratum& stratum = run.strata().all[part.stratum];
+      out.field(plain_text(stand.block)).field(stratum.is_managed() ? "managed" : "unmanaged");
+      out.field(plain_number(stratum.initial_age(stand.age))).field(cell_number(part.share * stand.area));
+      for (std::size_t i = 0; i < fields.size(); ++i) {
+        if (fields[i].column.is_given()) out.field(text_of(stratum.fields[i]));
+      }
+      out.end_line();
+    }
+  }
+  out.flush();
+}
+
+void list_strata(ModelRun& run, const TextSink& write) {
+  for (std::size_t i = 0; i < run.strata().all.size(); ++i)
+    write(json_of(run.model(), run.strata().all[i], run.curves_of(i)));
+}
+
+void list_curves(ModelRun& run, const TextSink& write) {
+  const std::vector<ModelField>& fields = run.model().fields;
+  const std::deque<Stratum>& strata = run.strata().all;
+  const bool marks_retained = has_twins(strata);
+  CsvLines out(write);
+  for (const ModelField& field : fields) {
+    if (!field.is_constant) out.field(field.name);
+  }
+  out.fields(marks_retained ? "TREATMENT,LABEL,X,Y,RETAINED" : "TREATMENT,LABEL,X,Y").end_line();
+  for (std::size_t i = 0; i < strata.size(); ++i) {
+    const auto list = [&](std::string_view treatment, const LabelledCurve& curve) {
+      Bytes start;
+      for (std::size_t field = 0; field < fields.size(); ++field) {
+        if (fields[field].is_constant) continue;
+        append_csv_field(start, text_of(strata[i].fields[field]));
+        start.push_back(',');
+      }
+      append_csv_field(start, treatment);
+      start.push_back(',');
+      append_csv_field(start, curve.label);
+      for (const Point point : curve.points) {
+        out.fields(start.view()).fields(plain_number(point.x)).fields(cell_number(point.y + 0.0));
+        if (marks_retained) out.fields(strata[i].retention != nullptr ? "true" : "false");
+        out.end_line();
+      }
+    };
+    const StratumCurves curves = run.curves_of(i);
+    for (const LabelledCurve& feature : curves.features) list("", feature);
+    for (std::size_t treatment = 0; treatment < curves.products.size(); ++treatment) {
+      for (const LabelledCurve& product : curves.products[treatment])
+        list(strata[i].treatments[treatment].label, product);
+    }
+  }
+  out.flush();
+}
+
+}  // namespace pql

@@ -1,0 +1,192 @@
+#include "model/stratum_checks.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "model/ageing.h"
+#include "model/value_checks.h"
+
+namespace pql {
+namespace {
+
+bool renews_too_old(const Stratum& stratum) {
+  const std::optional<StratumSuccession>& succession = stratum.succession;
+  return succession && succession->breakup && succession->renew >= succession->breakup;
+}
+
+}  // namespace
+
+void StratumChecks::Lack::add(const Stratum& stratum) {
+  if (count++ == 0) first = &stratum;
+  area += stratum.area;
+}
+
+void StratumChecks::advise_once(Place place, std::string_view family, const Stratum& stratum,
+                                const std::string& message, std::string hint) {
+  if (!is_first(place, family)) return;
+  problems_.advise(place, message + ", for the stratum " + runner_.describe(stratum.fields), std::move(hint), {family});
+}
+
+void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves) {
+  if (!stratum.has_track) no_track_.add(stratum);
+  if (!stratum.succession) no_succession_.add(stratum);
+  if (curves.features.empty() && !curves.may_lack_labels) no_features_.add(stratum);
+  if (stratum.succession && stratum.succession->rival != nullptr) {
+    advise_once(stratum.succession->rival->place, "second succession", stratum,
+                "this is a second succession, and pql follows the first", "narrow one of the two selects");
+  }
+  note_zeros(curves.features);
+  for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
+    const StratumTreatment& treatment = stratum.treatments[i];
+    look_at_treatment(stratum, treatment);
+    note_zeros(curves.products[i]);
+    if (curves.products[i].empty() && !curves.may_lack_labels && treatment.package == nullptr) {
+      advise_once(treatment.rule->label.place, "no products", stratum,
+                  fmt::format("the treatment {} has no products", treatment.label),
+                  "add a select with <products> that matches once the treatment's <produce> has been applied");
+    }
+  }
+}
+
+void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment) {
+  const auto is_namesake = [&](const StratumTreatment& other) {
+    // A package gives way to any treatment, and otherwise the later one is at fault.
+    const bool has_precedence =
+        (other.package == nullptr) == (treatment.package == nullptr) ? &other < &treatment : other.package == nullptr;
+    return has_precedence && other.label == treatment.label;
+  };
+  const bool is_repeated = !treatment.label.empty() && std::ranges::any_of(stratum.treatments, is_namesake);
+  if (treatment.package != nullptr) {
+    check_sequence(stratum, treatment);
+    if (!is_repeated) return;
+    return runner_.report(treatment.package->label.place,
+                          {ErrorKind::name, fmt::format("the label {} of this package is taken", treatment.label),
+                           "give the package a label that no treatment or other package has"},
+                          stratum.fields);
+  }
+  const Place place = treatment.rule->label.place;
+  if (is_repeated) {
+    advise_once(place, "repeated treatment", stratum, fmt::format("the treatment {} is repeated", treatment.label),
+                "narrow one of the selects, or give it another label");
+  }
+  if (!treatment.ages) return;
+  std::string_view reason;
+  if (treatment.ages->empty()) {
+    reason = treatment.least_age > treatment.greatest_age ? "its minage is above its maxage"
+             : treatment.rule->operability.is_given()     ? "its operability is never true from minage to maxage"
+                                                          : "no whole age from 0 up lies between its minage and maxage";
+  } else if (stratum.succession && stratum.succession->breakup &&
+             treatment.ages->front().first >= stratum.succession->breakup) {
+    reason = "the stand breaks up first";
+  }
+  if (reason.empty() || has_contrary_ages(*treatment.rule)) return;
+  advise_once(place, "no age", stratum, no_age_message(treatment.label, reason), "");
+}
+
+void StratumChecks::check_sequence(const Stratum& stratum, const StratumTreatment& package) {
+  const Rule& sequence = package.package->sequence;
+  const auto labels =
+      runner_.optionally([&] { return runner_.evaluate(sequence, stratum.fields, treatments_in_sequence); });
+  const StratumTreatment* step = &package;
+  for (const std::string& label : labels.value_or(std::vector<std::string>())) {
+    if (!step->next_stratum) return;
+    const Stratum& next = strata_[*step->next_stratum];
+    std::vector<std::string> there;
+    for (const StratumTreatment& each : next.treatments) there.push_back(each.label);
+    const auto found = std::ranges::find(next.treatments, label, &StratumTreatment::label);
+    if (found != next.treatments.end()) {
+      step = &*found;
+      continue;
+    }
+    if (may_be_incomplete_) return;
+    return runner_.report(sequence.place,
+                          {ErrorKind::name,
+                           fmt::format("the sequence names the treatment {}, which will not be there after {}", label,
+                                       step == &package ? "the package's own treatment" : step->label),
+                           there.empty() ? "that leads to a stratum with no treatment: " + runner_.describe(next.fields)
+                                         : suggest_names(label, there, "treatments there")},
+                          stratum.fields);
+  }
+}
+
+void StratumChecks::note_zeros(const std::vector<LabelledCurve>& curves) {
+  for (const LabelledCurve& curve : curves) {
+    const AttributeRule*& rule = zero_labels_.try_emplace(curve.label, curve.rule).first->second;
+    if (rule != nullptr && !curve.is_zero()) rule = nullptr;
+  }
+}
+
+void StratumChecks::report_renewal(const Succession& rule, double breakup, double renew, bool is_reached,
+                                   const Stratum* stratum) {
+  const Place place = rule.renew.place;
+  if (problems_.has_error_at(place) || (!is_reached && !is_first(place, "renewal"))) return;
+  std::string message = fmt::format("renew is {}, which is not below the breakup age of {}", renew, breakup);
+  const std::string hint = "renew is the stand's age after it has broken up, such as renew=\"0\"";
+  if (is_reached) {
+    runner_.report(place, {ErrorKind::data, message + ", so the Matrix Builder would abort", hint},
+                   stratum != nullptr ? stratum->fields : FieldValues());
+  } else {
+    problems_.advise(place, message + "; the Matrix Builder aborts if a stand gets that old", hint, {"renewal"});
+  }
+}
+
+void StratumChecks::check_renewals() {
+  const double horizon = model_.horizon.value_or(0);
+  if (std::ranges::any_of(strata_, renews_too_old)) {
+    const std::vector<bool> is_reached = breakups_within(horizon, strata_);
+    // The errors come first, so that a rule with one gets no warning too.
+    for (const bool wants_reached : {true, false}) {
+      for (std::size_t i = 0; i < strata_.size(); ++i) {
+        const std::optional<StratumSuccession>& succession = strata_[i].succession;
+        if (!succession || !renews_too_old(strata_[i]) || is_reached[i] != wants_reached) continue;
+        report_renewal(*succession->rule, succession->breakup.value_or(0), succession->renew.value_or(0), wants_reached,
+                       &strata_[i]);
+      }
+    }
+  }
+  for (const Select& select : model_.selects) {
+    if (!select.successions) continue;
+    for (const Succession& rule : *select.successions) {
+      const std::optional<Datum> breakup = constant_of(rule.breakup);
+      const std::optional<Datum> renew = rule.renew.is_given() ? constant_of(rule.renew) : Datum(0.0);
+      if (!breakup || !renew || !(renew->number() >= breakup->number())) continue;
+      // With no fragments to go by, a stand of any age gets there if the horizon is long enough.
+      report_renewal(rule, breakup->number(), renew->number(), strata_.empty() && breakup->number() <= horizon,
+                     nullptr);
+    }
+  }
+}
+
+void StratumChecks::warn_of(const Lack& lack, std::string_view what, std::string_view element) {
+  if (lack.count == 0) return;
+  const std::string first = runner_.describe(lack.first->fields);
+  problems_.advise(model_.place,
+                   lack.count == 1
+                       ? fmt::format("a stratum with an area of {:.10g} has no {}: {}", lack.area, what, first)
+                       : fmt::format("{} strata with an area of {:.10g} have no {}; the first is {}", lack.count,
+                                     lack.area, what, first),
+                   fmt::format("add a select with {} that matches", element));
+}
+
+void StratumChecks::warn_of_gaps(const Matcher& matcher) {
+  for (std::size_t i = 0; i < model_.selects.size(); ++i) {
+    const Rule& statement = model_.selects[i].statement;
+    if (matcher.was_reached(i) || !statement.program || statement.is_unusable) continue;
+    problems_.advise(statement.place,
+                     fmt::format("no stratum reaches the select \"{}\"", abbreviated(statement.program->source, 160)),
+                     "", {"unreached", 1});
+  }
+  warn_of(no_track_, "track", "a <track>");
+  warn_of(no_succession_, "succession", "a <succession>");
+  warn_of(no_features_, "features", "<features>");
+  for (const auto& [label, rule] : std::map(zero_labels_.begin(), zero_labels_.end())) {
+    // An attribute with no curve has had its own warning.
+    if (rule == nullptr || (rule->curves.empty() && rule->expressions.empty() && !rule->reference.is_given())) continue;
+    problems_.advise(rule->place, fmt::format("the label {} is 0 at every age in every stratum", label),
+                     "if that is meant, output=\"nonzero\" leaves it out", {"zero"});
+  }
+}
+
+}  // namespace pql

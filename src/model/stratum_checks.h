@@ -1,0 +1,55 @@
+// The mistakes that show only once a stratum's treatments and curves are known, or all the strata are.
+#pragma once
+
+#include <set>
+
+#include "model/attributes.h"
+
+namespace pql {
+
+class StratumChecks {
+ public:
+  /// `strata` is empty without fragments. They `may_be_incomplete` when a select or a treatment had to be skipped.
+  StratumChecks(const Model& model, const std::deque<Stratum>& strata, RuleRunner& runner, Problems& problems,
+                bool may_be_incomplete)
+      : model_(model), strata_(strata), runner_(runner), problems_(problems), may_be_incomplete_(may_be_incomplete) {}
+
+  void look_at(const Stratum& stratum, const StratumCurves& curves);
+  /// Reports a `renew` at or above its `breakup`.
+  void check_renewals();
+  /// The warnings that rest on having looked at every stratum.
+  void warn_of_gaps(const Matcher& matcher);
+
+ private:
+  struct Lack {
+    void add(const Stratum& stratum);
+
+    const Stratum* first = nullptr;
+    std::size_t count = 0;
+    double area = 0;
+  };
+
+  void look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment);
+  void check_sequence(const Stratum& stratum, const StratumTreatment& package);
+  void note_zeros(const std::vector<LabelledCurve>& curves);
+  void report_renewal(const Succession& rule, double breakup, double renew, bool is_reached, const Stratum* stratum);
+  void warn_of(const Lack& lack, std::string_view what, std::string_view element);
+  /// Only for the first stratum that shows this `family` of warnings at this place.
+  void advise_once(Place place, std::string_view family, const Stratum& stratum, const std::string& message,
+                   std::string hint);
+  bool is_first(Place place, std::string_view family) { return advised_.emplace(place, family).second; }
+
+  const Model& model_;
+  const std::deque<Stratum>& strata_;
+  RuleRunner& runner_;
+  Problems& problems_;
+  bool may_be_incomplete_;
+  std::set<std::pair<Place, std::string_view>> advised_;
+  /// Each label that is listed, with its first attribute for as long as it has been 0 everywhere.
+  std::unordered_map<std::string, const AttributeRule*> zero_labels_;
+  Lack no_track_;
+  Lack no_succession_;
+  Lack no_features_;
+};
+
+}  // namespace pql

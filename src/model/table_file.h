@@ -1,0 +1,15 @@
+// A model's `table` or `curvetable` from a file, through the readers that every command uses.
+#pragma once
+
+#include "model/text_table.h"
+
+namespace pql {
+
+/// Whether it is neither of a binary format nor in an archive.
+bool is_text_file(const std::string& path);
+
+/// The rows get their places in `lines`, if that is the file's text, and otherwise the place that `names` the file.
+TextTable read_table_file(const std::string& path, std::optional<char> delimiter, Place names, const XmlFile* lines,
+                          Problems& problems);
+
+}  // namespace pql

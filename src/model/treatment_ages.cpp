@@ -1,0 +1,67 @@
+// The ages at which a treatment is possible: those from its minage to its maxage at which its operability is true.
+#include <cmath>
+#include <utility>
+
+#include "functions/curves.h"
+#include "functions/models.h"
+#include "model/attributes.h"
+
+namespace pql {
+
+std::optional<AgeRanges> AttributeGatherer::ages_of(const StratumTreatment& treatment) const {
+  const double first = std::ceil(std::max(treatment.least_age, 0.0));
+  const double greatest = std::floor(treatment.greatest_age);
+  const Rule& operability = treatment.rule->operability;
+  if (first > greatest || std::isinf(first)) return AgeRanges();
+  if (!operability.is_given()) return AgeRanges{{first, greatest}};
+  // Trying all ages to the default maxage of 10,000 would take ten times as long, for ages that no stand reaches.
+  const std::optional<StratumSuccession>& succession = stratum().succession;
+  const double reached = std::max({1000.0, last_age_, succession ? succession->breakup.value_or(0) : 0});
+  const double last = std::clamp(std::floor(std::min(reached, age_bound)), first, greatest);
+  if (!operability.program || asks_for_curves(*operability.program))
+    return try_each_age(operability, first, last, greatest);
+  const auto [entry, is_new] = known_ages_.try_emplace(
+      {&operability, first, last, greatest, key_of(stratum().fields, operability.program->columns)});
+  if (is_new) entry->second = try_each_age(operability, first, last, greatest);
+  return entry->second;
+}
+
+/// A range that is still open at `last` runs on to `greatest`.
+std::optional<AgeRanges> AttributeGatherer::try_each_age(const Rule& operability, double first, double last,
+                                                         double greatest) const {
+  Context& context = runner_.context();
+  const double outer_offset = context.offset;
+  is_trying_ages_ = true;
+  std::optional<AgeRanges> ranges = AgeRanges();
+  for (int i = 0; ranges && i <= last - first; ++i) {
+    const double age = context.offset = first + i;
+    const Arena::Mark mark = context.arena.mark();
+    const std::optional<Datum> is_operable = runner_.evaluate(operability, stratum().fields, required);
+    context.arena.release(mark);
+    if (!is_operable) {
+      ranges.reset();
+    } else if (is_operable->is_true()) {
+      if (ranges->empty() || ranges->back().second != age - 1) ranges->emplace_back(age, age);
+      ranges->back().second = age == last ? greatest : age;
+    }
+  }
+  is_trying_ages_ = false;
+  context.offset = outer_offset;
+  return ranges;
+}
+
+std::vector<Point> AttributeGatherer::operable(Curve curve, std::optional<List> treatments) const {
+  if (is_trying_ages_) fail("an operability cannot use operable(), which depends on it");
+  AgeRanges all;
+  for (const StratumTreatment& treatment : stratum().treatments) {
+    const auto is_named = [&](Datum label) { return label.string() == treatment.label; };
+    if (treatments && std::ranges::none_of(*treatments, is_named)) continue;
+    // While the features are gathered, an operability sees those so far.
+    const std::optional<AgeRanges> ages = is_product_ ? treatment.ages : ages_of(treatment);
+    if (!ages) throw Unavailable{};
+    all.insert(all.end(), ages->begin(), ages->end());
+  }
+  return within_ranges(curve, std::move(all));
+}
+
+}  // namespace pql
