@@ -1,4 +1,5 @@
 """Runs pql and its peers once, and reports what each took and answered."""
+
 import json
 import os
 import re
@@ -22,7 +23,9 @@ class Sample:
     megabytes: Optional[float] = None
 
 
-def run(command: Sequence[Word], environment: Optional[dict[str, str]] = None) -> tuple[Sample, str]:
+def run(
+    command: Sequence[Word], environment: Optional[dict[str, str]] = None, quietly: bool = False
+) -> tuple[Sample, str]:
     # GNU time, since a child of this process would start with this process's memory as its peak.
     with tempfile.NamedTemporaryFile("r") as report:
         start = time.perf_counter()
@@ -31,6 +34,7 @@ def run(command: Sequence[Word], environment: Optional[dict[str, str]] = None) -
             check=True,
             text=True,
             stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if quietly else None,
             env={**os.environ, **(environment or {})},
         ).stdout
         return Sample(time.perf_counter() - start, [], int(report.read()) * 1024 / 1e6), text

@@ -24,7 +24,7 @@ def check(bench: Bench, files: Files) -> Sample:
 
 def build(bench: Bench, files: Files, tracks: int) -> Sample:
     folder = bench.home / "data" / "tracks"
-    sample = run([bench.program, "model", "build", *files, "-o", folder])[0]
+    sample = run([bench.program, "model", "build", *files, "-o", folder], quietly=True)[0]
     written = len((folder / "strata.csv").read_text().splitlines()) - 1
     shutil.rmtree(folder)
     if written != tracks:
@@ -37,21 +37,18 @@ def model_of_many_strata(bench: Bench, strata: int, fragments: int) -> Files:
     units = strata // 2
     text = '<ForestModel horizon="200" year="2026">\n'
     for i in range(30):
-        points = "".join(
-            f'<point x="{x}" y="{400 * (1 - (0.97 + i / 2000) ** x) ** 2:.2f}"/>' for x in range(0, 401, 10)
-        )
+        yields = {age: 400 * (1 - (0.97 + i / 2000) ** age) ** 2 for age in range(0, 401, 10)}
+        points = "".join(f'<point x="{x}" y="{y:.2f}"/>' for x, y in yields.items())
         text += f'<curve id="c{i}">{points}</curve>\n'
     text += f"""<define field="unit" column="ID % {units}"/><define field="origin" column="'natural'"/>
       <input block="ID" area="AREA + 0.01"/>\n"""
+    for kind, curves in (("f", range(20)), ("p", range(20, 30))):
+        members = "".join(f'<attribute label="%f.Yield.%m.c{i}" curveid="c{i}"/>' for i in curves)
+        text += f'<attributes id="{kind}">{members}</attributes>\n'
     for unit in range(units):
         factor = f"{1 + unit / units:.5f} * if(origin eq 'planted', 2, 1)"
-        text += f"""<select statement="unit eq {unit}"><features><attributes idref="features" factor="{factor}"/></features>
-          <products><attributes idref="products" factor="{factor}"/></products></select>\n"""
-    shared = ""
-    for kind, curves in (("features", range(20)), ("products", range(20, 30))):
-        members = "".join(f'<attribute label="%f.Yield.%m.c{i}" curveid="c{i}"/>' for i in curves)
-        shared += f'<attributes id="{kind}">{members}</attributes>\n'
-    text = text.replace("<select", shared + "<select", 1)
+        text += f"""<select statement="unit eq {unit}"><features><attributes idref="f" factor="{factor}"/></features>
+          <products><attributes idref="p" factor="{factor}"/></products></select>\n"""
     text += """<select><succession breakup="999"/><track><treatment label="CC" minage="80">
       <transition><assign field="origin" value="'planted'"/></transition></treatment></track></select></ForestModel>"""
     path = bench.home / "data" / f"model-{strata}.xml"

@@ -72,7 +72,7 @@ void list_blocks(ModelRun& run, const TextSink& write) {
   out.end_line();
   run.stands().average_close_ages(run.model().age_tolerance);
   for (const Stand& stand : run.stands().all) {
-    for (const Part part : *stand.parts) {
+    for (const Part part : stand.parts) {
       const Stratum& stratum = run.strata().all[part.stratum];
       out.field(plain_text(stand.block)).field(stratum.is_managed() ? "managed" : "unmanaged");
       out.field(plain_number(stratum.initial_age(stand.age))).field(cell_number(part.share * stand.area));

@@ -8,7 +8,7 @@ Matcher::Matcher(const Model& model, RuleRunner& runner)
     : model_(model), runner_(runner), reached_(model.selects.size()) {
   for (std::size_t i = 0; i < model.selects.size(); ++i) {
     const Rule& statement = model.selects[i].statement;
-    families_[statement.program ? statement.program->columns : std::vector<std::size_t>()].selects.push_back(i);
+    families_[statement.program ? statement.program->columns : std::vector<std::size_t>()].selects.add(i, statement);
   }
 }
 
@@ -19,8 +19,8 @@ const std::vector<Matcher::Outcome>& Matcher::outcomes(const FieldValues& fields
   last_outcomes_.clear();
   for (auto& [read, family] : families_) {
     const auto [entry, is_new] = family.known.try_emplace(key_of(fields, read));
-    for (const std::size_t i : family.selects) {
-      if (!is_new) break;
+    const std::vector<std::size_t> untried = is_new ? family.selects.candidates(fields) : std::vector<std::size_t>();
+    for (const std::size_t i : untried) {
       const Select& select = model_.selects[i];
       // Whether a statement that is skipped matters depends on the part that is wanted.
       const std::optional<Datum> matches = runner_.optionally(

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <map>
-#include <unordered_map>
-
-#include "model/rule_runner.h"
+#include "model/select_index.h"
 
 namespace pql {
 
@@ -36,7 +33,7 @@ class Matcher {
   };
 
   struct Family {
-    std::vector<std::size_t> selects;
+    SelectIndex selects;
     std::unordered_map<std::string, std::vector<Outcome>> known;
   };
 

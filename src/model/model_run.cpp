@@ -92,7 +92,7 @@ void ModelRun::add_fragment(const Fragment& fragment, FragmentTallies& tallies) 
     if (!fragment.area.is_missing() && fragment.area.number() == 0) tallies.without_area.add(fragment.place);
     return;
   }
-  const std::vector<Part>& parts = strata_->add_fragment(fragment.fields, age_of(fragment), fragment.area.number());
+  const std::span<const Part> parts = strata_->add_fragment(fragment.fields, age_of(fragment), fragment.area.number());
   if (needs_.stands) stands_.add(fragment, age_of(fragment), parts);
 }
 
@@ -107,6 +107,7 @@ void ModelRun::read_fragments() {
     // With the exclusion unknown, the fragments that it would leave out would raise false alarms.
     if (model_.exclude.rule.is_unusable) return runner_.note_skipped(model_.exclude.rule.place);
   } while (!for_each_fragment(model_, *plan_, problems_, [&](const Fragment& each) { add_fragment(each, tallies); }));
+  strata_->end_fragments();
   const auto where = [&](Tally tally) {
     return fmt::format("{}, first at {}", counted(tally.count, "fragment"), describe_fragment(tally.first_place));
   };

@@ -19,8 +19,8 @@ std::tuple<bool, double, std::string_view> block_order(const Stand& stand) {
 
 bool is_same_block(const Stand& a, const Stand& b) { return block_order(a) == block_order(b); }
 
-void Stands::add(const Fragment& fragment, double age, const std::vector<Part>& parts) {
-  all.push_back({copy_into(texts_, fragment.block), age, fragment.area.number(), fragment.place, &parts});
+void Stands::add(const Fragment& fragment, double age, std::span<const Part> parts) {
+  all.push_back({copy_into(texts_, fragment.block), age, fragment.area.number(), fragment.place, parts});
 }
 
 void Stands::average_close_ages(double tolerance) {
@@ -30,7 +30,7 @@ void Stands::average_close_ages(double tolerance) {
     if (!stand.block.is_missing() && !std::isnan(stand.age)) order.push_back(&stand);
   }
   const auto kind = [](const Stand* stand) {
-    return std::pair(block_order(*stand), reinterpret_cast<std::uintptr_t>(stand->parts));
+    return std::pair(block_order(*stand), reinterpret_cast<std::uintptr_t>(stand->parts.data()));
   };
   std::ranges::stable_sort(order, {}, [&](const Stand* stand) { return std::pair(kind(stand), stand->age); });
   for (auto youngest = order.begin(); youngest != order.end();) {

@@ -14,12 +14,12 @@ struct Stand {
   /// Its line or record.
   std::int64_t place = 0;
   /// Fragments with equal fields share one list.
-  const std::vector<Part>* parts = nullptr;
+  std::span<const Part> parts;
 };
 
 class Stands {
  public:
-  void add(const Fragment& fragment, double age, const std::vector<Part>& parts);
+  void add(const Fragment& fragment, double age, std::span<const Part> parts);
   /// Gives fragments of one block and stratum their mean age, weighted by area, where the ages are within `tolerance`.
   void average_close_ages(double tolerance);
   /// By number, with any text that is no number after that. The fragments of a block keep their order.

@@ -100,28 +100,48 @@ std::size_t Strata::find_or_add(const FieldValues& fields, const Retention* rete
   return entry->second;
 }
 
-const std::vector<Part>& Strata::add_fragment(const FieldValues& fields, double age, double area) {
-  const std::vector<Part>& parts = parts_of(fields);
+std::span<const Part> Strata::add_fragment(const FieldValues& fields, double age, double area) {
+  const std::string key = key_of(fields);
+  const std::size_t index = start_keys_.find_or_add(key, hash_bytes(key));
+  if (index == starts_.size()) {
+    const std::vector<Part> parts = parts_of(fields);
+    starts_.push_back({parts_.copy(std::span(parts))});
+  }
+  Start& start = starts_[index];
+  start.area += area;
+  if (age >= 0 && age < static_cast<double>(start.ages.size())) {
+    start.ages.set(static_cast<std::size_t>(age));
+  } else if (!std::isnan(age)) {
+    add_initial_age(start.parts, age);
+  }
+  return start.parts;
+}
+
+void Strata::add_initial_age(std::span<const Part> parts, double age) {
   for (const Part part : parts) {
     Stratum& stratum = all[part.stratum];
-    stratum.area += part.share * area;
-    if (std::isnan(age)) continue;
     oldest_ = std::max(oldest_, stratum.initial_age(age));
     const std::int32_t start = bounded_age(stratum.initial_age(age));
     const auto later = std::ranges::lower_bound(stratum.initial_ages, start);
     if (later == stratum.initial_ages.end() || *later != start) stratum.initial_ages.insert(later, start);
   }
-  return parts;
+}
+
+void Strata::end_fragments() {
+  for (const Start& start : starts_) {
+    for (const Part part : start.parts) all[part.stratum].area += part.share * start.area;
+    for (std::size_t age = 0; age < start.ages.size(); ++age) {
+      if (start.ages[age]) add_initial_age(start.parts, static_cast<double>(age));
+    }
+  }
 }
 
 double Strata::last_age_without_succession() const {
   return std::floor(model_.horizon.value_or(0) - 1 + std::max(model_.greatest_initial_age, oldest_));
 }
 
-const std::vector<Part>& Strata::parts_of(const FieldValues& fields) {
-  const auto [entry, is_new] = parts_by_key_.try_emplace(key_of(fields));
-  std::vector<Part>& parts = entry->second;
-  if (!is_new) return parts;
+std::vector<Part> Strata::parts_of(const FieldValues& fields) {
+  std::vector<Part> parts;
   runner_.forget_values();
   double left = 1;
   for (const Select* select : matcher_.matching(fields, &Select::retentions)) {

@@ -1,9 +1,11 @@
 // A stratum is one combination of the fields' values. Rules are evaluated once for each.
 #pragma once
 
+#include <bitset>
 #include <deque>
 
 #include "model/matcher.h"
+#include "query/summary/groups.h"
 
 namespace pql {
 
@@ -72,7 +74,9 @@ class Strata {
       : model_(model), runner_(runner), matcher_(matcher), problems_(problems), wants_treatments_(wants_treatments) {}
 
   /// Adds a fragment, and the strata of its parts if they are new. `age` is NaN when it is missing.
-  const std::vector<Part>& add_fragment(const FieldValues& fields, double age, double area);
+  std::span<const Part> add_fragment(const FieldValues& fields, double age, double area);
+  /// Gives the strata their areas and initial ages.
+  void end_fragments();
   /// Adds every stratum that treatments and successions lead to.
   void add_reachable();
   /// The age at which the Matrix Builder ends the curves of a stratum without a succession.
@@ -86,7 +90,16 @@ class Strata {
     std::size_t operator()(const Key& key) const { return std::hash<std::string>()(key.first); }
   };
 
-  const std::vector<Part>& parts_of(const FieldValues& fields);
+  /// The fragments that have one combination of values. It is kept small, since each fragment touches one.
+  struct Start {
+    std::span<const Part> parts;
+    double area = 0;
+    /// The usual ages. Any other goes straight to the strata.
+    std::bitset<512> ages = {};
+  };
+
+  std::vector<Part> parts_of(const FieldValues& fields);
+  void add_initial_age(std::span<const Part> parts, double age);
   std::size_t find_or_add(const FieldValues& fields, const Retention* retention);
   void add_treatment(const Treatment& rule, Stratum& stratum);
   void add_succession(const Succession& rule, Stratum& stratum);
@@ -102,7 +115,9 @@ class Strata {
   std::size_t value_bytes_ = 0;
   double oldest_ = 0;
   std::unordered_map<Key, std::size_t, KeyHash> by_key_;
-  std::unordered_map<std::string, std::vector<Part>> parts_by_key_;
+  Groups start_keys_{{}};
+  std::vector<Start> starts_;
+  Arena parts_;
 };
 
 /// Ages are followed no further from 0 than this.

@@ -217,7 +217,8 @@ def test_the_words_in_a_hint_mend_the_model(mistake, words, mended):
 
 
 def test_a_field_whose_name_is_unknown_shifts_no_other():
-    fields = """<define field="vendor('x')" column="AGE"/><define field="b" column="AU"/><define field="c" column="b + '!'"/>"""
+    fields = """<define field="vendor('x')" column="AGE"/><define field="b" column="AU"/>"""
+    fields += """<define field="c" column="b + '!'"/>"""
     [error] = errors(*model(select("", "map(c, 'x', {true})"), fields))
     assert "no key 'a!'" in error["message"]
 

@@ -1,5 +1,7 @@
 import csv
 import io
+import itertools
+import random
 from collections import defaultdict
 
 import pytest
@@ -51,6 +53,33 @@ def test_solo_takes_the_first_match_of_each_kind():
         {"fields": {"au": "a"}, "features": ["f1"], "treatments": treatments}
     ]
     assert strata(*model(body, 'match="multi"'))[0]["features"] == ["f1", "f2"]
+
+
+def test_the_index_of_selects_finds_what_plain_evaluation_does():
+    choose = random.Random(13).choice
+    cells = {
+        "s": ["a", "b", ""],
+        "i": ["1", "2", "0", ""],
+        "n": ["1.0", "2.5", "-0.0", "NaN", ""],
+        "b": ["true", "false"],
+    }
+    tests = "s eq 'a'; '' eq s; s in 'a,b,a'; s ne 'b'; i eq 1; i eq 2.0; i in '1,2'; i in {0, 2.5}; n eq 0; 1 eq n"
+    tests = (
+        tests + "; n in {1, 2}; b eq true; b; s inIgnoreCase 'A'; (i eq 1 or n eq 2.5); (s eq 'a' and i eq 2)"
+    ).split("; ")
+    statements = [" and ".join(choose(tests) for _ in range(choose([1, 2, 3]))) for _ in range(300)]
+    rows = "".join(f"1,1,1,{','.join(row)}\n" for row in itertools.product(*cells.values()))
+    write("f.csv", "BLOCK,AREA,AGE,s,i,n,b\n" + rows)
+
+    def matches(form):
+        body = "".join(f'<define field="{name}" column="{name}"/>' for name in cells)
+        for number, statement in enumerate(statements):
+            features = f'<features><attribute label="f{number}"/></features>'
+            body += f'<select statement="{form.format(statement)}">{features}</select>'
+        return [each["features"] for each in strata(write("m.xml", f"<ForestModel>{body}</ForestModel>"), "f.csv")]
+
+    indexed = matches("{}")
+    assert indexed == matches("not not ({})") and len(indexed) == 120 and sum(map(len, indexed)) > 3000
 
 
 def curve(expression, definitions="", attributes=""):

@@ -67,7 +67,8 @@ def test_forcezero_and_square(settings, column, rows, points):
 
 def test_flags_make_an_attribute_give_its_expression():
     definitions = """<define field="AGES" constant="'int(t) * 5'"/>
-        <curvetable split="," ageexpression="AGES" patternexpression="'k + ' + '\\'.%h\\''">\nk,t,A\nK,2,7\n</curvetable>"""
+        <curvetable split="," ageexpression="AGES"
+            patternexpression="'k + ' + '\\'.%h\\''">\nk,t,A\nK,2,7\n</curvetable>"""
     rules = features('<attribute label="y" curveid="K.A"/>')
     assert curves(*model(rules, definitions, 'flags="evalAgeExpression,evalPatternExpression"'))["y"] == [(10, 7)]
     assert "a number is needed" in errors(*model(rules, definitions, 'flags="evalPatternExpression"'))[0]["message"]

@@ -55,15 +55,19 @@ class TrackWriter {
     CsvLines& groups = folder_.open("groups", "groups.csv");
     blocks.fields("BLOCK,TYPE,TRACK,OFFSET,AREA").end_line();
     groups.fields("BLOCK,GROUP").end_line();
+    // The blocks come in no order of their strata, which are too large to stay in the cache.
+    std::vector<bool> is_managed;
+    for (const Stratum& stratum : strata_) is_managed.push_back(stratum.is_managed());
+    const bool has_age_limits = run_.model().has_initial_age_limits;
     for (const Stand& stand : run_.stands().all) {
       const std::string block = plain_text(stand.block);
       groups.field(block).fields("forest").end_line();
-      for (const Part part : *stand.parts) {
-        const Stratum& stratum = strata_[part.stratum];
-        blocks.field(block).fields(stratum.is_managed() ? "managed" : "unmanaged").field(tracks_.numbers[part.stratum]);
-        blocks.fields(plain_number(stratum.initial_age(stand.age)))
-            .fields(area_text(stand.area, part.share))
-            .end_line();
+      for (const Part part : stand.parts) {
+        const double age = has_age_limits ? strata_[part.stratum].initial_age(stand.age) : stand.age;
+        blocks.field(block)
+            .fields(is_managed[part.stratum] ? "managed" : "unmanaged")
+            .field(tracks_.numbers[part.stratum]);
+        blocks.fields(plain_number(age)).fields(area_text(stand.area, part.share)).end_line();
       }
     }
   }

@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "core/hash.h"
 #include "core/number_text.h"
 #include "functions/curves.h"
 
@@ -75,8 +74,13 @@ std::string track_number(double value) {
   return {text, write_track_number(text, value)};
 }
 
-TrackCurves::Fingerprint TrackCurves::fingerprint(std::string_view bytes) {
-  return {hash_bytes(bytes), std::hash<std::string_view>()(bytes)};
+std::pair<std::uint32_t, bool> TrackCurves::Fingerprints::add(std::string_view bytes) {
+  const std::pair<std::uint64_t, std::uint64_t> print(hash_bytes(bytes), std::hash<std::string_view>()(bytes));
+  const auto next = static_cast<std::uint32_t>(prints_.size());
+  const std::uint32_t number =
+      slots_.find_or_add(print.first, next, [&](std::uint32_t i) { return prints_[i] == print; });
+  if (number == next) prints_.push_back(print);
+  return {number, number == next};
 }
 
 std::size_t TrackCurves::feature(Curve source, double last_age) { return number_of(trim_curve(source, 0, last_age)); }
@@ -89,9 +93,8 @@ std::size_t TrackCurves::product(Curve source, double begin, double end, double 
 }
 
 std::size_t TrackCurves::number_of(Curve cut) {
-  const auto [known, is_unseen] =
-      by_points_.try_emplace(fingerprint({reinterpret_cast<const char*>(cut.data()), cut.size_bytes()}));
-  if (!is_unseen) return known->second;
+  const auto [known, is_unseen] = by_points_.add({reinterpret_cast<const char*>(cut.data()), cut.size_bytes()});
+  if (!is_unseen) return number_for_points_[known];
   text_.clear();
   for (const Point point : thinned(cut)) {
     char* end = write_track_number(text_.room_for(4 * number_text_room), point.x);
@@ -100,13 +103,13 @@ std::size_t TrackCurves::number_of(Curve cut) {
     *end++ = '\n';
     text_.extend_to(end);
   }
-  const auto [entry, is_new] = by_text_.try_emplace(fingerprint(text_.view()), by_text_.size());
+  const auto [number, is_new] = by_text_.add(text_.view());
   for (std::string_view rest = text_.view(); is_new && !rest.empty();) {
     const std::string_view point = rest.substr(0, rest.find('\n'));
-    out_.field(entry->second).fields(point).end_line();
+    out_.field(number).fields(point).end_line();
     rest.remove_prefix(point.size() + 1);
   }
-  return known->second = entry->second;
+  return number_for_points_.emplace_back(number);
 }
 
 }  // namespace pql

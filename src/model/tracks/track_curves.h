@@ -1,8 +1,7 @@
 // The curves of the tracks: cut to the ages that a track has, thinned, and numbered by first use.
 #pragma once
 
-#include <unordered_map>
-
+#include "core/hash.h"
 #include "model/csv_lines.h"
 
 namespace pql {
@@ -19,21 +18,25 @@ class TrackCurves {
   std::size_t product(Curve source, double begin, double end, double last_age);
 
  private:
-  /// 128 bits stand for a curve, since the curves themselves may not fit in memory.
-  using Fingerprint = std::pair<std::uint64_t, std::uint64_t>;
-  struct FirstHalf {
-    std::size_t operator()(const Fingerprint& print) const { return print.first; }
-  };
-  using Numbers = std::unordered_map<Fingerprint, std::size_t, FirstHalf>;
+  /// Numbers byte strings from 0. A hash of 128 bits stands for each, since they may not fit in memory themselves.
+  class Fingerprints {
+   public:
+    /// Its number, and whether it is new.
+    std::pair<std::uint32_t, bool> add(std::string_view bytes);
 
-  static Fingerprint fingerprint(std::string_view bytes);
+   private:
+    HashSlots slots_;
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> prints_;
+  };
+
   std::size_t number_of(Curve cut);
 
   CsvLines& out_;
   /// Most curves come many times, and are thinned only the first.
-  Numbers by_points_;
+  Fingerprints by_points_;
+  std::vector<std::uint32_t> number_for_points_;
   /// Different curves may still be written alike.
-  Numbers by_text_;
+  Fingerprints by_text_;
   Bytes text_;
 };
 

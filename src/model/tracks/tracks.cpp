@@ -36,7 +36,7 @@ Tracks number_tracks(const Strata& strata, const Stands& stands) {
     waiting.push_back(make_track(strata, stratum, rotations));
   };
   for (const Stand& stand : stands.all) {
-    for (const Part part : *stand.parts) {
+    for (const Part part : stand.parts) {
       for (meet(part.stratum, 0); !waiting.empty();) {
         const Track& track = tracks.all.emplace_back(std::move(waiting.back()));
         waiting.pop_back();
