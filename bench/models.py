@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Optional
 
-from compare import print_heading, print_row, race
+from compare import Contenders, print_heading, print_row, race
 from measure import Bench, Sample, run
 
 # A model and its fragments.
@@ -118,7 +118,7 @@ def show_builds(bench: Bench, rounds: int) -> None:
     if real := public_model("k3z-ctfert"):
         results = race(bench, {"build": partial(build, bench, real, 553), "check": partial(check, bench, real)}, rounds)
         show("The public model k3z-ctfert", results["build"], "`check`", results["check"], 3)
-    sizes = {
+    sizes: Contenders = {
         str(strata): partial(build, bench, model_of_many_strata(bench, strata, 50 * strata), strata)
         for strata in (20_000, 2_000)
     }

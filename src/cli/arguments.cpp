@@ -61,10 +61,11 @@ void append_names(const std::string& list, std::vector<std::string>& names) {
   names.insert(names.end(), fields.begin(), fields.end());
 }
 
-/// The options for reading apply only to the main table.
-std::string hint_for_lookup_table(const std::string& hint) {
+/// But for `--trim`, the options for reading apply only to the main table.
+std::string hint_for_lookup_table(const std::string& path, const std::string& hint) {
   if (hint.find("--") == std::string::npos) return hint;
-  return "--table takes no options; save a mended copy with pql query FILE -o COPY, for which " + hint;
+  return fmt::format("give --table a mended copy, made with: pql query \"{}\" -o copy.csv; in that command, {}", path,
+                     hint);
 }
 
 /// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
@@ -84,7 +85,7 @@ LookupTable load_lookup_table(const std::string& name, std::string path, ReadOpt
     if (layer.starts_with('"') || layer.starts_with('\'')) layer = layer.substr(1, layer.size() - 2);
     error.hint = fmt::format("{}--table \"{}={}#{}\"", error.hint.substr(0, at), name, path, layer);
   } else {
-    error.hint = hint_for_lookup_table(error.hint);
+    error.hint = hint_for_lookup_table(path, error.hint);
   }
   throw;
 }
@@ -125,10 +126,13 @@ Options options_of(const Arguments& arguments, Console& console) {
   }
   for (const std::string& argument : arguments.tables) {
     const auto [name, path] = binding(argument, "--table NAME=FILE");
-    const ReadOptions reading{.threads = arguments.reading.threads, .on_warning = [&](Diagnostic warning) {
-                                warning.hint = hint_for_lookup_table(warning.hint);
-                                console.warn(warning);
-                              }};
+    const ReadOptions reading{.threads = arguments.reading.threads,
+                              .on_warning =
+                                  [&, &file = path](Diagnostic warning) {
+                                    warning.hint = hint_for_lookup_table(file, warning.hint);
+                                    console.warn(warning);
+                                  },
+                              .trim = arguments.reading.trim};
     options.tables.insert_or_assign(name, std::make_shared<const LookupTable>(load_lookup_table(name, path, reading)));
   }
   for (const std::string& argument : arguments.constants) define_constant(argument, options, console);

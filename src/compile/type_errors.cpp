@@ -288,6 +288,10 @@ Error wrong_result(const Operand& result, std::span<const Type> wanted, const Su
                  : type.is_numeric()    ? fmt::format("write a comparison such as {} != 0", text)
                                         : "write a comparison";
     offer_boolean_reading(error, result, around.scope);
+  } else if (wanted.front() == Type::curve() && wanted.size() == 1) {
+    if (type.is_numeric()) error.hint = fmt::format("curve(0, {}) is a curve with that value at every age", text);
+    if (type == Type::string())
+      error.hint = fmt::format("{}({}) makes one", around.scope.model != nullptr ? "curveid" : "curve", text);
   } else if (!type.is_list() && type != Type::curve()) {
     const std::string_view convert = contains(wanted, Type::number())    ? "number"
                                      : wanted.front() == Type::integer() ? "int"

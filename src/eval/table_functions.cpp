@@ -37,6 +37,11 @@ class KeyColumn {
 
   Type type() const { return type_; }
   bool is_empty() const { return keys_.empty(); }
+  /// Missing when no key has blanks around it.
+  Datum first_padded() const {
+    const auto found = std::ranges::find_if(keys_, is_padded_text);
+    return found != keys_.end() ? *found : Datum();
+  }
   std::int32_t find(Datum key, bool by_range) const {
     std::string text;
     if (type_ == Type::string() && key.tag() != Tag::string && !by_range)
@@ -183,6 +188,11 @@ const Node* check_row_search(const CallSite& site, const std::shared_ptr<const N
   const std::shared_ptr<const KeyColumn> column = prepare_if_constant<KeyColumn>(site, *nested, 1);
   const Node* key = site.arguments[2];
   if (column && column->type() == Type::string() && How != Search::range) {
+    site.build.note_use(key, TextUse::matched, {});
+    if (const Datum padded = column->first_padded(); !padded.is_missing() && site.build.scope().model == nullptr) {
+      site.build.warn(fmt::format("the lookup table has the key {}, whose blanks count", brief_literal(padded)),
+                      "--trim takes such spaces off every cell, in lookup tables too");
+    }
     key = key_as_text(site, 2);
   } else if (column && !column->is_empty()) {
     if (!Builder::converts(*key, column->type())) {

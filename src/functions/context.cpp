@@ -3,6 +3,7 @@
 
 #include "core/hash.h"
 #include "core/os.h"
+#include "core/text.h"
 #include "core/unicode.h"
 #include "functions/integers.h"
 #include "functions/library.h"
@@ -34,21 +35,38 @@ const Node* check_offset(const CallSite& site) {
   return site.build.call({.scalar = offset, .varies = varies}, Type::number(), {});
 }
 
+/// By a repeat or by the host. Null when it is neither's.
+const std::string* given_variable(const Scope& scope, std::string_view name) {
+  for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
+    if (const auto found = turn->variables.find(name); found != turn->variables.end()) return &found->second;
+  }
+  const auto found = scope.options().environment.find(name);
+  return found != scope.options().environment.end() ? &found->second : nullptr;
+}
+
+void doubt_repeat_variable(Builder& build, std::string_view name) {
+  const Scope& scope = build.scope();
+  if (scope.model == nullptr || !name.starts_with("repeat.") || given_variable(scope, name) != nullptr) return;
+  std::vector<std::string> names;
+  for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
+    for (const auto& variable : turn->variables) names.push_back(variable.first);
+  }
+  build.warn(fmt::format("no repeat around this sets {}, so it is ''", name),
+             suggest_names(name, names, "variables here"));
+}
+
 Datum host_variable(const Call& call) {
   const Scope& scope = *call.state<const Scope*>();
   const Options& options = scope.options();
   const std::string name(call.arguments[0].string());
-  for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
-    if (const auto found = turn->variables.find(name); found != turn->variables.end()) return call.keep(found->second);
-  }
-  if (const auto found = options.environment.find(name); found != options.environment.end())
-    return call.keep(found->second);
+  if (const std::string* given = given_variable(scope, name)) return call.keep(*given);
   const std::string text = options.use_process_environment ? os::environment_variable(name).value_or("") : "";
   if (!is_utf8(text)) fail(fmt::format("the environment variable {} is not valid UTF-8", name));
   return call.keep(text);
 }
 
 const Node* check_getenv(const CallSite& site) {
+  if (const std::optional<std::string_view> name = site.constant_text(0)) doubt_repeat_variable(site.build, *name);
   return site.build.call({host_variable}, Type::string(), {site.argument(0, Type::string())},
                          {std::make_shared<const Scope*>(&site.build.scope())});
 }

@@ -100,9 +100,14 @@ const Node* key_as_text(const CallSite& site, std::size_t i) {
   return as_text(site.build, site.arguments[i]);
 }
 
+bool is_padded_text(Datum key) {
+  return key.tag() == Tag::string && without_spaces(key.string()).size() < key.string().size();
+}
+
 void fail_on_absent_key(Datum key) {
   fail(fmt::format("the lookup has no key {}", brief_literal(key)),
-       "add that key, or give a default as the last argument");
+       is_padded_text(key) ? "its blanks count; --trim takes them off every cell"
+                           : "add that key, or give a default as the last argument");
 }
 
 const Node* value_or_default(const CallSite& site, const Node* position,

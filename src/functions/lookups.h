@@ -10,6 +10,7 @@ namespace pql {
 /// Argument `i` as a key into strings. A number gets a warning, since its text is rarely what the list holds.
 const Node* key_as_text(const CallSite& site, std::size_t i);
 
+bool is_padded_text(Datum key);
 [[noreturn]] void fail_on_absent_key(Datum key);
 
 /// `value_at(position)`, or `fallback` when the position is -1.

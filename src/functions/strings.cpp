@@ -50,6 +50,11 @@ const Node* check_format(const CallSite& site) {
                          {native::Form<Format>::prepare(*site.argument(0, Type::string()))});
 }
 
+Overload keeping_padding(Overload made) {
+  made.operation.keeps_padding = true;
+  return made;
+}
+
 }  // namespace
 
 Family string_functions() {
@@ -65,13 +70,13 @@ Family string_functions() {
        .marks = "N",
        .summary = "In lower case, one character for one.",
        .examples = {{"lower('PJ')", "'pj'"}},
-       .overloads = {overload([](Text s) { return to_lower(s); })}},
+       .overloads = {keeping_padding(overload([](Text s) { return to_lower(s); }))}},
       {.names = "upper",
        .usage = "upper(s)",
        .marks = "N",
        .summary = "In upper case, one character for one.",
        .examples = {{"upper('érable')", "'ÉRABLE'"}},
-       .overloads = {overload([](Text s) { return to_upper(s); })}},
+       .overloads = {keeping_padding(overload([](Text s) { return to_upper(s); }))}},
       {.names = "capitalize",
        .usage = "capitalize(s)",
        .marks = "N",

@@ -49,7 +49,7 @@ const AttributeRule* Loader::read_attribute(const XmlElement& element) {
   model_.needs_values_for_strata |= rule.output == AttributeRule::Output::if_not_zero;
   rule.series = place_if(element, "method", {"series"});
   rule.scale_method = place_if(element, "scalemethod", {"N", "P"});
-  rule.absolute_future = place_if(element, "adjust", {"A"});
+  rule.absolute_adjust = place_if(element, "adjust", {"A"});
   rule.label = compiler_.name(element, "label");
   rule.reference = read_reference(element, "idref", rule.is_group ? group_id : attribute_id);
   rule.factor = compiler_.expression(element, "factor", {Type::number()});
@@ -78,7 +78,7 @@ const AttributeRule* Loader::read_attribute(const XmlElement& element) {
 void Loader::check_sources(const XmlElement& element, const AttributeRule& rule) {
   const auto has = [&](std::string_view attribute) { return element.find(attribute) != nullptr; };
   std::vector<std::string> sources;
-  if (!element.children.empty()) sources.emplace_back("a child curve");
+  if (rule.expressions.size() + rule.curves.size() > (has("curveid") ? 1U : 0U)) sources.emplace_back("a child curve");
   if (has("idref")) sources.emplace_back("an idref");
   if (has("curveid")) sources.emplace_back("a curveid");
   if (!has("id") && !has("label") && !has("idref")) {
@@ -92,7 +92,7 @@ void Loader::check_sources(const XmlElement& element, const AttributeRule& rule)
         element.place, ErrorKind::syntax, "an attribute has a label or an idref, but not both",
         fmt::format("for a new label, write <expression statement=\"attributeid({})\"/> inside it",
                     rule.reference.is_plain ? string_literal(rule.reference.text) : element.value_or("idref", "")));
-  } else if (sources.empty()) {
+  } else if (sources.empty() && element.children.empty()) {
     problems_.advise(element.place,
                      fmt::format("the attribute {} has no curve, so it is 0 at every age",
                                  brief_literal(element.value_or("label", element.value_or("id", "")))),

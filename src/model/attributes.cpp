@@ -69,6 +69,7 @@ StratumCurves AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool
   with_values_ = with_values;
   last_age_ = last_age;
   taken_ = 0;
+  ages_used_.clear();
   may_lack_labels_ = false;
   used_.resize(model_.attributes.size());
   runner_.forget_values();
@@ -78,8 +79,7 @@ StratumCurves AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool
     for (const AttributeRule* rule : stratum.retention->features) add(*rule, 1, 0);
   }
   for (StratumTreatment& treatment : stratum.treatments) {
-    by_id_.clear();
-    treatment.ages = runner_.optionally([&] { return ages_of(treatment); });
+    settle_ages(treatment);
     if (!with_values) continue;
     for (const Rule* unused : {&treatment.rule->eligibility, &treatment.rule->renewal_curve})
       runner_.optionally([&] { return runner_.evaluate(*unused, stratum.fields); });
@@ -149,9 +149,11 @@ void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth)
   }
   const AttributeRule* named = &rule;
   std::optional<AttributeRule::Output> output = rule.output;
+  bool has_absolute_adjust = rule.absolute_adjust.has_value();
   for (int step = depth; named != nullptr && !named->label.is_given(); ++step) {
     named = referred_to(*named, step);
     if (!output && named != nullptr) output = named->output;
+    has_absolute_adjust |= named != nullptr && named->absolute_adjust;
   }
   const std::optional<std::string> text = named != nullptr ? runner_.text(named->label, *fields_) : std::nullopt;
   std::optional<Points> points =
@@ -164,6 +166,7 @@ void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth)
   if (is_new) labels.curves.push_back({entry->first, std::move(points).value_or(Points()), &rule});
   LabelledCurve& curve = labels.curves[entry->second];
   curve.output = std::max(curve.output, output.value_or(AttributeRule::Output::always));
+  curve.has_absolute_adjust |= has_absolute_adjust;
   if (!is_new) {
     curve.points = points && !curve.points.empty() ? sum_of(curve.points, *points) : Points();
     if (curve.added == nullptr) curve.added = &rule;
@@ -222,9 +225,11 @@ std::optional<Points> AttributeGatherer::sample(const AttributeRule::Sampling& s
   const double outer_offset = context.offset;
   const bool is_sampled =
       statement.program && statement.program->type() != Type::curve() && uses_offset(*statement.program);
+  // The margin keeps the last point of a step such as 0.1.
+  const double last_sample = (sampling.to - sampling.from) / sampling.by + 1e-9;
   Points points;
   bool is_known = true;
-  for (int i = 0; is_known && (i == 0 || (is_sampled && sampling.from + i * sampling.by <= sampling.to)); ++i) {
+  for (int i = 0; is_known && (i == 0 || (is_sampled && i <= last_sample)); ++i) {
     context.offset = sampling.from + i * sampling.by;
     const Arena::Mark mark = context.arena.mark();
     const std::optional<Datum> value = runner_.evaluate(statement, *fields_, required);

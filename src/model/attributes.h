@@ -15,6 +15,8 @@ struct LabelledCurve {
   const AttributeRule* rule = nullptr;
   const AttributeRule* added = nullptr;
   AttributeRule::Output output = AttributeRule::Output::never;
+  /// One of its attributes says `adjust="A"`.
+  bool has_absolute_adjust = false;
 
   bool is_zero() const;
 };
@@ -67,6 +69,7 @@ class AttributeGatherer final : public ModelAccess {
   const Stratum& stratum() const;
 
   // In treatment_ages.cpp.
+  void settle_ages(StratumTreatment& treatment);
   std::optional<AgeRanges> ages_of(const StratumTreatment& treatment) const;
   std::optional<AgeRanges> try_each_age(const Rule& operability, double first, double last, double greatest) const;
 
@@ -90,6 +93,8 @@ class AttributeGatherer final : public ModelAccess {
   /// What `attributeid` is working out, and what it has given for the attribute at hand.
   mutable std::vector<const AttributeRule*> in_progress_;
   mutable std::map<const AttributeRule*, std::optional<Points>> by_id_;
+  /// The ages that `operable()` has used so far, which later features must not change.
+  mutable std::map<const StratumTreatment*, AgeRanges> ages_used_;
   /// For an operability that reads only fields: by the rule, the ages tried and the values of those fields.
   mutable std::map<std::tuple<const Rule*, double, double, double, std::string>, std::optional<AgeRanges>> known_ages_;
 };

@@ -50,7 +50,8 @@ ModelReport write_model_curves(const std::string& path, const ModelOptions& opti
 }
 
 ModelReport build_model(const std::string& path, const ModelOptions& options, const std::string& folder) {
-  if (folder.empty()) throw Error(ErrorKind::usage, "the folder for the tracks is needed");
+  if (folder.empty() || folder == "-")
+    throw Error(ErrorKind::usage, "the tracks are several files, and need a folder", "name one, such as tracks");
   return write_from_model(path, options,
                           {.stands = true, .strata = true, .values = true, .checks = true, .advice = true},
                           [&](ModelRun& run) { build_tracks(run, folder); });

@@ -52,8 +52,17 @@ class CurveTable {
     const auto has = [&](std::string_view attribute) { return element.find(attribute) != nullptr; };
     strings_ = table.as_strings();
     if (has("select") || has("patternexpression") || has("ageexpression")) typed_ = table.as_typed();
+    for (const LookupTable* reading : readings_) {
+      if (!reading->schema.empty()) compiler.table_traits()[reading] = {.yes_no_columns = table.yes_no_columns()};
+    }
     pattern_ = compiler.on_table(element, "patternexpression", readings_, {Type::string()}, pattern_table_);
     age_ = compiler.on_table(element, "ageexpression", readings_, {Type::number()}, age_table_);
+  }
+
+  CurveTable(const CurveTable&) = delete;
+  CurveTable& operator=(const CurveTable&) = delete;
+  ~CurveTable() {
+    for (const LookupTable* reading : readings_) compiler_.table_traits().erase(reading);
   }
 
   std::optional<std::vector<NamedCurve>> read(const std::vector<const XmlElement*>& columns) {
@@ -220,8 +229,9 @@ class CurveTable {
 
   void finish(NamedCurve& curve, const ColumnSetting& setting) const {
     std::vector<Point>& points = curve.points;
-    if (std::ranges::any_of(points, [](Point point) { return !std::isfinite(point.x); })) {
-      throw Error(ErrorKind::data, fmt::format("the curve {} has an age that is no number", brief_literal(curve.id)));
+    if (std::ranges::any_of(points, [](Point point) { return !std::isfinite(point.x) || !std::isfinite(point.y); })) {
+      throw Error(ErrorKind::data,
+                  fmt::format("the curve {} has an age or a value that is no finite number", brief_literal(curve.id)));
     }
     std::ranges::stable_sort(points, {}, &Point::x);
     const auto repeats = std::ranges::adjacent_find(points, {}, &Point::x);

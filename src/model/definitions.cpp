@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "compile/unknown_types.h"
+#include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
 #include "model/curve_table.h"
@@ -94,6 +95,7 @@ void Loader::read_define(const XmlElement& element) {
   field.is_yes_no = field.column.program && field.column.program->root->typing == Typing::yes_no;
   if (!name) {
     compiler_.allow_unknown_fields();
+    if (!field.is_constant && !model_.nameless_field) model_.nameless_field = element.place_of("field");
   } else if (constant) {
     compiler_.options().constants.emplace(*name, *constant);
   } else {
@@ -145,6 +147,11 @@ std::shared_ptr<const LookupTable> Loader::read_lookup_table(const XmlElement& e
 void Loader::read_curve_table(const XmlElement& element) {
   std::vector<const XmlElement*> columns;
   repeats_.for_each_child(element, [&](const XmlElement& column) { columns.push_back(&column); });
+  const auto is_scaled = [](const XmlElement* each) {
+    return parse_number(trimmed(each->value_or("factor", "1"))) != 1;
+  };
+  if (!model_.scaled_curve_table && (is_scaled(&element) || std::ranges::any_of(columns, is_scaled)))
+    model_.scaled_curve_table = element.place_of("factor");
   const std::optional<TextTable> table = read_text_table(element, true, files_, problems_);
   std::optional<std::vector<NamedCurve>> curves =
       table ? curves_of_table(element, columns, *table, compiler_, problems_) : std::nullopt;

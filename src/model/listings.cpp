@@ -49,7 +49,7 @@ std::string json_of(const Model& model, const Stratum& stratum, const StratumCur
   }
   return fmt::format("{{\"fields\": {}, \"features\": {}, \"treatments\": [{}]{}}}\n", json_of(model, stratum.fields),
                      json_of(curves.features), joined(treatments, ", "),
-                     stratum.retention != nullptr ? ", \"retained\": true" : "");
+                     stratum.retention != nullptr ? fmt::format(", \"retained\": {}", stratum.retention->number) : "");
 }
 
 /// A retained part with features of its own may have the same fields as another stratum.
@@ -112,7 +112,7 @@ void list_curves(ModelRun& run, const TextSink& write) {
       append_csv_field(start, curve.label);
       for (const Point point : curve.points) {
         out.fields(start.view()).fields(plain_number(point.x)).fields(cell_number(point.y + 0.0));
-        if (marks_retained) out.fields(strata[i].retention != nullptr ? "true" : "false");
+        if (marks_retained) out.field(strata[i].retention != nullptr ? strata[i].retention->number : 0);
         out.end_line();
       }
     };

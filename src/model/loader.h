@@ -48,6 +48,7 @@ class Loader {
   Problems& problems_;
   Repeats repeats_;
   std::set<std::string> table_ids_;
+  std::size_t retentions_with_features_ = 0;
 };
 
 }  // namespace pql

@@ -82,7 +82,7 @@ struct AttributeRule {
   /// Where it says `method="series"`, a `scalemethod` other than by area, and `adjust="A"`.
   std::optional<Place> series;
   std::optional<Place> scale_method;
-  std::optional<Place> absolute_future;
+  std::optional<Place> absolute_adjust;
   Rule label;
   Rule reference;
   Rule factor;
@@ -98,6 +98,8 @@ struct Retention {
   Rule factor;
   std::vector<Assignment> assignments;
   Attributes features;
+  /// From 1, among the retentions that have features.
+  std::size_t number = 0;
 };
 
 struct Succession {
@@ -181,6 +183,12 @@ struct Model {
   bool may_have_more_ids = false;
   /// The first repeat that could not be unrolled and holds more than curves.
   std::optional<Place> unread_rules;
+  /// The first file of XML that is absent.
+  std::optional<Place> unread_file;
+  /// The first define of a field whose name cannot be known.
+  std::optional<Place> nameless_field;
+  /// The first curve table with a factor.
+  std::optional<Place> scaled_curve_table;
 };
 
 }  // namespace pql

@@ -49,6 +49,7 @@ void ModelRun::evaluate() {
 void ModelRun::load() {
   const XmlDocument document = read_xml(files_, problems_);
   check_structure(document, problems_);
+  model_.unread_file = document.first_unread;
   const XmlElement& root = document.root;
   Options options = options_.expressions;
   options.result_type.reset();
@@ -137,12 +138,13 @@ void ModelRun::look_at_curves(const std::vector<LabelledCurve>& curves) {
 void ModelRun::explore() {
   strata_->add_reachable();
   const bool may_lack_strata = runner_.first_skipped || model_.unread_rules;
+  const double last_age = model_.horizon ? strata_->last_age_without_succession() : INFINITY;
   StratumChecks checks(model_, strata_->all, runner_, problems_, may_lack_strata);
   for (std::size_t i = 0; i < strata_->all.size(); ++i) {
     const StratumCurves curves = curves_of(i);
     look_at_curves(curves.features);
     for (const std::vector<LabelledCurve>& products : curves.products) look_at_curves(products);
-    if (needs_.checks) checks.look_at(strata_->all[i], curves);
+    if (needs_.checks) checks.look_at(strata_->all[i], curves, last_age);
   }
   if (!needs_.checks) return;
   checks.check_renewals();
@@ -159,6 +161,9 @@ void ModelRun::require_complete() {
     if (input->rule.is_unusable && needs_.stands) runner_.note_skipped(input->rule.place);
   }
   if (model_.unread_rules) runner_.note_skipped(*model_.unread_rules);
+  if (model_.nameless_field) runner_.note_skipped(*model_.nameless_field);
+  // It most often holds only curves, which the other commands can do without.
+  if (model_.unread_file && needs_.values) runner_.note_skipped(*model_.unread_file);
   if (runner_.first_skipped) {
     problems_.abandon(*runner_.first_skipped, ErrorKind::evaluation,
                       "this is needed, but rests on a function that pql does not know or on a file that is absent");

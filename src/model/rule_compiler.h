@@ -38,6 +38,7 @@ class RuleCompiler {
   Options& options() { return *options_; }
   const Scope& scope() const { return *scope_; }
   void add_field(ModelField field);
+  std::map<const LookupTable*, TableTraits>& table_traits() { return model_.table_traits; }
   /// Some fields could not be defined, so an unknown name may be one of them.
   void allow_unknown_fields() { changed_scope().is_open = true; }
   void enter_turn(std::shared_ptr<const RepeatTurn> turn) { changed_scope().turn = std::move(turn); }

@@ -55,6 +55,7 @@ Retention Loader::read_retention(const XmlElement& element) {
     if (child.name == "assign") read_assignment(child, retention.assignments);
     if (child.name == "features") read_attributes(child, retention.features);
   });
+  if (!retention.features.empty()) retention.number = ++retentions_with_features_;
   if (retention.assignments.size() > 1) {
     problems_.advise(retention.assignments[1].value.place,
                      "pql applies every assign of a retention, but the vendor's schema allows only one",

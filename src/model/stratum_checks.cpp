@@ -29,7 +29,7 @@ void StratumChecks::advise_once(Place place, std::string_view family, const Stra
   problems_.advise(place, message + ", for the stratum " + runner_.describe(stratum.fields), std::move(hint), {family});
 }
 
-void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves) {
+void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves, double last_age) {
   if (!stratum.has_track) no_track_.add(stratum);
   if (!stratum.succession) no_succession_.add(stratum);
   if (curves.features.empty() && !curves.may_lack_labels) no_features_.add(stratum);
@@ -37,11 +37,11 @@ void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves)
     advise_once(stratum.succession->rival->place, "second succession", stratum,
                 "this is a second succession, and pql follows the first", "narrow one of the two selects");
   }
-  note_zeros(curves.features);
+  look_at_labels(stratum, curves.features);
   for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
     const StratumTreatment& treatment = stratum.treatments[i];
-    look_at_treatment(stratum, treatment);
-    note_zeros(curves.products[i]);
+    look_at_treatment(stratum, treatment, last_age);
+    look_at_labels(stratum, curves.products[i]);
     if (curves.products[i].empty() && !curves.may_lack_labels && treatment.package == nullptr) {
       advise_once(treatment.rule->label.place, "no products", stratum,
                   fmt::format("the treatment {} has no products", treatment.label),
@@ -50,7 +50,7 @@ void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves)
   }
 }
 
-void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment) {
+void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment, double last_age) {
   const auto is_namesake = [&](const StratumTreatment& other) {
     // A package gives way to any treatment, and otherwise the later one is at fault.
     const bool has_precedence =
@@ -67,6 +67,8 @@ void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreat
                           stratum.fields);
   }
   const Place place = treatment.rule->label.place;
+  if (treatment.label.empty() && !may_be_incomplete_)
+    runner_.report(place, {ErrorKind::name, "the label is empty"}, stratum.fields);
   if (is_repeated) {
     advise_once(place, "repeated treatment", stratum, fmt::format("the treatment {} is repeated", treatment.label),
                 "narrow one of the selects, or give it another label");
@@ -80,6 +82,8 @@ void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreat
   } else if (stratum.succession && stratum.succession->breakup &&
              treatment.ages->front().first >= stratum.succession->breakup) {
     reason = "the stand breaks up first";
+  } else if (!stratum.succession && treatment.ages->front().first > last_age) {
+    reason = "no stand gets that old within the horizon";
   }
   if (reason.empty() || has_contrary_ages(*treatment.rule)) return;
   advise_once(place, "no age", stratum, no_age_message(treatment.label, reason), "");
@@ -111,8 +115,9 @@ void StratumChecks::check_sequence(const Stratum& stratum, const StratumTreatmen
   }
 }
 
-void StratumChecks::note_zeros(const std::vector<LabelledCurve>& curves) {
+void StratumChecks::look_at_labels(const Stratum& stratum, const std::vector<LabelledCurve>& curves) {
   for (const LabelledCurve& curve : curves) {
+    if (curve.label.empty()) runner_.report(curve.rule->place, {ErrorKind::name, "the label is empty"}, stratum.fields);
     const AttributeRule*& rule = zero_labels_.try_emplace(curve.label, curve.rule).first->second;
     if (rule != nullptr && !curve.is_zero()) rule = nullptr;
   }
@@ -152,9 +157,9 @@ void StratumChecks::check_renewals() {
       const std::optional<Datum> breakup = constant_of(rule.breakup);
       const std::optional<Datum> renew = rule.renew.is_given() ? constant_of(rule.renew) : Datum(0.0);
       if (!breakup || !renew || !(renew->number() >= breakup->number())) continue;
-      // With no fragments to go by, a stand of any age gets there if the horizon is long enough.
-      report_renewal(rule, breakup->number(), renew->number(), strata_.empty() && breakup->number() <= horizon,
-                     nullptr);
+      // With no fragments to go by, it is certain only if every stand has this succession and gets there.
+      report_renewal(rule, breakup->number(), renew->number(),
+                     strata_.empty() && !select.statement.is_given() && breakup->number() <= horizon, nullptr);
     }
   }
 }

@@ -14,7 +14,8 @@ class StratumChecks {
                 bool may_be_incomplete)
       : model_(model), strata_(strata), runner_(runner), problems_(problems), may_be_incomplete_(may_be_incomplete) {}
 
-  void look_at(const Stratum& stratum, const StratumCurves& curves);
+  /// `last_age` is that of a stratum without a succession.
+  void look_at(const Stratum& stratum, const StratumCurves& curves, double last_age);
   /// Reports a `renew` at or above its `breakup`.
   void check_renewals();
   /// The warnings that rest on having looked at every stratum.
@@ -29,9 +30,9 @@ class StratumChecks {
     double area = 0;
   };
 
-  void look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment);
+  void look_at_treatment(const Stratum& stratum, const StratumTreatment& treatment, double last_age);
   void check_sequence(const Stratum& stratum, const StratumTreatment& package);
-  void note_zeros(const std::vector<LabelledCurve>& curves);
+  void look_at_labels(const Stratum& stratum, const std::vector<LabelledCurve>& curves);
   void report_renewal(const Succession& rule, double breakup, double renew, bool is_reached, const Stratum* stratum);
   void warn_of(const Lack& lack, std::string_view what, std::string_view element);
   /// Only for the first stratum that shows this `family` of warnings at this place.

@@ -50,17 +50,13 @@ bool is_text_file(const std::string& path) {
   return format != nullptr ? format->is_text : !contains(split_at("zip gz xls xlsb mdb accdb", ' '), extension);
 }
 
-TextTable read_table_file(const std::string& path, std::optional<char> delimiter, Place names, const XmlFile* lines,
-                          Problems& problems) try {
+TextTable read_table_file(const std::string& path, std::optional<char> delimiter, Place names,
+                          const XmlFile* lines) try {
+  // The readers' doubts are dropped: numbers as headings and short rows are usual in a table of curves.
   ReadOptions options{.delimiter = delimiter, .threads = 1, .trim = true};
-  // The hints name options, which a model cannot give.
-  options.on_warning = [&](const Diagnostic& warning) {
-    if (warning.severity == Severity::warning) problems.warn(names, warning.message, "if so, mend the file");
-  };
   OpenTable file(path, options);
   TextTable table{.is_inline = false, .typed = load_table(file)};
   // A cell's own text names a curve, so the file is read again with every column as text.
-  options.on_warning = nullptr;
   for (const Field& field : table.typed->schema) {
     table.headings.push_back(field.name);
     options.types.emplace(field.name, Type::string());

@@ -9,7 +9,6 @@ namespace pql {
 bool is_text_file(const std::string& path);
 
 /// The rows get their places in `lines`, if that is the file's text, and otherwise the place that `names` the file.
-TextTable read_table_file(const std::string& path, std::optional<char> delimiter, Place names, const XmlFile* lines,
-                          Problems& problems);
+TextTable read_table_file(const std::string& path, std::optional<char> delimiter, Place names, const XmlFile* lines);
 
 }  // namespace pql

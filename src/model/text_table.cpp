@@ -141,14 +141,14 @@ TextTable cut_lines(const XmlElement& element, std::string_view text, Place star
 
 TextTable read_file(const XmlElement& element, const std::string& path, bool aligns, ModelFiles& files,
                     Problems& problems) {
-  if (!is_text_file(path)) return read_table_file(path, {}, element.place_of("file"), nullptr, problems);
+  if (!is_text_file(path)) return read_table_file(path, {}, element.place_of("file"), nullptr);
   const XmlFile& file = files.read(path);
   const std::string split = element.value_or("split", "");
   const std::string_view text = trimmed(file.text);
   const bool is_delimited =
       split.empty() ? !aligns || !has_edges(text.substr(0, next_line(text, 0))) : delimiter_of(split).has_value();
   TextTable table = is_delimited && element.value_or("escape", "").size() != 1
-                        ? read_table_file(path, delimiter_of(split), element.place_of("file"), &file, problems)
+                        ? read_table_file(path, delimiter_of(split), element.place_of("file"), &file)
                         : cut_lines(element, file.text, {&file, 0}, aligns, problems);
   table.is_inline = false;
   table.is_text_file = true;

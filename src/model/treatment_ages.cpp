@@ -8,6 +8,17 @@
 
 namespace pql {
 
+void AttributeGatherer::settle_ages(StratumTreatment& treatment) {
+  by_id_.clear();
+  treatment.ages = runner_.optionally([&] { return ages_of(treatment); });
+  const auto used = ages_used_.find(&treatment);
+  if (used == ages_used_.end() || !treatment.ages || used->second == *treatment.ages) return;
+  runner_.report(treatment.rule->operability.place,
+                 {ErrorKind::evaluation, "operable() has used this before the features that it reads were complete",
+                  "move the attribute that calls operable() after those"},
+                 stratum().fields);
+}
+
 std::optional<AgeRanges> AttributeGatherer::ages_of(const StratumTreatment& treatment) const {
   const double first = std::ceil(std::max(treatment.least_age, 0.0));
   const double greatest = std::floor(treatment.greatest_age);
@@ -59,6 +70,7 @@ std::vector<Point> AttributeGatherer::operable(Curve curve, std::optional<List> 
     // While the features are gathered, an operability sees those so far.
     const std::optional<AgeRanges> ages = is_product_ ? treatment.ages : ages_of(treatment);
     if (!ages) throw Unavailable{};
+    if (!is_product_) ages_used_.try_emplace(&treatment, *ages);
     all.insert(all.end(), ages->begin(), ages->end());
   }
   return within_ranges(curve, std::move(all));

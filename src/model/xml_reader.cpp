@@ -92,7 +92,7 @@ class XmlReader {
     open_.emplace_back();
     parse({parser.get(), parser.get(), &file}, from);
     const bool names_dtd = std::exchange(doctype_, std::move(outer)).dtd.has_value();
-    return {close_element(), names_dtd};
+    return {close_element(), names_dtd, first_unread_};
   }
 
  private:
@@ -190,6 +190,10 @@ class XmlReader {
       if (attribute != "xmlns" && !is_one_of(':', attribute) && (i < specified || !value.empty()))
         element.attributes.push_back({attributes[i], attributes[i + 1], i >= specified});
     }
+    for (XmlAttribute& attribute : element.attributes) {
+      if (attribute.name == "href" || attribute.name == "file")
+        attribute.value = joined_to_base(element.base, trimmed(attribute.value));
+    }
     open_.push_back(std::move(element));
     check_prefix(name);
     if (doctype_.is_present) check_entities_in_tag();
@@ -229,9 +233,8 @@ class XmlReader {
   }
 
   void end(const char* /*name*/) {
-    const std::string base = std::move(open_.back().base);
     XmlElement element = close_element();
-    if (element.name == "include") return include(element, base);
+    if (element.name == "include") return include(element);
     open_.back().children.push_back(std::move(element));
   }
 
@@ -270,24 +273,25 @@ class XmlReader {
     const Parser parser(XML_ExternalEntityParserCreate(inputs_.back().parser, context, "UTF-8"), XML_ParserFree);
     if (!parser) throw std::bad_alloc();
     if (path) return parse({parser.get(), inputs_.back().root, &files_.read(*path)}, here());
+    if (!is_dtd && !first_unread_) first_unread_ = here();
     // Expat would ignore every declaration after a parameter entity that it has not read.
     if (context == nullptr) XML_Parse(parser.get(), "", 0, XML_TRUE);
   }
 
-  void include(XmlElement& element, const std::string& base) {
+  void include(XmlElement& element) {
     const Place place = element.place_of("href");
     const auto fallback = std::ranges::find(element.children, "fallback", &XmlElement::name);
     const bool has_fallback = fallback != element.children.end();
     if (element.find("href") == nullptr)
       return problems_.error(place, ErrorKind::syntax, "an include needs the attribute href");
-    const std::optional<std::string> path =
-        files_.resolve(joined_to_base(base, trimmed(element.value_or("href", ""))), place, has_fallback);
+    const std::optional<std::string> path = files_.resolve(element.value_or("href", ""), place, has_fallback);
     if (path && element.value_or("parse", "xml") == "text") {
       const XmlFile& file = files_.read(*path);
       admit(file, place);
       open_.back().text += file.text;
       return;
     }
+    if (!path && !has_fallback && !first_unread_) first_unread_ = place;
     std::vector<XmlElement> included;
     if (path) included = pick(read_document(files_.read(*path), place).root, element, has_fallback);
     if (has_fallback && (!path || (included.empty() && element.find("xpointer") != nullptr))) {
@@ -330,6 +334,7 @@ class XmlReader {
   std::vector<Input> inputs_;
   std::vector<OpenElement> open_;
   Doctype doctype_;
+  std::optional<Place> first_unread_;
   /// The text of a tag, while Expat is asked for it.
   std::optional<std::string> markup_;
   std::exception_ptr failure_;
@@ -342,12 +347,12 @@ class XmlReader {
 
 XmlDocument read_xml(ModelFiles& files, Problems& problems) {
   const Place start{&files.main(), 0};
-  auto [document, names_dtd] = XmlReader(files, problems).read_document(files.main(), start);
+  auto [document, names_dtd, first_unread] = XmlReader(files, problems).read_document(files.main(), start);
   if (document.children.size() != 1 || document.children[0].name != "ForestModel") {
     problems.abandon(document.children.empty() ? start : document.children[0].place, ErrorKind::name,
                      "the root element must be ForestModel");
   }
-  return {std::move(document.children[0]), names_dtd};
+  return {std::move(document.children[0]), names_dtd, first_unread};
 }
 
 }  // namespace pql

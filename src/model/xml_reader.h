@@ -8,6 +8,8 @@ struct XmlDocument {
   XmlElement root;
   /// Its DOCTYPE names a DTD, as those of older models do.
   bool names_dtd = false;
+  /// The first include or entity whose file could not be read, and might hold anything.
+  std::optional<Place> first_unread = {};
 };
 
 /// Reads the main file. Malformed XML, and expansion without bound, abandon the model.

@@ -10,13 +10,13 @@
 
 namespace pql {
 
-void doubt_order(OpenTable& table, std::size_t column) {
+bool doubt_order(OpenTable& table, std::size_t column, bool by_sample) {
   const Source& source = table.source();
   const Stored::Kind kind = source.columns[column].stored.kind;
-  if (table.is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return;
+  if (table.is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return true;
   // The whole column is read only if its first rows give cause, or hold too little to tell.
   const TextCensus* census = table.census(column, true);
-  if (census == nullptr || census->is_mostly_words()) return;
+  if (census == nullptr || (by_sample && census->is_mostly_words())) return false;
   census = table.census(column, false);
   const std::string& name = source.columns[column].name;
   const auto warn = [&](std::string_view what, const Witness& witness, std::string hint) {
@@ -31,6 +31,7 @@ void doubt_order(OpenTable& table, std::size_t column) {
     warn("mostly numbers", census->number_witness,
          census->as_numbers(source, column, column_spelling(name), table.marks_in_use()).hint);
   }
+  return true;
 }
 
 void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view compared) {
@@ -55,22 +56,17 @@ void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view 
                     readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or")));
 }
 
-void doubt_inner_totals(OpenTable& table, const std::set<std::size_t>& columns_in_use) {
-  const Source& source = table.source();
+Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
   const OddRows& odd = source.odd_rows;
-  // Whoever filters or groups by that column knows of them.
-  if (odd.inner_labels.empty() || odd.inner_column >= source.attribute_count() ||
-      columns_in_use.contains(odd.inner_column))
-    return;
   const std::string& name = source.columns[odd.inner_column].name;
   std::vector<std::string> conditions;
   conditions.reserve(odd.inner_labels.size());
-  for (const std::string& label : odd.inner_labels)
-    conditions.push_back(fmt::format("{} != {}", column_spelling(name), string_literal(label)));
-  table.warn(remark(Severity::warning,
-                    fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
-                                brief_literal(odd.inner_labels[0])),
-                    option_text("--where", joined(conditions, " and ")) + " leaves them out"));
+  for (const std::string& each : odd.inner_labels)
+    conditions.push_back(fmt::format("{} != {}", column_spelling(name), string_literal(each)));
+  return remark(
+      Severity::warning,
+      fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name, brief_literal(label)),
+      option_text("--where", joined(conditions, " and ")) + " leaves them out");
 }
 
 void doubt_area(OpenTable& table) {

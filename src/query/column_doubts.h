@@ -6,11 +6,12 @@
 namespace pql {
 
 /// For a column of text that is put in order, if it holds mostly numbers or dates.
-void doubt_order(OpenTable& table, std::size_t column);
+/// With `by_sample`, it gives false and looks no further if the first rows hold words.
+bool doubt_order(OpenTable& table, std::size_t column, bool by_sample);
 /// For a column that is compared with a text that it cannot hold: a word of `--null`, or a date in another spelling.
 void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view compared);
-/// For a summary, if rows of totals stand among those that it adds up.
-void doubt_inner_totals(OpenTable& table, const std::set<std::size_t>& columns_in_use);
+/// For a summary that has taken in a row with this label of a total.
+Diagnostic inner_totals_warning(const Source& source, std::string_view label);
 /// For `area()`, if the coordinates are degrees.
 void doubt_area(OpenTable& table);
 

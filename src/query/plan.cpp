@@ -48,9 +48,12 @@ NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
 
 void Plan::doubt_text(std::size_t column, TextUse use) {
   const std::optional<std::size_t> original = original_of(column);
+  if (!original && is_computed(column))
+    return for_each_padding_source(*program(column)->root,
+                                   [&](std::size_t from) { doubt_text(from, TextUse::matched); });
   if (!original || type(*original) != Type::string() || source().is_derived) return;
   if (!table_.options().trim) matched_.insert(*original);
-  if (use == TextUse::ordered) doubt_order(table_, *original);
+  if (use == TextUse::ordered && !doubt_order(table_, *original, true)) ordered_words_.insert(*original);
 }
 
 Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)

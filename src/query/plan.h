@@ -69,6 +69,8 @@ class Plan {
   const std::set<std::size_t>& read_columns() const { return read_; }
   /// The columns of text that are compared or grouped.
   const std::set<std::size_t>& matched_columns() const { return matched_; }
+  /// The columns of text that are put in order, and start with words. The later rows may still be numbers.
+  const std::set<std::size_t>& ordered_words() const { return ordered_words_; }
   /// How to read a column of text as numbers.
   NumberAdvice advise_on_numbers(std::size_t column) const;
 
@@ -84,6 +86,7 @@ class Plan {
   std::set<std::size_t> typed_;
   std::set<std::size_t> read_;
   std::set<std::size_t> matched_;
+  std::set<std::size_t> ordered_words_;
   std::map<std::string, std::uint64_t> uses_of_origin_;
 };
 

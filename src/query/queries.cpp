@@ -31,8 +31,10 @@ std::vector<Step> steps_of(const Query& query) {
   for (const Query::Addition& addition : query.add) steps.push_back(plan_step([&](Plan& plan) { plan.add(addition); }));
   for (const std::string& condition : query.where)
     steps.emplace_back([&](Plan& plan) { return where_stage(plan, condition); });
-  if (!query.by.empty() || !query.summaries.empty())
+  if (!query.by.empty() || !query.summaries.empty()) {
+    steps.emplace_back([&](Plan& plan) { return inner_totals_stage(plan, query.by); });
     steps.emplace_back([&](Plan& plan) { return summary_stage(plan, query); });
+  }
   if (!query.select.empty()) steps.push_back(plan_step([&](Plan& plan) { plan.select(query.select); }));
   if (const std::optional<std::string>& text = query.row_template) {
     steps.push_back(plan_step([&source = *text](Plan& plan) {

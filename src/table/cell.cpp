@@ -76,6 +76,12 @@ Cell classify_whole(std::string_view text, double value) {
   return {fits_integer(*whole) ? CellKind::integer : CellKind::wide, value};
 }
 
+std::string with_point_for(char decimal, std::string_view text) {
+  std::string plain = without_thousands(text, decimal);
+  std::ranges::replace(plain, decimal, '.');
+  return plain;
+}
+
 Cell classify_number(std::string_view text, const Notation& notation) {
   const std::string_view digits = without_sign(text);
   const std::size_t whole = count_digits(digits);
@@ -87,7 +93,7 @@ Cell classify_number(std::string_view text, const Notation& notation) {
     return word == "QNAN" || word == "SNAN" || word == "IND" ? Cell{CellKind::unmarked, NAN} : Cell();
   }
   if (mark != '\0' && (notation.decimal ? mark != notation.decimal : mark == ',' && !notation.allows_comma)) return {};
-  const std::optional<double> number = mark == ',' ? parse_number(with_decimal_point(text, mark)) : parse_number(text);
+  const std::optional<double> number = mark == ',' ? parse_number(with_point_for(mark, text)) : parse_number(text);
   if (!number || std::ranges::count(digits, mark) > 1) return {};
   const double value = *number;
   if (whole == digits.size()) {
@@ -148,9 +154,7 @@ std::vector<double> values_of_nulls(std::span<const std::string> nulls, std::opt
 }
 
 std::string with_decimal_point(std::string_view text, char decimal) {
-  std::string plain = without_thousands(without_unit(trimmed(text)), decimal);
-  std::ranges::replace(plain, decimal, '.');
-  return plain;
+  return with_point_for(decimal, without_unit(trimmed(text)));
 }
 
 }  // namespace pql

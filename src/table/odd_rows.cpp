@@ -46,6 +46,8 @@ struct Profile {
   std::size_t words = 0;
   std::size_t blanks = 0;
   double sum = 0;
+  /// Of the cells that are no numbers.
+  std::vector<std::string_view> texts;
 };
 
 std::vector<Profile> profiles_of(std::span<const TextRow> rows) {
@@ -57,6 +59,7 @@ std::vector<Profile> profiles_of(std::span<const TextRow> rows) {
       const std::optional<double> number = number_in(cell_of(row, i));
       ++(number ? profiles[i].numbers : is_missing_text(cell_of(row, i)) ? profiles[i].blanks : profiles[i].words);
       profiles[i].sum += number.value_or(0);
+      if (!number) profiles[i].texts.push_back(cell_of(row, i));
     }
   }
   return profiles;
@@ -76,6 +79,8 @@ bool is_second_header(const TextRow& row, std::span<const Profile> below) {
     const std::string_view text = cell_of(row, i);
     if (is_missing_text(text)) continue;
     if (number_in(text) || (below[i].is_numeric() && contains(words_for_missing, to_lower(text)))) return false;
+    // A value that the data has too makes it a row like the others, perhaps with T for a trace.
+    if (!is_unit(text) && std::ranges::any_of(text, is_ascii_letter) && contains(below[i].texts, text)) return false;
     if (below[i].is_numeric()) over_numbers.push_back(text);
     has_other_words |= !below[i].is_numeric();
   }
@@ -96,6 +101,7 @@ Label label_of(std::string_view cell) {
   std::erase_if(words, [](std::string_view word) { return word == "grand" || word == "général" || word == "general"; });
   const auto is_total = [](std::string_view word) { return contains(words_for_totals, word); };
   if (words.size() == 1 && contains(words_for_statistics, words[0])) return Label::statistic;
+  if (!words.empty() && contains(split_at("all tous toutes", ' '), words[0])) return Label::statistic;
   if (words.empty() || !(is_total(words.front()) || is_total(words.back()))) return Label::none;
   return words.size() == 1 ? Label::total : Label::partly_total;
 }

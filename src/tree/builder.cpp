@@ -121,8 +121,13 @@ const Node* Builder::choice(const Nodes& arguments) {
   }
   if (kept.empty() && !is_per_row) return otherwise;
   kept.push_back(otherwise);
+  const bool is_yes_no = otherwise->typing == Typing::yes_no && std::ranges::all_of(kept, [](const Node* node) {
+                           return node->typing == Typing::yes_no || node->type == Type::boolean();
+                         });
   return add({.kind = Kind::choice,
-              .typing = is_per_row ? Typing::per_row : Typing::fixed,
+              .typing = is_per_row  ? Typing::per_row
+                        : is_yes_no ? Typing::yes_no
+                                    : Typing::fixed,
               .type = is_per_row ? Type::string() : otherwise->type,
               .arguments = std::move(kept)});
 }
@@ -224,7 +229,10 @@ void Builder::note_use(const Node* node, TextUse use, std::span<const std::strin
     warn("Patchworks reads a CSV column of Y and N as boolean, and will not compare it with text",
          "use it as a condition by itself, or after not");
   }
-  if (node->kind != Kind::column || node->type != Type::string()) return;
+  if (node->kind != Kind::column)
+    return for_each_padding_source(*node,
+                                   [&](std::size_t column) { program_.text_uses.emplace(column, TextUse::matched); });
+  if (node->type != Type::string()) return;
   program_.text_uses.emplace(node->index, use);
   for (const std::string_view text : compared) program_.compared_texts.emplace(node->index, text);
 }

@@ -42,6 +42,8 @@ struct Operation {
   /// The result depends on more than the arguments, so it is never a constant.
   bool varies = false;
   double (*math)(double, double) = nullptr;
+  /// Its text starts and ends as that of its one argument does, blanks and all.
+  bool keeps_padding = false;
 };
 
 enum class Typing : std::uint8_t {

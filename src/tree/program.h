@@ -22,6 +22,15 @@ struct Mention {
 /// What a function does with text, which says what may be wrong with a column that it is given.
 enum class TextUse : std::uint8_t { other, matched, ordered };
 
+/// Calls `visit(column)` for each column of text whose blanks reach the ends of the node's value.
+template <class Visit>
+void for_each_padding_source(const Node& node, Visit visit) {
+  if (node.type != Type::string()) return;
+  if (node.kind == Node::Kind::column) return visit(node.index);
+  if (node.kind != Node::Kind::choice && !node.operation.keeps_padding) return;
+  for (const Node* argument : node.arguments) for_each_padding_source(*argument, visit);
+}
+
 /// A compiled expression. Nothing changes it once it is built.
 struct Program {
   Type type() const { return root->type; }

@@ -45,14 +45,14 @@ def test_a_layer_of_a_lookup_table():
     workbook("t.xlsx", **{"Old stands": [["k", "a"], ["x", 7]], "Other": [["k", "a"], ["x", 1]]})
     lookup = ["eval", "tablemap('t', 'k', 'x', 'a')"]
     [hint] = hints_in(failure(*lookup, "--table", "t=t.xlsx"))
-    assert output(*lookup, *shlex.split(hint[hint.index("--table"):])) == "7\n"
+    assert output(*lookup, *shlex.split(hint[hint.index("--table") :])) == "7\n"
 
 
 def test_a_lookup_table_is_mended_in_a_copy():
     write("t.csv", "k,a\nx,1\ny,2\nTotal,3\n")
     [hint] = hints_in(run("eval", "1", "--table", "t=t.csv")[1])
-    assert "pql query FILE -o COPY, for which --skip-last 1" in hint
-    output("query", "t.csv", "-o", "copy.csv", "--skip-last", 1)
+    command, options = hint.split("pql ")[1].split("; ")
+    output(*shlex.split(command), *first_options(options))
     assert output("eval", "size(tablelist('t', 'a'))", "--table", "t=copy.csv") == "2\n"
 
 
@@ -66,7 +66,7 @@ def test_a_header_under_a_title_that_was_missed():
 def test_a_table_that_would_no_longer_match_its_shapes():
     convert("my plots.shp")
     [hint] = hints_in(failure("query", "my plots.shp", "--limit", 1, "-o", "my plots.dbf"))
-    run("query", "my plots.shp", "--limit", 1, *shlex.split(hint[hint.index("-o"): hint.index(", or")]))
+    run("query", "my plots.shp", "--limit", 1, *shlex.split(hint[hint.index("-o") : hint.index(", or")]))
     assert count("my plots.shp", "--sum", "area()") == 1
 
 
@@ -75,7 +75,7 @@ def test_a_folder_that_a_model_may_not_read():
     include = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="../our curves/x.xml"/>'
     write("m/m.xml", f'<ForestModel horizon="9" year="2026">{include}<curve id="y" idref="x"/></ForestModel>')
     hint = hints_in(run("model", "check", "m/m.xml", status=1)[0])[0]
-    assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow"):]))
+    assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow") :]))
 
 
 def test_spellings_for_a_query():
@@ -83,7 +83,7 @@ def test_spellings_for_a_query():
     assert output("query", STANDS, "--by", hint.removeprefix("write "), "--count").count("\n") == 5
     write("t.csv", "x\nNaN\n1\n")
     [hint] = hints_in(failure("query", "t.csv", "-o", "t.dbf"))
-    output("query", "t.csv", "--add", "x=" + hint[hint.index("if("):], "-o", "t.dbf")
+    output("query", "t.csv", "--add", "x=" + hint[hint.index("if(") :], "-o", "t.dbf")
     assert output("query", "t.dbf", "--sum", "x") == "sum(x)\n1.0\n"
 
 
@@ -107,7 +107,7 @@ def test_a_weighted_sum():
 def test_a_lost_index_is_made_again():
     os.remove(convert("t 1.shp").replace("shp", "shx"))
     [hint] = hints_in(failure("query", "t 1.shp", "--sum", "area()"))
-    gdal(*shlex.split(hint[hint.index("ogrinfo"):]))
+    gdal(*shlex.split(hint[hint.index("ogrinfo") :]))
     assert last_cell(output("query", "t 1.shp", "--sum", "area()")) == "201.0"
 
 
@@ -189,3 +189,46 @@ def test_a_formula_given_to_select():
     [hint] = hints_in(failure("query", write("t.csv", "a\n2\n"), "--select", "a*2"))
     mend = first_options(hint.split("with ")[1].replace("NAME=EXPR", "b=a*2"))
     assert output("query", "t.csv", *mend, "--select", "b") == "b\n4\n"
+
+
+@pytest.mark.parametrize(
+    "query, status, answer",
+    [
+        (["--sum", "tablemap('p', 'sp', sp, 'p', 0)"], 0, "30"),
+        (["--sum", "tablemap('p', 'sp', sp, 'p')"], 1, "30"),
+        (["--where", "upper(sp) = 'SB'", "--count"], 0, "1"),
+        (["--add", "s=if(ha > 0, lower(sp), '')", "--where", "s = 'sb'", "--count"], 0, "1"),
+        (["--by", "lower(sp)", "--template", "<% length(column('lower(sp)')) %>"], 0, "2"),
+    ],
+)
+def test_padding_is_seen_through_lookups_and_letter_case(query, status, answer):
+    files = write("t.csv", "sp,ha\nSB ,1\nPJ,3\n"), "--table", "p=" + write("p.csv", "sp,p\nSB,10\nPJ,20\n")
+    assert last_cell(followed("query", *files, *query, status=status)) == answer
+
+
+def test_a_padded_key_in_a_lookup_table():
+    files = write("t.csv", "sp\nSB\n"), "--table", "p=" + write("p.csv", "sp,p\nSB ,10\n")
+    assert last_cell(followed("query", *files, "--sum", "tablemap('p', 'sp', sp, 'p', 0)")) == "10"
+
+
+def test_numbers_after_many_words_are_still_doubted():
+    write("t.csv", "id,a\n" + "1,unknown\n" * 200 + "".join(f"1,{i}\n" for i in range(500)))
+    assert last_cell(followed("query", "t.csv", "--max", "a", says="mostly numbers")) == "499"
+
+
+def test_a_unit_after_a_decimal_comma_needs_its_type():
+    write("t.csv", "u;p\nA;0,5\nB;20,0 %\n")
+    assert last_cell(followed("query", "t.csv", "--sum", "p", status=1)) == "20.5"
+    assert output("query", "t.csv", "--select", "p") == 'p\n"0,5"\n"20,0 %"\n'
+
+
+def test_subtotals_that_a_filter_lets_through():
+    write("t.csv", "sp,ha\nSB,1\nPJ,2\nSubtotal,3\nBW,4\nPO,5\nSubtotal,9\nTotal,12\n")
+    assert last_cell(followed("query", "t.csv", "--sum", "ha", "--skip-last", 2, "--where", "sp != 'BW'")) == "8"
+    output("query", "t.csv", "--sum", "ha", "--skip-last", 2, "--where", "sp = 'BW'")
+
+
+def test_all_species_is_a_total_and_a_trace_is_no_unit():
+    write("t.csv", "sp,ha\nSB,10.5\nPJ,4.5\nBW,5\nAll species,20.0\n")
+    assert last_cell(followed("query", "t.csv", "--sum", "ha")) == "20.0"
+    assert count(write("t.csv", "sp,dbh\nSB,T\nPJ,12\nBW,9\nSB,30\n"), "--strict") == 4

@@ -8,9 +8,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   static const ModelOptions options = [] {
     test::write_scratch("t.csv", "k,v,on\nSB,1.5,Y\n*,2,N\n");
     test::write_scratch("c.xml", R"(<curves><curve id="c"><point x="0" y="1"/></curve></curves>)");
-    ModelOptions made{.fragments = test::write_scratch("f.csv",
-                                                       "BLOCK,AREA,AGE,AU,SHARE,OPEN\n1,10,80,SB,0.1,Y\n2,2.5,5,PJ,0,N\n"
-                                                       "3,0,250,SB,1,Y\n4,1,250,SB,0.5,N\n")};
+    ModelOptions made{.fragments =
+                          test::write_scratch("f.csv",
+                                              "BLOCK,AREA,AGE,AU,SHARE,OPEN\n1,10,80,SB,0.1,Y\n2,2.5,5,PJ,0,N\n"
+                                              "3,0,250,SB,1,Y\n4,1,250,SB,0.5,N\n")};
     made.reading.threads = 1;
     return made;
   }();
@@ -24,7 +25,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     if (checked.errors() > 0) return 0;
     for (const auto list : {write_model_blocks, write_model_strata, write_model_curves}) {
       std::size_t written = 0;
-      for (const ModelProblem& problem : list(model, options, [&](std::string_view text) { written += text.size(); }).problems) {
+      for (const ModelProblem& problem :
+           list(model, options, [&](std::string_view text) { written += text.size(); }).problems) {
         const bool is_unknown = problem.message.starts_with("this is needed");
         test::require(problem.severity != Severity::error || (is_unknown && written == 0), "no error", problem.message);
       }

@@ -63,6 +63,7 @@ def test_errors_that_need_no_fragments(text, message):
         (features(expression("y", "curve(0,0, 10,1) / curve(0,0)")), "not finite: it is NaN at age 0"),
         (features(expression("y", "1 / (offset() - 5)")), "not finite: it is Infinity at age 5"),
         (features(expression("y", "number(au)")), "has no value"),
+        (attribute('label="" curveid="one"'), "the label is empty"),
         (select(treatment(body=package("CC", "CC@5"))), "the label CC of this package is taken"),
         (select(treatment(body=package("P", "CC@5") * 2)), "the label P of this package is taken"),
         (select(treatment(body=package("P", "CC@5|Cc@5"))), "the treatment Cc, which will not be there after CC"),
@@ -134,6 +135,7 @@ TWO_ASSIGNS = '<retention factor="0.5"><assign field="au" value="au"/><assign fi
         (CLEAN.replace(CUT, "") + select(treatment()), "the treatment CC has no products"),
         (CLEAN.replace(AREA, ""), "a stratum with an area of 10 has no features"),
         (CLEAN + attribute('label="y"'), "'y' has no curve"),
+        (CLEAN + select("", "getenv('repeat.i') eq ''"), "no repeat around this sets repeat.i"),
         (CLEAN + features(expression("y", "0")), "the label y is 0 at every age"),
         (CLEAN + select(treatment(more='retain="20"')), "sets the stand's age to 0"),
         (CLEAN + select("", "au eq 'x'") + select("", "au eq 'y'"), "no stratum reaches the select"),
@@ -195,6 +197,11 @@ def test_the_xml_in_a_hint_mends_the_model(arguments, old, new):
         (select('<retention factor="7"/>'), "such as 0.07", select('<retention factor="0.07"/>')),
         ('<input age="AGE + 0.5"/>', "round()", '<input age="round(AGE + 0.5)"/>'),
         ('<input block="BLOCK + 0.5"/>', "string()", '<input block="string(BLOCK + 0.5)"/>'),
+        (
+            select(treatment(more="""renewalcurve="'one'" """)),
+            "curveid('one')",
+            select(treatment(more="""renewalcurve="curveid('one')" """)),
+        ),
         ('<repeat name="i" list="1"/>', "{1, 2} or 'A,B'", '<repeat name="i" list="{1, 2}"/>'),
         (select("", "1 < 2"), "write lt or &lt;", select("", "1 &lt; 2 and 1 lt 2")),
         ('<table id="t">a&#10;x,y</table>', "in quotes", "<table id='t'>a&#10;'x,y'</table>"),
@@ -289,6 +296,8 @@ def test_names_are_relative_to_where_xml_says():
     ]
     files = model(rules, '<xi:include xml:base="b/" href="c.xml"/>', f'{XI} xml:base="a/m.xml"')
     assert curves(*files)["y"] == [(0, 3)]
+    write("a/t.csv", "x,c\n0,4\n")
+    assert curves(*model(rules, '<curvetable xml:base="a/" file="t.csv"/>'))["y"] == [(0, 4)]
 
 
 def test_a_dtd_gives_defaults():
@@ -312,3 +321,8 @@ def test_a_model_needs_no_temporary_folder():
     files = [ROOT / "examples" / "model" / name for name in ("forestmodel.xml", "fragments.csv")]
     nowhere = dict.fromkeys(["TMPDIR", "TMP", "TEMP"], "absent")
     assert "0 errors" in run("model", "check", *files, env={**os.environ, **nowhere})[0]
+
+
+def test_a_treatment_beyond_the_last_age():
+    found = problems(*model(select(treatment(more='minage="300"'))), status=0)
+    assert any("no stand gets that old" in each["message"] for each in found)

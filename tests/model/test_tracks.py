@@ -238,6 +238,8 @@ def test_the_names_come_from_output_and_other_files_stay():
         (dict(root='year="2026"'), [], "need a horizon"),
         (dict(definitions='<input exclude="true"/>'), [], "nothing to build"),
         (dict(fragments="BLOCK,AREA,AGE,AU\n1,1,5,a\n2,1,,a\n"), [], "no age, as at line 3"),
+        (dict(rules='<include href="absent.xml"/>'), [], "this is needed"),
+        (dict(definitions='<define field="vendor(1)" column="AGE"/>'), [], "this is needed"),
         ({}, ["--strict"], "has no features"),
     ],
 )
@@ -257,3 +259,9 @@ def test_the_output_must_be_a_folder():
     files = model(select(AREA))
     assert "it is no folder" in failure("model", "build", *files, "-o", "f.csv")
     assert "--output" in failure("model", "build", *files, status=2)
+
+
+def test_an_attributes_adjust_goes_with_its_id():
+    rules = select('<products><attribute idref="p"/></products>' + treatment())
+    build(model(rules, '<attribute id="p" label="y" curveid="one" adjust="A"/>'))
+    assert lines("products")[1:] == ["1,CC,y,0,A,,0"]

@@ -137,7 +137,7 @@ class TrackWriter {
       for (const auto& [index, ages] : track.treatments) {
         for (const LabelledCurve& product : entered(curves.products[index], stratum.is_managed())) {
           products.field(number_of(track)).field(stratum.treatments[index].label).field(product.label);
-          products.fields(product.rule->absolute_future ? "0,A," : "0,R,");
+          products.fields(product.has_absolute_adjust ? "0,A," : "0,R,");
           products.field(numbered.product(product.points, ages[0].first, ages[0].second, track.last_age)).end_line();
         }
       }

@@ -70,7 +70,7 @@ class Refusals {
     if (std::isnan(succession.initial_age_limit)) run_.runner().note_skipped(rule.initial_age_limit.place);
     if (is_reached || !(succession.breakup.value_or(1) >= 1 && succession.breakup.value_or(1) < INFINITY)) {
       refuse_for(stratum, rule.place, "a succession that a stand reaches within the horizon",
-                 "a breakup above the horizon plus the oldest stand's age is never reached, and can be built");
+                 "a breakup that no stand lives to see, such as breakup=\"9999\", can be built");
     }
   }
 
@@ -129,7 +129,7 @@ class Unconfirmed {
     for (const AttributeRule::Sampling& sampling : rule.expressions) add("expression curves", sampling.statement.place);
     if (rule.curves.size() + rule.expressions.size() > 1) add("labels that add up", rule.place);
     if (rule.output && rule.output != AttributeRule::Output::always) add("output", rule.place);
-    if (rule.absolute_future) add("an attribute's adjust", *rule.absolute_future);
+    if (rule.absolute_adjust) add("an attribute's adjust", *rule.absolute_adjust);
   }
 
   void look_at_curve(const CurveRule& curve) {
@@ -142,6 +142,9 @@ class Unconfirmed {
     for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
       const Treatment& rule = *stratum.treatments[i].rule;
       if (stratum.treatments[i].offset != 0) add("offset", rule.offset.place);
+      if (stratum.treatments[i].least_age != std::floor(stratum.treatments[i].least_age) ||
+          stratum.treatments[i].greatest_age != std::floor(stratum.treatments[i].greatest_age))
+        add("a minage or a maxage with a fraction", rule.label.place);
       if (rule.operability.is_given()) add("operability", rule.operability.place);
       if (stratum.retention != nullptr) add("treatments of a retained part", rule.label.place);
       if (std::ranges::count(track.treatments, i, &TrackTreatment::index) == 0)
@@ -186,10 +189,16 @@ void note_unconfirmed(ModelRun& run, const Tracks& tracks) {
     if (run.gatherer().was_used(rule)) unconfirmed.look_at_attribute(rule);
   }
   for (const auto& [id, curve] : model.curves) unconfirmed.look_at_curve(curve);
+  if (model.scaled_curve_table) unconfirmed.add("factor", *model.scaled_curve_table);
   for (const Track& track : tracks.all) unconfirmed.look_at_track(track, run.strata().all[track.stratum]);
   const std::vector<Stand>& stands = run.stands().all;
   if (!stands.empty() && !parse_whole(plain_text(stands.back().block)))
     unconfirmed.add("the order of blocks that are no numbers", model.block.rule.place);
+  const auto has_odd_parts = [](const Stand& stand) {
+    return stand.parts.size() > 2 || (stand.parts.size() == 2 && stand.parts[0].stratum == stand.parts[1].stratum);
+  };
+  if (std::ranges::any_of(stands, has_odd_parts))
+    unconfirmed.add("a block with several retentions, or with two parts on one track", model.block.rule.place);
   unconfirmed.report(run.problems());
 }
 

@@ -14,6 +14,10 @@ std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition);
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows);
 
+/// Warns if a row of totals among the data gets this far. Null when the table has none, or the summary is `by` their
+/// labels.
+std::unique_ptr<Stage> inner_totals_stage(Plan& plan, const std::vector<std::string>& by);
+
 /// Gives a row for each group of the query.
 std::unique_ptr<Stage> summary_stage(Plan& plan, const Query& query);
 

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "core/text.h"
-#include "query/column_doubts.h"
 #include "query/stages/stages.h"
 #include "query/summary/grouper.h"
 #include "query/summary/spellings.h"
@@ -157,7 +156,6 @@ class SummaryStage final : public Stage {
  public:
   SummaryStage(Plan& plan, const Query& query)
       : table_(plan.table()), plan_(plan, query), groups_(plan_.make_groups()), merged_(plan_.watched.size()) {
-    doubt_inner_totals(table_, plan.typed_columns());
     if (query.by.empty()) groups_.find_or_add({}, hash_bytes({}));  // one row, even of nothing
     groups_.resize_aggregates();
   }

@@ -4,6 +4,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "query/column_doubts.h"
 #include "query/stages/stages.h"
 
 namespace pql {
@@ -25,7 +26,19 @@ struct Findings {
   std::map<std::size_t, Finding> padded;
   /// By computed column, and the offset and the node of the conversion.
   std::map<std::tuple<std::size_t, std::uint32_t, const Node*>, Finding> lost;
+  /// By column: how many more cells start as a number or a date does than do not.
+  std::map<std::size_t, std::int64_t> numeric_lead;
 };
+
+std::int64_t numeric_lead_of(const Vector& cells, std::size_t count) {
+  std::int64_t lead = 0;
+  for (std::size_t row = 0; row < count; ++row) {
+    const std::string_view text = cells.at(row).string();
+    // The first two bytes allow for a sign, and leave out codes such as SB12.
+    if (!text.empty()) lead += std::ranges::any_of(text.substr(0, 2), is_digit) && !is_ascii_letter(text[0]) ? 1 : -1;
+  }
+  return lead;
+}
 
 std::optional<std::size_t> first_padded(const Vector& cells, std::size_t count) {
   if (cells.layout != Vector::Layout::spans) return {};
@@ -56,6 +69,8 @@ class WatchWorker final : public StageWorker {
       if (row) block_.padded[column] = {1, {frame.place(*row), std::string(cells.spans[*row])}};
       return row.has_value();
     });
+    for (const std::size_t column : plan_.ordered_words())
+      block_.numeric_lead[column] += numeric_lead_of(frame.values(column), frame.count());
     for (std::size_t column = plan_.source().columns.size(); column < plan_.column_count(); ++column) {
       for (const LostTexts& lost : frame.lost(column)) {
         block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
@@ -68,6 +83,7 @@ class WatchWorker final : public StageWorker {
   void finish_block() override {
     for (auto& [column, finding] : block_.padded) whole_.padded[column].add(std::move(finding));
     for (auto& [conversion, finding] : block_.lost) whole_.lost[conversion].add(std::move(finding));
+    for (const auto& [column, lead] : block_.numeric_lead) whole_.numeric_lead[column] += lead;
     block_ = {};
   }
 
@@ -89,6 +105,9 @@ class WatchStage final : public Stage {
     for (const auto& [column, finding] : findings_.padded) warn_of_padding(column, finding.first);
     for (const auto& [where, finding] : findings_.lost)
       warn_of_loss(*plan_.program(std::get<0>(where)), std::get<2>(where), finding);
+    for (const auto& [column, lead] : findings_.numeric_lead) {
+      if (lead > 0) doubt_order(plan_.table(), column, false);
+    }
     return nullptr;
   }
 

@@ -147,11 +147,11 @@ def test_a_retentions_features_belong_to_the_retained_part():
     files = model(select(retention, "au eq 'a'") + select(AREA), fragments="BLOCK,AREA,AGE,AU\n1,1,1,b\n2,1,1,a\n")
     assert [(each["fields"]["au"], each["features"], each.get("retained")) for each in strata(*files)] == [
         ("b", ["area"], None),
-        ("b", ["area", "kept"], True),
+        ("b", ["area", "kept"], 1),
         ("a", ["area"], None),
     ]
-    assert curves(*files, au="b", RETAINED="false") == {"area": [(0, 1)]}
-    assert curves(*files, au="b", RETAINED="true") == {"area": [(0, 1)], "kept": [(0, 1)]}
+    assert curves(*files, au="b", RETAINED="0") == {"area": [(0, 1)]}
+    assert curves(*files, au="b", RETAINED="1") == {"area": [(0, 1)], "kept": [(0, 1)]}
 
 
 def test_a_package_is_one_more_treatment():
@@ -227,3 +227,20 @@ def test_more_uses_of_y_and_n():
     write("t.csv", "k,on,v\na,N,1\na,Y,2\n")
     source = "if(tablemap('t', 'k', au, 'on'), tablemap('t', 'k', au, 'v'), 0)"
     assert looked_up('<table id="t" file="t.csv" select="on"/>', source) == 2
+    write("c.csv", "x,A,on\n1,5,N\n2,7,Y\n")
+    assert looked_up('<curvetable file="c.csv" split="," select="on"/>', "curveid('A')") == 7
+    either = """<define field="e" column="if(BLOCK eq 1, CT, OUT)"/>"""
+    assert [
+        row["TYPE"][0] for row in table("blocks", *model(select(treatment(), "e"), either, fragments=YES_NO))
+    ] == list("mum")
+
+
+def test_operable_cannot_come_before_what_the_operability_reads():
+    attributes = features(expression("y", HILL), expression("z", "operable(curve(0,1))"), expression("y", HILL))
+    rules = attributes + select(treatment(more="""operability="lookupcurve(attribute('y'), offset()) ge 100" """))
+    assert "before the features that it reads" in errors(*model(rules))[0]["message"]
+
+
+def test_sampling_includes_its_last_step():
+    sampled = '<attribute label="y"><expression statement="offset()" to="0.3" by="0.1"/></attribute>'
+    assert len(curves(*model(features(sampled)))["y"]) == 4
