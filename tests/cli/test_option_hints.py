@@ -45,7 +45,7 @@ def test_a_layer_of_a_lookup_table():
     workbook("t.xlsx", **{"Old stands": [["k", "a"], ["x", 7]], "Other": [["k", "a"], ["x", 1]]})
     lookup = ["eval", "tablemap('t', 'k', 'x', 'a')"]
     [hint] = hints_in(failure(*lookup, "--table", "t=t.xlsx"))
-    assert output(*lookup, *shlex.split(hint[hint.index("--table") :])) == "7\n"
+    assert output(*lookup, *shlex.split(hint[hint.index("--table"):])) == "7\n"
 
 
 def test_a_lookup_table_is_mended_in_a_copy():
@@ -66,7 +66,7 @@ def test_a_header_under_a_title_that_was_missed():
 def test_a_table_that_would_no_longer_match_its_shapes():
     convert("my plots.shp")
     [hint] = hints_in(failure("query", "my plots.shp", "--limit", 1, "-o", "my plots.dbf"))
-    run("query", "my plots.shp", "--limit", 1, *shlex.split(hint[hint.index("-o") : hint.index(", or")]))
+    run("query", "my plots.shp", "--limit", 1, *shlex.split(hint[hint.index("-o"): hint.index(", or")]))
     assert count("my plots.shp", "--sum", "area()") == 1
 
 
@@ -75,7 +75,7 @@ def test_a_folder_that_a_model_may_not_read():
     include = '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="../our curves/x.xml"/>'
     write("m/m.xml", f'<ForestModel horizon="9" year="2026">{include}<curve id="y" idref="x"/></ForestModel>')
     hint = hints_in(run("model", "check", "m/m.xml", status=1)[0])[0]
-    assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow") :]))
+    assert "0 errors, 0 warnings" in output("model", "check", "m/m.xml", *shlex.split(hint[hint.index("--allow"):]))
 
 
 def test_spellings_for_a_query():
@@ -83,7 +83,7 @@ def test_spellings_for_a_query():
     assert output("query", STANDS, "--by", hint.removeprefix("write "), "--count").count("\n") == 5
     write("t.csv", "x\nNaN\n1\n")
     [hint] = hints_in(failure("query", "t.csv", "-o", "t.dbf"))
-    output("query", "t.csv", "--add", "x=" + hint[hint.index("if(") :], "-o", "t.dbf")
+    output("query", "t.csv", "--add", "x=" + hint[hint.index("if("):], "-o", "t.dbf")
     assert output("query", "t.dbf", "--sum", "x") == "sum(x)\n1.0\n"
 
 
@@ -107,7 +107,7 @@ def test_a_weighted_sum():
 def test_a_lost_index_is_made_again():
     os.remove(convert("t 1.shp").replace("shp", "shx"))
     [hint] = hints_in(failure("query", "t 1.shp", "--sum", "area()"))
-    gdal(*shlex.split(hint[hint.index("ogrinfo") :]))
+    gdal(*shlex.split(hint[hint.index("ogrinfo"):]))
     assert last_cell(output("query", "t 1.shp", "--sum", "area()")) == "201.0"
 
 
