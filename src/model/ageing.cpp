@@ -2,12 +2,15 @@
 
 #include <cmath>
 #include <queue>
+#include <tuple>
 
 namespace pql {
 namespace {
 
 struct Entry {
-  auto operator<=>(const Entry&) const = default;
+  bool operator>(const Entry& other) const {
+    return std::tie(year, age, stratum) > std::tie(other.year, other.age, other.stratum);
+  }
 
   double year;
   std::int32_t age;

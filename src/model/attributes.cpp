@@ -163,11 +163,13 @@ void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth)
   Labels& labels = is_product_ ? products_ : features_;
   const auto [entry, is_new] =
       labels.positions.try_emplace(filled_label(*text, is_product_, stratum().is_managed()), labels.curves.size());
-  if (is_new) labels.curves.push_back({entry->first, std::move(points).value_or(Points()), &rule});
+  if (is_new) labels.curves.push_back({entry->first, {}, &rule});
   LabelledCurve& curve = labels.curves[entry->second];
   curve.output = std::max(curve.output, output.value_or(AttributeRule::Output::always));
   curve.has_absolute_adjust |= has_absolute_adjust;
-  if (!is_new) {
+  if (is_new) {
+    curve.points = std::move(points).value_or(Points());
+  } else {
     curve.points = points && !curve.points.empty() ? sum_of(curve.points, *points) : Points();
     if (curve.added == nullptr) curve.added = &rule;
   }
