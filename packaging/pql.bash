@@ -4,7 +4,7 @@ _pql() {
   ((COMP_CWORD > 1)) && command=("${COMP_WORDS[1]}")
   ((COMP_CWORD > 2)) && [[ ${COMP_WORDS[1]} == model ]] && command+=("${COMP_WORDS[2]}")
   if [[ ${COMP_WORDS[COMP_CWORD - 1]} == --format ]]; then
-    choices="csv tsv excel json jsonl table dbf shp gpkg"
+    choices="csv tsv excel json jsonl table bars dbf shp gpkg"
   elif [[ ${COMP_WORDS[COMP_CWORD - 1]} == --input-format ]]; then
     choices="csv tsv dbf shp gpkg xlsx ods gdb geojson fgb parquet"
   elif [[ $word == -* ]]; then

@@ -5,7 +5,7 @@ local -a command choices
 (( CURRENT > 3 )) && [[ $words[2] == model ]] && command+=($words[3])
 
 if [[ $words[CURRENT-1] == --format ]]; then
-  choices=(csv tsv excel json jsonl table dbf shp gpkg)
+  choices=(csv tsv excel json jsonl table bars dbf shp gpkg)
 elif [[ $words[CURRENT-1] == --input-format ]]; then
   choices=(csv tsv dbf shp gpkg xlsx ods gdb geojson fgb parquet)
 elif [[ $PREFIX == -* ]]; then

@@ -60,6 +60,8 @@ struct ReadOptions {
   std::map<std::string, DateOrder> dates;
   /// A warning is thrown as an Error, before any file is replaced.
   bool strict = false;
+  /// Unless it is empty, the name of a last column, which holds the name of each row's file.
+  std::string file_column;
 };
 
 /// The members are the options of `pql query`.
@@ -69,9 +71,21 @@ struct Query {
     std::string expression;
   };
   struct Summary {
-    enum class Kind { count, sum, mean, min, max };
+    enum class Kind { count, sum, mean, min, max, median, stdev, distinct, share };
     Kind kind = Kind::count;
     std::string expression;
+    /// Empty for a heading such as `sum(AREA)`.
+    std::string name = {};
+  };
+  struct SortKey {
+    std::string expression;
+    bool is_descending = false;
+  };
+  struct Join {
+    std::string path;
+    /// Each is a column of the rows, and the column of this table that must equal it.
+    std::vector<std::pair<std::string, std::string>> on;
+    ReadOptions reading = {};
   };
 
   std::vector<std::string> where;
@@ -82,6 +96,17 @@ struct Query {
   std::vector<Summary> summaries;
   std::optional<std::string> weight;
   std::optional<std::string> row_template;
+  std::vector<Join> joins;
+  /// The headings of the keys in `by`, by their positions.
+  std::map<std::size_t, std::string> by_names;
+  std::optional<std::string> across;
+  std::vector<std::string> having;
+  std::vector<SortKey> sort;
+  std::vector<std::string> drop;
+  /// Old names and new ones.
+  std::vector<std::pair<std::string, std::string>> rename;
+  /// The bytes that sorting, groups and medians may hold. The rest waits in temporary files.
+  std::size_t memory = std::size_t{512} << 20;
 };
 
 /// Where a query's rows go: to `path`, which is replaced only once it is complete, or else to `write`.
@@ -89,11 +114,15 @@ struct Output {
   std::string path;
   /// Called from one thread at a time.
   std::function<void(std::string_view)> write;
-  /// `csv`, `tsv`, `excel`, `json`, `jsonl`, `table`, `dbf`, `shp` or `gpkg`. Empty: by the path's extension, else
-  /// `csv`.
+  /// `csv`, `tsv`, `excel`, `json`, `jsonl`, `table`, `bars`, `dbf`, `shp` or `gpkg`. Empty: by the path's extension,
+  /// else `csv`.
   std::string format;
   /// The columns of the screen that a `table` should fit; 0 for any width.
   std::size_t width = 0;
+  /// For `csv`, `tsv` and `excel`. Empty: that of the format.
+  std::optional<char> delimiter;
+  /// `.` or `,`, for those and for `table` and `bars`.
+  char decimal = '.';
 };
 
 /// Where a query's rows go as an Arrow stream.
@@ -134,6 +163,8 @@ class Table {
  public:
   /// `-` is standard input.
   explicit Table(const std::string& path, const ReadOptions& options = {});
+  /// Several files as one table. Their columns are matched by name, and typed together.
+  static Table from_files(const std::vector<std::string>& paths, const ReadOptions& options = {});
   /// Takes over a stream of record batches, even if it throws. The batches are kept, without a copy, until the Table
   /// ends. A `geoarrow.wkb` column is the rows' geometry.
   static Table from_arrow(ArrowArrayStream& stream, const ReadOptions& options = {});

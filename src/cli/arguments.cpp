@@ -41,56 +41,78 @@ std::optional<DateOrder> date_order_named(const std::string& name) {
   return {};
 }
 
-char delimiter_named(const std::string& name) {
-  constexpr std::pair<std::string_view, char> names[] = {
-      {"tab", '\t'}, {"\\t", '\t'}, {"comma", ','}, {"semicolon", ';'}, {"pipe", '|'}};
-  for (const auto& [spelling, delimiter] : names) {
-    if (text::fold_case(name) == spelling) return delimiter;
-  }
-  if (name.size() != 1)
-    throw Error(ErrorKind::usage, "--delimiter takes one ASCII character, or tab, but was given " + text::quoted(name));
-  return name[0];
-}
-
-void append_names(const std::string& list, std::vector<std::string>& names) {
+void append_names(const std::string& list, std::string_view option, std::vector<std::string>& names) {
   const std::vector<std::string> fields = text::split_record(list);
   if (fields.empty()) {
-    throw Error(ErrorKind::usage, "--select takes one CSV record of names, but was given " + text::quoted(list),
+    throw Error(ErrorKind::usage,
+                fmt::format("{} takes one CSV record of names, but was given {}", option, text::quoted(list)),
                 "separate the names with commas, and put one that holds a comma in double quotes");
   }
   names.insert(names.end(), fields.begin(), fields.end());
 }
 
-/// But for `--trim`, the options for reading apply only to the main table.
-std::string hint_for_lookup_table(const std::string& path, const std::string& hint) {
-  if (hint.find("--") == std::string::npos) return hint;
-  return fmt::format("give --table a mended copy, made with: pql query \"{}\" -o copy.csv; in that command, {}", path,
-                     hint);
+std::string hint_for_other_file(const std::string& path, const std::string& hint) {
+  if (hint.find("--") == std::string::npos || hint.starts_with("--trim ")) return hint;
+  return fmt::format("use a mended copy, made with: pql query \"{}\" -o copy.csv; in that command, {}", path, hint);
 }
 
-/// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
-LookupTable load_lookup_table(const std::string& name, std::string path, ReadOptions reading) try {
+LookupTable load_lookup_table(const std::string& name, const OtherFile& file) try {
+  return Table(file.path, file.reading).load();
+} catch (Error& error) {
+  file.mend_hint(error, fmt::format("--table \"{}=", name));
+  throw;
+}
+
+}  // namespace
+
+OtherFile::OtherFile(std::string argument, const Arguments& arguments, Console& console)
+    : path(std::move(argument)), reading{.threads = arguments.reading.threads, .trim = arguments.reading.trim} {
   std::size_t mark = file_exists(path) ? std::string::npos : path.find('#');
   while (mark != std::string::npos && !file_exists(path.substr(0, mark))) mark = path.find('#', mark + 1);
   if (mark != std::string::npos) {
     reading.layer = path.substr(mark + 1);
     path.resize(mark);
   }
-  return Table(path, reading).load();
-} catch (Error& error) {
-  // --layer is for the main table only.
-  constexpr std::string_view layer_option = "--layer ";
-  if (const std::size_t at = error.hint.find(layer_option); at != std::string::npos) {
-    std::string layer = error.hint.substr(at + layer_option.size());
-    if (layer.starts_with('"') || layer.starts_with('\'')) layer = layer.substr(1, layer.size() - 2);
-    error.hint = fmt::format("{}--table \"{}={}#{}\"", error.hint.substr(0, at), name, path, layer);
-  } else {
-    error.hint = hint_for_lookup_table(path, error.hint);
-  }
-  throw;
+  reading.on_warning = [&console, file = path](Diagnostic warning) {
+    warning.hint = hint_for_other_file(file, warning.hint);
+    console.warn(warning);
+  };
 }
 
-}  // namespace
+void OtherFile::mend_hint(Diagnostic& diagnostic, std::string_view prefix) const {
+  constexpr std::string_view layer_option = "--layer ";
+  std::string& hint = diagnostic.hint;
+  if (const std::size_t at = hint.find(layer_option); at != std::string::npos) {
+    std::string layer = hint.substr(at + layer_option.size());
+    if (layer.starts_with('"') || layer.starts_with('\'')) layer = layer.substr(1, layer.size() - 2);
+    hint = fmt::format("{}{}{}#{}\"", hint.substr(0, at), prefix, path, layer);
+  } else {
+    hint = hint_for_other_file(path, hint);
+  }
+}
+
+char delimiter_named(const std::string& name, std::string_view option) {
+  constexpr std::pair<std::string_view, char> names[] = {
+      {"tab", '\t'}, {"\\t", '\t'}, {"comma", ','}, {"semicolon", ';'}, {"pipe", '|'}};
+  for (const auto& [spelling, delimiter] : names) {
+    if (text::fold_case(name) == spelling) return delimiter;
+  }
+  if (name.size() != 1)
+    throw Error(ErrorKind::usage,
+                fmt::format("{} takes one ASCII character, or tab, but was given {}", option, text::quoted(name)));
+  return name[0];
+}
+
+std::vector<std::pair<std::string, std::string>> key_pairs(const std::string& list) {
+  std::vector<std::string> keys;
+  append_names(list, "--on", keys);
+  std::vector<std::pair<std::string, std::string>> pairs;
+  for (const std::string& key : keys) {
+    const std::size_t equals = key.find('=');
+    pairs.emplace_back(key.substr(0, equals), key.substr(equals + 1));
+  }
+  return pairs;
+}
 
 void define_constant(const std::string& argument, Options& options, Console& console) {
   const auto [name, value] = binding(argument, "--set NAME=EXPR");
@@ -126,14 +148,8 @@ Options options_of(const Arguments& arguments, Console& console) {
   }
   for (const std::string& argument : arguments.tables) {
     const auto [name, path] = binding(argument, "--table NAME=FILE");
-    const ReadOptions reading{.threads = arguments.reading.threads,
-                              .on_warning =
-                                  [&, &file = path](Diagnostic warning) {
-                                    warning.hint = hint_for_lookup_table(file, warning.hint);
-                                    console.warn(warning);
-                                  },
-                              .trim = arguments.reading.trim};
-    options.tables.insert_or_assign(name, std::make_shared<const LookupTable>(load_lookup_table(name, path, reading)));
+    options.tables.insert_or_assign(
+        name, std::make_shared<const LookupTable>(load_lookup_table(name, {path, arguments, console})));
   }
   for (const std::string& argument : arguments.constants) define_constant(argument, options, console);
   return options;
@@ -145,7 +161,8 @@ ReadOptions read_options_of(const Arguments& arguments, Console& console) {
   options.on_warning = [&](const Diagnostic& warning) { console.report(warning); };
   options.on_progress = [&](double share) { console.show_progress(share); };
   options.is_aligned = text::fold_case(arguments.delimiter.value_or("")) == "space";
-  if (arguments.delimiter && !options.is_aligned) options.delimiter = delimiter_named(*arguments.delimiter);
+  if (arguments.delimiter && !options.is_aligned)
+    options.delimiter = delimiter_named(*arguments.delimiter, "--delimiter");
   for (const std::string& argument : arguments.types) {
     const auto [column, type] = binding(argument, "--type COLUMN=TYPE", true);
     options.types.erase(column);
@@ -164,13 +181,21 @@ Query query_of(const Arguments& arguments) {
   for (std::string& condition : query.where) condition = expression_text(condition);
   for (std::string& key : query.by) key = expression_text(key);
   for (Query::Summary& summary : query.summaries) summary.expression = expression_text(summary.expression);
+  for (std::string& condition : query.having) condition = expression_text(condition);
+  for (Query::SortKey& key : query.sort) key.expression = expression_text(key.expression);
+  if (query.across) query.across = expression_text(*query.across);
   if (query.weight) query.weight = expression_text(*query.weight);
   if (query.row_template) query.row_template = expression_text(*query.row_template);
   for (const std::string& argument : arguments.additions) {
     const auto [name, expression] = binding(argument, "--add NAME=EXPR");
     query.add.push_back({name, expression_text(expression)});
   }
-  for (const std::string& list : arguments.selections) append_names(list, query.select);
+  for (const std::string& list : arguments.selections) append_names(list, "--select", query.select);
+  for (const std::string& list : arguments.drops) append_names(list, "--drop", query.drop);
+  for (const std::string& argument : arguments.renames) {
+    const auto [old_name, new_name] = binding(argument, "--rename OLD=NEW", true);
+    query.rename.emplace_back(old_name, trimmed(new_name));
+  }
   return query;
 }
 

@@ -16,6 +16,8 @@ struct Arguments {
 
   std::optional<std::string> expression;
   std::optional<std::string> file;
+  /// Those of `pql query`.
+  std::vector<std::string> files;
   std::optional<std::string> batch;
   std::string function;
   std::string model;
@@ -27,6 +29,10 @@ struct Arguments {
   Query query;
   std::vector<std::string> additions;
   std::vector<std::string> selections;
+  std::vector<std::string> drops;
+  std::vector<std::string> renames;
+  /// Whether the last `--by` came after the last summary. Nothing while `--as` has nothing to name.
+  std::optional<bool> is_key_last;
   Output output;
 
   ReadOptions reading;
@@ -52,5 +58,20 @@ void define_constant(const std::string& argument, Options& options, Console& con
 Options options_of(const Arguments& arguments, Console& console);
 ReadOptions read_options_of(const Arguments& arguments, Console& console);
 Query query_of(const Arguments& arguments);
+
+/// For an option such as `--delimiter`.
+char delimiter_named(const std::string& name, std::string_view option);
+/// Those of `--on`.
+std::vector<std::pair<std::string, std::string>> key_pairs(const std::string& list);
+/// A file other than the main table, as `--table` and `--join` name it.
+struct OtherFile {
+  /// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
+  OtherFile(std::string argument, const Arguments& arguments, Console& console);
+  /// Rewords a hint about options, which would apply to the main table. `--layer` becomes `prefix` and `FILE#LAYER`.
+  void mend_hint(Diagnostic& diagnostic, std::string_view prefix) const;
+
+  std::string path;
+  ReadOptions reading;
+};
 
 }  // namespace pql::cli

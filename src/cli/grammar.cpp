@@ -7,6 +7,7 @@
 #include <CLI/Formatter.hpp>
 
 #include <charconv>
+#include <cmath>
 #include <utility>
 
 #include "cli/commands.h"
@@ -27,12 +28,21 @@ Strings go in single quotes, so put an expression in double quotes for the shell
 pql COMMAND --help tells more.)help";
 
 constexpr const char* query_examples = R"help(Examples:
-  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,PJ'"
-  pql query stands.csv --add "VOLUME=AREA*VPH" --where "VOLUME gt 500" --select ID,VOLUME -o big.csv
-  pql query stands.shp --by "ageclass(AGE, 20)" --count --sum AREA --mean VPH --weight AREA
-  pql query stands.shp --where "not isnull(AGE)" -o known.shp
-  pql query forest.gdb --layer stands --add "HA=area() / 10000" -o stands.gpkg
-  pql query stands.csv --table prices=prices.csv --add "PRICE=tablemap('prices', 'SPECIES', SPECIES, 'PRICE', 0)"
+  # Which are the ten largest old spruce stands?
+  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,SW'" --sort-desc AREA --limit 10
+  # What volume has each stand?
+  pql query stands.csv --add "VOLUME=AREA*VPH" --drop VPH --rename AREA=HA -o volumes.csv
+  # How is the area spread by age class and species?
+  pql query stands.shp --by "ageclass(AGE, 20)" --as CLASS --across SPECIES --sum AREA
+  # Which species cover more than a tenth of the forest?
+  pql query stands.shp --by SPECIES --share AREA --as PERCENT --having "PERCENT gt 10" --format bars
+  # What is a typical stand like in each forest?
+  pql query stands.shp --by FOREST --median AGE --stdev AGE --distinct SPECIES --mean VPH --weight AREA
+  # Which zone is each stand in, as a map?
+  pql query forest.gdb --layer stands --join zones.xlsx --on ID=STAND -o zoned.gpkg
+  # How many plots were measured each year, for a spreadsheet in French?
+  pql query 2024.csv 2025.csv --file-column YEAR --by YEAR --count --output-delimiter ";" --output-decimal ,
+  # How old is each stand, in words?
   pql query stands.csv --template "Stand <% ID %> is <% AGE %> years old" --limit 3
 
 @FILE in place of any EXPR reads the expression from that file.)help";
@@ -148,32 +158,98 @@ void add_reading_options(CLI::App& app, Arguments& arguments) {
   whole<unsigned>(app, "--threads", "Default: every core", reading.threads, 1);
 }
 
-void add_query_options(CLI::App& app, Arguments& arguments) {
-  using Kind = Query::Summary::Kind;
+/// A number of bytes, perhaps followed by K, M, G or T.
+std::size_t size_named(const std::string& text) {
+  std::string digits = text::fold_case(trimmed(text));
+  for (const std::string_view unit : {"ib", "b"}) {
+    if (digits.ends_with(unit)) digits.resize(digits.size() - unit.size());
+  }
+  const std::size_t power = digits.empty() ? 0 : std::string_view("kmgt").find(digits.back()) + 1;
+  if (power > 0) digits.pop_back();
+  const double bytes = std::ldexp(parse<double>(trimmed(digits)).value_or(0), 10 * static_cast<int>(power));
+  if (!(bytes >= 1 && bytes < 0x1p60))
+    throw Error(ErrorKind::usage, "--memory takes a size such as 200M or 2G, not " + text::quoted(text));
+  return static_cast<std::size_t>(bytes);
+}
+
+void add_row_options(CLI::App& app, Arguments& arguments) {
   Query& query = arguments.query;
   repeated(app, "--where", "EXPR", "Keep the rows where it is true", query.where);
   repeated(app, "--add", "NAME=EXPR", "Add or replace a column", arguments.additions);
   repeated(app, "--select", "A,B", "Only these columns, in this order", arguments.selections);
+  repeated(app, "--drop", "A,B", "Leave these columns out", arguments.drops);
+  repeated(app, "--rename", "OLD=NEW", "Give a column of the output another name", arguments.renames);
+  repeated(app, "--sort", "EXPR", "Sort by it, least first; a later one breaks ties",
+           [&query](const std::string& text) {
+             query.sort.push_back({text, false});
+           });
+  repeated(app, "--sort-desc", "EXPR", "The same, greatest first", [&query](const std::string& text) {
+    query.sort.push_back({text, true});
+  });
   whole<std::uint64_t>(app, "--limit", "At most N rows", query.limit);
+  app.option_defaults()->group("To combine tables");
+  repeated(app, "--join", "FILE", "Give each row the columns of this table's row with its key",
+           [&query](const std::string& text) { query.joins.push_back({text}); });
+  repeated(app, "--on", "KEY", "That key: a name, LEFT=RIGHT, or a list of those", [&query](const std::string& text) {
+    if (query.joins.empty()) throw Error(ErrorKind::usage, "--on names the key of a --join, and comes after it");
+    std::ranges::move(key_pairs(text), std::back_inserter(query.joins.back().on));
+  });
+  single(app, "--file-column", "NAME", "Add a column with the name of each row's FILE", arguments.reading.file_column);
+}
+
+void add_summary_options(CLI::App& app, Arguments& arguments) {
+  using Kind = Query::Summary::Kind;
+  Query& query = arguments.query;
   app.option_defaults()->group("To summarise");
-  repeated(app, "--by", "EXPR", "Group by it", query.by);
+  repeated(app, "--by", "EXPR", "Group by it", [&arguments](const std::string& text) {
+    arguments.query.by.push_back(text);
+    arguments.is_key_last = true;
+  });
+  const auto add = [&arguments](Kind kind, const std::string& text) {
+    arguments.query.summaries.push_back({kind, text});
+    arguments.is_key_last = false;
+  };
   app.add_flag_callback(
-         "--count", [&query] { query.summaries.push_back({}); }, "The number of rows")
+         "--count", [add] { add(Kind::count, ""); }, "The number of rows")
       ->trigger_on_parse();
   const auto summary = [&](const char* name, Kind kind, const char* help) {
-    repeated(app, name, "EXPR", help, [&query, kind](const std::string& text) {
-      query.summaries.push_back({kind, text});
-    });
+    repeated(app, name, "EXPR", help, [add, kind](const std::string& text) { add(kind, text); });
   };
   summary("--sum", Kind::sum, "Its sum; every summary skips missing values");
   summary("--mean", Kind::mean, "Its mean");
   summary("--min", Kind::min, "Its least value");
   summary("--max", Kind::max, "Its greatest value");
+  summary("--median", Kind::median, "Its exact median");
+  summary("--stdev", Kind::stdev, "Its sample standard deviation");
+  summary("--distinct", Kind::distinct, "The number of its different values");
+  summary("--share", Kind::share, "The group's sum, as a percentage of all groups'");
   single(app, "--weight", "EXPR", "Weight each --mean by it", query.weight);
+  repeated(app, "--as", "NAME", "Name the --by or the summary just before it", [&arguments](const std::string& text) {
+    const std::optional<bool> is_key = std::exchange(arguments.is_key_last, {});
+    if (!is_key || text.empty())
+      throw Error(ErrorKind::usage, "--as gives a name to the --by or the summary before it",
+                  "write for example --sum AREA --as HA");
+    Query& named = arguments.query;
+    (*is_key ? named.by_names[named.by.size() - 1] : named.summaries.back().name) = text;
+  });
+  repeated(app, "--having", "EXPR", "Keep the summary's rows where it is true", query.having);
+  single(app, "--across", "EXPR", "Make a cross table, with a column for each of its values", query.across);
+}
+
+void add_query_options(CLI::App& app, Arguments& arguments) {
+  add_row_options(app, arguments);
+  add_summary_options(app, arguments);
+  Output& output = arguments.output;
   app.option_defaults()->group("Output");
-  single(app, "-o,--output", "FILE", "Write this file, in the format of its extension", arguments.output.path);
-  single(app, "--format", "F", "csv, tsv, excel, json, jsonl, table, dbf, shp or gpkg", arguments.output.format);
-  single(app, "--template", "TEXT", "One line a row, with each <% EXPR %> filled in", query.row_template);
+  single(app, "-o,--output", "FILE", "Write this file, in the format of its extension", output.path);
+  single(app, "--format", "F", "csv, tsv, excel, json, jsonl, table, bars, dbf, shp or gpkg", output.format);
+  repeated(app, "--output-delimiter", "C", "For CSV: one character, such as ; or tab",
+           [&output](const std::string& text) { output.delimiter = delimiter_named(text, "--output-delimiter"); });
+  repeated(app, "--output-decimal", "C", "The decimal mark to write, . or ,",
+           [&output](const std::string& text) { output.decimal = text.size() == 1 ? text[0] : '?'; });
+  single(app, "--template", "TEXT", "One line a row, with each <% EXPR %> filled in", arguments.query.row_template);
+  repeated(app, "--memory", "SIZE", "What sorting and groups may hold before they use temporary files (512M)",
+           [&arguments](const std::string& text) { arguments.query.memory = size_named(text); });
 }
 
 CLI::App& add_command(CLI::App& parent, Arguments& arguments, const char* name, const char* help,
@@ -209,9 +285,10 @@ void add_model_commands(CLI::App& model, Arguments& arguments) {
 void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) {
   const std::string table_help = "A .csv, .dbf, .shp, .gpkg, .xlsx, .gdb, .zip or other table; - is standard input";
 
-  CLI::App& query = *add_command(app, arguments, "query", "Filter, compute and summarise a table", query_command)
-                         .footer(query_examples);
-  single(query, "FILE", "", table_help, arguments.file)->required();
+  CLI::App& query =
+      *add_command(app, arguments, "query", "Filter, compute, join, summarise and sort a table", query_command)
+           .footer(query_examples);
+  query.add_option("FILE", arguments.files, table_help + ". Several are one table")->type_name("")->required();
 
   CLI::App& describe =
       add_command(app, arguments, "describe", "Show a table's columns, types and ranges", describe_command);
@@ -269,6 +346,19 @@ std::string operand_for(const CLI::Option& positional, const std::string& word) 
               fmt::format("name one, such as {} or {}", paths[0], paths[1]));
 }
 
+void append_files(const std::vector<std::string>& operands, std::vector<std::string>& words) {
+  if (operands.size() > 1) words.push_back(operands[0]);
+  for (std::size_t i = 1; i < operands.size(); ++i) {
+    const std::vector<std::string> paths = expand_wildcards(operands[i]);
+    if (i > 1 && paths.size() == 1 && paths[0] != "-" && !file_exists(paths[0])) {
+      throw Error(paths[0].find('.') == std::string::npos ? ErrorKind::usage : ErrorKind::data,
+                  fmt::format("pql query did not expect {}, which is no option and no file", text::quoted(operands[i])),
+                  "an expression with blanks goes in double quotes, so that the shell passes it whole");
+    }
+    words.insert(words.end(), paths.begin(), paths.end());
+  }
+}
+
 /// Moves the words that are not options behind a `--`, since an expression may begin with `-`.
 void separate_operands(const CLI::App& command, std::vector<std::string>& words, std::size_t first) {
   std::vector<std::string> operands{"--"};
@@ -303,6 +393,7 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
     }
   }
   const auto positionals = command.get_options([](const CLI::Option* option) { return option->get_positional(); });
+  if (command.get_name() == "query") return append_files(operands, words);
   const std::size_t most = positionals.size();
   if (operands.size() > most + 1) {
     throw Error(ErrorKind::usage,

@@ -19,7 +19,7 @@ int main(int argc, char** argv) {
     return error.kind == ErrorKind::usage ? 2 : 1;
   } catch (const std::bad_alloc&) {
     console.report(Error(ErrorKind::limit, "there is not enough memory",
-                         "groups and lookup tables are held in memory; make fewer"));
+                         "lower --memory, or use smaller lookup tables, which are held whole"));
   } catch (const std::exception& error) {
     console.report(Error(ErrorKind::data, std::string("an internal fault: ") + error.what()));
   }

@@ -11,8 +11,8 @@ namespace {
 bool is_unknown(const Node* node) { return node->typing == Typing::unknown; }
 
 /// Some are a letter away from one of ours, and Patchworks may well have them.
-constexpr std::string_view java_math[] = {"sin",  "cos",  "tan",  "asin", "acos", "atan", "sinh",
-                                          "cosh", "tanh", "rint", "cbrt", "log2", "expm1"};
+constexpr std::string_view java_math[] = {"asin", "acos", "atan2", "sinh",  "cosh",  "tanh",
+                                          "rint", "cbrt", "log2",  "log1p", "expm1", "sign"};
 
 }  // namespace
 

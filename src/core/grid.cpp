@@ -23,8 +23,13 @@ void Grid::add_column(std::string_view heading, bool aligns_right) {
 
 void Grid::add_cell(std::string_view text) { add_to(columns_[next_++ % columns_.size()], text); }
 
+void Grid::add_margin(std::vector<std::string> texts, std::size_t width) {
+  margin_ = std::move(texts);
+  margin_width_ = gap + width;
+}
+
 std::size_t Grid::columns_that_fit() const {
-  std::size_t used = 0;
+  std::size_t used = margin_width_;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     used += columns_[i].width + (i > 0 ? gap : 0);
     if (width_ > 0 && used > width_ && i > 0) return i;
@@ -35,7 +40,7 @@ std::size_t Grid::columns_that_fit() const {
 std::string Grid::render() const {
   const std::size_t shown = columns_that_fit();
   std::string out;
-  const auto add_line = [&](auto cell_of) {
+  const auto add_line = [&](auto cell_of, std::string_view margin) {
     std::size_t pending = 0;  // so that no line ends in blanks
     for (std::size_t i = 0; i < shown; ++i) {
       const Track& column = columns_[i];
@@ -45,11 +50,13 @@ std::string Grid::render() const {
       if (!cell.empty()) out.append(std::exchange(pending, 0), ' ').append(cell);
       pending += gap + (column.aligns_right ? 0 : padding);
     }
+    if (!margin.empty()) out.append(pending, ' ').append(margin);
     out += '\n';
   };
   for (std::size_t row = 0; shown > 0 && row < columns_[0].cells.size(); ++row) {
-    add_line([&](const Track& column) { return column.cells[row]; });
-    if (row == 0) add_line([](const Track& column) { return std::string(column.width, '-'); });
+    add_line([&](const Track& column) { return column.cells[row]; },
+             row > 0 && row <= margin_.size() ? margin_[row - 1] : "");
+    if (row == 0) add_line([](const Track& column) { return std::string(column.width, '-'); }, "");
   }
   return out;
 }

@@ -15,6 +15,9 @@ class Grid {
   /// Fills the rows from left to right. Control characters are shown escaped.
   void add_cell(std::string_view text);
 
+  /// Puts a text of at most `width` after each row. Columns are left out to make room for it.
+  void add_margin(std::vector<std::string> texts, std::size_t width);
+
   std::size_t columns_left_out() const { return columns_.size() - columns_that_fit(); }
   std::string render() const;
 
@@ -30,6 +33,8 @@ class Grid {
 
   std::size_t width_;
   std::vector<Track> columns_;
+  std::vector<std::string> margin_;
+  std::size_t margin_width_ = 0;
   std::size_t next_ = 0;
 };
 

@@ -109,6 +109,10 @@ unsigned core_count();
 void prepare_thread();
 /// As std::pow, and right to the last digit but one on every system.
 double power(double x, double y);
+/// The same for std::sin, std::cos and std::tan, of angles up to a billion.
+double sine(double x);
+double cosine(double x);
+double tangent(double x);
 
 /// Turns text in one of the system's encodings into UTF-8. Each thread needs its own.
 class CodePage {

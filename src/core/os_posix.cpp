@@ -321,6 +321,9 @@ unsigned core_count() {
 void prepare_thread() {}
 
 double power(double x, double y) { return std::pow(x, y); }
+double sine(double x) { return std::sin(x); }
+double cosine(double x) { return std::cos(x); }
+double tangent(double x) { return std::tan(x); }
 
 std::optional<CodePage> CodePage::open(const std::string& name) {
   // iconv takes an empty name for the locale's encoding, and a // suffix as leave to drop characters.

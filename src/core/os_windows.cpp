@@ -579,15 +579,6 @@ unsigned core_count() {
 // MinGW's exp, log and pow need the x87 unit's 64 bits, and Windows starts a thread with 53.
 void prepare_thread() { __asm__ volatile("fninit"); }
 
-// MinGW multiplies out a whole exponent, which loses digits: pow(10, -100) would be 1.0000000000000108e-100.
-double power(double x, double y) {
-  constexpr double most_multiplied = 64;
-  if (std::abs(y) <= most_multiplied || !std::isfinite(x) || !std::isfinite(y) || x == 0 || y != std::floor(y))
-    return static_cast<double>(std::pow(static_cast<long double>(x), static_cast<long double>(y)));
-  const auto size = static_cast<double>(std::exp2(y * std::log2(static_cast<long double>(std::abs(x)))));
-  return x < 0 && std::fmod(y, 2) != 0 ? -size : size;
-}
-
 std::optional<CodePage> CodePage::open(const std::string& name) {
   // The lowest numbers stand for the user's own settings. Encodings with a state refuse to check for faults.
   constexpr UINT first_real_number = 37;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numbers>
 
 #include "core/os.h"
 #include "functions/integers.h"
@@ -64,7 +65,10 @@ std::optional<std::string> age_class(double age, Integer width, std::optional<In
   const std::int64_t years = checked_integer(std::floor(age));
   const std::int64_t first = years - (years % width + width) % width;
   const std::int64_t next = limit ? std::min<std::int64_t>(first + width, *limit) : first + width;
-  return fmt::format("{}-{}", first, next - 1);
+  char text[2 * number_text_room];
+  char* const dash = write_integer(text, first);
+  *dash = '-';
+  return std::string(text, write_integer(dash + 1, next - 1));
 }
 
 const Node* check_isnan(const CallSite& site) {
@@ -135,6 +139,42 @@ Family number_functions() {
        .summary = "The natural logarithm.",
        .examples = {{"log(1)", "0.0"}},
        .overloads = {math([](double x) { return std::log(x); })}},
+      {.names = "log10",
+       .usage = "log10(x)",
+       .marks = "X",
+       .summary = "The logarithm to base 10.",
+       .examples = {{"log10(1000)", "3.0"}},
+       .overloads = {math([](double x) { return std::log10(x); })}},
+      {.names = "sin",
+       .usage = "sin(x)",
+       .marks = "X",
+       .summary = "The sine of an angle in radians.",
+       .examples = {{"sin(pi() / 2)", "1.0"}},
+       .overloads = {math([](double x) { return os::sine(x); })}},
+      {.names = "cos",
+       .usage = "cos(x)",
+       .marks = "X",
+       .summary = "The cosine of an angle in radians.",
+       .examples = {{"cos(0)", "1.0"}},
+       .overloads = {math([](double x) { return os::cosine(x); })}},
+      {.names = "tan",
+       .usage = "tan(x)",
+       .marks = "X",
+       .summary = "The tangent of an angle in radians.",
+       .examples = {{"tan(0)", "0.0"}},
+       .overloads = {math([](double x) { return os::tangent(x); })}},
+      {.names = "atan",
+       .usage = "atan(x)",
+       .marks = "X",
+       .summary = "The angle, in radians, whose tangent is `x`.",
+       .examples = {{"atan(1) * 180 / pi()", "45.0"}},
+       .overloads = {math([](double x) { return std::atan(x); })}},
+      {.names = "pi",
+       .usage = "pi()",
+       .marks = "X",
+       .summary = "The ratio of a circle's circumference to its diameter.",
+       .examples = {{"pi()", "3.141592653589793"}},
+       .overloads = {overload([] { return std::numbers::pi; })}},
       {.names = "sqrt",
        .usage = "sqrt(x)",
        .marks = "N",

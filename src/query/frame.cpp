@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "core/value_text.h"
+#include "query/joined_table.h"
 #include "table/convert.h"
 #include "table/geometry/measure.h"
 #include "table/spell.h"
@@ -39,6 +40,7 @@ void Frame::move_to(BlockReader& block, std::size_t first, std::size_t count) {
   block_ = &block;
   window_ = {first, count};
   arena_.reset();
+  partners_.clear();
   rows_ = all_rows(arena_, count);
   for (const std::size_t column : plan_.typed_columns()) convert(column);
   for (std::size_t i = plan_.source().attribute_count(); i < slots_.size(); ++i) slots_[i].known = {};
@@ -91,7 +93,15 @@ Vector Frame::column(std::size_t index, Selection rows) {
   return slot.values = merged.view();
 }
 
+std::span<const std::uint32_t> Frame::partners(const JoinedTable& table) {
+  if (const auto found = partners_.find(&table); found != partners_.end()) return found->second;
+  const std::span<const std::uint32_t> found = table.find_partners(*this);
+  return partners_[&table] = found;
+}
+
 Vector Frame::work_out(std::size_t column, Selection rows) {
+  if (const Plan::Joined* from = plan_.joined(column))
+    return from->table->values(from->column, partners(*from->table), arena_);
   std::optional<BatchEvaluator>& evaluator = slots_[column].evaluator;
   assert(evaluator || plan_.is_geometry(column));
   return evaluator ? evaluator->evaluate(rows) : areas(rows);
@@ -116,10 +126,13 @@ Vector Frame::areas(Selection rows) {
 }
 
 Vector Frame::cells(std::size_t column) {
+  if (const Plan::Joined* from = plan_.joined(column))
+    return from->table->cells(from->column, partners(*from->table), rows_, arena_);
   if (plan_.is_computed(column)) {
     // A copy of a column of text keeps its nulls, which the language reads as ''.
     Vector computed = values(column);
     const std::optional<std::size_t> original = plan_.original_of(column);
+    if (original && plan_.joined(*original) != nullptr && plan_.type(column) == Type::string()) return cells(*original);
     if (original && computed.layout == Vector::Layout::spans) computed.valid = cells(*original).valid;
     return computed;
   }

@@ -33,6 +33,9 @@ class Frame final : public ColumnSource {
     return block_->joined_cells(from, to, delimiter, window_, arena_);
   }
 
+  /// For each row of the window, the number of its partner in a joined table.
+  std::span<const std::uint32_t> partners(const JoinedTable& table);
+
   std::size_t count() const { return window_.count; }
   bool may_have_padding() const { return block_->may_have_padding; }
   /// What `row()` gives for a row.
@@ -70,6 +73,7 @@ class Frame final : public ColumnSource {
 
   const Plan& plan_;
   std::vector<Slot> slots_;
+  std::map<const JoinedTable*, std::span<const std::uint32_t>> partners_;
   Arena arena_;
   Geometry geometry_;
   BlockReader* block_ = nullptr;

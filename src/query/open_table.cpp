@@ -10,6 +10,7 @@
 #include "eval/batch_evaluator.h"
 #include "query/row_doubts.h"
 #include "table/encoding.h"
+#include "table/several_files.h"
 #include "table/spell.h"
 #include "table/title.h"
 
@@ -29,13 +30,17 @@ bool is_declared_integer(const SourceColumn& column) { return column.stored.bits
 
 }  // namespace
 
-OpenTable::OpenTable(const std::string& path, ReadOptions options, Tuning tuning)
-    : options_(checked(std::move(options))), tuning_(tuning), input_(open_input(path, options_)) {
-  try {
-    open();
-  } catch (const NotUtf8& reason) {
-    reopen_as_windows_1252(reason);
+OpenTable::OpenTable(std::span<const std::string> paths, ReadOptions options, Tuning tuning)
+    : options_(checked(std::move(options))), tuning_(tuning) {
+  if (paths.empty()) throw Error(ErrorKind::usage, "a table needs a file");
+  std::map<std::string, const std::string*> by_real_path;
+  for (const std::string& path : paths) {
+    const auto [earlier, is_new] =
+        by_real_path.emplace(paths.size() > 1 ? os::real_path(path).value_or(path) : "", &path);
+    if (!is_new) repeated_file_ = *earlier->second;
+    files_.push_back({open_input(path, options_)});
   }
+  open();
 }
 
 OpenTable::OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning)
@@ -53,9 +58,45 @@ OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
   is_all_seen_ = true;
 }
 
+std::unique_ptr<Source> OpenTable::open_file(OpenFile& file) const {
+  if (!file.not_utf8) {
+    try {
+      return file.input.format->open(file.input, options_, tuning_);
+    } catch (const NotUtf8& reason) {
+      file.not_utf8 = reason;
+    }
+  }
+  ReadOptions mixed = options_;
+  mixed.encoding = mixed_encoding;
+  std::unique_ptr<Source> source = file.input.format->open(file.input, mixed, tuning_);
+  const std::int64_t place = file.not_utf8.value_or(NotUtf8()).place;
+  source->notes.insert(
+      source->notes.begin(),
+      remark(Severity::note,
+             fmt::format("{} is not UTF-8, so the file is read as Windows-1252, but for any cells that are UTF-8",
+                         place > 0 ? source->describe_place(place) : "the header of " + source->name),
+             "if accents look wrong, name the encoding with --encoding"));
+  return source;
+}
+
 void OpenTable::open() {
-  source_ = input_.format->open(input_, options_, tuning_);
-  guess_types();
+  for (;;) {
+    std::vector<std::unique_ptr<Source>> sources;
+    for (OpenFile& file : files_) sources.push_back(open_file(file));
+    const bool is_one_file = sources.size() == 1 && options_.file_column.empty();
+    source_ = is_one_file ? std::move(sources[0]) : concatenate_files(std::move(sources), options_.file_column);
+    if (!repeated_file_.empty())
+      source_->notes.push_back(remark(Severity::warning, repeated_file_ + " is named twice, so its rows count twice"));
+    try {
+      return guess_types();
+    } catch (const NotUtf8& reason) {
+      note_not_utf8(reason);
+    }
+  }
+}
+
+void OpenTable::note_not_utf8(const NotUtf8& reason) {
+  files_.at(file_of_place(reason.place)).not_utf8 = {place_in_file(reason.place)};
 }
 
 void OpenTable::guess_types() {
@@ -71,17 +112,6 @@ void OpenTable::guess_types() {
   apply_forced_types();
   apply_dates();
   gather_evidence(all_columns(), true);
-}
-
-void OpenTable::reopen_as_windows_1252(const NotUtf8& reason) {
-  options_.encoding = mixed_encoding;
-  open();
-  source_->notes.insert(
-      source_->notes.begin(),
-      remark(Severity::note,
-             fmt::format("{} is not UTF-8, so the file is read as Windows-1252, but for any cells that are UTF-8",
-                         reason.place > 0 ? source_->describe_place(reason.place) : "the header of " + source_->name),
-             "if accents look wrong, name the encoding with --encoding"));
 }
 
 std::size_t OpenTable::column_given_a_type(const std::string& name) const {
@@ -251,7 +281,8 @@ void OpenTable::run(const std::function<void()>& attempt) {
     } catch (const TypeGuessFailed&) {
       needs_survey = true;
     } catch (const NotUtf8& reason) {
-      reopen_as_windows_1252(reason);
+      note_not_utf8(reason);
+      open();
     } catch (Error& error) {
       if (error.kind == ErrorKind::name && !source_->names_hint.empty()) error.hint = source_->names_hint;
       // With the true types, the error might be another or none.

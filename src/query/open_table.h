@@ -22,7 +22,9 @@ struct TypeGuessFailed {};
 
 class OpenTable {
  public:
-  OpenTable(const std::string& path, ReadOptions options, Tuning tuning = {});
+  OpenTable(const std::string& path, ReadOptions options, Tuning tuning = {})
+      : OpenTable(std::span(&path, 1), std::move(options), tuning) {}
+  OpenTable(std::span<const std::string> paths, ReadOptions options, Tuning tuning = {});
   /// For a source that is already open, and all in UTF-8.
   OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning = {});
   /// For the result of a stage that ran on `origin`.
@@ -74,9 +76,16 @@ class OpenTable {
     std::shared_ptr<TextCensus> sample_census;
   };
 
+  struct OpenFile {
+    Input input;
+    /// Why it is read as Windows-1252, if it was first taken for UTF-8.
+    std::optional<NotUtf8> not_utf8 = {};
+  };
+
   void open();
+  std::unique_ptr<Source> open_file(OpenFile& file) const;
   void guess_types();
-  void reopen_as_windows_1252(const NotUtf8& reason);
+  void note_not_utf8(const NotUtf8& reason);
   std::size_t column_given_a_type(const std::string& name) const;
   void apply_forced_types();
   void apply_dates();
@@ -94,7 +103,8 @@ class OpenTable {
   ReadOptions options_;
   std::vector<double> null_values_;
   Tuning tuning_;
-  Input input_;
+  std::vector<OpenFile> files_;
+  std::string repeated_file_;
   std::unique_ptr<Source> source_;
   std::vector<ColumnState> columns_;
   Respelling respelling_;

@@ -132,7 +132,8 @@ class Run {
 }  // namespace
 
 PassReport run_pass(const Source& source, const Pass& pass) {
-  const std::size_t count = std::clamp<std::size_t>(source.block_count(), 1, pass.threads);
+  const std::size_t count =
+      std::clamp<std::size_t>(source.block_count(), 1, std::min(pass.threads, source.most_threads));
   std::vector<std::unique_ptr<BlockReader>> readers;
   std::vector<Worker> workers;
   for (std::size_t i = 0; i < count; ++i) {

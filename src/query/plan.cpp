@@ -9,6 +9,7 @@
 #include "core/value_text.h"
 #include "eval/builtins.h"
 #include "query/column_doubts.h"
+#include "query/joined_table.h"
 #include "syntax/lexer.h"
 
 namespace pql {
@@ -37,6 +38,8 @@ std::optional<std::string> digits_hint(const OpenTable& table, std::size_t colum
 NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   // The scope of a model's fields has further columns.
   const std::optional<std::size_t> original = column < column_count() ? original_of(column) : std::nullopt;
+  if (const Joined* from = original ? joined(*original) : nullptr)
+    return from->table->plan().advise_on_numbers(from->column);
   if (!original || source().is_derived || table_.is_forced(*original)) return {};
   const TextCensus* const census = table_.census(*original, false);
   if (census == nullptr) return {};
@@ -52,6 +55,10 @@ void Plan::doubt_text(std::size_t column, TextUse use) {
     return for_each_padding_source(*program(column)->root,
                                    [&](std::size_t from) { doubt_text(from, TextUse::matched); });
   if (!original || type(*original) != Type::string() || source().is_derived) return;
+  if (const Joined* from = joined(*original)) {
+    from->table->plan().want_values(from->column);
+    return from->table->plan().doubt_text(from->column, use);
+  }
   if (!table_.options().trim) matched_.insert(*original);
   if (use == TextUse::ordered && !doubt_order(table_, *original, true)) ordered_words_.insert(*original);
 }
@@ -81,6 +88,14 @@ Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>
   }
 }
 
+void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string& name) {
+  assert(programs_.empty());
+  ScopeColumn described = table.plan().scope_->columns()[column];
+  described.name = name;
+  visible_.push_back(scope_->add(std::move(described)));
+  joined_.push_back({&table, column});
+}
+
 void Plan::add(const Query::Addition& addition) {
   if (addition.name.empty() || !is_utf8(addition.name))
     throw Error(ErrorKind::usage, "an added column needs a name, in UTF-8", "write --add NAME=EXPR");
@@ -95,15 +110,51 @@ void Plan::add(const Query::Addition& addition) {
   scope_->add_replacing({.name = addition.name,
                          .type = type(column),
                          .is_undecided = program(column)->root->typing == Typing::undecided,
-                         .digits_hint = original ? digits_hint(table_, *original) : std::nullopt,
+                         .digits_hint = original ? scope_->columns()[*original].digits_hint : std::nullopt,
                          .truncation = program(column)->truncation});
 }
 
 std::size_t Plan::compute(Request request) {
+  const std::string quoted = source().is_derived && !request.is_template ? with_headings_quoted(request.source) : "";
+  if (!quoted.empty()) request.source = quoted;
   request.random_stream = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
   const std::size_t column = keep(compile_program(request, scope_));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
+}
+
+/// A summary's heading, such as `sum(AREA)`, stands for its column.
+std::string Plan::with_headings_quoted(std::string_view source) const {
+  const auto is_in_name = [](char c) {
+    return is_ascii_letter(c) || is_digit(c) || is_one_of(c, "_.") || (c & 0x80) != 0;
+  };
+  std::string quoted;
+  for (std::size_t at = 0; at < source.size();) {
+    std::string_view heading;
+    for (const SourceColumn& column : this->source().columns) {
+      // Only a call or the whole expression is safe to replace: in a + b * c, a + b is no part.
+      const std::string& name = column.name;
+      const bool is_call = name.ends_with(')') && is_plain_name(name.substr(0, name.find('(')));
+      const bool is_whole = !is_plain_name(name) && trimmed(source) == name;
+      if ((is_call || is_whole) && name.size() > heading.size() && source.substr(at).starts_with(name)) heading = name;
+    }
+    std::size_t end = at + std::max<std::size_t>(heading.size(), 1);
+    if (heading.empty() && source[at] == '\'') {
+      while (end < source.size() && source[end] != '\'') end += source[end] == '\\' ? 2U : 1U;
+      ++end;
+    }
+    while (heading.empty() && is_in_name(source[at]) && end < source.size() && is_in_name(source[end])) ++end;
+    quoted += heading.empty() ? std::string(source.substr(at, end - at)) : column_spelling(heading);
+    at = end;
+  }
+  return quoted;
+}
+
+std::size_t Plan::compute_key(const Request& request, std::string_view action) {
+  const std::size_t column = compute(request);
+  if (!type(column).is_list() && type(column) != Type::curve()) return column;
+  throw Error(ErrorKind::type, fmt::format("{} cannot {} by {}", request.origin, action, with_article(type(column))),
+              fmt::format("write string({})", request.source));
 }
 
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
@@ -129,13 +180,15 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
   for (const std::size_t column : program->columns) want_values(column);
   for (const auto& [column, use] : program->text_uses) doubt_text(column, use);
   for (const auto& [column, text] : program->compared_texts) {
-    if (const std::optional<std::size_t> original = original_of(column)) doubt_compared_text(table_, *original, text);
+    const std::optional<std::size_t> original = original_of(column);
+    if (original && is_of_source(*original)) doubt_compared_text(table_, *original, text);
   }
   programs_.push_back(std::move(program));
   return column_count() - 1;
 }
 
 void Plan::want_values(std::size_t column) {
+  if (const Joined* from = joined(column)) return from->table->plan().want_values(from->column);
   if (is_computed(column)) return;
   read_.insert(column);
   if (is_geometry(column)) return doubt_area(table_);
@@ -143,6 +196,7 @@ void Plan::want_values(std::size_t column) {
 }
 
 void Plan::want_cells(std::size_t column) {
+  if (const Joined* from = joined(column)) return from->table->plan().want_values(from->column);
   if (is_computed(column)) return;
   read_.insert(column);
   if (is_geometry(column)) return;
@@ -152,7 +206,18 @@ void Plan::want_cells(std::size_t column) {
   if (may_be_respelled || (reading.is_given && reading.type != Type::string())) typed_.insert(column);
 }
 
+Type Plan::type(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().type(from->column);
+  return is_computed(column) ? program(column)->type() : table_.reading(column).type;
+}
+
+bool Plan::is_forced(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().is_forced(from->column);
+  return is_of_source(column) && table_.is_forced(column);
+}
+
 bool Plan::is_written_by_value(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().is_written_by_value(from->column);
   if (is_computed(column)) return type(column) != Type::string();
   // In a format with types, a value that --null names is written as a null, like any other.
   const SourceColumn& stored = source().columns[column];
@@ -187,9 +252,17 @@ OutputField Plan::field(std::size_t column) const {
   OutputField field{.name = name(column),
                     .type = type(column),
                     .is_whole = type(column) == Type::integer(),
-                    .is_written_by_value = is_written_by_value(column)};
+                    .is_written_by_value = is_written_by_value(column),
+                    .has_missing_text = true};
   const std::optional<std::size_t> original = original_of(column);
   if (!original || type(*original) != field.type) return field;
+  if (const Joined* from = joined(*original)) {
+    const OutputField own = from->table->plan().field(from->column);
+    field.stored = own.stored;
+    if (*original == column || own.stored.kind != Stored::Kind::untyped) field.is_whole = own.is_whole;
+    field.has_no_values = *original == column && own.has_no_values;
+    return field;
+  }
   const SourceColumn& from = source().columns[*original];
   const Reading& reading = table_.reading(*original);
   const bool is_forced = table_.is_forced(*original);
@@ -197,28 +270,10 @@ OutputField Plan::field(std::size_t column) const {
       table_.as_dates(*original).value_or(is_forced ? stored_when_forced(from.stored, field.type) : from.stored);
   // A number computed from text is written with a point, even if it is a mere copy.
   if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = reading.is_whole;
+  field.has_missing_text = reading.has_missing_text;
+  field.has_no_values = *original == column && reading.is_undecided;
   field.is_key = *original == column && from.is_key && !is_forced && reading.notation.null_values.empty();
   return field;
-}
-
-void Plan::select(const std::vector<std::string>& names) {
-  visible_.clear();
-  for (const std::string& wanted : names) {
-    std::optional<std::size_t> column = scope_->find(wanted);
-    if (!column) column = scope_->find_loosely(wanted);
-    if (!column) {
-      throw Error(ErrorKind::name, "--select: there is no column named " + brief_literal(wanted),
-                  wanted.find_first_of("*+/") != std::string::npos
-                      ? "--select takes names; compute a column with --add NAME=EXPR"
-                      : suggest_names(wanted, scope_->column_names(), "columns"));
-    }
-    if (trimmed(wanted) != name(*column) && wanted != name(*column)) {
-      table_.warn(
-          remark(Severity::warning, fmt::format("there is no column {}, so {} is used; Patchworks would refuse this",
-                                                brief_literal(wanted), brief_literal(name(*column)))));
-    }
-    visible_.push_back(*column);
-  }
 }
 
 }  // namespace pql

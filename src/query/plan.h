@@ -12,10 +12,12 @@
 
 namespace pql {
 
+class JoinedTable;
+
 /// The columns that the stages of one pass share, compiled for the table's types as they are known now.
 ///
-/// Columns are numbered: first the table's, then one for each expression, of which the additions come first and have
-/// names. The value of the table's geometry column is its area.
+/// Columns are numbered: first the table's, then those of joined tables, then one for each expression, of which the
+/// additions come first and have names. The value of the table's geometry column is its area.
 class Plan {
  public:
   /// For the `yes_no_columns`, see `Typing::yes_no`.
@@ -23,14 +25,25 @@ class Plan {
   Plan(const Plan&) = delete;
   Plan& operator=(const Plan&) = delete;
 
+  /// A column of a joined table, after the visible ones. The columns of all joins come before any computed one.
+  void add_joined(JoinedTable& table, std::size_t column, const std::string& name);
   /// A computed column, after the visible ones or in place of the one with its name.
   void add(const Query::Addition& addition);
   /// Makes these the visible columns.
   void select(const std::vector<std::string>& names);
-  void show_only(std::size_t column) { visible_ = {column}; }
+  void drop(const std::vector<std::string>& names);
+  void rename(const std::vector<std::pair<std::string, std::string>>& names);
+  /// The column with this name. `option` is for the error.
+  std::size_t named(const std::string& name, std::string_view option) const;
+  bool has_name(std::string_view name) const {
+    return scope_->find(name) || scope_->options().constants.contains(name);
+  }
+  void show_only(std::vector<std::size_t> columns) { visible_ = std::move(columns); }
 
   /// Adds a nameless column.
   std::size_t compute(Request request);
+  /// The same for values that are put in order, which lists and curves cannot be. `action` is for the error.
+  std::size_t compute_key(const Request& request, std::string_view action);
   /// The same for an expression of a model, which has the options and the functions of `model`. Later ones see it by
   /// `name`, unless a column of the table has that name.
   std::size_t compute_for_model(const Request& request, const Scope& model, const std::string& name);
@@ -40,19 +53,32 @@ class Plan {
   /// Warns, now or after the pass, if a column of text is unfit for this use.
   void doubt_text(std::size_t column, TextUse use);
 
-  bool is_computed(std::size_t column) const { return column >= source_columns_; }
-  bool is_geometry(std::size_t column) const { return !is_computed(column) && column == source().attribute_count(); }
+  struct Joined {
+    JoinedTable* table;
+    /// Its number in that table's own plan.
+    std::size_t column;
+  };
+
+  bool is_of_source(std::size_t column) const { return column < source_columns_; }
+  bool is_computed(std::size_t column) const { return column >= first_computed(); }
+  std::size_t first_computed() const { return source_columns_ + joined_.size(); }
+  /// Null for any other kind of column.
+  const Joined* joined(std::size_t column) const {
+    return is_of_source(column) || is_computed(column) ? nullptr : &joined_[column - source_columns_];
+  }
+  bool is_geometry(std::size_t column) const { return is_of_source(column) && column == source().attribute_count(); }
   const std::shared_ptr<const Program>& program(std::size_t column) const {
     assert(is_computed(column) && column < column_count());
-    return programs_[column - source_columns_];
+    return programs_[column - first_computed()];
   }
-  Type type(std::size_t column) const {
-    return is_computed(column) ? program(column)->type() : table_.reading(column).type;
-  }
+  Type type(std::size_t column) const;
+  /// Whether the user gave it its type.
+  bool is_forced(std::size_t column) const;
+  std::string output_name(std::size_t column) const;
   std::string name(std::size_t column) const;
   /// Whether a computed column's expression is nothing but the name of another.
   bool is_bare_name(std::size_t column) const;
-  /// The table's column of which this is a mere copy, or which it is.
+  /// The column of the table, or of a joined one, of which this is a mere copy, or which it is.
   std::optional<std::size_t> original_of(std::size_t column) const;
   /// What a writer needs to know of a column.
   OutputField field(std::size_t column) const;
@@ -61,7 +87,7 @@ class Plan {
 
   OpenTable& table() const { return table_; }
   const Source& source() const { return table_.source(); }
-  std::size_t column_count() const { return source_columns_ + programs_.size(); }
+  std::size_t column_count() const { return first_computed() + programs_.size(); }
   /// The columns of the output, in order.
   const std::vector<std::size_t>& visible() const { return visible_; }
   /// The table's columns that are converted, and all that are read.
@@ -76,12 +102,16 @@ class Plan {
 
  private:
   std::size_t keep(std::shared_ptr<const Program> program);
+  std::size_t visible_named(const std::string& name, std::string_view option) const;
+  std::string with_headings_quoted(std::string_view source) const;
   bool is_written_by_value(std::size_t column) const;
 
   OpenTable& table_;
   std::shared_ptr<Scope> scope_;
   std::size_t source_columns_;
+  std::vector<Joined> joined_;
   std::vector<std::shared_ptr<const Program>> programs_;
+  std::map<std::size_t, std::string> new_names_;
   std::vector<std::size_t> visible_;
   std::set<std::size_t> typed_;
   std::set<std::size_t> read_;

@@ -3,8 +3,8 @@
 
 #include <numeric>
 
-#include "core/access.h"
 #include "eval/explanation.h"
+#include "query/memory_writer.h"
 #include "query/stages/stages.h"
 #include "table/arrow/arrow_writer.h"
 #include "table/text/text_writers.h"
@@ -20,49 +20,61 @@ Step plan_step(Change change) {
   };
 }
 
-/// All but the last step, which takes the rows.
-std::vector<Step> steps_of(const Query& query) {
+bool is_summary(const Query& query) { return !query.by.empty() || !query.summaries.empty() || query.across; }
+
+void refuse_contrary_options(const Query& query) {
+  const auto refuse = [](std::string message, std::string hint) {
+    throw Error(ErrorKind::usage, std::move(message), std::move(hint));
+  };
   const auto is_mean = [](const Query::Summary& summary) { return summary.kind == Query::Summary::Kind::mean; };
-  if (query.weight && std::ranges::none_of(query.summaries, is_mean)) {
-    throw Error(ErrorKind::usage, "--weight weights a --mean, and there is none",
-                "for a weighted sum, write --sum \"AREA * VOL\"");
-  }
+  if (query.weight && std::ranges::none_of(query.summaries, is_mean))
+    refuse("--weight weights a --mean, and there is none", "for a weighted sum, write --sum \"AREA * VOL\"");
+  if (query.across && query.summaries.size() != 1)
+    refuse("--across spreads just one summary over its columns", "give one, such as --count or --sum AREA");
+  if (!query.having.empty() && !is_summary(query))
+    refuse("--having keeps rows of a summary, and there is none", "to keep rows of the table, write --where");
+  if (query.row_template && (!query.drop.empty() || !query.rename.empty()))
+    refuse("--template writes no columns, so --drop and --rename cannot go with it", "");
+}
+
+/// All but the last step, which takes the rows, and sorts them if the query asks for that.
+std::vector<Step> steps_of(const Query& query) {
+  refuse_contrary_options(query);
   std::vector<Step> steps;
+  for (const Query::Join& join : query.joins) {
+    steps.emplace_back([&, other = std::make_shared<std::unique_ptr<OpenTable>>()](Plan& plan) {
+      return join_stage(plan, join, *other, query.memory);
+    });
+  }
   for (const Query::Addition& addition : query.add) steps.push_back(plan_step([&](Plan& plan) { plan.add(addition); }));
   for (const std::string& condition : query.where)
-    steps.emplace_back([&](Plan& plan) { return where_stage(plan, condition); });
-  if (!query.by.empty() || !query.summaries.empty()) {
+    steps.emplace_back([&](Plan& plan) { return where_stage(plan, condition, "--where"); });
+  if (is_summary(query)) {
     steps.emplace_back([&](Plan& plan) { return inner_totals_stage(plan, query.by); });
     steps.emplace_back([&](Plan& plan) { return summary_stage(plan, query); });
   }
+  for (const std::string& condition : query.having)
+    steps.emplace_back([&](Plan& plan) { return where_stage(plan, condition, "--having"); });
   if (!query.select.empty()) steps.push_back(plan_step([&](Plan& plan) { plan.select(query.select); }));
+  if (!query.drop.empty()) steps.push_back(plan_step([&](Plan& plan) { plan.drop(query.drop); }));
+  if (!query.rename.empty()) steps.push_back(plan_step([&](Plan& plan) { plan.rename(query.rename); }));
   if (const std::optional<std::string>& text = query.row_template) {
     steps.push_back(plan_step([&source = *text](Plan& plan) {
-      plan.show_only(plan.compute({.source = source, .origin = "--template", .is_template = true}));
+      plan.show_only({plan.compute({.source = source, .origin = "--template", .is_template = true})});
     }));
   }
-  if (query.limit) steps.emplace_back([limit = *query.limit](Plan& plan) { return limit_stage(plan, limit); });
+  if (query.limit && query.sort.empty())
+    steps.emplace_back([limit = *query.limit](Plan& plan) { return limit_stage(plan, limit); });
   return steps;
 }
 
 std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget target, const Options& options) {
   std::vector<Step> steps = steps_of(query);
-  steps.emplace_back([&](Plan& plan) { return write_stage(plan, target); });
+  steps.emplace_back([&](Plan& plan) {
+    return query.sort.empty() ? write_stage(plan, target) : sorted_write_stage(plan, query, target);
+  });
   run_steps(table, steps, options);
   return target.rows_written;
-}
-
-std::unique_ptr<Stage> load_stage(Plan& plan, const std::vector<std::size_t>& columns, LookupTable& loaded) {
-  loaded = {};
-  for (const std::size_t column : columns) {
-    const bool has_no_values = !plan.is_computed(column) && plan.table().reading(column).is_undecided;
-    loaded.schema.push_back({plan.name(column), plan.type(column), has_no_values});
-  }
-  return collect_stage(plan, columns, [&loaded](const CollectedRow& row) {
-    std::vector<Value>& values = loaded.rows.emplace_back();
-    for (std::size_t i = 0; i < row.values.size(); ++i)
-      values.push_back(Access::value(row.values[i], loaded.schema[i].type));
-  });
 }
 
 }  // namespace
@@ -70,6 +82,9 @@ std::unique_ptr<Stage> load_stage(Plan& plan, const std::vector<std::size_t>& co
 std::uint64_t run_query(OpenTable& table, const Query& query, const Output& output, const Options& options) {
   if (query.row_template && !output.format.empty())
     throw Error(ErrorKind::usage, "--template is a format of its own, and cannot go with --format");
+  if (query.row_template && (output.delimiter || output.decimal != '.'))
+    throw Error(ErrorKind::usage,
+                "--template is a format of its own, and cannot go with --output-delimiter or --output-decimal");
   const OutputFormat format = query.row_template ? OutputFormat{"lines", make_line_writer} : output_format(output);
   return write_query(table, query, {output, format, query.limit}, options);
 }
@@ -81,18 +96,19 @@ std::uint64_t export_query(OpenTable& table, const Query& query, const ArrowOutp
 
 LookupTable load_query(OpenTable& table, const Query& query, const Options& options) {
   LookupTable loaded;
-  std::vector<Step> steps = steps_of(query);
-  steps.emplace_back([&](Plan& plan) { return load_stage(plan, plan.visible(), loaded); });
-  run_steps(table, steps, options);
+  write_query(table, query, {Output(), memory_format(loaded), query.limit}, options);
   return loaded;
 }
 
 LookupTable load_table(OpenTable& table) {
   LookupTable loaded;
+  const Output none;
+  WriteTarget target{none, memory_format(loaded)};
   const Step load_all = [&](Plan& plan) {
     std::vector<std::size_t> columns(plan.source().attribute_count());
     std::iota(columns.begin(), columns.end(), 0);
-    return load_stage(plan, columns, loaded);
+    plan.show_only(std::move(columns));
+    return write_stage(plan, target);
   };
   run_steps(table, {&load_all, 1}, {});
   return loaded;

@@ -23,6 +23,10 @@ std::string leave_out(const std::string& option, std::size_t rows) {
 
 std::vector<Diagnostic> row_doubts(const Source& source, const PassReport& report, bool has_failed) {
   std::vector<Diagnostic> doubts;
+  // A pass does not note where each of several files starts and ends, so their odd rows are shown without a line.
+  for (const std::unique_ptr<Source>& file : source.parts())
+    std::ranges::move(row_doubts(*file, {.was_stopped = true}, has_failed || !report.was_stopped),
+                      std::back_inserter(doubts));
   const OddRows& odd = source.odd_rows;
   if (!odd.leading.empty()) {
     const std::string where =
@@ -54,7 +58,7 @@ std::vector<Diagnostic> row_doubts(const Source& source, const PassReport& repor
   tell(Severity::warning, report.comment_rows, "is read as data, but looks like a comment",
        option_text("--comment", "#") + " leaves such lines out");
   tell(Severity::warning, report.repeated_headers, "is read as data, but repeats the header",
-       "if files were joined into this one, query them one by one");
+       "if files were joined into this one, name those files one by one instead");
   tell(Severity::warning, report.short_rows, "has too few values, and is padded with empty cells");
   tell(Severity::note, report.bare_rows, "holds only separators, and is skipped");
   return doubts;

@@ -18,6 +18,7 @@ class BlockProcessor {
     const bool wants_more = in_windows(
         block.rows, most_window_rows, [&](std::size_t first, std::size_t count) { process(block, first, count, turn); },
         [&] { return commit(turn); });
+    for (const auto& worker : workers_) worker->end_block();
     turn.wait();
     for (const auto& worker : workers_) worker->finish_block();
     return wants_more;
@@ -28,8 +29,7 @@ class BlockProcessor {
     frame_.move_to(block, first, count);
     for (const auto& worker : workers_) worker->process(frame_, turn);
   } catch (Error& error) {
-    const std::string place = "at " + source_.describe_place(block.place(first));
-    if (error.row) error.context = error.context.empty() ? place : place + ", " + error.context;
+    name_the_row(error, source_, block.place(first));
     throw;
   }
 
@@ -45,6 +45,11 @@ class BlockProcessor {
 };
 
 }  // namespace
+
+void name_the_row(Error& error, const Source& source, std::int64_t place) {
+  const std::string where = "at " + source.describe_place(place);
+  if (error.row) error.context = error.context.empty() ? where : where + ", " + error.context;
+}
 
 PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
   const std::unique_ptr<Stage> watch = watch_stage(plan);
@@ -75,8 +80,10 @@ void run_steps(OpenTable& table, std::span<const Step> steps, const Options& opt
     PassReport report;
     report.was_stopped = true;
     if (wants_rows) report = run_stages(plan, stages);
-    table.refuse_warnings_if_strict();
-    for (Stage* const stage : stages) result = stage->finish(report);
+    for (Stage* const stage : stages) {
+      table.refuse_warnings_if_strict();
+      result = stage->finish(report);
+    }
   });
   if (!result) return;
   OpenTable next(std::move(result), table);

@@ -23,6 +23,8 @@ class StageWorker {
   virtual void process(Frame& frame, const Turn& turn) = 0;
   /// Keeps what the last `process` made. False when no more rows are wanted.
   virtual bool commit(Frame& /*frame*/, const Turn& /*turn*/) { return true; }
+  /// The block has no more windows. It does not yet have the turn.
+  virtual void end_block() {}
   /// Adds the block's results to the whole. It has the turn.
   virtual void finish_block() {}
 };
@@ -43,6 +45,9 @@ class Stage {
 
 /// Compiles a stage's expressions into the plan. A step that only changes the plan's columns gives null.
 using Step = std::function<std::unique_ptr<Stage>(Plan&)>;
+
+/// Adds the line or record to the error of an expression that failed there.
+void name_the_row(Error& error, const Source& source, std::int64_t place);
 
 void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options);
 

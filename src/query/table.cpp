@@ -12,6 +12,10 @@ Table::Table(Table&&) noexcept = default;
 Table& Table::operator=(Table&&) noexcept = default;
 Table::~Table() = default;
 
+Table Table::from_files(const std::vector<std::string>& paths, const ReadOptions& options) {
+  return Table(std::make_unique<OpenTable>(paths, options));
+}
+
 Table Table::from_arrow(ArrowArrayStream& stream, const ReadOptions& options) {
   return Table(std::make_unique<OpenTable>(open_arrow_stream(stream, {}), options));
 }

@@ -24,8 +24,8 @@ constexpr CellKinds numeric{integer,           wide, unmarked, exponent_code, po
 
 struct Decision {
   std::string because(const Witness& witness) const {
-    return fmt::format("{} is {} because {} {} holds {}", column.name, with_article(reading.type), source.unit,
-                       witness.place, string_literal(witness.text));
+    return fmt::format("{} is {} because {} holds {}", column.name, with_article(reading.type),
+                       source.name_place(witness.place), string_literal(witness.text));
   }
 
   void give(Type type, std::string_view why) {

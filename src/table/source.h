@@ -2,6 +2,7 @@
 // where it has not. The language's type for a column is decided elsewhere, in one way for all formats.
 #pragma once
 
+#include <climits>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -158,7 +159,11 @@ class Source {
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 
   /// `line 12 of stands.csv`.
-  std::string describe_place(std::int64_t place) const { return unit + " " + std::to_string(place) + " of " + name; }
+  virtual std::string describe_place(std::int64_t place) const { return name_place(place) + " of " + name; }
+  /// `line 12`, with the file only if there are several.
+  virtual std::string name_place(std::int64_t place) const { return unit + " " + std::to_string(place); }
+  /// Of a table that is made of several files, those. A row's place tells which it is from.
+  virtual std::span<const std::unique_ptr<Source>> parts() const { return {}; }
   /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
   Error cell_error(std::string_view column, std::int64_t place, std::string_view what, std::string hint = {}) const;
   Error geometry_error(std::int64_t place, const GeometryFault& fault) const;
@@ -181,6 +186,8 @@ class Source {
   bool may_have_decimal_commas = false;
   /// Any block may yet show that the text is not UTF-8.
   bool is_encoding_assumed = false;
+  /// A pass should use no more threads, since each takes much memory.
+  unsigned most_threads = UINT_MAX;
   /// Its rows are not those of the user's file.
   bool is_derived = false;
   /// If it is known without reading. Deleted ones count, for a format that has them.

@@ -53,6 +53,14 @@ Vector spell_cells(const Vector& values, Selection rows, std::size_t count, Stor
   return Vector::of(texts, make_bitmap(arena, rows.size(), [&](std::size_t i) { return values.present(i); }).data());
 }
 
+Spans with_decimal_commas(Spans texts, Selection rows, std::size_t count, Arena& arena) {
+  std::size_t bytes = 0;
+  for_each_row(rows, [&](std::size_t row) { bytes += texts[row].size(); });
+  return write_texts(rows, count, bytes, arena, [&](char* out, std::size_t row) {
+    return std::ranges::replace_copy(texts[row], out, '.', ',').out;
+  });
+}
+
 Vector with_empty_as_missing(const Vector& texts, Selection rows, Stored::Kind kind, Arena& arena) {
   using enum Stored::Kind;
   if (texts.layout != Vector::Layout::spans || (kind != date && kind != timestamp && kind != whole)) return texts;

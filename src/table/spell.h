@@ -28,6 +28,9 @@ char* write_stored_number(char* out, double value, Stored::Kind kind);
 /// The text of these rows, of `count` in all. A missing value has none, and stays marked.
 Vector spell_cells(const Vector& values, Selection rows, std::size_t count, Stored::Kind kind, Arena& arena);
 
+/// For the texts of numbers.
+Spans with_decimal_commas(Spans texts, Selection rows, std::size_t count, Arena& arena);
+
 /// For a column of strings. An empty text is no date and no number, so in a column of those it is marked missing.
 Vector with_empty_as_missing(const Vector& texts, Selection rows, Stored::Kind kind, Arena& arena);
 

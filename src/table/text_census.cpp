@@ -40,14 +40,14 @@ std::string TextCensus::Leftovers::null_options() const {
   return joined(options, " ");
 }
 
-std::string TextCensus::Leftovers::correction(std::string_view unit) const {
+std::string TextCensus::Leftovers::correction(const Source& source) const {
   const auto has_digits = [](const Witness& cell) {
     return !cell.text.starts_with('#') && std::ranges::any_of(cell.text, is_digit);
   };
   const auto found = std::ranges::find_if(examples, has_digits);
   if (found == examples.end()) return {};
-  return fmt::format("correct {} at {} {} in the file, since its digits would be lost; or else ",
-                     brief_literal(found->text), unit, found->place);
+  return fmt::format("correct {} at {} in the file, since its digits would be lost; or else ",
+                     brief_literal(found->text), source.name_place(found->place));
 }
 
 void TextCensus::add(std::string_view text, const PlaceOf& place) {
@@ -57,6 +57,7 @@ void TextCensus::add(std::string_view text, const PlaceOf& place) {
   has_dollars_first_ |= text.starts_with('$');
   if (is_missing_text(text) || is_null_spelling(text, notation_)) return;
   ++cells_;
+  longest_ = std::max(longest_, text.size());
   for (std::size_t i = 0; i < ways_.size(); ++i) {
     Notation notation = notation_;
     if (i > 0) notation.decimal = i == 1 ? '.' : ',';
@@ -135,11 +136,11 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
     leave_out(option_text("--comment", "#"), [](const std::string& text) { return text.starts_with("# "); });
   if (const auto header = std::ranges::find(rest.examples, trimmed(name), &Witness::text);
       header != rest.examples.end())
-    return {fmt::format("{} {} repeats the header; take it out of the file", source.unit, header->place)};
+    return {fmt::format("{} repeats the header; take it out of the file", source.name_place(header->place))};
   if (rest.examples.size() > most_null_options) {
     const std::string fact =
-        fmt::format("{} of {} are not numbers, such as {} at {} {}", counted(rest.count, "cell"), name,
-                    brief_literal(rest.examples[0].text), source.unit, rest.examples[0].place);
+        fmt::format("{} of {} are not numbers, such as {} at {}", counted(rest.count, "cell"), name,
+                    brief_literal(rest.examples[0].text), source.name_place(rest.examples[0].place));
     const bool is_plain =
         best == 0 && !way.needs_type && !way.kinds.has_any({CellKind::comma, CellKind::comma_or_thousands});
     return {
@@ -163,7 +164,7 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
     options.emplace_back(best == 1 ? "--decimal ." : "--decimal ,");
   }
   if (options.empty()) return {};
-  std::string hint = rest.correction(source.unit) + fmt::format("{} reads {} as numbers", joined(options, " "), name);
+  std::string hint = rest.correction(source) + fmt::format("{} reads {} as numbers", joined(options, " "), name);
   if (!rest.examples.empty()) hint += ", with those words as missing";
   // 1,250 is a number with either mark.
   if (best > 0 && ways_[3 - best].leftovers.count == way.leftovers.count && has_commas_ && !harms_others)
@@ -184,7 +185,7 @@ std::string TextCensus::as_dates(const Source& source, const std::string& column
   const std::string nulls =
       not_dates_.count > 0 && not_dates_.examples.size() <= most_null_options ? " " + not_dates_.null_options() : "";
   if (date_order())
-    return not_dates_.correction(source.unit) +
+    return not_dates_.correction(source) +
            fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);
   return fmt::format("give {1}{0} if the day comes first, or {2}{0} if the month does", nulls,
                      type_option(column, "date-dmy"), type_option(column, "date-mdy"));

@@ -25,7 +25,9 @@ class TextCensus {
   bool is_mostly_words() const;
   /// To put it in order as text would give another order than its numbers have.
   bool is_mostly_numbers() const;
-  /// The same for dates.
+  /// Every cell is a number, and short enough to keep all its digits as one.
+  bool is_all_short_numbers() const { return ways_[0].leftovers.count == 0 && longest_ <= 15; }
+  /// To put it in order as text would give another order than its dates have.
   bool is_mostly_loose_dates() const;
 
   struct Mend {
@@ -52,7 +54,7 @@ class TextCensus {
     void add(std::string_view text, const PlaceOf& place);
     std::string null_options() const;
     /// What to do before `--null`, if that would lose a cell with digits in it.
-    std::string correction(std::string_view unit) const;
+    std::string correction(const Source& source) const;
 
     std::uint64_t count = 0;
     /// The first few different ones.
@@ -71,6 +73,7 @@ class TextCensus {
 
   Notation notation_;
   std::uint64_t cells_ = 0;
+  std::size_t longest_ = 0;
   bool needs_trim_ = false;
   bool has_commas_ = false;
   bool has_blanks_ = false;

@@ -25,6 +25,10 @@ struct OutputField {
   bool is_written_by_value = false;
   /// A whole number that rises from row to row.
   bool is_key = false;
+  /// A null among its cells is a missing string, rather than an empty one.
+  bool has_missing_text = false;
+  /// No cell has a value, so its type is a mere default.
+  bool has_no_values = false;
 };
 
 /// The rows of one window that are to be written. A field is read or computed when a writer asks for it.
@@ -63,6 +67,8 @@ class OutputBatch {
   /// The rows to write, as a bitmap and as a list.
   Selection selection;
   std::span<const std::uint32_t> rows;
+  /// Unless it is null, a format that `has_separate_rows` adds where each row ends in its chunk.
+  Buffer<std::size_t>* row_ends = nullptr;
 };
 
 struct Totals {
@@ -97,6 +103,8 @@ struct OutputFormat {
   bool has_key = false;
   /// It cannot go to a pipe.
   bool needs_file = false;
+  /// Its rows can be encoded first and put in another order afterwards.
+  bool has_separate_rows = false;
 };
 
 /// The format that `output` names, or that its path implies.

@@ -115,7 +115,7 @@ def test_errors(old, new, message, ways):
         ),
         ("buffer gt 0", "not isnull(buffer)", "isnull() is an extension", False),
         ("buffer gt 0", "buffer gt 0x0", "hexadecimal", False),
-        ("buffer gt 0", "sin(buffer) gt 0", "does not know the function sin", False),
+        ("buffer gt 0", "sinh(buffer) gt 0", "does not know the function sinh", False),
         ('href="curves.xml"', 'href="later.xml"', "'later.xml' is absent", False),
         ('href="curves.xml"', 'href="https://forest.example/curves.xml"', "is not fetched", False),
         ("value=\"'CC'\"", 'value="CC"', "taken as text", False),

@@ -94,7 +94,8 @@ def test_wildcards_are_for_files_and_not_for_expressions():
     assert count("2024\\*.csv") == count("20??/é*E.csv") == count(windows_path("*/*.txt")) == 1
     assert output("eval", "2*3") == "6\n"
     assert "cannot read *.dbf: No such file" in failure("query", "*.dbf")
-    assert "*/*t matches 2 files" in failure("query", "*/*t", status=2)
+    assert count("*/*t") == 2
+    assert "*/*t matches 2 files" in failure("describe", "*/*t", status=2)
 
 
 def test_indexes_in_another_case_are_stale_too():

@@ -75,15 +75,21 @@ def test_conformance_cases():
     assert len([json.loads(line) for line in answers.split("\n") if line]) == len(cases)
 
 
-def test_powers_and_logarithms_differ_at_most_in_the_last_digit():
+def test_functions_of_numbers_differ_at_most_in_the_last_digit():
     chance = random.Random(1)
     exponents = [chance.choice([chance.randint(-300, 300), chance.uniform(-9, 9)]) for _ in range(30000)]
     rows = [(chance.uniform(0.5, 3), exponent) for exponent in exponents]
     rows += [(10.0, -100), (1.000000001, 10**9), (-1.04, 101), (-1.04, 100)]
+    rows += [(math.pi * turns / 2, 1) for turns in (1, 2, 3, 4, 1001, 10**8)] + [(1000.0, 1)]
     write("t.csv", "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in rows))
     for expression, function in [
         ("pow(x, y)", math.pow),
-        ("exp(x * 70)", lambda x, y: math.exp(x * 70)),
+        ("exp(min(x, 10) * 70)", lambda x, y: math.exp(min(x, 10) * 70)),
+        ("log10(abs(x))", lambda x, y: math.log10(abs(x))),
+        ("sin(x * y)", lambda x, y: math.sin(x * y)),
+        ("cos(x * y)", lambda x, y: math.cos(x * y)),
+        ("tan(x * y)", lambda x, y: math.tan(x * y)),
+        ("atan(x * y)", lambda x, y: math.atan(x * y)),
         ("log(abs(x))", lambda x, y: math.log(abs(x))),
     ]:
         for row, value in zip(rows, column("t.csv", "v", "--add", f"v={expression}"), strict=True):

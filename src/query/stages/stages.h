@@ -9,7 +9,11 @@ namespace pql {
 std::unique_ptr<Stage> watch_stage(const Plan& plan);
 
 /// Keeps the rows where the condition is true.
-std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition);
+std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, const std::string& option);
+
+/// Gives each row the columns of its partner in `other`, which is the table that `join` names.
+std::unique_ptr<Stage> join_stage(Plan& plan, const Query::Join& join, std::unique_ptr<OpenTable>& other,
+                                  std::size_t memory);
 
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows);
@@ -24,13 +28,16 @@ std::unique_ptr<Stage> summary_stage(Plan& plan, const Query& query);
 struct WriteTarget {
   const Output& output;
   OutputFormat format;
-  /// That of an earlier stage.
+  /// That of an earlier stage, or of the sort.
   std::optional<std::uint64_t> limit;
   std::uint64_t rows_written = 0;
 };
 
 /// Writes the plan's visible columns.
 std::unique_ptr<Stage> write_stage(Plan& plan, WriteTarget& target);
+
+/// The same in the order of the query's sort keys, and within the target's limit.
+std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const Query& query, WriteTarget& target);
 
 struct CollectedRow {
   /// One for each of the columns asked for; valid only during the visit.

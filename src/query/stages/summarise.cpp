@@ -1,117 +1,47 @@
 // Each block is summarised on its own and then merged in order, so a sum's additions are the same for any thread count.
-#include <fmt/format.h>
+// The blocks are merged into one hash table until that grows too large, or gains little. Then they go to the sorter.
+#include <atomic>
 
-#include "core/text.h"
 #include "query/stages/stages.h"
 #include "query/summary/grouper.h"
-#include "query/summary/spellings.h"
 #include "query/summary/summary_source.h"
 #include "table/spell.h"
 
 namespace pql {
 namespace {
 
-using Kind = Query::Summary::Kind;
+/// What the threads share.
+struct Summary {
+  Summary(SummaryPlan summary_plan, std::size_t most_bytes, unsigned threads)
+      : sorted(std::make_shared<SortedGroups>(std::move(summary_plan), most_bytes, threads)),
+        plan(sorted->plan()),
+        memory(most_bytes),
+        whole(plan.make_aggregates()),
+        merged(plan.watched.size()) {}
 
-/// A column of the summary whose values are some of those of `field`. It is stored as that is, if that has a type.
-SourceColumn column_like(std::string name, const OutputField& field) {
-  using enum Stored::Kind;
-  Stored stored{field.stored.kind, field.stored.bits};
-  if (field.is_whole) {
-    stored.kind = whole;
-  } else if (stored.kind == untyped || stored.kind == whole) {
-    stored = {field.type == Type::number() ? number : field.type == Type::boolean() ? boolean : text};
-  }
-  return {std::move(name), stored, field.type};
-}
-
-/// A summary's expressions, as columns of a plan.
-struct SummaryPlan {
-  SummaryPlan(Plan& plan, const Query& query) {
-    for (const std::string& key : query.by) add_key(plan, key);
-    for (const Query::Summary& summary : query.summaries) add_measure(plan, summary);
-    if (query.weight) weight = plan.compute({*query.weight, "--weight", {Type::number()}});
+  /// Moves the hash table's groups to the sorter.
+  void hand_over(SortedGroups::Feed& feed, bool are_whole) {
+    feed.add(whole, 0, are_whole, [](std::size_t /*group*/) { return 0; });
+    whole = Groups({});
+    is_sorting = true;
   }
 
-  void add_key(Plan& plan, const std::string& source) {
-    const std::size_t column = plan.compute({source, "--by"});
-    const Node& root = *plan.program(column)->root;
-    if (root.type.is_list() || root.type == Type::curve()) {
-      throw Error(ErrorKind::type, fmt::format("--by cannot group by {}", with_article(root.type)),
-                  fmt::format("write string({})", source));
-    }
-    const bool is_bare = plan.is_bare_name(column);
-    // Text that was read as a number or a boolean keeps its spelling, such as 24.900, and a null text stays null.
-    const bool is_from_table = is_bare && !plan.is_computed(root.index) && !plan.is_geometry(root.index);
-    const OutputField field = plan.field(is_from_table ? root.index : column);
-    const bool was_text = field.stored.kind == Stored::Kind::untyped || field.stored.dbase_letter == 'N';
-    const bool may_be_null_text = is_from_table && field.stored.kind == Stored::Kind::text &&
-                                  field.stored.dbase_letter == '\0' && plan.table().options().nulls.empty();
-    has_label.push_back(root.type == Type::string() ? may_be_null_text
-                                                    : is_from_table && was_text && !field.is_written_by_value);
-    plan.doubt_text(column, TextUse::matched);
-    if (has_label.back() && root.type == Type::number() && !plan.table().is_forced(root.index))
-      watched.push_back({plan.name(root.index), labels.size()});
-    if (has_label.back()) labels.push_back({root.index, plan.source().columns[root.index].stored.kind});
-    keys.push_back(column);
-    columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
-  }
-
-  void add_measure(Plan& plan, const Query::Summary& summary) {
-    static constexpr std::string_view names[] = {"count", "sum", "mean", "min", "max"};
-    const std::string_view name = names[static_cast<int>(summary.kind)];
-    std::vector<Type> types{Type::integer(), Type::number(), Type::string()};
-    if (summary.kind == Kind::sum) types.pop_back();
-    if (summary.kind == Kind::mean) types = {Type::number()};
-    const std::size_t column =
-        plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
-                      .origin = fmt::format("--{}", name),
-                      .types = types,
-                      .is_summed = summary.kind == Kind::sum});
-    measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
-    const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
-    if (is_extreme) plan.doubt_text(column, TextUse::ordered);
-    const Type type = plan.type(column);
-    columns.push_back(column_like(
-        summary.kind == Kind::count ? std::string(name) : fmt::format("{}({})", name, trimmed(summary.expression)),
-        is_extreme ? plan.field(column) : OutputField{.type = type, .is_whole = type == Type::integer()}));
-  }
-
-  Groups make_groups() const {
-    std::vector<std::unique_ptr<Aggregate>> aggregates;
-    aggregates.reserve(measures.size());
-    for (const Measure& measure : measures)
-      aggregates.push_back(make_aggregate(measure.kind, measure.type, measure.stored));
-    return Groups(std::move(aggregates));
-  }
-
-  struct Measure {
-    Kind kind;
-    std::size_t column;
-    Type type;
-    Stored::Kind stored;
-  };
-
-  /// A column of the table whose text is kept for each group.
-  struct Label {
-    std::size_t column;
-    Stored::Kind kind;
-  };
-
-  std::vector<std::size_t> keys;
-  std::vector<bool> has_label;
-  std::vector<Label> labels;
-  std::vector<SpellingWatch::Key> watched;
-  std::vector<Measure> measures;
-  /// Of the result.
-  std::vector<SourceColumn> columns;
-  std::optional<std::size_t> weight;
+  std::shared_ptr<SortedGroups> sorted;
+  const SummaryPlan& plan;
+  std::size_t memory;
+  Groups whole;
+  std::atomic<bool> is_sorting = false;
+  std::vector<MergedSpellings> merged;
 };
 
 class SummaryWorker final : public StageWorker {
  public:
-  SummaryWorker(const SummaryPlan& plan, Groups& whole, std::vector<MergedSpellings>& merged)
-      : plan_(plan), whole_(whole), block_(plan.make_groups()), spellings_(plan.watched, merged) {}
+  explicit SummaryWorker(Summary& summary)
+      : summary_(summary),
+        plan_(summary.plan),
+        block_(plan_.make_aggregates()),
+        spellings_(plan_.watched, summary.merged),
+        feed_(*summary.sorted) {}
 
   void process(Frame& frame, const Turn& /*turn*/) override {
     keys_.clear();
@@ -128,6 +58,7 @@ class SummaryWorker final : public StageWorker {
 
   bool commit(Frame& frame, const Turn& /*turn*/) override {
     const std::span<const std::uint32_t> rows = frame.list_rows();
+    position_ = static_cast<std::uint64_t>(frame.position(0)) + 1;
     const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, rows)};
     spellings_.look_at_rows(frame, grouped, labels_, block_);
     block_.resize_aggregates();
@@ -135,51 +66,71 @@ class SummaryWorker final : public StageWorker {
     return true;
   }
 
-  void finish_block() override {
-    spellings_.finish_block(block_, whole_.merge(block_), whole_);
+  void end_block() override {
+    if (!summary_.is_sorting) return;
+    feed_.add(block_, position_, false, [&](std::size_t group) { return spellings_.first_place(group); });
     block_.clear();
   }
 
+  void finish_block() override {
+    end_block();
+    if (summary_.is_sorting) return spellings_.finish_block(block_, {}, block_);
+    Groups& whole = summary_.whole;
+    const std::size_t known = whole.size();
+    spellings_.finish_block(block_, whole.merge(block_), whole);
+    // Where nearly every row is a new group, the hash table would only be a step that one thread takes alone.
+    const bool gains_little = known > 32'768 && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
+    block_.clear();
+    // It may double when it next grows.
+    if (gains_little || whole.memory() > summary_.memory / 3) summary_.hand_over(feed_, false);
+  }
+
  private:
+  Summary& summary_;
   const SummaryPlan& plan_;
-  Groups& whole_;
   Groups block_;
+  /// Of a row of the block, from 1.
+  std::uint64_t position_ = 0;
   std::vector<Vector> keys_;
   std::vector<Vector> labels_;
   std::vector<Vector> values_;
   Vector weights_;
   Grouper grouper_;
   SpellingWatch spellings_;
+  SortedGroups::Feed feed_;
 };
 
 class SummaryStage final : public Stage {
  public:
   SummaryStage(Plan& plan, const Query& query)
-      : table_(plan.table()), plan_(plan, query), groups_(plan_.make_groups()), merged_(plan_.watched.size()) {
-    if (query.by.empty()) groups_.find_or_add({}, hash_bytes({}));  // one row, even of nothing
-    groups_.resize_aggregates();
+      : table_(plan.table()),
+        // A sort of the result runs while the groups are still held.
+        summary_(SummaryPlan(plan, query), query.sort.empty() ? query.memory : query.memory / 2,
+                 table_.options().threads) {
+    if (summary_.plan.keys.empty()) summary_.whole.find_or_add({}, hash_bytes({}));  // one row, even of nothing
+    summary_.whole.resize_aggregates();
   }
 
-  std::unique_ptr<StageWorker> make_worker() override {
-    return std::make_unique<SummaryWorker>(plan_, groups_, merged_);
-  }
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<SummaryWorker>(summary_); }
   bool holds_rows() const override { return true; }
 
-  std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
-    for (std::size_t i = 0; i < merged_.size(); ++i) {
-      if (merged_[i].place > 0) table_.warn(merged_[i].warning(table_.source(), plan_.watched[i].name));
+  std::unique_ptr<Source> finish(const PassReport& report) override {
+    const bool has_parts = summary_.is_sorting;
+    SortedGroups::Feed feed(*summary_.sorted);
+    if (!has_parts) summary_.hand_over(feed, true);
+    summary_.sorted->finish();
+    std::vector<MergedSpellings>& merged = summary_.merged;
+    auto source = std::make_unique<SummarySource>(summary_.sorted, report.rows,
+                                                  std::span(merged).first(has_parts ? merged.size() : 0));
+    for (std::size_t i = 0; i < merged.size(); ++i) {
+      if (merged[i].place > 0) table_.warn(merged[i].warning(table_.source(), summary_.plan.watched[i].name));
     }
-    // A sum of integers may have grown into a number.
-    for (std::size_t i = 0; i < plan_.measures.size(); ++i)
-      plan_.columns[plan_.keys.size() + i].known_type = groups_.aggregates()[i]->type();
-    return std::make_unique<SummarySource>(std::move(groups_), std::move(plan_.columns), std::move(plan_.has_label));
+    return source;
   }
 
  private:
   OpenTable& table_;
-  SummaryPlan plan_;
-  Groups groups_;
-  std::vector<MergedSpellings> merged_;
+  Summary summary_;
 };
 
 }  // namespace

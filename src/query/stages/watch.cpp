@@ -71,7 +71,7 @@ class WatchWorker final : public StageWorker {
     });
     for (const std::size_t column : plan_.ordered_words())
       block_.numeric_lead[column] += numeric_lead_of(frame.values(column), frame.count());
-    for (std::size_t column = plan_.source().columns.size(); column < plan_.column_count(); ++column) {
+    for (std::size_t column = plan_.first_computed(); column < plan_.column_count(); ++column) {
       for (const LostTexts& lost : frame.lost(column)) {
         block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
             {lost.count, {frame.place_of_position(lost.first_row), lost.first_text}});

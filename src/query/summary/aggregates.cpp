@@ -6,6 +6,8 @@
 #include <string>
 
 #include "core/number_text.h"
+#include "query/sort/packed_values.h"
+#include "query/summary/value_aggregates.h"
 
 namespace pql {
 namespace {
@@ -16,26 +18,6 @@ struct IntegerSum {
   std::int64_t result() const { return sum; }
 
   std::int64_t sum = 0;
-};
-
-/// Keeps what rounding loses at each step, so the result is as if summed with twice the digits.
-struct NumberSum {
-  void add(double value) {
-    const double next = sum + value;
-    const double absorbed = next - sum;
-    lost += (sum - (next - absorbed)) + (value - absorbed);
-    sum = next;
-  }
-  void add(Datum value, Datum /*weight*/) { add(value.number()); }
-  void merge(const NumberSum& other) {
-    add(other.sum);
-    lost += other.lost;
-  }
-  double total() const { return std::isfinite(sum) ? sum + lost : sum; }
-  Datum result() const { return Datum(total()); }
-
-  double sum = 0;
-  double lost = 0;
 };
 
 struct Mean {
@@ -52,6 +34,31 @@ struct Mean {
 
   NumberSum values;
   NumberSum weights;
+};
+
+/// The sample standard deviation, by Welford's steps and Chan's merging, which lose no digits to a large mean.
+struct Deviation {
+  void add(Datum value, Datum /*weight*/) {
+    const double step = value.number() - mean;
+    mean += step / ++count;
+    squares += step * (value.number() - mean);
+  }
+  void merge(const Deviation& other) {
+    if (count == 0 || other.count == 0) {
+      if (count == 0) *this = other;
+      return;
+    }
+    const double step = other.mean - mean;
+    const double share = other.count / (count + other.count);
+    squares += other.squares + step * step * count * share;
+    mean += step * share;
+    count += other.count;
+  }
+  Datum result() const { return count > 1 ? Datum(std::sqrt(squares / (count - 1))) : Datum(); }
+
+  double count = 0;
+  double mean = 0;
+  double squares = 0;
 };
 
 /// For whole numbers that are too long for a double, and so are strings of digits.
@@ -111,7 +118,34 @@ class AggregateOf final : public Aggregate {
 
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
     const auto& theirs = static_cast<const AggregateOf&>(other).states_;
-    for (std::size_t i = 0; i < targets.size(); ++i) states_[targets[i]].merge(theirs[i]);
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      states_[targets[i]].merge(theirs[i]);
+      if constexpr (holds_text) longest_text_ = std::max(longest_text_, theirs[i].result().string().size());
+    }
+  }
+
+  void pack(std::size_t group, Bytes& out) override {
+    if constexpr (holds_text) {
+      pack_value(out, states_[group].result());
+    } else {
+      put(out, states_[group]);
+    }
+  }
+
+  void merge_packed(std::size_t group, std::string_view& packed) override {
+    if constexpr (holds_text) {
+      Arena unused;
+      if (const Datum text = unpack_value(packed, unused); !text.is_missing()) states_[group].add(text, {});
+    } else {
+      states_[group].merge(take<State>(packed));
+    }
+  }
+
+  std::size_t memory() const override { return states_.size() * (sizeof(State) + (holds_text ? longest_text_ : 0)); }
+
+  double total([[maybe_unused]] std::size_t group) const override {
+    if constexpr (std::is_same_v<State, NumberSum>) return states_[group].total();
+    return 0;
   }
 
   Type type() const override {
@@ -131,8 +165,11 @@ class AggregateOf final : public Aggregate {
   }
 
  private:
+  static constexpr bool holds_text = !std::is_trivially_copyable_v<State>;
+
   Type type_;
-  std::conditional_t<std::is_trivially_copyable_v<State>, Buffer<State>, std::vector<State>> states_;
+  std::conditional_t<holds_text, std::vector<State>, Buffer<State>> states_;
+  std::size_t longest_text_ = 0;
 };
 
 template <bool Greatest>
@@ -150,7 +187,10 @@ std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input,
   if (kind == min || kind == max)
     return kind == max ? make_extreme<true>(input, stored) : make_extreme<false>(input, stored);
   if (kind == mean) return std::make_unique<AggregateOf<Mean>>(input);
-  // A count is the sum of ones.
+  if (kind == stdev) return std::make_unique<AggregateOf<Deviation>>(input);
+  if (kind == median) return make_median();
+  if (kind == distinct) return make_distinct();
+  // A count is the sum of ones, and a share is a sum until it is shown.
   if (input == Type::integer()) return std::make_unique<AggregateOf<IntegerSum>>(input);
   return std::make_unique<AggregateOf<NumberSum>>(input);
 }

@@ -30,6 +30,11 @@ class Groups {
     if (group == next) add(key);
     return group;
   }
+  /// `HashSlots::absent` when there is none.
+  std::uint32_t find(std::string_view key, std::uint64_t hash) const {
+    return slots_.find(hash, [&](std::uint32_t other) { return this->key(other) == key; });
+  }
+  void prefetch(std::uint64_t hash) const { slots_.prefetch(hash); }
   /// For the newest group: the text that its first row had in a key column, packed as a value.
   void add_label(Datum text);
 
@@ -45,9 +50,8 @@ class Groups {
   std::vector<std::uint32_t> merge(const Groups& later);
   void clear();
 
-  /// The numbers of the groups, by key: digits within text count by their value, and missing values come last.
-  /// No group can be looked up or added afterwards.
-  std::vector<std::uint32_t> finish_and_sort();
+  /// About what they take, with their aggregates.
+  std::size_t memory() const;
 
  private:
   void add(std::string_view key);

@@ -22,11 +22,12 @@ Diagnostic MergedSpellings::warning(const Source& source, const std::string& col
                 fmt::format("if they are codes, {} keeps them apart", type_option(column, "string")));
 }
 
-void SpellingWatch::compare(std::size_t key, std::int64_t position, std::string_view here, std::string_view earlier) {
+void MergedSpellings::compare(std::int64_t row_place, std::string_view row_text, std::string_view group_text) {
   // The spellings of a missing value are not codes.
-  if (here == earlier || trimmed(here) == trimmed(earlier) || !looks_numeric(here) || !looks_numeric(earlier)) return;
-  MergedSpellings& first = in_block_[key];
-  if (first.place == 0 || position + 1 < first.place) first = {position + 1, std::string(here), std::string(earlier)};
+  if (row_text == group_text || trimmed(row_text) == trimmed(group_text) || !looks_numeric(row_text) ||
+      !looks_numeric(group_text))
+    return;
+  if (place == 0 || row_place < place) *this = {row_place, std::string(row_text), std::string(group_text)};
 }
 
 void SpellingWatch::look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels,
@@ -37,7 +38,8 @@ void SpellingWatch::look_at_rows(const Frame& frame, const GroupedRows& rows, st
     if (rows.groups[i] == first_positions_.size()) first_positions_.push_back(position);
     for (std::size_t key = 0; key < keys_.size(); ++key) {
       const std::size_t label = keys_[key].label;
-      compare(key, position, labels[label].at(rows.rows[i]).string(), label_at(block.labels(rows.groups[i]), label));
+      in_block_[key].compare(position + 1, labels[label].at(rows.rows[i]).string(),
+                             label_at(block.labels(rows.groups[i]), label));
     }
   }
 }
@@ -46,8 +48,8 @@ void SpellingWatch::finish_block(const Groups& block, std::span<const std::uint3
   for (std::size_t key = 0; key < keys_.size(); ++key) {
     const std::size_t label = keys_[key].label;
     for (std::size_t group = 0; group < targets.size() && found_[key].place == 0; ++group)
-      compare(key, first_positions_[group], label_at(block.labels(group), label),
-              label_at(whole.labels(targets[group]), label));
+      in_block_[key].compare(first_positions_[group] + 1, label_at(block.labels(group), label),
+                             label_at(whole.labels(targets[group]), label));
     // Until now, `place` has held the row's position plus one, which is cheaper to come by.
     MergedSpellings first = std::exchange(in_block_[key], {});
     if (first.place == 0 || found_[key].place > 0) continue;

@@ -8,6 +8,8 @@ namespace pql {
 
 /// The first such pair in a column. `place` is 0 while there is none.
 struct MergedSpellings {
+  /// Keeps this pair if it differs, and comes before the one so far.
+  void compare(std::int64_t row_place, std::string_view row_text, std::string_view group_text);
   Diagnostic warning(const Source& source, const std::string& column) const;
 
   std::int64_t place = 0;
@@ -30,12 +32,12 @@ class SpellingWatch {
 
   /// Compares each row with the first row of its group in this block.
   void look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels, const Groups& block);
-  /// Compares each group of the block with the group of `whole` that it has joined. It has the turn.
+  /// Of the first row of a group of this block.
+  std::int64_t first_place(std::size_t group) const { return frame_->place_of_position(first_positions_[group]); }
+  /// Compares each group of the block with the group of `whole` that it has joined, if it has. It has the turn.
   void finish_block(const Groups& block, std::span<const std::uint32_t> targets, const Groups& whole);
 
  private:
-  void compare(std::size_t key, std::int64_t position, std::string_view here, std::string_view earlier);
-
   std::span<const Key> keys_;
   std::vector<MergedSpellings>& found_;
   std::vector<MergedSpellings> in_block_;

@@ -1,76 +1,165 @@
 #include "query/summary/summary_source.h"
 
+#include <fmt/format.h>
+
+#include "table/spell.h"
+
 namespace pql {
-namespace {
-
-/// Of the values that are packed one after another.
-Datum value_number(std::size_t number, std::string_view packed) {
-  for (; number > 0; --number) unpack_key_value(packed);
-  return unpack_key_value(packed);
-}
-
-}  // namespace
 
 class SummarySource::Reader final : public BlockReader {
  public:
   explicit Reader(const SummarySource& source)
-      : source_(source), cells_(source.columns.size()), labels_(source.has_label_.size()) {}
+      : source_(source),
+        plan_(source.plan_),
+        groups_(plan_),
+        cells_(source.columns.size()),
+        labels_(plan_.row_keys()) {}
 
   void load(std::size_t block) override {
-    groups_ = std::span(source_.order_).subspan(block * block_rows);
-    rows = std::min(block_rows, groups_.size());
+    source_.groups_->sorter().read_range(block, records_);
+    groups_.merge(records_);
+    const std::span<const MergedGroups::Group> all = groups_.all();
+    first_groups_.clear();
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (!plan_.has_across || i == 0 || all[i].row_order != all[i - 1].row_order) first_groups_.push_back(i);
+    }
+    rows = first_groups_.size();
+    first_groups_.push_back(all.size());
   }
 
   Vector cells(std::size_t column, Window window, Arena& arena) override {
-    return fill(cells_[column], &SummarySource::add_cell, column, window)
-        .view(0, window.count, source_.columns[column].stored.kind, arena);
+    const Stored::Kind kind = source_.columns[column].stored.kind;
+    return fill(cells_[column], kind, window, arena, [&](std::size_t row, CellBuffer& cells) {
+      if (column < plan_.row_keys()) return groups_.add_key(first_groups_[row], column, cells);
+      const std::size_t index = column - plan_.row_keys();
+      plan_.has_across ? add_result(0, crossing(row, index), kind, cells) : add_result(index, row, kind, cells);
+    });
   }
 
   std::optional<Vector> original_text(std::size_t column, Window window, Arena& arena) override {
-    if (column >= labels_.size() || !source_.has_label_[column]) return {};
-    return fill(labels_[column], &SummarySource::add_label, column, window)
-        .view(0, window.count, Stored::Kind::text, arena);
+    const std::optional<std::size_t> label = column < plan_.row_keys() ? plan_.label_of_key[column] : std::nullopt;
+    if (!label) return {};
+    return fill(labels_[column], Stored::Kind::text, window, arena,
+                [&, index = *label](std::size_t row, CellBuffer& cells) {
+                  groups_.add_label(first_groups_[row], index, cells);
+                });
   }
 
  private:
   template <class Add>
-  CellBuffer& fill(CellBuffer& cells, Add add, std::size_t column, Window window) const {
+  static Vector fill(CellBuffer& cells, Stored::Kind kind, Window window, Arena& arena, Add add) {
     cells.clear();
-    for (const std::uint32_t group : groups_.subspan(window.first, window.count)) {
-      (source_.*add)(group, column, cells);
+    for (std::size_t row = window.first; row < window.first + window.count; ++row) {
+      add(row, cells);
       check_window_bytes(cells.text_bytes(), window.count);
     }
-    return cells;
+    return cells.view(0, window.count, kind, arena);
+  }
+
+  /// The group at a row and a column of a cross table, or else the group of nothing.
+  std::size_t crossing(std::size_t row, std::size_t column) const {
+    const std::span<const MergedGroups::Group> all = groups_.all();
+    const auto of_row = all.first(first_groups_[row + 1]).subspan(first_groups_[row]);
+    const std::string_view order = source_.column_orders_[column];
+    const auto found = std::ranges::lower_bound(of_row, order, {}, &MergedGroups::Group::column_order);
+    return found != of_row.end() && found->column_order == order ? static_cast<std::size_t>(&*found - all.data())
+                                                                 : all.size();
+  }
+
+  void add_result(std::size_t measure, std::size_t group, Stored::Kind kind, CellBuffer& cells) const {
+    const Aggregate& aggregate = groups_.aggregate(measure);
+    if (plan_.measures[measure].kind != SummaryPlan::Kind::share) return aggregate.add_result(group, kind, cells);
+    const double total = source_.totals_[measure].total();
+    cells.add_value(total != 0 ? Datum(100 * aggregate.total(group) / total) : Datum(), kind);
   }
 
   const SummarySource& source_;
-  std::span<const std::uint32_t> groups_;
+  const SummaryPlan& plan_;
+  Records records_;
+  MergedGroups groups_;
+  /// For each row, and for the end.
+  std::vector<std::size_t> first_groups_;
   std::vector<CellBuffer> cells_;
   std::vector<CellBuffer> labels_;
 };
 
-SummarySource::SummarySource(Groups groups, std::vector<SourceColumn> summary_columns, std::vector<bool> has_label)
-    : groups_(std::move(groups)), has_label_(std::move(has_label)), order_(groups_.finish_and_sort()) {
+SummarySource::SummarySource(std::shared_ptr<const SortedGroups> groups, std::uint64_t rows,
+                             std::span<MergedSpellings> merged)
+    : groups_(std::move(groups)), plan_(groups_->plan()), totals_(plan_.measures.size()) {
   name = "the summary";
   unit = "row";
   is_derived = true;
-  columns = std::move(summary_columns);
+  most_threads = groups_->sorter().reading_threads();
+  columns = plan_.columns;
+  if (!merged.empty() || needs_survey(rows)) survey(merged);
+  if (plan_.has_across) spread_across();
 }
 
 std::unique_ptr<BlockReader> SummarySource::reader(std::span<const std::size_t> /*wanted*/) const {
   return std::make_unique<Reader>(*this);
 }
 
-void SummarySource::add_cell(std::size_t group, std::size_t column, CellBuffer& cells) const {
-  const Stored::Kind kind = columns[column].stored.kind;
-  const std::size_t keys = has_label_.size();
-  if (column >= keys) return groups_.aggregates()[column - keys]->add_result(group, kind, cells);
-  cells.add_value(value_number(column, groups_.key(group)), kind);
+bool SummarySource::needs_survey(std::uint64_t rows) const {
+  using enum SummaryPlan::Kind;
+  return plan_.has_across || std::ranges::any_of(plan_.measures, [&](const SummaryPlan::Measure& measure) {
+           return measure.kind == share || (measure.kind == sum && measure.type == Type::integer()) ||
+                  (measure.kind == count && rows > INT32_MAX);
+         });
 }
 
-void SummarySource::add_label(std::size_t group, std::size_t column, CellBuffer& cells) const {
-  const auto earlier = std::count(has_label_.begin(), has_label_.begin() + static_cast<std::ptrdiff_t>(column), true);
-  cells.add_value(value_number(static_cast<std::size_t>(earlier), groups_.labels(group)), Stored::Kind::text);
+void SummarySource::survey(std::span<MergedSpellings> merged) {
+  groups_->sorter().for_each_range([&] {
+    return [&, range = std::make_shared<MergedGroups>(plan_)](const Records& records, std::uint64_t /*earlier*/,
+                                                              const Turn& turn) {
+      std::vector<MergedSpellings> found(merged.size());
+      range->merge(records, found);
+      turn.wait();
+      for (std::size_t i = 0; i < found.size(); ++i) merged[i].compare(found[i].place, found[i].here, found[i].earlier);
+      look_at(*range);
+      return true;
+    };
+  });
+}
+
+void SummarySource::look_at(const MergedGroups& range) {
+  for (std::size_t i = 0; i < plan_.measures.size(); ++i) {
+    const Aggregate& aggregate = range.aggregate(i);
+    // A sum of integers may have grown into a number.
+    if (aggregate.type() == Type::number()) columns[plan_.keys.size() + i].known_type = Type::number();
+    if (plan_.measures[i].kind != SummaryPlan::Kind::share) continue;
+    for (std::size_t group = 0; group < range.all().size(); ++group) totals_[i].add(aggregate.total(group));
+  }
+  for (std::size_t group = 0; plan_.has_across && group < range.all().size(); ++group) add_crossing(range, group);
+}
+
+void SummarySource::add_crossing(const MergedGroups& range, std::size_t group) {
+  constexpr std::size_t most_crossed = 10'000;
+  const std::string_view order = range.all()[group].column_order;
+  if (headings_.contains(order)) return;
+  const std::size_t key = plan_.row_keys();
+  if (headings_.size() == most_crossed) {
+    throw Error(ErrorKind::limit,
+                fmt::format("--across {} has more than {} values, which is the limit on the columns of a cross table",
+                            columns[key].name, most_crossed),
+                "give it to --by instead, or put its values in classes first, as ageclass() does");
+  }
+  const std::optional<std::size_t> label = plan_.label_of_key[key];
+  const Stored::Kind kind = label ? Stored::Kind::text : columns[key].stored.kind;
+  CellBuffer cell;
+  label ? range.add_label(group, *label, cell) : range.add_key(group, key, cell);
+  Arena arena;
+  headings_.emplace(order,
+                    spell_cells(cell.view(0, 1, kind, arena), all_rows(arena, 1), 1, kind, arena).at(0).string());
+}
+
+void SummarySource::spread_across() {
+  SourceColumn crossed = columns.back();
+  columns.resize(plan_.row_keys());
+  for (const auto& [order, heading] : headings_) {
+    crossed.name = heading;
+    columns.push_back(crossed);
+    column_orders_.emplace_back(order);
+  }
 }
 
 }  // namespace pql

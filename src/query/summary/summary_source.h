@@ -1,33 +1,35 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "query/summary/groups.h"
-#include "table/source.h"
+#include "query/summary/sorted_groups.h"
 
 namespace pql {
 
-/// Finished groups as a table, so that they are selected, limited and written like any other rows.
+/// Finished groups as a table, so that they are filtered, sorted and written like any other rows.
 class SummarySource final : public Source {
  public:
-  /// `summary_columns` are the keys and then the aggregates. For each key, `has_label` says whether its groups keep the
-  /// text that it had in their first rows.
-  SummarySource(Groups groups, std::vector<SourceColumn> summary_columns, std::vector<bool> has_label);
+  /// `rows` were summarised. Spellings that differ between the parts of a group are added to `merged`.
+  SummarySource(std::shared_ptr<const SortedGroups> groups, std::uint64_t rows, std::span<MergedSpellings> merged);
 
-  std::size_t block_count() const override { return (order_.size() + block_rows - 1) / block_rows; }
+  std::size_t block_count() const override { return groups_->sorter().range_count(); }
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;
 
  private:
   class Reader;
-  static constexpr std::size_t block_rows = 4096;
 
-  void add_cell(std::size_t group, std::size_t column, CellBuffer& cells) const;
-  void add_label(std::size_t group, std::size_t column, CellBuffer& cells) const;
+  /// Whether the columns, or their values, depend on all the groups.
+  bool needs_survey(std::uint64_t rows) const;
+  void survey(std::span<MergedSpellings> merged);
+  void look_at(const MergedGroups& range);
+  void add_crossing(const MergedGroups& range, std::size_t group);
+  void spread_across();
 
-  Groups groups_;
-  std::vector<bool> has_label_;
-  std::vector<std::uint32_t> order_;
+  std::shared_ptr<const SortedGroups> groups_;
+  const SummaryPlan& plan_;
+  /// For each measure that is a share.
+  std::vector<NumberSum> totals_;
+  /// The headings of a cross table, by their sort keys, and those keys in order.
+  std::map<std::string, std::string, std::less<>> headings_;
+  std::vector<std::string_view> column_orders_;
 };
 
 }  // namespace pql

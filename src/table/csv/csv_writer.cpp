@@ -5,6 +5,7 @@
 #include "core/hash.h"
 #include "core/text.h"
 #include "table/destination.h"
+#include "table/spell.h"
 
 namespace pql {
 namespace {
@@ -50,7 +51,8 @@ class CsvWriter final : public Writer {
   explicit CsvWriter(const WriterSetup& setup)
       : fields_(setup.fields),
         destination_(setup),
-        delimiter_(setup.format == "tsv" ? '\t' : ','),
+        delimiter_(setup.output.delimiter.value_or(setup.format == "tsv" ? '\t' : ',')),
+        has_decimal_commas_(setup.output.decimal == ','),
         is_for_excel_(setup.format == "excel") {
     Bytes header;
     if (is_for_excel_) header.append(utf8_byte_order_mark);
@@ -69,6 +71,7 @@ class CsvWriter final : public Writer {
     const std::span<const TextColumn> columns = gather_text(batch);
     const bool is_for_excel = is_for_excel_;
     const std::size_t width = fields_.size();
+    Buffer<std::size_t>* const row_ends = batch.row_ends;
     char* end = out.data() + out.size();
     const char* limit = end;
     const auto make_room = [&](std::size_t bytes) {
@@ -93,6 +96,7 @@ class CsvWriter final : public Writer {
       }
       make_room(4);
       end = end_row(end, text_bytes == width);
+      if (row_ends != nullptr) row_ends->push_back(static_cast<std::size_t>(end - out.data()));
     }
     out.extend_to(end);
   }
@@ -112,9 +116,14 @@ class CsvWriter final : public Writer {
     const std::span<TextColumn> columns = batch.arena.allocate<TextColumn>(fields_.size());
     std::size_t used = 0;
     for (std::size_t field = 0; field < fields_.size(); ++used) {
-      if (const auto run = is_for_excel_ ? std::nullopt : batch.joined_cells(field, delimiter_)) {
+      if (const auto run =
+              is_for_excel_ || has_decimal_commas_ ? std::nullopt : batch.joined_cells(field, delimiter_)) {
         columns[used] = {run->text, true};
         field += run->fields;
+        continue;
+      }
+      if (has_decimal_commas_ && fields_[field].type == Type::number()) {
+        columns[used] = {with_decimal_commas(batch.text(field++).spans, batch.selection, batch.count, batch.arena)};
         continue;
       }
       const bool is_spelled_number = fields_[field].is_written_by_value && fields_[field].type.is_numeric();
@@ -137,6 +146,7 @@ class CsvWriter final : public Writer {
   const std::vector<OutputField>& fields_;
   Destination destination_;
   char delimiter_;
+  bool has_decimal_commas_;
   bool is_for_excel_;
 };
 

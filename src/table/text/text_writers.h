@@ -7,7 +7,7 @@ namespace pql {
 
 /// `json` and `jsonl`.
 std::unique_ptr<Writer> make_json_writer(const WriterSetup& setup);
-/// `table`.
+/// `table` and `bars`.
 std::unique_ptr<Writer> make_screen_writer(const WriterSetup& setup);
 /// For `--template`.
 std::unique_ptr<Writer> make_line_writer(const WriterSetup& setup);

@@ -1,0 +1,184 @@
+#include "query/joined_table.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/value_text.h"
+#include "query/stage.h"
+#include "table/spell.h"
+
+namespace pql {
+namespace {
+
+/// The keys of a window's rows. That of a row with a missing or empty part is empty, and matches nothing.
+class WindowKeys {
+ public:
+  WindowKeys(Frame& frame, std::span<const std::size_t> columns) {
+    const Selection all = all_rows(frame.arena(), frame.count());
+    std::vector<Vector> parts;
+    for (const std::size_t column : columns) parts.push_back(frame.column(column, all));
+    ends_ = frame.arena().allocate<std::size_t>(frame.count());
+    hashes_ = frame.arena().allocate<std::uint64_t>(frame.count());
+    for (std::size_t row = 0; row < frame.count(); ++row) {
+      const std::size_t start = bytes_.size();
+      for (const Vector& part : parts) {
+        if (add_part(part.at(row))) continue;
+        bytes_.resize(start);
+        break;
+      }
+      ends_[row] = bytes_.size();
+      hashes_[row] = hash_bytes(key(row));
+    }
+  }
+
+  std::string_view key(std::size_t row) const {
+    const std::size_t start = row == 0 ? 0 : ends_[row - 1];
+    return {bytes_.data() + start, ends_[row] - start};
+  }
+  /// That of the last row, for any beyond it.
+  std::uint64_t hash(std::size_t row) const { return hashes_[std::min(row, hashes_.size() - 1)]; }
+
+ private:
+  bool add_part(Datum value) {
+    if (value.is_missing() || (value.tag() == Tag::string && value.string().empty())) return false;
+    pack_key_value(bytes_, value.tag() == Tag::integer ? Datum(static_cast<double>(value.integer())) : value);
+    return true;
+  }
+
+  Bytes bytes_;
+  std::span<std::size_t> ends_;
+  std::span<std::uint64_t> hashes_;
+};
+
+/// How many rows ahead a slot of the hash table is fetched.
+constexpr std::size_t fetched_ahead = 16;
+
+}  // namespace
+
+std::string describe_key(Frame& frame, std::span<const std::size_t> columns, std::size_t row) {
+  std::vector<std::string> parts;
+  for (const std::size_t column : columns) {
+    const Datum value = frame.values(column).at(row);
+    parts.push_back(value.tag() == Tag::number ? fmt::to_string(value.number()) : brief_literal(value));
+  }
+  return parts.size() == 1 ? parts[0] : "(" + joined(parts, ", ") + ")";
+}
+
+class JoinedTable::Loader final : public Stage {
+ public:
+  Loader(JoinedTable& table, std::size_t most_bytes) : table_(table), most_bytes_(most_bytes) {}
+
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<Worker>(*this); }
+
+ private:
+  struct Worker final : StageWorker {
+    explicit Worker(Loader& owner) : loader(owner) {}
+
+    void process(Frame& frame, const Turn& /*turn*/) override {
+      keys.emplace(frame, loader.table_.own_keys_);
+      vectors.clear();
+      for (auto& [index, column] : loader.table_.columns_) {
+        vectors.emplace_back(&column.values, frame.values(index));
+        const OutputField field = loader.table_.plan_.field(index);
+        if (field.is_written_by_value) continue;
+        vectors.emplace_back(&column.texts, spell_cells(frame.cells(index), frame.rows(), frame.count(),
+                                                        field.stored.kind, frame.arena()));
+      }
+    }
+
+    bool commit(Frame& frame, const Turn& turn) override {
+      turn.wait();
+      if (keys) loader.add(frame, *keys, vectors);
+      return true;
+    }
+
+    Loader& loader;
+    std::optional<WindowKeys> keys;
+    std::vector<std::pair<Buffer<Datum>*, Vector>> vectors;
+  };
+
+  void add(Frame& frame, const WindowKeys& keys, std::span<const std::pair<Buffer<Datum>*, Vector>> vectors) {
+    for (std::size_t row = 0; row < frame.count(); ++row) {
+      table_.keys_.prefetch(keys.hash(row + fetched_ahead));
+      if (keys.key(row).empty()) continue;
+      const std::size_t partner = table_.keys_.find_or_add(keys.key(row), keys.hash(row));
+      if (partner < places_.size()) refuse_repeat(frame, row, places_[partner]);
+      places_.push_back(frame.place(row));
+      for (const auto& [values, vector] : vectors) {
+        const Datum value = vector.at(row);
+        values->push_back(value.tag() == Tag::string ? Datum(table_.strings_.copy(value.string())) : value);
+        bytes_ += sizeof(Datum) + (value.tag() == Tag::string ? value.string().size() : 0);
+      }
+    }
+    if (bytes_ + table_.keys_.memory() > most_bytes_) throw std::bad_alloc();
+  }
+
+  [[noreturn]] void refuse_repeat(Frame& frame, std::size_t row, std::int64_t earlier) const {
+    const Source& source = table_.plan_.source();
+    throw Error(ErrorKind::data,
+                fmt::format("--join: the key {} is at both {} and {}, so a row with that key would count twice",
+                            describe_key(frame, table_.own_keys_, row), source.name_place(earlier),
+                            source.describe_place(frame.place(row))),
+                "name more columns in --on, or first make one row for each key with --by");
+  }
+
+  JoinedTable& table_;
+  std::size_t most_bytes_;
+  std::size_t bytes_ = 0;
+  Buffer<std::int64_t> places_;
+};
+
+void JoinedTable::add_key(std::size_t theirs, std::size_t own) {
+  their_keys_.push_back(theirs);
+  own_keys_.push_back(own);
+}
+
+void JoinedTable::load(std::size_t most_bytes) try {
+  for (const std::size_t column : plan_.typed_columns()) columns_[column];
+  for (const std::size_t key : own_keys_) {
+    plan_.want_values(key);
+    plan_.doubt_text(key, TextUse::matched);
+  }
+  plan_.table().rely_on(plan_.typed_columns());
+  Loader loader(*this, most_bytes);
+  run_stages(plan_, std::array<Stage*, 1>{&loader});
+  plan_.table().report_later_warnings();
+} catch (const std::bad_alloc&) {
+  columns_.clear();
+  throw Error(ErrorKind::limit, fmt::format("--join: {} is too large to hold in memory", plan_.source().name),
+              "take fewer of its columns with --select, or join the smaller table to the larger; if the machine has "
+              "room, raise --memory");
+}
+
+std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
+  const WindowKeys keys(frame, their_keys_);
+  const std::span<std::uint32_t> partners = frame.arena().allocate<std::uint32_t>(frame.count());
+  for (std::size_t row = 0; row < partners.size(); ++row) {
+    keys_.prefetch(keys.hash(row + fetched_ahead));
+    partners[row] = keys_.find(keys.key(row), keys.hash(row));
+  }
+  return partners;
+}
+
+Vector JoinedTable::values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const {
+  const Buffer<Datum>& held = columns_.at(column).values;
+  const VectorBuffer values(arena, plan_.type(column), partners.size());
+  for (std::size_t row = 0; row < partners.size(); ++row) {
+    if (partners[row] != no_partner) values.set(row, held[partners[row]]);
+  }
+  return values.view();
+}
+
+Vector JoinedTable::cells(std::size_t column, std::span<const std::uint32_t> partners, Selection rows,
+                          Arena& arena) const {
+  const Column& held = columns_.at(column);
+  if (held.texts.empty() && plan_.type(column) != Type::string()) return values(column, partners, arena);
+  const Buffer<Datum>& from = held.texts.empty() ? held.values : held.texts;
+  const VectorBuffer texts(arena, Type::string(), partners.size());
+  for_each_row(rows, [&](std::size_t row) {
+    if (partners[row] != no_partner) texts.set(row, from[partners[row]]);
+  });
+  return spell_cells(texts.view(), rows, partners.size(), Stored::Kind::text, arena);
+}
+
+}  // namespace pql

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "query/frame.h"
+#include "query/summary/groups.h"
+
+namespace pql {
+
+/// The table of a `--join`. Only its keys and the columns that the query uses are held in memory.
+class JoinedTable {
+ public:
+  static constexpr std::uint32_t no_partner = HashSlots::absent;
+
+  /// Its types must be final.
+  explicit JoinedTable(OpenTable& table) : plan_(table, {}) {}
+
+  /// Its own, which says what is wanted of it.
+  Plan& plan() { return plan_; }
+  const Plan& plan() const { return plan_; }
+  /// `theirs` is a column of the plan that this table is joined to.
+  void add_key(std::size_t theirs, std::size_t own);
+  std::span<const std::size_t> their_keys() const { return their_keys_; }
+
+  /// Throws for a key that is repeated, and if the table takes more than `most_bytes`.
+  void load(std::size_t most_bytes);
+
+  /// For each row of the frame's window, the number of its partner here. They last as long as the frame's arena.
+  std::span<const std::uint32_t> find_partners(Frame& frame) const;
+  Vector values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const;
+  /// As `Frame::cells`.
+  Vector cells(std::size_t column, std::span<const std::uint32_t> partners, Selection rows, Arena& arena) const;
+
+ private:
+  class Loader;
+
+  struct Column {
+    Buffer<Datum> values;
+    /// Empty for a column that is written by its values.
+    Buffer<Datum> texts;
+  };
+
+  Plan plan_;
+  std::vector<std::size_t> their_keys_;
+  std::vector<std::size_t> own_keys_;
+  Groups keys_{{}};
+  std::map<std::size_t, Column> columns_;
+  Arena strings_;
+};
+
+/// `'SB'`, or `(7, 'SB')` for several columns.
+std::string describe_key(Frame& frame, std::span<const std::size_t> columns, std::size_t row);
+
+}  // namespace pql

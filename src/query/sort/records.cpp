@@ -1,0 +1,96 @@
+// A radix sort from the most significant end. Each step finds the least and the greatest head, and deals the entries
+// into buckets that span just that range, so bytes that all the keys share cost nothing. When the heads are all equal,
+// the next 16 bytes of the keys are loaded. Small parts are sorted by comparing.
+#include "query/sort/records.h"
+
+#include <vector>
+
+namespace pql {
+
+void Records::add(std::string_view key, std::size_t stem_size, std::string_view payload) {
+  const std::size_t offset = bytes_.size();
+  put(bytes_, Record::Sizes{static_cast<std::uint32_t>(key.size()), static_cast<std::uint32_t>(stem_size),
+                            static_cast<std::uint32_t>(payload.size())});
+  bytes_.append(key);
+  bytes_.append(payload);
+  entries_.push_back({{}, offset});
+  load_head(entries_[size() - 1], 0);
+}
+
+void Records::add_all(std::string_view records) {
+  std::size_t offset = bytes_.size();
+  bytes_.append(records);
+  for (; offset < bytes_.size(); offset += Record(bytes_.data() + offset).bytes().size()) {
+    entries_.push_back({{}, offset});
+    load_head(entries_[size() - 1], 0);
+  }
+}
+
+void Records::load_head(Entry& entry, std::size_t depth) const {
+  const std::string_view key = Record(bytes_.data() + entry.offset).key();
+  for (std::uint64_t& word : entry.head) {
+    const std::size_t left = key.size() - std::min(depth, key.size());
+    const std::uint64_t mask = left >= 8 ? ~std::uint64_t{0} : ~(~std::uint64_t{0} >> 8 * left);
+    word = load_big_endian<std::uint64_t>(key.data() + key.size() - left) & mask;
+    depth += 8;
+  }
+}
+
+void Records::sort() {
+  spare_.clear();
+  spare_.resize(size());
+  sort_part({entries_.data(), size()}, 0);
+}
+
+void Records::sort_by_comparing(std::span<Entry> part) const {
+  std::ranges::sort(part, [&](const Entry& a, const Entry& b) {
+    if (a.head[0] != b.head[0]) return a.head[0] < b.head[0];
+    if (a.head[1] != b.head[1]) return a.head[1] < b.head[1];
+    return Record(bytes_.data() + a.offset).key() < Record(bytes_.data() + b.offset).key();
+  });
+}
+
+void Records::sort_part(std::span<Entry> part, std::size_t depth) {
+  constexpr std::size_t fewest_dealt = 24;
+  constexpr std::size_t deepest = 256;
+  if (part.size() < fewest_dealt || depth > deepest) return sort_by_comparing(part);
+  const auto is_not_before = [](const Entry& a, const Entry& b) {
+    return std::pair(a.head[0], a.head[1]) >= std::pair(b.head[0], b.head[1]);
+  };
+  // Rows with equal values arrive in the order of their positions.
+  if (std::ranges::adjacent_find(part, is_not_before) == part.end()) return;
+  for (const std::size_t word : {0U, 1U}) {
+    std::uint64_t least = UINT64_MAX;
+    std::uint64_t greatest = 0;
+    for (const Entry& entry : part) {
+      least = std::min(least, entry.head[word]);
+      greatest = std::max(greatest, entry.head[word]);
+    }
+    if (least == greatest) continue;
+    const auto bits = [](std::uint64_t value) { return static_cast<int>(std::bit_width(value)); };
+    const int shift = std::max(bits(greatest - least) - std::min(bits(part.size()), 11), 0);
+    const auto bucket_of = [&](const Entry& entry) { return (entry.head[word] - least) >> shift; };
+    std::vector<std::size_t> ends(((greatest - least) >> shift) + 2);
+    for (const Entry& entry : part) ++ends[bucket_of(entry) + 1];
+    for (std::size_t i = 1; i < ends.size(); ++i) ends[i] += ends[i - 1];
+    for (const Entry& entry : part) spare_[ends[bucket_of(entry)]++] = entry;
+    std::copy_n(spare_.data(), part.size(), part.data());
+    std::size_t start = 0;
+    for (const std::size_t end : ends) {
+      if (end - start > 1) sort_part(part.subspan(start, end - start), depth);
+      start = end;
+    }
+    return;
+  }
+  depth += sizeof Entry::head;
+  for (Entry& entry : part) load_head(entry, depth);
+  sort_part(part, depth);
+}
+
+void Records::keep_first(std::size_t count) {
+  Records kept;
+  for (std::size_t i = 0; i < std::min(count, size()); ++i) kept.add_all((*this)[i].bytes());
+  *this = std::move(kept);
+}
+
+}  // namespace pql

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "table/packing.h"
+
+namespace pql {
+
+/// A view of a key and its payload, which lie after their sizes.
+class Record {
+ public:
+  struct Sizes {
+    std::uint32_t key = 0;
+    std::uint32_t stem = 0;
+    std::uint32_t payload = 0;
+  };
+
+  explicit Record(const char* start) : start_(start), sizes_(load_unaligned<Sizes>(start)) {}
+
+  std::string_view key() const { return {start_ + sizeof(Sizes), sizes_.key}; }
+  /// The start of the key. Records that share it are never parted.
+  std::string_view stem() const { return {start_ + sizeof(Sizes), sizes_.stem}; }
+  std::string_view payload() const { return {start_ + sizeof(Sizes) + sizes_.key, sizes_.payload}; }
+  std::string_view bytes() const { return {start_, sizeof(Sizes) + sizes_.key + sizes_.payload}; }
+
+ private:
+  const char* start_;
+  Sizes sizes_;
+};
+
+/// Records in memory, which can be put in the order of their keys.
+class Records {
+ public:
+  void add(std::string_view key, std::size_t stem_size, std::string_view payload);
+  /// Records that stand one after another.
+  void add_all(std::string_view records);
+  void sort();
+  /// Drops all but the first ones, and frees their room.
+  void keep_first(std::size_t count);
+  void clear() {
+    bytes_.clear();
+    entries_.clear();
+  }
+
+  std::size_t size() const { return entries_.size(); }
+  Record operator[](std::size_t i) const {
+    // After a sort the records are read in no order of their places.
+    __builtin_prefetch(bytes_.data() + entries_[std::min(i + 8, size() - 1)].offset);
+    return Record(bytes_.data() + entries_[i].offset);
+  }
+  std::size_t byte_count() const { return bytes_.size(); }
+  /// What they take in memory, with the room to sort them.
+  std::size_t memory() const { return bytes_.size() + 2 * sizeof(Entry) * size(); }
+
+ private:
+  struct Entry {
+    /// 16 bytes of the key, which settle most comparisons.
+    std::uint64_t head[2];
+    std::size_t offset;
+  };
+
+  void load_head(Entry& entry, std::size_t depth) const;
+  void sort_part(std::span<Entry> part, std::size_t depth);
+  void sort_by_comparing(std::span<Entry> part) const;
+
+  Bytes bytes_;
+  Buffer<Entry> entries_;
+  Buffer<Entry> spare_;
+};
+
+}  // namespace pql

@@ -1,0 +1,176 @@
+#include "query/sort/sorter.h"
+
+#include <utility>
+
+namespace pql {
+namespace {
+
+/// A sorter's ranges as the blocks of a pass. It has no columns.
+class RangeSource final : public Source {
+ public:
+  struct Reader final : BlockReader {
+    explicit Reader(const Sorter& from) : sorter(from) {}
+
+    void load(std::size_t block) override {
+      sorter.read_range(block, records);
+      rows = records.size();
+    }
+    Vector cells(std::size_t /*column*/, Window /*window*/, Arena& /*arena*/) override { return {}; }
+
+    const Sorter& sorter;
+    Records records;
+  };
+
+  explicit RangeSource(const Sorter& sorter) : sorter_(sorter) {}
+
+  std::size_t block_count() const override { return sorter_.range_count(); }
+  std::unique_ptr<BlockReader> reader(std::span<const std::size_t> /*wanted*/) const override {
+    return std::make_unique<Reader>(sorter_);
+  }
+
+ private:
+  const Sorter& sorter_;
+};
+
+}  // namespace
+
+// A third of the memory is for the threads' buffers, and half for the runs that are held.
+Sorter::Sorter(std::size_t memory, unsigned threads, std::optional<std::uint64_t> limit)
+    : memory_(memory),
+      threads_(threads),
+      limit_(limit),
+      run_bytes_(std::min<std::size_t>(memory / 3 / threads, 16 << 20)),
+      page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)) {}
+
+Sorter::Feed& Sorter::new_feed() {
+  const std::lock_guard lock(mutex_);
+  return feeds_.emplace_back(*this);
+}
+
+void Sorter::Feed::add(std::string_view key, std::size_t stem_size, std::string_view payload) {
+  records_.add(key, stem_size, payload);
+  constexpr std::size_t fewest_cut = 256;
+  const bool has_many_spare =
+      records_.size() / 2 > std::max<std::uint64_t>(sorter_.limit_.value_or(UINT64_MAX), fewest_cut);
+  if (records_.memory() < sorter_.run_bytes_ && !has_many_spare) return;
+  sort_and_cut();
+  if (records_.memory() >= sorter_.run_bytes_ / 2) sorter_.store(records_);
+}
+
+void Sorter::Feed::sort_and_cut() {
+  records_.sort();
+  const std::uint64_t limit = sorter_.limit_.value_or(UINT64_MAX);
+  if (records_.size() <= limit) return;
+  cutoff_ = records_[limit].key();
+  records_.keep_first(limit);
+}
+
+void Sorter::store(Records& sorted) {
+  if (sorted.size() == 0) return;
+  Run run;
+  std::unique_lock lock(mutex_);
+  const std::size_t size = sorted.byte_count();
+  const bool is_held = held_bytes_ + size <= memory_ / 2;
+  if (is_held) {
+    held_bytes_ += size;
+  } else {
+    if (!file_) file_ = os::File::temporary();
+    run.file_offset = std::exchange(file_bytes_, file_bytes_ + size);
+  }
+  lock.unlock();
+  constexpr std::size_t written_at_once = 256 << 10;
+  Bytes out;
+  out.room_for(is_held ? size : written_at_once);
+  for (std::size_t i = 0, end = 0; i < sorted.size(); ++i) {
+    const Record record = sorted[i];
+    if (i == 0 || end - run.pages.back() >= page_bytes_) {
+      run.pages.push_back(end);
+      run.stems.append(record.stem());
+      run.stem_ends.push_back(run.stems.size());
+    }
+    out.append(record.bytes());
+    end += record.bytes().size();
+    if (is_held || (out.size() < written_at_once && end < size)) continue;
+    lock.lock();
+    if (file_) file_->write_at(run.file_offset + end - out.size(), out.view());
+    lock.unlock();
+    out.clear();
+  }
+  run.pages.push_back(size);
+  if (is_held) run.held = std::move(out);
+  sorted.clear();
+  lock.lock();
+  runs_.push_back(std::move(run));
+}
+
+std::string_view Sorter::Run::first_stem(std::size_t page) const {
+  return stems.view().substr(0, stem_ends[page]).substr(page == 0 ? 0 : stem_ends[page - 1]);
+}
+
+void Sorter::finish() {
+  for (; !feeds_.empty(); feeds_.pop_front()) {
+    feeds_.front().sort_and_cut();
+    store(feeds_.front().records_);
+  }
+  choose_bounds();
+}
+
+void Sorter::choose_bounds() {
+  std::vector<std::string_view> stems;
+  for (const Run& run : runs_) {
+    for (std::size_t page = 0; page < run.stem_ends.size(); ++page) stems.push_back(run.first_stem(page));
+  }
+  std::ranges::sort(stems);
+  // A range reads about one page more of each run than it needs, so it should not be much smaller than those.
+  const std::size_t usual_pages = 128;
+  const std::size_t range_pages = std::max(page_bytes_ < 1024 ? 2 : usual_pages, runs_.size());
+  for (std::size_t i = range_pages; i < stems.size(); i += range_pages) {
+    if (bounds_.empty() || bounds_.back() != stems[i]) bounds_.push_back(stems[i]);
+  }
+  // With its entries and what is made of it, a range takes several times its own bytes.
+  const std::size_t range_memory = 4 * range_pages * std::max<std::size_t>(page_bytes_, 1);
+  reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / range_memory, 1, threads_));
+}
+
+void Sorter::read_range(std::size_t range, Records& out) const {
+  const auto is_before = [&](std::string_view stem) { return range > 0 && stem < bounds_[range - 1]; };
+  const auto is_not_after = [&](std::string_view stem) { return range == bounds_.size() || stem < bounds_[range]; };
+  out.clear();
+  Bytes read;
+  for (const Run& run : runs_) {
+    const auto pages_that = [&](auto test) {
+      const auto passes = [&](const std::size_t& end) {
+        return test(run.first_stem(static_cast<std::size_t>(&end - run.stem_ends.data())));
+      };
+      return static_cast<std::size_t>(std::partition_point(run.stem_ends.begin(), run.stem_ends.end(), passes) -
+                                      run.stem_ends.begin());
+    };
+    const std::size_t end_page = pages_that(is_not_after);
+    if (end_page == 0) continue;
+    const std::size_t start = run.pages[std::max<std::size_t>(pages_that(is_before), 1) - 1];
+    const std::size_t size = run.pages[end_page] - start;
+    if (run.held.empty() && file_ && file_->read_at(run.file_offset + start, {read.resize(size), size}) < size)
+      throw Error(ErrorKind::data, file_->name() + " became shorter while it was being read");
+    std::string_view records = run.held.empty() ? read.view() : run.held.view().substr(start, size);
+    // Only the first page and the last can hold records of other ranges.
+    std::size_t end = run.pages[end_page - 1] - start;
+    while (end < size && is_not_after(Record(&records[end]).stem())) end += Record(&records[end]).bytes().size();
+    records = records.substr(0, end);
+    while (!records.empty() && is_before(Record(records.data()).stem()))
+      records.remove_prefix(Record(records.data()).bytes().size());
+    out.add_all(records);
+  }
+  out.sort();
+}
+
+void Sorter::for_each_range(const std::function<RangeWorker()>& make_worker) const {
+  const auto adapt = [&]() -> Worker {
+    return [worker = make_worker()](BlockReader& block, const Turn& turn) {
+      return worker(static_cast<RangeSource::Reader&>(block).records, static_cast<std::uint64_t>(block.first_row),
+                    turn);
+    };
+  };
+  run_pass(RangeSource(*this), {{}, reading_threads_, adapt});
+}
+
+}  // namespace pql

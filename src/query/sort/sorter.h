@@ -1,0 +1,89 @@
+// Sorts more records than memory holds, on all threads.
+//
+// Each thread fills a buffer, sorts it and stores it as a run: in memory while there is room, and then in a temporary
+// file. A run is cut into pages, and the first key of each page is kept at hand. Those keys, sorted, are a sample of
+// all the keys, and every so many of them is a bound between two ranges. A range is read by taking from each run the
+// pages that overlap it, and sorting their records. So the ranges can be read at once, and need no merging with each
+// other.
+#pragma once
+
+#include <deque>
+#include <mutex>
+
+#include "core/os.h"
+#include "query/pipeline.h"
+#include "query/sort/records.h"
+
+namespace pql {
+
+class Sorter {
+ public:
+  /// With a `limit`, only so many of the first records are sure to be kept.
+  Sorter(std::size_t memory, unsigned threads, std::optional<std::uint64_t> limit = {});
+
+  /// The way in for one thread.
+  class Feed {
+   public:
+    explicit Feed(Sorter& sorter) : sorter_(sorter) {}
+
+    void add(std::string_view key, std::size_t stem_size, std::string_view payload);
+    /// Empty, or the key of a record after which none can be within the limit.
+    std::string_view cutoff() const { return cutoff_; }
+
+   private:
+    friend class Sorter;
+    void sort_and_cut();
+
+    Sorter& sorter_;
+    Records records_;
+    std::string cutoff_;
+  };
+
+  /// Any thread may ask. The feed lasts until `finish`.
+  Feed& new_feed();
+  void finish();
+
+  std::size_t range_count() const { return bounds_.size() + 1; }
+  /// Replaces the contents of `out` with a range's records, in order. Threads may call it at once.
+  void read_range(std::size_t range, Records& out) const;
+  /// As many as can each hold a range within the memory.
+  unsigned reading_threads() const { return reading_threads_; }
+
+  /// Gets a range's records and the number of those before them. It gives false to end the pass.
+  using RangeWorker = std::function<bool(const Records& records, std::uint64_t earlier, const Turn& turn)>;
+  void for_each_range(const std::function<RangeWorker()>& make_worker) const;
+
+ private:
+  struct Run {
+    std::string_view first_stem(std::size_t page) const;
+
+    /// Empty when the run is in the file.
+    Bytes held;
+    std::uint64_t file_offset = 0;
+    /// Where each page starts, and where the last ends.
+    std::vector<std::size_t> pages;
+    Bytes stems;
+    std::vector<std::size_t> stem_ends;
+  };
+
+  void store(Records& sorted);
+  void choose_bounds();
+
+  std::size_t memory_;
+  unsigned threads_;
+  std::optional<std::uint64_t> limit_;
+  std::size_t run_bytes_;
+  std::size_t page_bytes_;
+
+  std::mutex mutex_;
+  std::deque<Feed> feeds_;
+  std::deque<Run> runs_;
+  std::size_t held_bytes_ = 0;
+  std::optional<os::File> file_;
+  std::uint64_t file_bytes_ = 0;
+
+  std::vector<std::string_view> bounds_;
+  unsigned reading_threads_ = 1;
+};
+
+}  // namespace pql

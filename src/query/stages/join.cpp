@@ -1,0 +1,140 @@
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/value_text.h"
+#include "query/joined_table.h"
+#include "query/stages/stages.h"
+#include "table/paths.h"
+
+namespace pql {
+namespace {
+
+/// The rows without a partner.
+struct Unmatched {
+  Tally tally;
+  std::string first_key;
+};
+
+class JoinWorker final : public StageWorker {
+ public:
+  JoinWorker(const JoinedTable& table, Unmatched& whole) : table_(table), whole_(whole) {}
+
+  void process(Frame& frame, const Turn& /*turn*/) override { partners_ = frame.partners(table_); }
+
+  bool commit(Frame& frame, const Turn& /*turn*/) override {
+    const auto first = std::ranges::find(partners_, JoinedTable::no_partner);
+    if (first == partners_.end()) return true;
+    const auto row = static_cast<std::size_t>(first - partners_.begin());
+    if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), row);
+    block_.tally.add(frame.place(row),
+                     static_cast<std::uint64_t>(std::count(first, partners_.end(), JoinedTable::no_partner)));
+    return true;
+  }
+
+  void finish_block() override {
+    if (whole_.tally.count == 0) whole_.first_key = block_.first_key;
+    whole_.tally.add(block_.tally.first_place, block_.tally.count);
+    block_ = {};
+  }
+
+ private:
+  const JoinedTable& table_;
+  Unmatched& whole_;
+  Unmatched block_;
+  std::span<const std::uint32_t> partners_;
+};
+
+struct KeyColumn {
+  Plan& plan;
+  std::size_t column;
+
+  Type type() const { return plan.type(column); }
+  std::string name() const { return plan.name(column); }
+  /// Whether it is text whose cells are all numbers that a double holds, such as codes with leading zeros.
+  bool is_spelled_numbers() const {
+    const TextCensus* census =
+        plan.is_of_source(column) && type() == Type::string() ? plan.table().census(column, false) : nullptr;
+    return census != nullptr && census->is_all_short_numbers();
+  }
+};
+
+void check_key_types(const KeyColumn& left, const KeyColumn& right) {
+  const bool fit = left.type() == right.type() || (left.type().is_numeric() && right.type().is_numeric());
+  if (fit || left.plan.field(left.column).has_no_values || right.plan.field(right.column).has_no_values) return;
+  const bool is_left_text = left.type() == Type::string();
+  const KeyColumn& text = is_left_text ? left : right;
+  const KeyColumn& other = is_left_text ? right : left;
+  std::string hint = type_option(other.name(), "string") + " compares both as text";
+  if (text.type() != Type::string() && text.name() != other.name())
+    hint = type_option(text.name(), "string") + " " + hint;
+  if (other.type().is_numeric() && text.is_spelled_numbers())
+    hint = type_option(text.name(), "number") + " compares both as numbers, so that 007 is 7";
+  throw Error(ErrorKind::type,
+              fmt::format("--on: {} is {} in {}, but {} is {} in {}", left.name(), with_article(left.type()),
+                          left.plan.source().name, right.name(), with_article(right.type()), right.plan.source().name),
+              std::move(hint));
+}
+
+class JoinStage final : public Stage {
+ public:
+  JoinStage(Plan& plan, const Query::Join& join, OpenTable& other, std::size_t memory)
+      : plan_(plan), table_(other), most_bytes_(std::max(memory, std::size_t{4} << 30)) {
+    std::set<std::size_t> own_keys;
+    for (const auto& [left_name, right_name] : join.on) {
+      const KeyColumn left{plan, plan.named(left_name, "--on")};
+      const KeyColumn right{table_.plan(), table_.plan().named(right_name, "--on, in " + other.source().name)};
+      plan.want_values(left.column);
+      plan.doubt_text(left.column, TextUse::matched);
+      check_key_types(left, right);
+      table_.add_key(left.column, right.column);
+      own_keys.insert(right.column);
+    }
+    const std::string prefix = std::string(without_extension(file_name_of(join.path))) + ".";
+    for (const std::size_t column : table_.plan().visible()) {
+      if (own_keys.contains(column)) continue;
+      std::string name = table_.plan().name(column);
+      while (plan.has_name(name)) name.insert(0, prefix);
+      plan.add_joined(table_, column, name);
+    }
+  }
+
+  bool start() override {
+    table_.load(most_bytes_);
+    return true;
+  }
+
+  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<JoinWorker>(table_, unmatched_); }
+
+  std::unique_ptr<Source> finish(const PassReport& report) override {
+    const Tally& tally = unmatched_.tally;
+    if (tally.count == 0) return nullptr;
+    plan_.table().warn(remark(
+        Severity::warning,
+        fmt::format("{}{} no partner in {}, starting with the key {} at {}", report.was_stopped ? "at least " : "",
+                    counted(tally.count, "row") + (tally.count == 1 ? " has" : " have"), table_.plan().source().name,
+                    unmatched_.first_key, plan_.source().describe_place(tally.first_place)),
+        "their joined columns are missing"));
+    return nullptr;
+  }
+
+ private:
+  const Plan& plan_;
+  JoinedTable table_;
+  std::size_t most_bytes_;
+  Unmatched unmatched_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> join_stage(Plan& plan, const Query::Join& join, std::unique_ptr<OpenTable>& other,
+                                  std::size_t memory) {
+  if (join.on.empty()) throw Error(ErrorKind::usage, "--join needs the columns to match", "add --on KEY after it");
+  // It is kept, with its final types, for when the query starts again.
+  if (!other) {
+    other = std::make_unique<OpenTable>(join.path, join.reading, plan.table().tuning());
+    other->run([&] { other->require_sound_rows(); });
+  }
+  return std::make_unique<JoinStage>(plan, join, *other, memory);
+}
+
+}  // namespace pql

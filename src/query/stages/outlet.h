@@ -1,0 +1,77 @@
+// What the stages that end in a writer share.
+#pragma once
+
+#include "query/stages/stages.h"
+
+namespace pql {
+
+/// The writer of a plan's visible columns.
+class Outlet {
+ public:
+  /// Tells the plan what the format wants of each column. Rows that are not `in_order` lose their keys.
+  Outlet(Plan& plan, WriteTarget& target, bool in_order);
+  Outlet(const Outlet&) = delete;
+  Outlet& operator=(const Outlet&) = delete;
+
+  void open();
+  /// A pass has read every row, so whatever is written from now on rests on final types.
+  void note_complete_pass() { is_pass_complete_ = true; }
+  void finish(const PassReport& report);
+
+  const Plan& plan() const { return plan_; }
+  const WriteTarget& target() const { return target_; }
+  std::span<const std::size_t> columns() const { return columns_; }
+  std::span<const OutputField> fields() const { return setup_.fields; }
+  bool has_geometry() const { return target_.format.has_geometry && plan_.source().geometry; }
+  const Writer& writer() const { return *writer_; }
+
+  /// One thread's encoded chunks, which wait until it is their turn.
+  class Chunks {
+   public:
+    explicit Chunks(Outlet& outlet) : outlet_(outlet) {}
+
+    /// Where the next chunk goes. Whatever was put there and not ended is dropped.
+    Bytes& start();
+    void end(std::uint64_t rows, const Turn& turn);
+    /// It has the turn.
+    void write();
+
+   private:
+    Outlet& outlet_;
+    Bytes bytes_;
+    std::vector<std::size_t> ends_;
+    std::uint64_t rows_ = 0;
+  };
+
+ private:
+  void add_hidden_key();
+  void before_release() const;
+
+  const Plan& plan_;
+  WriteTarget& target_;
+  bool is_in_order_;
+  bool is_pass_complete_ = false;
+  std::vector<std::size_t> columns_;
+  WriterSetup setup_;
+  std::unique_ptr<Writer> writer_;
+};
+
+/// A frame as a writer sees it.
+class FrameOutput final : public OutputBatch {
+ public:
+  FrameOutput(Frame& frame, const Outlet& outlet);
+
+  Vector values(std::size_t field) override { return frame_.values(columns_[field]); }
+  Vector cells(std::size_t field) override { return frame_.cells(columns_[field]); }
+  Vector geometry() override { return frame_.geometry(); }
+  std::int64_t place(std::size_t row) const override { return frame_.place(row); }
+  std::optional<Run> joined_cells(std::size_t first, char delimiter) override;
+
+ private:
+  Frame& frame_;
+  const Plan& plan_;
+  std::span<const std::size_t> columns_;
+  bool can_join_ = true;
+};
+
+}  // namespace pql

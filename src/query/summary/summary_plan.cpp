@@ -1,0 +1,99 @@
+#include "query/summary/summary_plan.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+
+namespace pql {
+namespace {
+
+/// A column of the summary whose values are some of those of `field`. It is stored as that is, if that has a type.
+SourceColumn column_like(std::string name, const OutputField& field) {
+  using enum Stored::Kind;
+  Stored stored{field.stored.kind, field.stored.bits};
+  if (field.is_whole) {
+    stored.kind = whole;
+  } else if (stored.kind == untyped || stored.kind == whole) {
+    stored = {field.type == Type::number() ? number : field.type == Type::boolean() ? boolean : text};
+  }
+  return {std::move(name), stored, field.type};
+}
+
+std::vector<Type> types_for(SummaryPlan::Kind kind) {
+  using enum Query::Summary::Kind;
+  if (kind == distinct) return {Type::integer(), Type::number(), Type::string(), Type::boolean()};
+  if (kind == min || kind == max) return {Type::integer(), Type::number(), Type::string()};
+  return kind == count || kind == sum ? std::vector{Type::integer(), Type::number()} : std::vector{Type::number()};
+}
+
+}  // namespace
+
+SummaryPlan::SummaryPlan(Plan& plan, const Query& query) : has_across(query.across.has_value()) {
+  for (const std::string& key : query.by) add_key(plan, key, "--by");
+  if (query.across) add_key(plan, *query.across, "--across");
+  for (const Query::Summary& summary : query.summaries) add_measure(plan, summary);
+  if (query.weight) weight = plan.compute({*query.weight, "--weight", {Type::number()}});
+  std::map<std::size_t, std::string> given = query.by_names;
+  std::erase_if(given, [&](const auto& entry) { return entry.first >= query.by.size(); });
+  for (std::size_t i = 0; i < measures.size(); ++i) {
+    if (!query.summaries[i].name.empty()) given[keys.size() + i] = query.summaries[i].name;
+  }
+  for (const auto& [column, name] : given) columns[column].name = name;
+  for (const auto& [column, name] : given) {
+    if (name.empty() || !is_utf8(name)) throw Error(ErrorKind::usage, "--as takes a name, in UTF-8");
+    if (std::ranges::count(columns, name, &SourceColumn::name) > 1 && !has_across)
+      throw Error(ErrorKind::name, "--as would give two columns the name " + brief_literal(name), "give each its own");
+  }
+}
+
+void SummaryPlan::add_key(Plan& plan, const std::string& source, const std::string& option) {
+  const std::size_t column = plan.compute_key({source, option}, "group");
+  const Node& root = *plan.program(column)->root;
+  const bool is_bare = plan.is_bare_name(column);
+  // Text that was read as a number or a boolean keeps its spelling, such as 24.900, and a null text stays null.
+  const bool is_from_table = is_bare && !plan.is_computed(root.index) && !plan.is_geometry(root.index);
+  const OutputField field = plan.field(is_from_table ? root.index : column);
+  const bool was_text = field.stored.kind == Stored::Kind::untyped || field.stored.dbase_letter == 'N';
+  const bool may_be_null_text = is_from_table && field.stored.kind == Stored::Kind::text &&
+                                field.stored.dbase_letter == '\0' && plan.table().options().nulls.empty();
+  const bool has_label =
+      root.type == Type::string() ? may_be_null_text : is_from_table && was_text && !field.is_written_by_value;
+  plan.doubt_text(column, TextUse::matched);
+  if (has_label && root.type == Type::number() && !plan.is_forced(root.index))
+    watched.push_back({plan.name(root.index), labels.size()});
+  label_of_key.push_back(has_label ? std::optional(labels.size()) : std::nullopt);
+  if (has_label) labels.push_back({root.index, field.stored.kind});
+  keys.push_back(column);
+  columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
+}
+
+void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
+  static constexpr std::string_view names[] = {"count",  "sum",   "mean",     "min",  "max",
+                                               "median", "stdev", "distinct", "share"};
+  const std::string_view name = names[static_cast<int>(summary.kind)];
+  const std::size_t column =
+      plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
+                    .origin = fmt::format("--{}", name),
+                    .types = types_for(summary.kind),
+                    .is_summed = summary.kind == Kind::sum});
+  measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
+  const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
+  if (is_extreme) plan.doubt_text(column, TextUse::ordered);
+  if (summary.kind == Kind::distinct) plan.doubt_text(column, TextUse::matched);
+  const Type type = summary.kind == Kind::distinct ? Type::integer() : plan.type(column);
+  columns.push_back(column_like(
+      summary.kind == Kind::count ? std::string(name) : fmt::format("{}({})", name, trimmed(summary.expression)),
+      is_extreme ? plan.field(column) : OutputField{.type = type, .is_whole = type == Type::integer()}));
+}
+
+std::vector<std::unique_ptr<Aggregate>> SummaryPlan::make_aggregates() const {
+  std::vector<std::unique_ptr<Aggregate>> aggregates;
+  aggregates.reserve(measures.size());
+  for (const Measure& measure : measures)
+    aggregates.push_back(make_aggregate(measure.kind, measure.type, measure.stored));
+  return aggregates;
+}
+
+}  // namespace pql

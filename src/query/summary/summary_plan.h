@@ -1,0 +1,46 @@
+#pragma once
+
+#include "query/summary/spellings.h"
+
+namespace pql {
+
+/// A summary's expressions, as columns of a plan.
+struct SummaryPlan {
+  using Kind = Query::Summary::Kind;
+
+  SummaryPlan(Plan& plan, const Query& query);
+
+  std::vector<std::unique_ptr<Aggregate>> make_aggregates() const;
+  /// The keys that make the rows. With `--across`, one more makes the columns.
+  std::size_t row_keys() const { return keys.size() - (has_across ? 1 : 0); }
+
+  struct Measure {
+    Kind kind;
+    std::size_t column;
+    Type type;
+    Stored::Kind stored;
+  };
+
+  /// A column of the table whose text is kept for each group.
+  struct Label {
+    std::size_t column;
+    Stored::Kind kind;
+  };
+
+  std::vector<std::size_t> keys;
+  bool has_across = false;
+  /// For each key, its position among the labels.
+  std::vector<std::optional<std::size_t>> label_of_key;
+  std::vector<Label> labels;
+  std::vector<SpellingWatch::Key> watched;
+  std::vector<Measure> measures;
+  /// One for each key, and then for each measure.
+  std::vector<SourceColumn> columns;
+  std::optional<std::size_t> weight;
+
+ private:
+  void add_key(Plan& plan, const std::string& source, const std::string& option);
+  void add_measure(Plan& plan, const Query::Summary& summary);
+};
+
+}  // namespace pql

@@ -1,0 +1,23 @@
+// Several files as one table, their columns matched by name.
+//
+// Its blocks are those of the first file, then those of the second, and so on. A column that every file stores in the
+// same way keeps that kind. Any other is given as text, so that its cells decide its type.
+#pragma once
+
+#include "table/source.h"
+
+namespace pql {
+
+/// Unless it is empty, `file_column` names a last column, which holds the name of each row's file.
+std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> files, const std::string& file_column);
+
+/// A place in such a table has the number of its file above these bits.
+constexpr int file_shift = 40;
+
+inline std::size_t file_of_place(std::int64_t place) { return static_cast<std::size_t>(place >> file_shift); }
+inline std::int64_t place_in_file(std::int64_t place) { return place & ((std::int64_t{1} << file_shift) - 1); }
+inline std::int64_t place_among_files(std::size_t file, std::int64_t place) {
+  return static_cast<std::int64_t>(file) << file_shift | place;
+}
+
+}  // namespace pql
