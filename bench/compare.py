@@ -24,13 +24,14 @@ def require_agreement(title: str, results: dict[str, Sample]) -> None:
             raise SystemExit(f"{title}: {name} answers {sample.answer}, but pql answers {ours}")
 
 
-def race(bench: Bench, contenders: Contenders, rounds: int, writes_file: bool = False) -> dict[str, Sample]:
+def race(bench: Bench, contenders: Contenders, rounds: int, digest: str = "") -> dict[str, Sample]:
+    """With a `digest` of peers.py, the answer is taken from the file that each contender writes."""
     samples: dict[str, list[Sample]] = {name: [] for name in contenders}
     for turn in range(rounds):
         for name, contender in contenders.items():
             samples[name].append(contender())
-            if writes_file and turn == 0:
-                samples[name][0].answer = bench.output_digest()
+            if digest and turn == 0:
+                samples[name][0].answer = bench.peer("duckdb", digest, bench.output).answer
     return {name: median(taken) for name, taken in samples.items()}
 
 

@@ -12,8 +12,8 @@ from typing import Optional, Sequence, Union
 
 Word = Union[str, Path]
 
-# Otherwise Polars gets each large array anew from the system, which can cost more than its work. DuckDB does not gain.
-KEEP_FREED_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**34), "MALLOC_ARENA_MAX": "1"}
+# Otherwise Polars gives each large array back to the system, and getting it anew can cost more than its work.
+KEEP_FREED_MEMORY = {"_RJEM_MALLOC_CONF": "dirty_decay_ms:-1,muzzy_decay_ms:-1"}
 
 
 @dataclass
@@ -48,8 +48,9 @@ class Bench:
         # What runs the program, if it is for another system.
         self.runner: list[Word] = []
         self.output = home / "data" / "output.csv"
+        self.joined = home / "data" / "prices.csv"
         self.threads = len(os.sched_getaffinity(0))
-        self.best_forms: dict[tuple[str, str, Path], str] = {}
+        self.best_forms: dict[tuple[str, str, Path], list[str]] = {}
 
     def data(self, form: str, rows: int, name: str = "") -> Path:
         """The file is written if it is new, and read so that it is in the page cache."""
@@ -61,27 +62,33 @@ class Bench:
         subprocess.run(["cat", path], stdout=subprocess.DEVNULL, check=True)
         return path
 
-    def pql(self, path: Path, arguments: Sequence[Word], environment: Optional[dict[str, str]] = None) -> Sample:
-        """The whole process is timed. The answer is the last column of what it prints."""
+    def pql(
+        self,
+        path: Path,
+        arguments: Sequence[Word],
+        environment: Optional[dict[str, str]] = None,
+        columns: Sequence[int] = (-1,),
+    ) -> Sample:
+        """The whole process is timed. The answer is in these columns of what it prints."""
         self.output.unlink(missing_ok=True)
-        sample, text = run([*self.runner, self.program, "query", path, *arguments], environment)
-        sample.answer = [float(line.split(",")[-1]) for line in text.splitlines()[1:]]
+        # A join warns of the rows without a partner.
+        sample, text = run([*self.runner, self.program, "query", path, *arguments], environment, "--join" in arguments)
+        sample.answer = [float(line.split(",")[column]) for line in text.splitlines()[1:] for column in columns]
         return sample
 
     def pql_into_pipe(self, path: Path, arguments: Sequence[Word]) -> Sample:
         self.output.unlink(missing_ok=True)
         return run(["sh", "-c", '"$@" | cat > "$0"', self.output, self.program, "query", path, *arguments])[0]
 
-    def node(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
-        script = Path(__file__).with_name("peers.cjs")
-        form = self.best_forms.get((engine, workload, path), "")
-        allocator = KEEP_FREED_MEMORY if engine == "polars" else {}
+    def peer(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
+        script: list[Word] = [self.home / "peers" / "venv" / "bin" / "python", "-B", Path(__file__).with_name("peers.py")]
+        form = self.best_forms.get((engine, workload, path), [])
         sample, text = run(
-            ["node", script, engine, workload, path, self.output, str(threads or self.threads), form],
-            {"NODE_PATH": str(self.home / "peers" / "node_modules"), **allocator},
+            [*script, engine, workload, path, self.joined, self.output, str(threads or self.threads), *form],
+            KEEP_FREED_MEMORY if engine == "polars" else {},
         )
         result = json.loads(text)
-        self.best_forms[engine, workload, path] = str(result["form"])
+        self.best_forms[engine, workload, path] = [str(result["form"])]
         return Sample(result["seconds"], result["answer"], sample.megabytes)
 
     def gdal_values(self, path: Path, values: str, condition: str = "", *more: str) -> Sample:
@@ -92,9 +99,6 @@ class Bench:
 
     def gdal_count(self, path: Path, condition: str) -> Sample:
         return self.gdal_values(path, "COUNT(*)", condition)
-
-    def output_digest(self) -> list[float]:
-        return self.node("duckdb", "digest", self.output).answer
 
     def google(self, pattern: str) -> dict[str, Sample]:
         """Google Benchmark's results by name, in seconds for each item."""

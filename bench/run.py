@@ -1,5 +1,6 @@
 """Times each workload on pql and its peers, and prints the tables of docs/performance.md."""
 import argparse
+import hashlib
 import json
 import statistics
 import subprocess
@@ -26,7 +27,8 @@ class Workload:
     # pql comes first.
     contenders: Callable[[], Contenders]
     target: Optional[float] = None
-    writes_file: bool = False
+    # For a workload that writes a file.
+    digest: str = ""
 
 
 def lookup(keys: int) -> list[Word]:
@@ -42,11 +44,12 @@ def workloads(bench: Bench) -> Iterator[Workload]:
         form: str = "csv",
         engines: tuple[str, ...] = ("DuckDB", "Polars"),
         environment: Optional[dict[str, str]] = None,
+        columns: tuple[int, ...] = (-1,),
     ) -> Callable[[], Contenders]:
         def contenders() -> Contenders:
             path = bench.data(form, ROWS)
-            peers: Contenders = {engine: partial(bench.node, engine.lower(), workload, path) for engine in engines}
-            return {"pql": partial(bench.pql, path, arguments, environment), **peers}
+            peers: Contenders = {engine: partial(bench.peer, engine.lower(), workload, path) for engine in engines}
+            return {"pql": partial(bench.pql, path, arguments, environment, columns), **peers}
 
         return contenders
 
@@ -59,7 +62,7 @@ def workloads(bench: Bench) -> Iterator[Workload]:
             sample = bench.google("condition/filter")["condition/filter"]
             return Sample(sample.seconds * ROWS, sample.answer)
 
-        return {"pql": ours, "Polars": partial(bench.node, "polars", "memory", bench.data("csv", ROWS), 1)}
+        return {"pql": ours, "Polars": partial(bench.peer, "polars", "memory", bench.data("csv", ROWS), 1)}
 
     def into_pipe() -> Contenders:
         return {
@@ -67,15 +70,21 @@ def workloads(bench: Bench) -> Iterator[Workload]:
             "pql": partial(bench.pql_into_pipe, bench.data("csv", ROWS), ["--where", FILTER]),
         }
 
+    def with_prices() -> Contenders:
+        if not bench.joined.exists():
+            keys = (5 * (row * 7919 % 1_000_000) + 1 for row in range(1_000_000))  # every fifth stand, in no order
+            bench.joined.write_text("ID,ZONE,PRICE\n" + "".join(f"{key},Z{key % 37},{key % 997 / 4}\n" for key in keys))
+        return on_csv("join", ["--join", bench.joined, "--on", "ID", "--sum", "AREA*PRICE"])()
+
     to_file: list[Word] = ["-o", bench.output]
     yield Workload("count", "CSV: count F", on_csv("count", COUNT), 3)
-    yield Workload("write", "CSV: write the rows of F", on_csv("write", ["--where", FILTER, *to_file]), 3, True)
+    yield Workload("write", "CSV: write the rows of F", on_csv("write", ["--where", FILTER, *to_file]), 3, "digest")
     yield Workload(
         "add",
         "CSV: add `AREA*VOL` and `FMU+'_'+SPECIES`",
         on_csv("add", ["--add", "V=AREA*VOL", "--add", "K=FMU+'_'+SPECIES", *to_file]),
         2.5,
-        True,
+        "digest",
     )
     yield Workload(
         "group",
@@ -98,20 +107,44 @@ def workloads(bench: Bench) -> Iterator[Workload]:
         "CSV: write a million sorted groups",
         on_csv("groups", ["--add", "G=ID % 1000000", "--by", "G", "--sum", "AREA", *to_file]),
         None,
-        True,
+        "digest",
     )
-    yield Workload("pipe", "CSV: write the rows of F through a pipe", into_pipe, None, True)
+    yield Workload("pipe", "CSV: write the rows of F through a pipe", into_pipe, None, "digest")
     yield Workload(
         "avx2",
         "CSV: count F with pql held to AVX2",
         on_csv("count", COUNT, environment={"PQL_INSTRUCTION_SET": "avx2"}),
     )
+    yield Workload(
+        "stands",
+        "CSV: write 5 million sorted groups, by `STAND`",
+        on_csv("stands", ["--by", "STAND", "--sum", "AREA", *to_file]),
+        1.5,
+        "digest_of_stands",
+    )
+    by_class: list[Word] = ["--by", "ageclass(AGE,20)", "--by", "FMU", "--by", "SPECIES"]
+    yield Workload(
+        "classes",
+        "CSV: sum and weighted mean by `ageclass(AGE,20)`, `FMU` and `SPECIES`",
+        on_csv("classes", [*by_class, "--sum", "AREA", "--mean", "VOL", "--weight", "AREA"], columns=(-2, -1)),
+        4,
+    )
+    yield Workload(
+        "sort", "CSV: sort by `VOL`, and write", on_csv("sort", ["--sort", "VOL", *to_file]), 2, "digest_by_volume"
+    )
+    yield Workload(
+        "top", "CSV: the ten greatest `VOL`", on_csv("top", ["--sort-desc", "VOL", "--limit", "10"], columns=(6,)), 5
+    )
+    yield Workload(
+        "median", "CSV: median `VOL` by `SPECIES`", on_csv("median", ["--by", "SPECIES", "--median", "VOL"]), 2
+    )
+    yield Workload("join", "CSV: join a million rows on `ID`, and sum", with_prices, 2)
 
 
 def compare_workloads(bench: Bench, chosen: list[Workload], rounds: int) -> None:
     print_heading("Workload", "pql", "Peers", "Times faster", "Target", "Peak memory of pql")
     for workload in chosen:
-        results = race(bench, workload.contenders(), rounds, workload.writes_file)
+        results = race(bench, workload.contenders(), rounds, workload.digest)
         require_agreement(workload.title, results)
         ours = results.pop("pql")
         ratio = min(sample.seconds for sample in results.values()) / ours.seconds
@@ -133,7 +166,7 @@ def compare_builds(bench: Bench, other: Bench, names: list[str], rounds: int) ->
     for ours, theirs in zip(workloads(bench), workloads(other)):
         if ours.name in names:
             contenders = {"pql": ours.contenders()["pql"], "the other build": theirs.contenders()["pql"]}
-            results = race(bench, contenders, rounds, ours.writes_file)
+            results = race(bench, contenders, rounds, ours.digest)
             require_agreement(ours.title, results)
             new, old = (sample.seconds for sample in results.values())
             print_row(ours.title, f"{new:.3g} s", f"{old:.3g} s", f"{old / new:.2f}")
@@ -198,6 +231,29 @@ def show_scaling(bench: Bench, rounds: int) -> None:
         )
 
 
+def show_memory_limit(bench: Bench, rounds: int) -> None:
+    """One round, since each takes many seconds. An answer must be the same with either limit."""
+    path = bench.data("csv", 10 * ROWS)
+    queries: dict[str, list[Word]] = {
+        "Sort by `VOL`": ["--sort", "VOL"],
+        "50 million groups, by `STAND`": ["--by", "STAND", "--sum", "AREA"],
+        "Median `AREA*VOL` by `SPECIES`": ["--by", "SPECIES", "--median", "AREA*VOL"],
+        "The number of different `STAND`": ["--distinct", "STAND"],
+    }
+    print_heading("50 million rows", "`--memory 64M`", "`--memory 512M`")
+    for title, arguments in queries.items():
+        cells, digests = [], set()
+        for mebibytes in (64, 512):
+            sample = bench.pql(path, [*arguments, "--memory", f"{mebibytes}M", "-o", bench.output])
+            with open(bench.output, "rb") as file:
+                digests.add(hashlib.file_digest(file, "sha1").digest())
+            is_within = (sample.megabytes or 0) * 1e6 <= 2 * mebibytes * 2**20
+            cells.append(f"{sample.seconds:.3g} s, {sample.megabytes:.0f} MB{'' if is_within else ', missed'}")
+        if len(digests) > 1:
+            raise SystemExit(f"{title}: the output depends on --memory")
+        print_row(title, *cells)
+
+
 def compare_pandas(bench: Bench, rounds: int) -> None:
     script = Path(__file__).with_name("frames.py")
     text = run(
@@ -232,6 +288,7 @@ def main() -> None:
         "pandas": compare_pandas,
         "models": show_models,
         "scaling": show_scaling,
+        "limit": show_memory_limit,
         "floors": show_floors,
         "kernels": show_kernels,
         "windows": compare_windows,
