@@ -36,6 +36,8 @@ class BatchEvaluator {
   Vector compute(const Node& node, Selection rows);
   void compute_into(const VectorBuffer& out, const Node& node, Selection rows);
   void call(const VectorBuffer& out, const Node& node, Selection rows);
+  void call_each_value(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments, Selection rows,
+                       const Vector& number);
   void call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments, Selection rows);
   void logic(const VectorBuffer& out, const Node& node, Selection rows);
   void choice(const VectorBuffer& out, const Node& node, Selection rows);

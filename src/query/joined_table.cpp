@@ -27,8 +27,9 @@ class WindowKeys {
         break;
       }
       ends_[row] = bytes_.size();
-      hashes_[row] = hash_bytes(key(row));
     }
+    // Bytes are slow to read just after they were written.
+    for (std::size_t row = 0; row < frame.count(); ++row) hashes_[row] = hash_bytes(key(row));
   }
 
   std::string_view key(std::size_t row) const {
@@ -153,9 +154,18 @@ void JoinedTable::load(std::size_t most_bytes) try {
 std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
   const WindowKeys keys(frame, their_keys_);
   const std::span<std::uint32_t> partners = frame.arena().allocate<std::uint32_t>(frame.count());
-  for (std::size_t row = 0; row < partners.size(); ++row) {
+  // In three loops, so that many reads from memory are under way at once.
+  const std::span<std::uint32_t> guessed = frame.arena().allocate<std::uint32_t>(frame.count());
+  std::size_t count = 0;
+  for (std::uint32_t row = 0; row < partners.size(); ++row) {
     keys_.prefetch(keys.hash(row + fetched_ahead));
-    partners[row] = keys_.find(keys.key(row), keys.hash(row));
+    partners[row] = keys_.guess(keys.hash(row));
+    guessed[count] = row;
+    count += partners[row] != no_partner ? 1U : 0U;
+  }
+  for (const std::uint32_t row : guessed.first(count)) __builtin_prefetch(keys_.key(partners[row]).data());
+  for (const std::uint32_t row : guessed.first(count)) {
+    if (keys_.key(partners[row]) != keys.key(row)) partners[row] = keys_.find(keys.key(row), keys.hash(row));
   }
   return partners;
 }

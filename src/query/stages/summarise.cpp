@@ -77,10 +77,17 @@ class SummaryWorker final : public StageWorker {
     if (summary_.is_sorting) return spellings_.finish_block(block_, {}, block_);
     Groups& whole = summary_.whole;
     const std::size_t known = whole.size();
-    spellings_.finish_block(block_, whole.merge(block_), whole);
+    whole.merge(block_, targets_);
+    spellings_.finish_block(block_, targets_, whole);
     // Where nearly every row is a new group, the hash table would only be a step that one thread takes alone.
     const bool gains_little = known > 32'768 && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
-    block_.clear();
+    // A few groups will mostly be met again. But the watch on spellings needs each block's own first rows.
+    if (block_.size() <= 4096 && plan_.watched.empty()) {
+      block_.clear_aggregates();
+    } else {
+      block_.clear();
+      targets_.clear();
+    }
     // It may double when it next grows.
     if (gains_little || whole.memory() > summary_.memory / 3) summary_.hand_over(feed_, false);
   }
@@ -89,6 +96,8 @@ class SummaryWorker final : public StageWorker {
   Summary& summary_;
   const SummaryPlan& plan_;
   Groups block_;
+  /// Their numbers in the whole.
+  std::vector<std::uint32_t> targets_;
   /// Of a row of the block, from 1.
   std::uint64_t position_ = 0;
   std::vector<Vector> keys_;

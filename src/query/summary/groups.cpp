@@ -57,11 +57,12 @@ void Groups::resize_aggregates() {
   for (const auto& aggregate : aggregates_) aggregate->resize(size());
 }
 
-std::vector<std::uint32_t> Groups::merge(const Groups& later) {
+void Groups::merge(const Groups& later, std::vector<std::uint32_t>& targets) {
+  const std::size_t first = targets.size();
   std::vector<std::uint64_t> hashes(later.size());
-  for (std::size_t i = 0; i < later.size(); ++i) hashes[i] = hash_bytes(later.key(i));
-  std::vector<std::uint32_t> targets(later.size());
-  for (std::size_t i = 0; i < later.size(); ++i) {
+  for (std::size_t i = first; i < later.size(); ++i) hashes[i] = hash_bytes(later.key(i));
+  targets.resize(later.size());
+  for (std::size_t i = first; i < later.size(); ++i) {
     slots_.prefetch(hashes[std::min(i + 16, later.size() - 1)]);
     const std::size_t known = size();
     targets[i] = find_or_add(later.key(i), hashes[i]);
@@ -71,7 +72,11 @@ std::vector<std::uint32_t> Groups::merge(const Groups& later) {
   }
   resize_aggregates();
   for (std::size_t i = 0; i < aggregates_.size(); ++i) aggregates_[i]->merge(*later.aggregates_[i], targets);
-  return targets;
+}
+
+void Groups::clear_aggregates() {
+  for (const auto& aggregate : aggregates_) aggregate->resize(0);
+  resize_aggregates();
 }
 
 void Groups::clear() {

@@ -34,6 +34,10 @@ class Groups {
   std::uint32_t find(std::string_view key, std::uint64_t hash) const {
     return slots_.find(hash, [&](std::uint32_t other) { return this->key(other) == key; });
   }
+  /// The only group that is at all likely to have a key with this hash, or else `HashSlots::absent`.
+  std::uint32_t guess(std::uint64_t hash) const {
+    return slots_.find(hash, [](std::uint32_t /*other*/) { return true; });
+  }
   void prefetch(std::uint64_t hash) const { slots_.prefetch(hash); }
   /// For the newest group: the text that its first row had in a key column, packed as a value.
   void add_label(Datum text);
@@ -46,8 +50,10 @@ class Groups {
   /// After new groups have been added.
   void resize_aggregates();
 
-  /// Gives the number here of each of its groups.
-  std::vector<std::uint32_t> merge(const Groups& later);
+  /// `targets` has the number here of the first groups of `later`, and gets those of the rest.
+  void merge(const Groups& later, std::vector<std::uint32_t>& targets);
+  /// The groups stay, as groups of nothing.
+  void clear_aggregates();
   void clear();
 
   /// About what they take, with their aggregates.
