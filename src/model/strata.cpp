@@ -89,7 +89,12 @@ std::size_t Strata::find_or_add(const FieldValues& fields, const Retention* rete
   const auto [entry, is_new] = by_key_.try_emplace({key_of(fields), retention}, all.size());
   if (!is_new) return entry->second;
   Stratum& stratum = all.emplace_back(Stratum{kept(fields).value_or(fields), retention});
-  for (const Select* select : matcher_.matching(stratum.fields, &Select::treatments)) {
+  const auto& tracks = matcher_.matching(stratum.fields, &Select::treatments);
+  // A list that grew step by step would leave holes in the heap, which Wine searches one by one.
+  std::size_t treatments = 0;
+  for (const Select* select : tracks) treatments += select->treatments->size();
+  stratum.treatments.reserve(treatments);
+  for (const Select* select : tracks) {
     stratum.has_track = true;
     for (const Treatment& treatment : *select->treatments) add_treatment(treatment, stratum);
   }

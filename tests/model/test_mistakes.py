@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from models import AREA, curves, errors, expression, features, model, problems, select, strata, treatment
-from program import ROOT, failure, run, write
+from program import EXE, ROOT, failure, run, write
 
 CUT = '<products><attribute label="cut" curveid="one"/></products>'
 CLEAN = select(AREA + CUT + '<track/><succession breakup="999"/>')
@@ -319,7 +319,8 @@ def test_a_pointer_that_gives_nothing(pointer, message):
 
 def test_a_model_needs_no_temporary_folder():
     files = [ROOT / "examples" / "model" / name for name in ("forestmodel.xml", "fragments.csv")]
-    nowhere = dict.fromkeys(["TMPDIR", "TMP", "TEMP"], "absent")
+    # TMPDIR would also move Wine's own files.
+    nowhere = dict.fromkeys(["TMP", "TEMP"] if EXE else ["TMPDIR"], "absent")
     assert "0 errors" in run("model", "check", *files, env={**os.environ, **nowhere})[0]
 
 

@@ -71,7 +71,8 @@ def test_a_network_share(server):
 
 
 def model_including(name):
-    return write("m/m.xml", f'<ForestModel {XI}><xi:include href="{name}"/><curve id="y" idref="x"/></ForestModel>')
+    parts = f'<xi:include href="{name}"/><curve id="y" idref="x"/>'
+    return write("m/m.xml", f'<ForestModel horizon="200" year="2026" {XI}>{parts}</ForestModel>')
 
 
 def test_what_a_model_may_include(server):
