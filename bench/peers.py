@@ -96,7 +96,7 @@ def polars_forms(job: argparse.Namespace) -> list[Form]:
         return [partial(form, query, engine) for query in queries for engine in ("in-memory", "streaming")]
 
     def written(query: Any) -> list[Form]:
-        return [lambda: query.sink_csv(job.output), lambda: query.collect().write_csv(job.output)]
+        return [partial(query.sink_csv, job.output), lambda: query.collect().write_csv(job.output)]
 
     table = scan(job.input, TYPES)
     if job.workload == "memory":

@@ -62,6 +62,8 @@ struct ReadOptions {
   bool strict = false;
   /// Unless it is empty, the name of a last column, which holds the name of each row's file.
   std::string file_column;
+  /// `types` and `dates` may name columns that the table lacks, as when a join shares them.
+  bool ignores_unknown_columns = false;
 };
 
 /// The members are the options of `pql query`.

@@ -51,8 +51,12 @@ void append_names(const std::string& list, std::string_view option, std::vector<
   names.insert(names.end(), fields.begin(), fields.end());
 }
 
-std::string hint_for_other_file(const std::string& path, const std::string& hint) {
-  if (hint.find("--") == std::string::npos || hint.starts_with("--trim ")) return hint;
+std::string hint_for_other_file(const std::string& path, const std::string& hint, bool is_joined) {
+  const auto is_named = [&](std::string_view option) { return hint.find(option) != std::string::npos; };
+  constexpr std::string_view for_the_main_table[] = {"--comment",      "--decimal",   "--delimiter", "--encoding",
+                                                     "--input-format", "--no-header", "--skip"};
+  if (std::ranges::none_of(for_the_main_table, is_named) && (is_joined || !(is_named("--type") || is_named("--null"))))
+    return hint;
   return fmt::format("use a mended copy, made with: pql query \"{}\" -o copy.csv; in that command, {}", path, hint);
 }
 
@@ -65,16 +69,18 @@ LookupTable load_lookup_table(const std::string& name, const OtherFile& file) tr
 
 }  // namespace
 
-OtherFile::OtherFile(std::string argument, const Arguments& arguments, Console& console)
-    : path(std::move(argument)), reading{.threads = arguments.reading.threads, .trim = arguments.reading.trim} {
+OtherFile::OtherFile(std::string argument, bool joined, const Arguments& arguments, Console& console)
+    : path(std::move(argument)),
+      is_joined(joined),
+      reading{.threads = arguments.reading.threads, .trim = arguments.reading.trim} {
   std::size_t mark = file_exists(path) ? std::string::npos : path.find('#');
   while (mark != std::string::npos && !file_exists(path.substr(0, mark))) mark = path.find('#', mark + 1);
   if (mark != std::string::npos) {
     reading.layer = path.substr(mark + 1);
     path.resize(mark);
   }
-  reading.on_warning = [&console, file = path](Diagnostic warning) {
-    warning.hint = hint_for_other_file(file, warning.hint);
+  reading.on_warning = [&console, file = path, joined](Diagnostic warning) {
+    warning.hint = hint_for_other_file(file, warning.hint, joined);
     console.warn(warning);
   };
 }
@@ -87,7 +93,7 @@ void OtherFile::mend_hint(Diagnostic& diagnostic, std::string_view prefix) const
     if (layer.starts_with('"') || layer.starts_with('\'')) layer = layer.substr(1, layer.size() - 2);
     hint = fmt::format("{}{}{}#{}\"", hint.substr(0, at), prefix, path, layer);
   } else {
-    hint = hint_for_other_file(path, hint);
+    hint = hint_for_other_file(path, hint, is_joined);
   }
 }
 
@@ -149,7 +155,7 @@ Options options_of(const Arguments& arguments, Console& console) {
   for (const std::string& argument : arguments.tables) {
     const auto [name, path] = binding(argument, "--table NAME=FILE");
     options.tables.insert_or_assign(
-        name, std::make_shared<const LookupTable>(load_lookup_table(name, {path, arguments, console})));
+        name, std::make_shared<const LookupTable>(load_lookup_table(name, {path, false, arguments, console})));
   }
   for (const std::string& argument : arguments.constants) define_constant(argument, options, console);
   return options;

@@ -66,11 +66,13 @@ std::vector<std::pair<std::string, std::string>> key_pairs(const std::string& li
 /// A file other than the main table, as `--table` and `--join` name it.
 struct OtherFile {
   /// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
-  OtherFile(std::string argument, const Arguments& arguments, Console& console);
+  OtherFile(std::string argument, bool joined, const Arguments& arguments, Console& console);
   /// Rewords a hint about options, which would apply to the main table. `--layer` becomes `prefix` and `FILE#LAYER`.
   void mend_hint(Diagnostic& diagnostic, std::string_view prefix) const;
 
   std::string path;
+  /// `--type` and `--null` reach it.
+  bool is_joined;
   ReadOptions reading;
 };
 

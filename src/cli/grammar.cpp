@@ -233,7 +233,12 @@ void add_summary_options(CLI::App& app, Arguments& arguments) {
     (*is_key ? named.by_names[named.by.size() - 1] : named.summaries.back().name) = text;
   });
   repeated(app, "--having", "EXPR", "Keep the summary's rows where it is true", query.having);
-  single(app, "--across", "EXPR", "Make a cross table, with a column for each of its values", query.across);
+  repeated(app, "--across", "EXPR", "Make a cross table, with a column for each of its values",
+           [&arguments](const std::string& text) {
+             if (std::exchange(arguments.query.across, text))
+               throw Error(ErrorKind::usage, "a cross table has just one --across", "join the keys, as in A + '_' + B");
+             arguments.is_key_last.reset();
+           });
 }
 
 void add_query_options(CLI::App& app, Arguments& arguments) {

@@ -1,4 +1,4 @@
-#include <set>
+#include <fmt/format.h>
 
 #include "cli/commands.h"
 #include "cli/words.h"
@@ -6,58 +6,39 @@
 namespace pql::cli {
 namespace {
 
-bool has_column(const std::vector<std::string>& names, const std::string& wanted) {
-  return std::ranges::any_of(names,
-                             [&](const std::string& name) { return text::fold_case(name) == text::fold_case(wanted); });
-}
-
-/// Gives a joined file its options, and adds the columns of `--type` that it has to `typed`.
-void set_up_join(Query::Join& join, const ReadOptions& main, const Arguments& arguments, Console& console,
-                 std::set<std::string>& typed) {
+/// Gives a joined file its options, and adds the names of its columns to `names`.
+OtherFile set_up_join(Query::Join& join, const ReadOptions& main, const Arguments& arguments, Console& console,
+                      std::vector<std::string>& names) {
   if (join.path == "-") throw Error(ErrorKind::usage, "--join takes a file, not standard input");
-  const OtherFile file(join.path, arguments, console);
+  OtherFile file(join.path, true, arguments, console);
   join.path = file.path;
   join.reading = file.reading;
   join.reading.nulls = main.nulls;
   join.reading.forgive_case = true;
-  std::vector<std::string> names;
   try {
-    names = Table(join.path, join.reading).column_names();
+    std::ranges::move(Table(join.path, join.reading).column_names(), std::back_inserter(names));
   } catch (Error& error) {
     file.mend_hint(error, "--join \"");
     throw;
   }
-  const auto share = [&](const auto& given, auto& own) {
-    for (const auto& entry : given) {
-      if (!has_column(names, entry.first)) continue;
-      own.insert(entry);
-      typed.insert(entry.first);
-    }
-  };
-  share(main.types, join.reading.types);
-  share(main.dates, join.reading.dates);
+  join.reading.types = main.types;
+  join.reading.dates = main.dates;
+  join.reading.ignores_unknown_columns = true;
+  return file;
 }
 
-/// `--type` applies to whichever tables have its column.
-void set_up_joins(Query& query, ReadOptions& reading, const Arguments& arguments, Console& console) {
-  std::set<std::string> typed;
-  for (Query::Join& join : query.joins) set_up_join(join, reading, arguments, console, typed);
-  if (typed.empty()) return;
-  std::vector<std::string> names;
-  if (contains(arguments.files, "-")) {
-    // Standard input can be opened only once, so all that is known of it is its keys.
-    for (const auto& key : query.joins.front().on) names.push_back(key.first);
-  } else {
-    ReadOptions untyped = reading;
-    untyped.types.clear();
-    untyped.dates.clear();
-    names = Table::from_files(arguments.files, untyped).column_names();
-  }
-  for (const std::string& column : typed) {
-    if (has_column(names, column)) continue;
-    reading.types.erase(column);
-    reading.dates.erase(column);
-  }
+/// With a join, `--type` applies to whichever tables have its column.
+void require_typed_columns(const ReadOptions& reading, const std::vector<std::string>& names) {
+  const auto require = [&](const std::string& wanted) {
+    const auto is_alike = [&](const std::string& name) {
+      return text::fold_case(trimmed(name)) == text::fold_case(trimmed(wanted));
+    };
+    if (std::ranges::any_of(names, is_alike)) return;
+    throw Error(ErrorKind::name, fmt::format("--type names the column {}, which no table has", text::quoted(wanted)),
+                "name it as its own file does");
+  };
+  for (const auto& entry : reading.types) require(entry.first);
+  for (const auto& entry : reading.dates) require(entry.first);
 }
 
 }  // namespace
@@ -73,8 +54,24 @@ int query_command(const Arguments& arguments, Console& console) {
     if (output.format.empty() && !query.row_template && console.is_terminal()) output.format = "table";
   }
   ReadOptions reading = read_options_of(arguments, console);
-  set_up_joins(query, reading, arguments, console);
-  Table::from_files(arguments.files, reading).query(query, output, options);
+  reading.ignores_unknown_columns = !query.joins.empty();
+  std::vector<std::string> names;
+  std::vector<OtherFile> joined;
+  joined.reserve(query.joins.size());
+  for (Query::Join& join : query.joins) joined.push_back(set_up_join(join, reading, arguments, console, names));
+  Table table = Table::from_files(arguments.files, reading);
+  std::ranges::move(table.column_names(), std::back_inserter(names));
+  if (!joined.empty()) require_typed_columns(reading, names);
+  try {
+    table.query(query, output, options);
+  } catch (Error& error) {
+    const auto is_named = [&](const OtherFile& file) {
+      return (" " + error.message + " " + error.context).find(" " + file.path) != std::string::npos;
+    };
+    if (const auto file = std::ranges::find_if(joined, is_named); file != joined.end())
+      file->mend_hint(error, "--join \"");
+    throw;
+  }
   return 0;
 }
 

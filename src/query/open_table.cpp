@@ -84,7 +84,7 @@ void OpenTable::open() {
     std::vector<std::unique_ptr<Source>> sources;
     for (OpenFile& file : files_) sources.push_back(open_file(file));
     const bool is_one_file = sources.size() == 1 && options_.file_column.empty();
-    source_ = is_one_file ? std::move(sources[0]) : concatenate_files(std::move(sources), options_.file_column);
+    source_ = is_one_file ? std::move(sources[0]) : concatenate_files(std::move(sources), options_);
     if (!repeated_file_.empty())
       source_->notes.push_back(remark(Severity::warning, repeated_file_ + " is named twice, so its rows count twice"));
     try {
@@ -114,7 +114,7 @@ void OpenTable::guess_types() {
   gather_evidence(all_columns(), true);
 }
 
-std::size_t OpenTable::column_given_a_type(const std::string& name) const {
+std::optional<std::size_t> OpenTable::column_given_a_type(const std::string& name) const {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < source_->attribute_count(); ++i) names.push_back(source_->columns[i].name);
   const std::string folded = fold_case(trimmed(name));
@@ -123,6 +123,7 @@ std::size_t OpenTable::column_given_a_type(const std::string& name) const {
   if (found == names.end() && options_.forgive_case && std::ranges::count_if(names, is_alike) == 1)
     found = std::ranges::find_if(names, is_alike);
   if (found == names.end()) {
+    if (options_.ignores_unknown_columns) return {};
     throw Error(ErrorKind::name,
                 fmt::format("--type names the column {}, which {} does not have", brief_literal(name), source_->name),
                 suggest_names(name, names, "columns"));
@@ -134,13 +135,15 @@ void OpenTable::apply_forced_types() {
   for (const auto& [name, type] : options_.types) {
     if (type.is_list() || type == Type::curve())
       throw Error(ErrorKind::usage, fmt::format("a column cannot be read as {}", with_article(type)));
-    columns_[column_given_a_type(name)].forced = type;
+    if (const std::optional<std::size_t> column = column_given_a_type(name)) columns_[*column].forced = type;
   }
 }
 
 void OpenTable::apply_dates() {
   for (const auto& [name, given] : options_.dates) {
-    const std::size_t column = column_given_a_type(name);
+    const std::optional<std::size_t> found = column_given_a_type(name);
+    if (!found) continue;
+    const std::size_t column = *found;
     const TextCensus& cells = *census(column, false);
     const std::optional<DateOrder> order = given == DateOrder::found ? cells.date_order() : given;
     if (!order) {
@@ -196,6 +199,7 @@ Notation OpenTable::notation_of(std::size_t column) const {
     return {.allows_comma = true, .is_lenient = true, .nulls = options_.nulls, .null_values = null_values_};
   return {.decimal = options_.decimal,
           .allows_comma = source_->may_have_decimal_commas,
+          .is_mixed = source_->mixes_notations && !options_.decimal,
           .allows_units = columns_[column].forced && columns_[column].forced->is_numeric(),
           .nulls = options_.nulls,
           .null_values = null_values_};
@@ -211,7 +215,8 @@ bool OpenTable::takes_evidence(std::size_t column) const {
 
 bool OpenTable::is_final(std::size_t column) const {
   const ColumnState& state = columns_[column];
-  const bool is_text = source_->columns[column].stored.kind == Stored::Kind::untyped && state.evidence.is_text();
+  const bool is_text = source_->columns[column].stored.kind == Stored::Kind::untyped && state.evidence.is_text() &&
+                       !(state.forced && source_->mixes_notations);
   return state.is_surveyed || is_text || !takes_evidence(column);
 }
 

@@ -86,7 +86,7 @@ class OpenTable {
   std::unique_ptr<Source> open_file(OpenFile& file) const;
   void guess_types();
   void note_not_utf8(const NotUtf8& reason);
-  std::size_t column_given_a_type(const std::string& name) const;
+  std::optional<std::size_t> column_given_a_type(const std::string& name) const;
   void apply_forced_types();
   void apply_dates();
   /// A brief pass, which soon stops, takes one thread and shows no progress.

@@ -92,6 +92,7 @@ void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string&
   assert(programs_.empty());
   ScopeColumn described = table.plan().scope_->columns()[column];
   described.name = name;
+  if (!described.note.empty()) described.note = fmt::format("in {}, {}", table.plan().source().name, described.note);
   visible_.push_back(scope_->add(std::move(described)));
   joined_.push_back({&table, column});
 }
@@ -114,13 +115,17 @@ void Plan::add(const Query::Addition& addition) {
                          .truncation = program(column)->truncation});
 }
 
-std::size_t Plan::compute(Request request) {
+std::size_t Plan::compute(Request request) try {
   const std::string quoted = source().is_derived && !request.is_template ? with_headings_quoted(request.source) : "";
   if (!quoted.empty()) request.source = quoted;
   request.random_stream = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
   const std::size_t column = keep(compile_program(request, scope_));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
+} catch (Error& error) {
+  if (error.kind == ErrorKind::name && source().is_derived && !error.hint.starts_with("did you mean"))
+    error.hint = "the summary has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200);
+  throw;
 }
 
 /// A summary's heading, such as `sum(AREA)`, stands for its column.
@@ -150,11 +155,21 @@ std::string Plan::with_headings_quoted(std::string_view source) const {
   return quoted;
 }
 
-std::size_t Plan::compute_key(const Request& request, std::string_view action) {
+std::size_t Plan::compute_key(const Request& request, std::string_view action) try {
   const std::size_t column = compute(request);
   if (!type(column).is_list() && type(column) != Type::curve()) return column;
   throw Error(ErrorKind::type, fmt::format("{} cannot {} by {}", request.origin, action, with_article(type(column))),
               fmt::format("write string({})", request.source));
+} catch (Error& error) {
+  // The habits of SQL.
+  const std::string_view text = trimmed(request.source);
+  const std::size_t blank = text.rfind(' ');
+  if (error.kind != ErrorKind::syntax) throw;
+  if (error.offset < request.source.size() && request.source[error.offset] == ',')
+    error.hint = fmt::format("give each key its own {}", request.origin);
+  if (action == "sort" && blank != std::string_view::npos && same_word(text.substr(blank + 1), "desc"))
+    error.hint = "write " + option_text("--sort-desc", std::string(text.substr(0, blank)));
+  throw;
 }
 
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {

@@ -74,6 +74,8 @@ class Plan {
   Type type(std::size_t column) const;
   /// Whether the user gave it its type.
   bool is_forced(std::size_t column) const;
+  /// Why it has its type. It may be empty.
+  const std::string& note(std::size_t column) const { return scope_->columns()[column].note; }
   std::string output_name(std::size_t column) const;
   std::string name(std::size_t column) const;
   /// Whether a computed column's expression is nothing but the name of another.

@@ -20,8 +20,6 @@ Step plan_step(Change change) {
   };
 }
 
-bool is_summary(const Query& query) { return !query.by.empty() || !query.summaries.empty() || query.across; }
-
 void refuse_contrary_options(const Query& query) {
   const auto refuse = [](std::string message, std::string hint) {
     throw Error(ErrorKind::usage, std::move(message), std::move(hint));
@@ -43,7 +41,7 @@ std::vector<Step> steps_of(const Query& query) {
   std::vector<Step> steps;
   for (const Query::Join& join : query.joins) {
     steps.emplace_back([&, other = std::make_shared<std::unique_ptr<OpenTable>>()](Plan& plan) {
-      return join_stage(plan, join, *other, query.memory);
+      return join_stage(plan, query, join, *other);
     });
   }
   for (const Query::Addition& addition : query.add) steps.push_back(plan_step([&](Plan& plan) { plan.add(addition); }));

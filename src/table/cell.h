@@ -55,6 +55,8 @@ struct Notation {
   /// When the user has named the decimal mark, the other one may separate thousands.
   std::optional<char> decimal;
   bool allows_comma = false;
+  /// As `Source::mixes_notations`.
+  bool is_mixed = false;
   /// The column is known to be numeric or boolean, so `007`, `8.0` and `Y` are values like any other.
   bool is_lenient = false;
   /// `40%` is 40, and `$9.50` is 9.5.

@@ -68,18 +68,22 @@ struct Decision {
   bool choose_mark(MarksInUse marks) {
     const CellKinds kinds = evidence.kinds();
     reading.mark = reading.notation.decimal.value_or(kinds.has_any(with_comma) ? ',' : '.');
-    if (kinds.has(point) || kinds.has(comma)) return true;
-    const bool is_doubtful = kinds.has(comma_or_thousands) || (kinds.has(point_or_thousands) && marks.comma);
-    reading.rests_on_others = is_doubtful;
-    if (!is_doubtful || (reading.mark == ',' ? marks.comma && !marks.point : marks.point)) return true;
-    const Witness& witness = *evidence.first({comma_or_thousands, point_or_thousands});
+    const bool is_mixed = reading.notation.is_mixed;
+    if (!is_mixed && (kinds.has(point) || kinds.has(comma))) return true;
+    const bool is_doubtful =
+        kinds.has(comma_or_thousands) || (kinds.has(point_or_thousands) && (marks.comma || kinds.has(comma)));
+    reading.rests_on_others = is_doubtful || is_mixed;
+    if (!is_doubtful || (!is_mixed && (reading.mark == ',' ? marks.comma && !marks.point : marks.point))) return true;
+    const Witness& witness = *evidence.first({kinds.has(comma_or_thousands) ? comma_or_thousands : point_or_thousands});
     reading.ambiguity =
         Error(ErrorKind::data,
               fmt::format(
                   "{} in column {}, at {}, can be read two ways: the '{}' may be a decimal mark or separate thousands",
-                  string_literal(witness.text), column.name, source.describe_place(witness.place), reading.mark),
-              fmt::format("name the decimal mark with --decimal , or --decimal . ; or keep the text with {}",
-                          type_option(column.name, "string")));
+                  string_literal(witness.text), column.name, source.describe_place(witness.place),
+                  kinds.has(comma_or_thousands) ? ',' : '.'),
+              is_mixed ? mixed_notations_hint()
+                       : fmt::format("name the decimal mark with --decimal , or --decimal . ; or keep the text with {}",
+                                     type_option(column.name, "string")));
     return false;
   }
 
@@ -134,7 +138,7 @@ struct Decision {
 }  // namespace
 
 bool Evidence::is_settled(const Notation& notation) const {
-  return notation.is_lenient ? kinds_.has(too_long) : is_text();
+  return notation.is_lenient ? kinds_.has(too_long) : notation.is_mixed ? kinds_.has_any(textual) : is_text();
 }
 
 bool Evidence::gather(BlockReader& block, std::size_t column, const Notation& notation, InstructionSet set,
@@ -160,7 +164,7 @@ void Evidence::gather_text(const BlockReader& block, Spans cells, const Notation
     // A cell that the vector parser has read needs no closer look once its kind has been seen.
     Word of_known_kind = groups[i].empty;
     if (kinds_.has(integer)) of_known_kind |= groups[i].parsed & ~groups[i].marked;
-    if (kinds_.has(mark == ',' ? comma : point)) of_known_kind |= groups[i].marked;
+    if (kinds_.has(mark == ',' ? comma : point) && !notation.is_mixed) of_known_kind |= groups[i].marked;
     const Word to_classify = rows[i] & ~of_known_kind;
     for_each_row({&to_classify, 1}, [&](std::size_t lane) {
       const std::size_t row = i * word_rows + lane;
@@ -212,6 +216,10 @@ void MarksInUse::add(const Evidence& column) {
   if (column.is_text()) return;
   point = point || column.kinds().has(CellKind::point);
   comma = comma || column.kinds().has(CellKind::comma);
+}
+
+std::string mixed_notations_hint() {
+  return "these files may differ in their decimal marks, so first copy each alone, with pql query FILE -o COPY.csv";
 }
 
 Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,

@@ -75,6 +75,9 @@ struct MarksInUse {
   bool comma = false;
 };
 
+/// For a source that mixes notations.
+std::string mixed_notations_hint();
+
 Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
                        const Notation& notation, const Evidence& evidence, MarksInUse marks);
 

@@ -28,7 +28,8 @@ Stored stored_in_both(const Stored& a, const Stored& b) {
 
 class SeveralFiles final : public Source {
  public:
-  SeveralFiles(std::vector<std::unique_ptr<Source>> files, const std::string& file_column) : files_(std::move(files)) {
+  SeveralFiles(std::vector<std::unique_ptr<Source>> files, const ReadOptions& options)
+      : files_(std::move(files)), has_decimal_commas_(options.decimal == ',') {
     const Source& first = *files_[0];
     name = files_.size() == 1 ? first.name
                               : fmt::format("{} and {}", first.name, counted(files_.size() - 1, "other file"));
@@ -39,13 +40,16 @@ class SeveralFiles final : public Source {
       match_columns(*file);
       notes.insert(notes.end(), file->notes.begin(), file->notes.end());
       may_have_decimal_commas |= file->may_have_decimal_commas;
+      mixes_notations |= file->may_have_decimal_commas != first.may_have_decimal_commas;
       is_encoding_assumed |= file->is_encoding_assumed;
       is_in_sequence_ |= file->block_count() == unknown_block_count;
       block_ends_.push_back((block_ends_.empty() ? 0 : block_ends_.back()) +
                             (is_in_sequence_ ? 0 : file->block_count()));
     }
     warn_of_lacking_columns();
-    if (!file_column.empty()) add_file_column(file_column);
+    mend_option(&Source::skip_first_option);
+    mend_option(&Source::skip_last_option);
+    if (!options.file_column.empty()) add_file_column(options.file_column);
     match_geometry();
   }
 
@@ -76,6 +80,15 @@ class SeveralFiles final : public Source {
       shared.is_key &= files_.size() == 1;
       own[entry->second] = i;
     }
+  }
+
+  /// An option acts on every file, so it is offered only if they all need it.
+  void mend_option(std::string Source::*option) {
+    const auto is_alike = [&](const std::unique_ptr<Source>& file) { return *file.*option == *files_[0].*option; };
+    if (std::ranges::all_of(files_, is_alike)) return;
+    for (const std::unique_ptr<Source>& file : files_)
+      *file.*option = fmt::format("a copy of just this file, made with pql query \"{}\" {} -o copy.csv,", file->name,
+                                  *file.*option);
   }
 
   void warn_of_lacking_columns() {
@@ -146,6 +159,7 @@ class SeveralFiles final : public Source {
   }
 
   std::vector<std::unique_ptr<Source>> files_;
+  bool has_decimal_commas_;
   std::map<std::pair<std::string, std::size_t>, std::size_t> by_name_;
   /// For each file, its numbers for those of the columns that it has.
   std::vector<std::map<std::size_t, std::size_t>> own_columns_;
@@ -192,7 +206,13 @@ class SeveralFiles::Reader final : public BlockReader {
     naming_the_file([&] { cells = inner_->cells(*own, window, arena); });
     const Stored::Kind kind = source_.files_[file_]->columns[*own].stored.kind;
     if (kind == source_.columns[column].stored.kind) return cells;
-    return spell_cells(cells, all_rows(arena, window.count), window.count, kind, arena);
+    const Selection all = all_rows(arena, window.count);
+    Vector texts = spell_cells(cells, all, window.count, kind, arena);
+    // Under --decimal , a point would separate thousands.
+    if (source_.has_decimal_commas_ && Stored{kind}.is_fractional() &&
+        source_.columns[column].stored.kind == Stored::Kind::untyped)
+      texts.spans = with_decimal_commas(texts.spans, all, window.count, arena);
+    return texts;
   }
 
   std::optional<Vector> original_text(std::size_t column, Window window, Arena& arena) override {
@@ -283,8 +303,8 @@ std::unique_ptr<BlockReader> SeveralFiles::reader(std::span<const std::size_t> w
 
 }  // namespace
 
-std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> files, const std::string& file_column) {
-  return std::make_unique<SeveralFiles>(std::move(files), file_column);
+std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> files, const ReadOptions& options) {
+  return std::make_unique<SeveralFiles>(std::move(files), options);
 }
 
 }  // namespace pql

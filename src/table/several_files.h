@@ -8,8 +8,7 @@
 
 namespace pql {
 
-/// Unless it is empty, `file_column` names a last column, which holds the name of each row's file.
-std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> files, const std::string& file_column);
+std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> files, const ReadOptions& options);
 
 /// A place in such a table has the number of its file above these bits.
 constexpr int file_shift = 40;

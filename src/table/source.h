@@ -184,6 +184,8 @@ class Source {
   std::string skip_last_option;
   /// Whether a comma in a cell may be a decimal mark.
   bool may_have_decimal_commas = false;
+  /// It is made of files of which only some may have decimal commas, so one cell's mark says nothing of another's.
+  bool mixes_notations = false;
   /// Any block may yet show that the text is not UTF-8.
   bool is_encoding_assumed = false;
   /// A pass should use no more threads, since each takes much memory.

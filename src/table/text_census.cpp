@@ -122,6 +122,7 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
   const NumberWay& way = ways_[best];
   const std::string& name = source.columns[column].name;
   if (way.leftovers.count == cells_) return {};
+  if (source.mixes_notations && best > 0) return {mixed_notations_hint()};
   std::vector<std::string> options;
   Leftovers rest = way.leftovers;
   const auto leave_out = [&](const std::string& option, auto is_left_out) {

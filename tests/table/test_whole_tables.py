@@ -1,15 +1,19 @@
 """Sorts, joins, cross tables and several files, as the command gives them."""
+import json
 import math
 import os
+import re
 import resource
+import shlex
 import signal
 import statistics
 from pathlib import Path
 
 import pytest
-from hints import followed
+from hints import followed, hints_in
 from maps import assert_valid, convert
-from program import EXE, STANDS, column, count, dbf, failure, features, output, records, rows_of, run, write
+from program import EXE, STANDS, column, count, dbf, failure, features, not_on_windows, output, records, rows_of
+from program import run, write
 from workbooks import workbook
 
 
@@ -183,6 +187,68 @@ def test_two_files_give_two_rows_and_an_error_names_its_own_file():
     assert "named twice" in run("query", "a.csv", "./a.csv")[1]
 
 
+@pytest.mark.parametrize(
+    "semicolons, commas, options",
+    [
+        ("1,5", '"1,500"', []),
+        ("1,5", "2\n" * 200000 + '"2,5"\n"1,500"', []),
+        ("1.500\n1;2,5", "1.5", ["--type", "a=number"]),
+        ("1,500", "1.5", []),
+    ],
+    ids=["thousands", "late", "typed", "both marks"],
+)
+def test_one_files_decimal_mark_says_nothing_of_anothers(semicolons, commas, options):
+    write("fr.csv", f"k;a\n1;{semicolons}\n")
+    write("en.csv", "k,a\n" + "".join(f"1,{cell}\n" for cell in commas.split()))
+    for files in (["fr.csv", "en.csv"], ["en.csv", "fr.csv"]):
+        assert "first copy each alone" in failure("query", *files, "--sum", "a", *options)
+
+
+def test_a_named_decimal_mark_leaves_stored_numbers_alone():
+    write("fr.csv", "k;a\n1;1,5\n")
+    dbf("t.dbf", [("k", "N", 1, 0), ("a", "N", 6, 3)], [("2", "1.125")])
+    assert column("fr.csv", "sum(a)", "t.dbf", "--decimal", ",", "--sum", "a") == [2.625]
+
+
+def test_the_hint_for_totals_spares_the_files_without_any():
+    write("plain.csv", "k,a\nx,5\ny,6\n")
+    for name in ("a.csv", "b.csv"):
+        write(name, "k,a\nx,5\ny,6\nTotal,11\n")
+    assert followed("query", "a.csv", "b.csv", "--sum", "a").split()[1] == "22"
+    [hint] = hints_in(run("query", "plain.csv", "a.csv", "--sum", "a")[1])
+    output(*shlex.split(re.search("pql (.*copy.csv)", hint)[1]))
+    assert lines("plain.csv", "copy.csv", "--sum", "a")[1] == "22"
+
+
+@not_on_windows("Windows has no such limit")
+def test_more_files_than_the_usual_limit():
+    def lower_the_limit():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (20, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+
+    files = [write(f"{i}.csv", "a\n1\n") for i in range(40)]
+    assert output("query", *files, "--count", preexec_fn=lower_the_limit) == "count\n40\n"
+
+
+def test_text_that_a_file_lacks_sorts_last():
+    write("a.csv", "k\n1\n")
+    write("b.csv", "k,s\n2,x\n3,\n")
+    assert column("a.csv", "k", "b.csv", "--sort", "s") == [3, 2, 1]
+    assert run("query", "a.csv", "--join", "b.csv", "--on", "k", "--across", "s", "--count")[0].split()[1] == "1"
+
+
+def test_types_reach_standard_input_and_joined_files():
+    write("z.csv", "k,a,b\n1,2,3\n")
+    options = ["--join", "z.csv", "--on", "k", "--type", "a=string", "--type", "b=string", "--format", "jsonl"]
+    assert json.loads(output("query", "-", *options, stdin=b"k,a\n1,5\n")) == {"k": 1, "a": "5", "z.a": "2", "b": "3"}
+
+
+def test_a_hint_about_a_joined_file_offers_a_copy():
+    write("t.csv", "k\n1\n2\n")
+    write("z.csv", "k;a\n1;1,500\n")
+    assert 'pql query "z.csv" -o copy.csv' in failure("query", "t.csv", "--join", "z.csv", "--on", "k", "--sum", "a")
+    assert lines("t.csv", "--join", "z.csv", "--on", "k", "--select", "k", "--limit", 1, "--strict") == ["k", "1"]
+
+
 def test_several_maps_keep_their_shapes():
     run("query", convert("a.shp"), convert("b.shp"), "-o", "both.gpkg")
     assert count("both.gpkg") == 8 and column("both.gpkg", "sum(area())", "--sum", "area()") == [402]
@@ -215,6 +281,11 @@ def test_the_functions_of_angles_and_logarithms(name):
     "options, status, message",
     [
         (["--as", "X"], 2, "--as gives a name"),
+        (["--by", "AU", "--across", "SPECIES", "--as", "S", "--count"], 2, "--as gives a name"),
+        (["--sort", "AGE desc"], 1, "write --sort-desc AGE"),
+        (["--sort", "AGE,AREA"], 1, "its own --sort"),
+        (["--sum", "AREA", "--as", "HA", "--sort", "sum(AREA)"], 1, "has the columns HA"),
+        (["--join", STANDS, "--on", "ID", "--type", "IDD=string"], 1, "which no table has"),
         (["--having", "AGE > 1"], 2, "there is none"),
         (["--across", "AU", "--count", "--sum", "AREA"], 2, "just one summary"),
         (["--join", STANDS], 2, "--on KEY"),

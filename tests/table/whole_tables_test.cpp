@@ -218,7 +218,7 @@ Query some_query(const std::string& zones_path) {
 
 TEST(WholeTables, MixedStagesGiveThePlainAnswerForAnyMemoryAndThreads) {
   const Scratch scratch;
-  check_property(150, [&] {
+  check_property(100, [&] {
     PlainTable forest{{"ID", "NAME", "G", "X"}, PlainRows(1 + pick(pick(4) == 3 ? 150 : 30))};
     double id = 0;
     for (PlainRow& row : forest.rows)

@@ -11,6 +11,8 @@ namespace {
 
 /// The rows without a partner.
 struct Unmatched {
+  /// With a limit that ends the pass, only the rows that are written count.
+  bool is_of_written_rows = false;
   Tally tally;
   std::string first_key;
 };
@@ -22,12 +24,17 @@ class JoinWorker final : public StageWorker {
   void process(Frame& frame, const Turn& /*turn*/) override { partners_ = frame.partners(table_); }
 
   bool commit(Frame& frame, const Turn& /*turn*/) override {
-    const auto first = std::ranges::find(partners_, JoinedTable::no_partner);
-    if (first == partners_.end()) return true;
-    const auto row = static_cast<std::size_t>(first - partners_.begin());
-    if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), row);
-    block_.tally.add(frame.place(row),
-                     static_cast<std::uint64_t>(std::count(first, partners_.end(), JoinedTable::no_partner)));
+    std::size_t count = 0;
+    std::size_t first = 0;
+    for (std::size_t row = partners_.size(); row-- > 0;) {
+      const bool counts = partners_[row] == JoinedTable::no_partner &&
+                          (!whole_.is_of_written_rows || test_bit(frame.rows().data(), row));
+      count += counts ? 1U : 0U;
+      first = counts ? row : first;
+    }
+    if (count == 0) return true;
+    if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), first);
+    block_.tally.add(frame.place(first), count);
     return true;
   }
 
@@ -69,16 +76,19 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
     hint = type_option(text.name(), "string") + " " + hint;
   if (other.type().is_numeric() && text.is_spelled_numbers())
     hint = type_option(text.name(), "number") + " compares both as numbers, so that 007 is 7";
-  throw Error(ErrorKind::type,
+  Error error(ErrorKind::type,
               fmt::format("--on: {} is {} in {}, but {} is {} in {}", left.name(), with_article(left.type()),
                           left.plan.source().name, right.name(), with_article(right.type()), right.plan.source().name),
               std::move(hint));
+  error.context = text.plan.note(text.column);
+  throw Error(std::move(error));
 }
 
 class JoinStage final : public Stage {
  public:
-  JoinStage(Plan& plan, const Query::Join& join, OpenTable& other, std::size_t memory)
-      : plan_(plan), table_(other), most_bytes_(std::max(memory, std::size_t{4} << 30)) {
+  JoinStage(Plan& plan, const Query& query, const Query::Join& join, OpenTable& other)
+      : plan_(plan), table_(other), most_bytes_(std::max(query.memory, std::size_t{4} << 30)) {
+    unmatched_.is_of_written_rows = query.limit && query.sort.empty() && !is_summary(query);
     std::set<std::size_t> own_keys;
     for (const auto& [left_name, right_name] : join.on) {
       const KeyColumn left{plan, plan.named(left_name, "--on")};
@@ -105,12 +115,12 @@ class JoinStage final : public Stage {
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<JoinWorker>(table_, unmatched_); }
 
-  std::unique_ptr<Source> finish(const PassReport& report) override {
+  std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
     const Tally& tally = unmatched_.tally;
     if (tally.count == 0) return nullptr;
     plan_.table().warn(remark(
         Severity::warning,
-        fmt::format("{}{} no partner in {}, starting with the key {} at {}", report.was_stopped ? "at least " : "",
+        fmt::format("{} no partner in {}, starting with the key {} at {}",
                     counted(tally.count, "row") + (tally.count == 1 ? " has" : " have"), table_.plan().source().name,
                     unmatched_.first_key, plan_.source().describe_place(tally.first_place)),
         "their joined columns are missing"));
@@ -126,15 +136,15 @@ class JoinStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> join_stage(Plan& plan, const Query::Join& join, std::unique_ptr<OpenTable>& other,
-                                  std::size_t memory) {
+std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::Join& join,
+                                  std::unique_ptr<OpenTable>& other) {
   if (join.on.empty()) throw Error(ErrorKind::usage, "--join needs the columns to match", "add --on KEY after it");
   // It is kept, with its final types, for when the query starts again.
   if (!other) {
     other = std::make_unique<OpenTable>(join.path, join.reading, plan.table().tuning());
     other->run([&] { other->require_sound_rows(); });
   }
-  return std::make_unique<JoinStage>(plan, join, *other, memory);
+  return std::make_unique<JoinStage>(plan, query, join, *other);
 }
 
 }  // namespace pql

@@ -43,8 +43,12 @@ class SortWorker final : public StageWorker {
 
   void process(Frame& frame, const Turn& /*turn*/) override {
     values_.clear();
-    for (const SortColumn& key : columns_)
-      values_.push_back(with_empty_as_missing(frame.values(key.column), frame.rows(), key.stored, frame.arena()));
+    for (const SortColumn& key : columns_) {
+      Vector values = frame.values(key.column);
+      // To the language, a file's null text is ''. Here it is missing.
+      if (values.layout == Vector::Layout::spans) values.valid = frame.cells(key.column).valid;
+      values_.push_back(with_empty_as_missing(values, frame.rows(), key.stored, frame.arena()));
+    }
     if (!feed_.cutoff().empty()) drop_rows_beyond_limit(frame);
     failure_.clear();
     try {

@@ -5,6 +5,8 @@
 
 namespace pql {
 
+inline bool is_summary(const Query& query) { return !query.by.empty() || !query.summaries.empty() || query.across; }
+
 /// Warns of padded text that is compared, and of text that conversions lose. It comes after all others.
 std::unique_ptr<Stage> watch_stage(const Plan& plan);
 
@@ -12,8 +14,8 @@ std::unique_ptr<Stage> watch_stage(const Plan& plan);
 std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, const std::string& option);
 
 /// Gives each row the columns of its partner in `other`, which is the table that `join` names.
-std::unique_ptr<Stage> join_stage(Plan& plan, const Query::Join& join, std::unique_ptr<OpenTable>& other,
-                                  std::size_t memory);
+std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::Join& join,
+                                  std::unique_ptr<OpenTable>& other);
 
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows);

@@ -155,8 +155,11 @@ void SummarySource::add_crossing(const MergedGroups& range, std::size_t group) {
 void SummarySource::spread_across() {
   SourceColumn crossed = columns.back();
   columns.resize(plan_.row_keys());
+  bool has_blank = false;
   for (const auto& [order, heading] : headings_) {
-    crossed.name = heading;
+    const bool is_second_blank = heading.empty() && has_blank;
+    has_blank |= heading.empty();
+    crossed.name = is_second_blank ? "(missing)" : heading;
     columns.push_back(crossed);
     column_orders_.emplace_back(order);
   }
