@@ -81,7 +81,8 @@ class Bench:
         return run(["sh", "-c", '"$@" | cat > "$0"', self.output, self.program, "query", path, *arguments])[0]
 
     def peer(self, engine: str, workload: str, path: Path, threads: Optional[int] = None) -> Sample:
-        script: list[Word] = [self.home / "peers" / "venv" / "bin" / "python", "-B", Path(__file__).with_name("peers.py")]
+        python = self.home / "peers" / "venv" / "bin" / "python"
+        script: list[Word] = [python, "-B", Path(__file__).with_name("peers.py")]
         form = self.best_forms.get((engine, workload, path), [])
         sample, text = run(
             [*script, engine, workload, path, self.joined, self.output, str(threads or self.threads), *form],

@@ -39,7 +39,7 @@ def duckdb_forms(job: argparse.Namespace) -> list[Form]:
     settings = {"threads": job.threads, "autoinstall_known_extensions": False, "autoload_known_extensions": False}
     connection = duckdb.connect(config=settings)
     connection.execute("SET enable_progress_bar = false")
-    connection.execute("CREATE TABLE prices AS SELECT range::INT AS KEY, (range * 7 % 101)::INT AS PRICE FROM range(2000)")
+    connection.execute("CREATE TABLE prices AS SELECT i::INT AS KEY, i * 7 % 101 AS PRICE FROM range(2000) t(i)")
 
     def read(path: Path, types: dict[str, type]) -> str:
         names = {int: "INTEGER", str: "VARCHAR", float: "DOUBLE"}
@@ -96,7 +96,10 @@ def polars_forms(job: argparse.Namespace) -> list[Form]:
         return [partial(form, query, engine) for query in queries for engine in ("in-memory", "streaming")]
 
     def written(query: Any) -> list[Form]:
-        return [partial(query.sink_csv, job.output), lambda: query.collect().write_csv(job.output)]
+        def in_memory() -> None:
+            query.collect().write_csv(job.output)
+
+        return [partial(query.sink_csv, job.output), in_memory]
 
     table = scan(job.input, TYPES)
     if job.workload == "memory":

@@ -22,7 +22,8 @@ def compare_windows(bench: Bench, rounds: int) -> None:
     ]:
         contenders = {"pql": partial(bench.pql, path, arguments), "Wine": partial(wine.pql, path, arguments)}
         # Wine's start varies a good deal.
-        results = race(bench, dict(contenders), 4 * rounds if most else rounds, "digest" if arguments is writing else "")
+        digest = "digest" if arguments is writing else ""
+        results = race(bench, dict(contenders), 4 * rounds if most else rounds, digest)
         require_agreement(title, results)
         linux, windows = (sample.seconds for sample in results.values())
         target = "" if most is None else f"at most {most}{'' if windows <= most * linux else ', missed'}"

@@ -257,7 +257,8 @@ def test_several_maps_keep_their_shapes():
 def test_output_for_a_spreadsheet_in_french():
     write("t.csv", "name,ha\nv1.5;a,2.50\n")
     options = ["--add", "twice=2*ha", "--output-delimiter", ";", "--output-decimal", ","]
-    assert lines("t.csv", *options) == lines("t.csv", *options, "--sort", "ha") == ["name;ha;twice", '"v1.5;a";2,50;5,0']
+    expected = ["name;ha;twice", '"v1.5;a";2,50;5,0']
+    assert lines("t.csv", *options) == lines("t.csv", *options, "--sort", "ha") == expected
     assert lines("t.csv", "--output-decimal", ",")[1] == 'v1.5;a,"2,50"'
 
 
