@@ -39,7 +39,7 @@ Sorter::Sorter(std::size_t memory, unsigned threads, std::optional<std::uint64_t
     : memory_(memory),
       threads_(threads),
       limit_(limit),
-      run_bytes_(std::min<std::size_t>(memory / 3 / threads, 16 << 20)),
+      run_bytes_(std::min<std::size_t>(memory / 3 / threads, 8 << 20)),
       page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)) {}
 
 Sorter::Feed& Sorter::new_feed() {
@@ -55,6 +55,12 @@ void Sorter::Feed::add(std::string_view key, std::size_t stem_size, std::string_
   if (records_.memory() < sorter_.run_bytes_ && !has_many_spare) return;
   sort_and_cut();
   if (records_.memory() >= sorter_.run_bytes_ / 2) sorter_.store(records_);
+}
+
+void Sorter::Feed::flush() {
+  sort_and_cut();
+  sorter_.store(records_);
+  records_ = {};
 }
 
 void Sorter::Feed::sort_and_cut() {
@@ -108,10 +114,7 @@ std::string_view Sorter::Run::first_stem(std::size_t page) const {
 }
 
 void Sorter::finish() {
-  for (; !feeds_.empty(); feeds_.pop_front()) {
-    feeds_.front().sort_and_cut();
-    store(feeds_.front().records_);
-  }
+  for (Feed& feed : feeds_) feed.flush();
   choose_bounds();
 }
 

@@ -27,6 +27,8 @@ class Sorter {
     explicit Feed(Sorter& sorter) : sorter_(sorter) {}
 
     void add(std::string_view key, std::size_t stem_size, std::string_view payload);
+    /// Stores what it holds, and frees its room.
+    void flush();
     /// Empty, or the key of a record after which none can be within the limit.
     std::string_view cutoff() const { return cutoff_; }
 

@@ -19,13 +19,6 @@ struct Summary {
         whole(plan.make_aggregates()),
         merged(plan.watched.size()) {}
 
-  /// Moves the hash table's groups to the sorter.
-  void hand_over(SortedGroups::Feed& feed, bool are_whole) {
-    feed.add(whole, 0, are_whole, [](std::size_t /*group*/) { return 0; });
-    whole = Groups({});
-    is_sorting = true;
-  }
-
   std::shared_ptr<SortedGroups> sorted;
   const SummaryPlan& plan;
   std::size_t memory;
@@ -68,7 +61,7 @@ class SummaryWorker final : public StageWorker {
 
   void end_block() override {
     if (!summary_.is_sorting) return;
-    feed_.add(block_, position_, false, [&](std::size_t group) { return spellings_.first_place(group); });
+    feed_.add(block_, position_, [&](std::size_t group) { return spellings_.first_place(group); });
     block_.clear();
   }
 
@@ -80,7 +73,7 @@ class SummaryWorker final : public StageWorker {
     whole.merge(block_, targets_);
     spellings_.finish_block(block_, targets_, whole);
     // Where nearly every row is a new group, the hash table would only be a step that one thread takes alone.
-    const bool gains_little = known > 32'768 && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
+    const bool gains_little = known > 1 << 20 && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
     // A few groups will mostly be met again. But the watch on spellings needs each block's own first rows.
     if (block_.size() <= 4096 && plan_.watched.empty()) {
       block_.clear_aggregates();
@@ -89,7 +82,12 @@ class SummaryWorker final : public StageWorker {
       targets_.clear();
     }
     // It may double when it next grows.
-    if (gains_little || whole.memory() > summary_.memory / 3) summary_.hand_over(feed_, false);
+    const bool is_too_large = whole.memory() > summary_.memory / 3;
+    summary_.is_sorting = gains_little || is_too_large;
+    if (is_too_large) {
+      feed_.add(whole, 0, [](std::size_t /*group*/) { return 0; });
+      whole = Groups(plan_.make_aggregates());
+    }
   }
 
  private:
@@ -125,8 +123,8 @@ class SummaryStage final : public Stage {
 
   std::unique_ptr<Source> finish(const PassReport& report) override {
     const bool has_parts = summary_.is_sorting;
-    SortedGroups::Feed feed(*summary_.sorted);
-    if (!has_parts) summary_.hand_over(feed, true);
+    summary_.sorted->add_first_parts(summary_.whole, !has_parts);
+    summary_.whole = Groups({});
     summary_.sorted->finish();
     std::vector<MergedSpellings>& merged = summary_.merged;
     auto source = std::make_unique<SummarySource>(summary_.sorted, report.rows,

@@ -29,6 +29,7 @@ class Aggregate {
   virtual void merge(const Aggregate& other, std::span<const std::uint32_t> targets) = 0;
 
   /// A group's running result as bytes, and the adding of such bytes to a group. It takes them off `packed`.
+  /// Threads may pack different groups at once.
   virtual void pack(std::size_t group, Bytes& out) = 0;
   virtual void merge_packed(std::size_t group, std::string_view& packed) = 0;
   virtual std::size_t memory() const = 0;

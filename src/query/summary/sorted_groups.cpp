@@ -4,6 +4,7 @@
 
 #include "query/sort/sort_key.h"
 #include "query/summary/value_aggregates.h"
+#include "query/tasks.h"
 
 namespace pql {
 namespace {
@@ -114,7 +115,10 @@ std::string_view take_values(std::string_view& packed, std::size_t count) {
 }  // namespace
 
 SortedGroups::SortedGroups(SummaryPlan plan, std::size_t memory, unsigned threads)
-    : plan_(std::move(plan)), parts_(share_of_memory(plan_, memory), threads), values_(memory / 2, threads) {}
+    : plan_(std::move(plan)),
+      threads_(threads),
+      parts_(share_of_memory(plan_, memory), threads),
+      values_(memory / 2, threads) {}
 
 SortedGroups::Feed::Feed(SortedGroups& groups)
     : plan_(groups.plan_), parts_(groups.parts_.new_feed()), values_(groups.values_.new_feed()) {}
@@ -127,20 +131,27 @@ std::size_t SortedGroups::Feed::start_key(std::string_view packed) {
   return stem_size;
 }
 
-void SortedGroups::Feed::add(Groups& parts, std::uint64_t position, bool are_whole,
+void SortedGroups::Feed::add(Groups& parts, std::uint64_t position,
                              const std::function<std::int64_t(std::size_t)>& place_of) {
-  for (std::size_t i = 0; i < plan_.measures.size() && !are_whole; ++i) {
+  add_values(parts);
+  for (std::size_t group = 0; group < parts.size(); ++group)
+    add_part(parts, group, position, plan_.watched.empty() ? 0 : place_of(group));
+}
+
+void SortedGroups::Feed::add_part(Groups& parts, std::size_t group, std::uint64_t position, std::int64_t place) {
+  const std::size_t stem_size = start_key(parts.key(group));
+  append_position(key_, position);
+  payload_.clear();
+  for (const auto& aggregate : parts.aggregates()) aggregate->pack(group, payload_);
+  payload_.append(parts.key(group));
+  payload_.append(parts.labels(group));
+  if (!plan_.watched.empty()) put(payload_, place);
+  parts_.add(key_.view(), stem_size, payload_.view());
+}
+
+void SortedGroups::Feed::add_values(Groups& parts) {
+  for (std::size_t i = 0; i < plan_.measures.size(); ++i) {
     if (needs_values(plan_.measures[i])) add_values(parts, i);
-  }
-  for (std::size_t group = 0; group < parts.size(); ++group) {
-    const std::size_t stem_size = start_key(parts.key(group));
-    append_position(key_, position);
-    payload_.clear();
-    for (const auto& aggregate : parts.aggregates()) aggregate->pack(group, payload_);
-    payload_.append(parts.key(group));
-    payload_.append(parts.labels(group));
-    if (!plan_.watched.empty()) put(payload_, place_of(group));
-    parts_.add(key_.view(), stem_size, payload_.view());
   }
 }
 
@@ -173,6 +184,19 @@ void SortedGroups::Feed::add_values(Groups& parts, std::size_t measure) {
     add(Entry::value, value, count);
   });
   end_group();
+}
+
+void SortedGroups::add_first_parts(Groups& parts, bool are_whole) {
+  if (!are_whole) Feed(*this).add_values(parts);
+  const std::size_t tasks = std::min<std::size_t>(parts.size(), threads_);
+  run_tasks(tasks, threads_, [&] {
+    return [&](std::size_t task) {
+      Feed feed(*this);
+      for (std::size_t group = parts.size() * task / tasks; group < parts.size() * (task + 1) / tasks; ++group)
+        feed.add_part(parts, group, 0, 0);
+      feed.parts_.flush();
+    };
+  });
 }
 
 void SortedGroups::finish() {

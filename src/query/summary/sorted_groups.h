@@ -23,11 +23,14 @@ class SortedGroups {
     explicit Feed(SortedGroups& groups);
 
     /// Takes the parts that the rows from `position` on gave. `place_of` a group is that of its first row there, and is
-    /// asked only if spellings are watched. Unless they are `whole`, other rows give more parts.
-    void add(Groups& parts, std::uint64_t position, bool are_whole,
-             const std::function<std::int64_t(std::size_t)>& place_of);
+    /// asked only if spellings are watched.
+    void add(Groups& parts, std::uint64_t position, const std::function<std::int64_t(std::size_t)>& place_of);
 
    private:
+    friend class SortedGroups;
+
+    void add_part(Groups& parts, std::size_t group, std::uint64_t position, std::int64_t place);
+    void add_values(Groups& parts);
     /// Gives the size of its stem.
     std::size_t start_key(std::string_view packed);
     void add_values(Groups& parts, std::size_t measure);
@@ -39,12 +42,15 @@ class SortedGroups {
     Bytes payload_;
   };
 
+  /// Takes the parts that the first rows gave, on all threads. Unless they are `whole`, later rows gave more parts.
+  void add_first_parts(Groups& parts, bool are_whole);
   void finish();
 
   const Sorter& sorter() const { return parts_; }
 
  private:
   SummaryPlan plan_;
+  unsigned threads_;
   Sorter parts_;
   Sorter values_;
 };
