@@ -76,7 +76,8 @@ void Sorter::store(Records& sorted) {
   Run run;
   std::unique_lock lock(mutex_);
   const std::size_t size = sorted.byte_count();
-  const bool is_held = held_bytes_ + size <= memory_ / 2;
+  const std::size_t for_page_keys = std::min<std::size_t>(memory_ / 6, 16 << 20);
+  const bool is_held = held_bytes_ + size + for_page_keys <= memory_ / 2;
   if (is_held) {
     held_bytes_ += size;
   } else {
