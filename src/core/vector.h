@@ -103,7 +103,10 @@ class VectorBuffer {
     return static_cast<T*>(data_);
   }
   Word* valid() const { return valid_; }
-  Vector view() const { return {.layout = layout_, .valid = valid_, .data = data_}; }
+  Vector view() const {
+    if (layout_ == Vector::Layout::spans) __builtin_unreachable();  // its strings are datums
+    return {.layout = layout_, .valid = valid_, .data = data_};
+  }
 
   void set(std::size_t row, Datum value) const {
     set_bit(valid_, row, !value.is_missing());

@@ -169,8 +169,8 @@ std::string csv_of(const LookupTable& loaded) {
 }
 
 /// A multiple of `step`, so that every sum is exact.
-Cell some_number(std::size_t choices, double step) {
-  return pick(8) == 7 ? Cell(missing) : Cell((static_cast<double>(pick(choices)) - 2) * step);
+Cell some_number(std::size_t count, double step) {
+  return pick(8) == 7 ? Cell(missing) : Cell((static_cast<double>(pick(count)) - 2) * step);
 }
 
 std::string some_name() {

@@ -100,7 +100,7 @@ std::unique_ptr<BlockReader> SummarySource::reader(std::span<const std::size_t> 
 }
 
 bool SummarySource::needs_survey(std::uint64_t rows) const {
-  using enum SummaryPlan::Kind;
+  using enum Query::Summary::Kind;
   return plan_.has_across || std::ranges::any_of(plan_.measures, [&](const SummaryPlan::Measure& measure) {
            return measure.kind == share || (measure.kind == sum && measure.type == Type::integer()) ||
                   (measure.kind == count && rows > INT32_MAX);
