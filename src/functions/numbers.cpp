@@ -144,7 +144,8 @@ Family number_functions() {
        .marks = "X",
        .summary = "The logarithm to base 10.",
        .examples = {{"log10(1000)", "3.0"}},
-       .overloads = {math([](double x) { return std::log10(x); })}},
+       // For a double, glibc's can be off by two in the last digit.
+       .overloads = {math([](double x) { return static_cast<double>(std::log10(static_cast<long double>(x))); })}},
       {.names = "sin",
        .usage = "sin(x)",
        .marks = "X",

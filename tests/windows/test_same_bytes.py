@@ -4,6 +4,7 @@ import math
 import os
 import random
 import subprocess
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -85,7 +86,7 @@ def test_functions_of_numbers_differ_at_most_in_the_last_digit():
     for expression, function in [
         ("pow(x, y)", math.pow),
         ("exp(min(x, 10) * 70)", lambda x, y: math.exp(min(x, 10) * 70)),
-        ("log10(abs(x))", lambda x, y: math.log10(abs(x))),
+        ("log10(abs(x))", lambda x, y: float(Decimal(abs(x)).log10())),
         ("sin(x * y)", lambda x, y: math.sin(x * y)),
         ("cos(x * y)", lambda x, y: math.cos(x * y)),
         ("tan(x * y)", lambda x, y: math.tan(x * y)),
