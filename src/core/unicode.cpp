@@ -45,6 +45,8 @@ std::string map_characters(std::string_view text, Mapping mapping) {
 bool is_ascii(std::string_view text) {
   std::uint64_t seen = 0;
   std::size_t i = 0;
+  // So short a loop runs at half its speed if it happens to cross a cache line.
+#pragma GCC unroll 4
   for (; i + 8 <= text.size(); i += 8) seen |= load_unaligned<std::uint64_t>(text.data() + i);
   for (; i < text.size(); ++i) seen |= static_cast<unsigned char>(text[i]);
   return (seen & high_bits) == 0;

@@ -18,7 +18,7 @@ constexpr std::size_t batch_budget = 4 << 20;
 const Vector* lone_number(const Node& node, std::span<const Vector> arguments) {
   if (node.type != Type::string() || node.operation.varies || node.operation.takes_missing) return nullptr;
   const auto changes = [](const Vector& argument) { return argument.layout != Vector::Layout::constant; };
-  if (std::ranges::count_if(arguments, changes) != 1) return nullptr;
+  if (arguments.size() < 2 || std::ranges::count_if(arguments, changes) != 1) return nullptr;
   const Vector& found = *std::ranges::find_if(arguments, changes);
   return found.layout == Vector::Layout::numbers || found.layout == Vector::Layout::integers ? &found : nullptr;
 }
