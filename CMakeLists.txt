@@ -53,7 +53,7 @@ target_link_libraries(pql PUBLIC pql_language
                           PRIVATE ${language_libraries} Threads::Threads PkgConfig::PQL_SQLITE PkgConfig::PQL_EXPAT
                                   PkgConfig::PQL_ZIP)
 
-if(PQL_BUILD_PROGRAM AND NOT PQL_SELF_CONTAINED AND NOT PQL_LIBRARY_SOURCES)
+if(PQL_BUILD_PROGRAM AND NOT PQL_SELF_CONTAINED AND NOT PQL_LIBRARY_SOURCES AND NOT SKBUILD)
   include(cmake/Install.cmake)
 endif()
 if(PQL_BUILD_PYTHON)

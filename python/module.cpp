@@ -1,68 +1,13 @@
-// The thin native half of the Python package. pql/_native.pyi describes it.
+// The native half of the Python package. pql/_native.pyi describes it.
 #include <pybind11/stl.h>
 
-#include "columns.h"
+#include "compiled.h"
+#include "interrupts.h"
+#include "outputs.h"
+#include "requests.h"
 
 namespace pql::python {
 namespace {
-
-/// A type of None is that of a column with no values.
-using Fields = std::vector<std::pair<std::string, std::optional<std::string>>>;
-
-struct Compiled {
-  Compiled(const std::string& source, const Fields& fields,
-           const std::vector<std::tuple<std::string, std::string, py::object>>& constants, std::uint64_t seed,
-           bool is_condition)
-      : schema(schema_of(fields)),
-        expression(compile(source, schema, options_of(constants, seed, is_condition))),
-        evaluator(expression) {}
-
-  static Schema schema_of(const Fields& fields) {
-    Schema schema;
-    for (const auto& [name, type] : fields) schema.push_back({name, type_named(type.value_or("string")), !type});
-    return schema;
-  }
-
-  static Options options_of(const std::vector<std::tuple<std::string, std::string, py::object>>& constants,
-                            std::uint64_t seed, bool is_condition) {
-    Options options{.seed = seed};
-    for (const auto& [name, type, value] : constants) options.constants[name] = value_of(value, type_named(type));
-    if (is_condition) options.result_type = Type::boolean();
-    return options;
-  }
-
-  /// The GIL is held throughout, which is what lets threads share the evaluator.
-  py::object evaluate_row(const py::list& values) {
-    std::vector<Value> row(schema.size());
-    for (std::size_t i = 0; i < expression.columns().size(); ++i) {
-      const std::size_t column = expression.columns()[i];
-      row[column] = value_of(values[i], schema[column].type);
-    }
-    return object_of(evaluator.evaluate(row));
-  }
-
-  Schema schema;
-  Expression expression;
-  Evaluator evaluator;
-};
-
-py::list problems_of(const std::string& path, const std::string& fragments) {
-  ModelReport report;
-  {
-    const py::gil_scoped_release no_gil;
-    report = check_model(path, {.fragments = fragments});
-  }
-  py::list problems;
-  for (const ModelProblem& problem : report.problems) {
-    py::dict fields = fields_of(problem);
-    fields["file"] = py::bytes(problem.file);
-    fields["line"] = problem.file_line;
-    fields["column"] = problem.file_column;
-    fields["count"] = problem.count;
-    problems.append(fields);
-  }
-  return problems;
-}
 
 void raise_in_python(std::exception_ptr thrown) {
   try {
@@ -70,7 +15,86 @@ void raise_in_python(std::exception_ptr thrown) {
   } catch (const Error& error) {
     const py::object exception = py::module_::import("pql._errors").attr("error_from")(fields_of(error));
     PyErr_SetObject(py::type::handle_of(exception).ptr(), exception.ptr());
+  } catch (const Interrupted& interrupted) {
+    interrupted.error->restore();
   }
+}
+
+/// For each column, its name, its type, whether it has no values, and its values.
+using TableState = std::vector<std::tuple<std::string, std::string, bool, py::list>>;
+
+TableState state_of(const LookupTable& table) {
+  TableState state;
+  for (const Field& field : table.schema) {
+    py::list values;
+    for (const std::vector<Value>& row : table.rows) values.append(object_of(row[state.size()]));
+    state.emplace_back(field.name, field.type.name(), field.has_no_values, values);
+  }
+  return state;
+}
+
+LookupTable table_from(const TableState& state) {
+  LookupTable table;
+  for (const auto& [name, type, has_no_values, values] : state) {
+    table.schema.push_back({name, type_named(type), has_no_values});
+    table.rows.resize(values.size());
+    for (std::size_t row = 0; row < values.size(); ++row)
+      table.rows[row].push_back(value_of(values[row], table.schema.back().type));
+  }
+  return table;
+}
+
+/// Of a frame's one column. None when it has no values.
+std::optional<std::string> type_of_column(const Frame& frame) {
+  const py::gil_scoped_release no_gil;
+  const Field field = frame.with_stream(schema_of_arrow).at(0);
+  return field.has_no_values ? std::nullopt : std::optional(field.type.name());
+}
+
+void define_columns(py::module_& module) {
+  py::class_<Chunks, std::shared_ptr<Chunks>>(module, "Chunks")
+      .def(py::init([](const py::capsule& capsule) { return Chunks::read(stream_in(capsule)); }))
+      .def_static("of_buffers", Chunks::of_buffers)
+      .def_property(
+          "name", [](const Chunks& self) { return self.type.name; },
+          [](Chunks& self, const std::string& name) { self.type.name = name; })
+      .def_property_readonly("format", [](const Chunks& self) { return self.type.format; })
+      .def_property_readonly("metadata", [](const Chunks& self) { return py::bytes(self.type.metadata); })
+      .def("__len__", &Chunks::rows)
+      .def("columns", &Chunks::columns)
+      .def("store_values", store_column)
+      .def("text_bytes", text_bytes)
+      .def("store_texts", store_texts)
+      .def("store_objects", store_objects)
+      .def("to_list", list_of)
+      .def(
+          "__arrow_c_stream__", [](const Chunks& self, const py::object& /*schema*/) { return self.stream(); },
+          py::arg("requested_schema") = py::none());
+  py::class_<Frame>(module, "Frame")
+      .def(py::init<std::int64_t, const py::list&>())
+      .def("stream", &Frame::stream)
+      .def("type_of_column", type_of_column);
+}
+
+void define_expressions(py::module_& module) {
+  py::class_<LookupTable, std::shared_ptr<LookupTable>>(module, "LookupTable").def(py::pickle(&state_of, &table_from));
+  py::class_<Compiled>(module, "Compiled")
+      .def(py::init<const std::string&, const Compiled::Fields&, const py::object&, bool>())
+      .def_property_readonly("type", [](const Compiled& self) { return self.expression().type().name(); })
+      .def_property_readonly("columns", [](const Compiled& self) { return self.expression().columns(); })
+      .def_property_readonly("uses_position", [](const Compiled& self) { return self.expression().uses_position(); })
+      .def_property_readonly("warnings",
+                             [](const Compiled& self) {
+                               py::list all;
+                               for (const Diagnostic& warning : self.expression().warnings())
+                                 all.append(fields_of(warning));
+                               return all;
+                             })
+      .def("evaluate_row", &Compiled::evaluate_row)
+      .def("evaluate_scalars", &Compiled::evaluate_scalars)
+      .def("evaluate_chunks", &Compiled::evaluate_chunks)
+      .def("evaluate_objects", &Compiled::evaluate_objects)
+      .def("find_true_rows", &Compiled::find_true_rows);
 }
 
 }  // namespace
@@ -80,29 +104,14 @@ PYBIND11_MODULE(_native, module) {
   using namespace pql::python;
   py::register_local_exception_translator(raise_in_python);
   module.attr("version") = pql::version();
-  module.def("check_model", problems_of);
-  py::class_<Frame>(module, "Frame").def(py::init<std::size_t, std::int64_t, py::list>());
-  py::class_<Compiled>(module, "Compiled")
-      .def(py::init<const std::string&, const Fields&,
-                    const std::vector<std::tuple<std::string, std::string, py::object>>&, std::uint64_t, bool>())
-      .def_property_readonly("type", [](const Compiled& self) { return self.expression.type().name(); })
-      .def_property_readonly("columns", [](const Compiled& self) { return self.expression.columns(); })
-      .def_property_readonly("uses_position", [](const Compiled& self) { return self.expression.uses_position(); })
-      .def_property_readonly("warnings",
-                             [](const Compiled& self) {
-                               std::vector<std::string> texts;
-                               for (const pql::Diagnostic& warning : self.expression.warnings())
-                                 texts.push_back(warning.message + "; " + warning.hint);
-                               return texts;
-                             })
-      .def("evaluate_row", &Compiled::evaluate_row)
-      .def("evaluate_scalars",
-           [](const Compiled& self, const Frame& frame, const py::buffer& values, const py::buffer& missing) {
-             evaluate_scalars(self.expression, frame, values, missing);
-           })
-      .def("evaluate_objects",
-           [](const Compiled& self, const Frame& frame) { return evaluate_objects(self.expression, frame); })
-      .def("find_true_rows", [](const Compiled& self, const Frame& frame, const py::buffer& positions) {
-        return find_true_rows(self.expression, frame, positions);
-      });
+  define_columns(module);
+  define_expressions(module);
+  module.def("query", run_query);
+  module.def("column_names", column_names_of);
+  module.def("describe", describe_source);
+  module.def("load", load_source);
+  module.def("run_model", run_model_command);
+  module.def("split_record", pql::text::split_record);
+  module.def("suggestion", [](const std::string& typed, const std::vector<std::string>& names,
+                              const std::string& noun) { return pql::text::suggestion(typed, names, noun); });
 }

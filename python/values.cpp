@@ -16,11 +16,11 @@ py::str lenient_text(const std::string& text) {
 Type type_named(std::string_view name) {
   if (name.starts_with("list<") && name.ends_with('>') && name.size() < 1000)
     return Type::list(type_named(name.substr(5, name.size() - 6)));
-  for (const Type type : {Type::boolean(), Type::integer(), Type::number(), Type::string()}) {
+  for (const Type type : {Type::boolean(), Type::integer(), Type::number(), Type::string(), Type::curve()}) {
     if (name == type.name()) return type;
   }
   throw Error(ErrorKind::usage, "there is no type " + std::string(name),
-              "the types are boolean, integer, number, string and list<...>");
+              "the types are boolean, integer, number, string, curve and list<...>");
 }
 
 Value value_of(py::handle object, Type type) {
@@ -31,6 +31,11 @@ Value value_of(py::handle object, Type type) {
     case Type::Kind::number: return object.cast<double>();
     case Type::Kind::string: return std::string(py::reinterpret_borrow<py::str>(object));
     default: break;
+  }
+  if (type == Type::curve()) {
+    std::vector<Point> points;
+    for (const auto& [x, y] : object.cast<std::vector<std::pair<double, double>>>()) points.push_back({x, y});
+    return Value::curve(points);
   }
   std::vector<Value> elements;
   for (const py::handle element : object) elements.push_back(value_of(element, type.element()));
@@ -54,7 +59,10 @@ py::object object_of(const Value& value) {
   return items;
 }
 
-py::dict fields_of(const Diagnostic& diagnostic) {
+py::dict fields_of(Diagnostic diagnostic) {
+  const py::object reworded = py::module_::import("pql._hints").attr("reworded");
+  for (std::string* text : {&diagnostic.message, &diagnostic.hint, &diagnostic.context, &diagnostic.origin})
+    *text = py::str(reworded(lenient_text(*text)));
   py::dict fields;
   fields["kind"] = name_of(diagnostic.kind);
   fields["severity"] = name_of(diagnostic.severity);

@@ -17,7 +17,16 @@ Value value_of(py::handle object, Type type);
 /// None when it is missing. A curve is a list of pairs.
 py::object object_of(const Value& value);
 
-/// The members of a Diagnostic, by name.
-py::dict fields_of(const Diagnostic& diagnostic);
+/// The members of a Diagnostic, by name, with keywords in place of the command's options.
+py::dict fields_of(Diagnostic diagnostic);
+
+/// For what holds Python's objects, and whose last owner may be a thread without the GIL.
+template <class T>
+std::shared_ptr<T> shared_with_gil(T held) {
+  return {new T(std::move(held)), [](T* last) {
+            const py::gil_scoped_acquire gil;
+            delete last;
+          }};
+}
 
 }  // namespace pql::python

@@ -33,6 +33,13 @@ quietly() {
   output=$("$@" 2>&1 </dev/null) || { echo "$output" >&2; return 1; }
 }
 
+# make_venv FOLDER REQUIREMENTS... makes a virtual environment with the newest releases of these from PyPI.
+make_venv() {
+  install_packages python3-venv
+  quietly "${PYTHON:-/usr/bin/python3}" -m venv --clear "$1"
+  quietly "$1/bin/pip" install --no-compile "${@:2}"
+}
+
 # configure FOLDER [CMAKE OPTIONS...]
 configure() {
   local folder=$1

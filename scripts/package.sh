@@ -2,9 +2,11 @@
 
 header_licences=(Highway=libhwy-dev fast_float=libfast-float-dev fmt=libfmt-dev CLI11=libcli11-dev)
 
+project_version() { sed -nE 's/^project\(pql VERSION ([0-9.]+).*/\1/p' "$root/CMakeLists.txt"; }
+
 # start_package SYSTEM makes the folder $package in dist/, with all but the program and the libraries' licences.
 start_package() {
-  package=$root/dist/pql-$(sed -nE 's/^project\(pql VERSION ([0-9.]+).*/\1/p' "$root/CMakeLists.txt")-$1
+  package=$root/dist/pql-$(project_version)-$1
   rm -rf "$package"
   mkdir -p "$package/licences"
   cp -r "$root"/{README.md,LICENSE,docs,examples} "$package"
@@ -23,4 +25,14 @@ add_licence() {
 add_debian_licences() {
   local pair
   for pair in "$@"; do add_licence "${pair%%=*}" "/usr/share/doc/${pair#*=}/copyright"; done
+}
+
+add_windows_licences() {
+  add_licence PCRE2 "$library_sources/pcre2/LICENCE"
+  add_licence utf8proc "$library_sources/utf8proc/LICENSE.md"
+  add_licence Expat "$library_sources/expat/expat/COPYING"
+  add_licence SQLite "$library_sources/sqlite/LICENSE.md"
+  add_licence minizip "$library_sources/minizip/MiniZip64_info.txt"
+  add_licence zlib "$library_sources/zlib/LICENSE"
+  add_debian_licences "${header_licences[@]}" GCC=gcc-mingw-w64-base MinGW-w64=mingw-w64-common
 }

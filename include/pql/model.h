@@ -21,6 +21,8 @@ struct ModelOptions {
   Options expressions;
   /// Where included files may lie, besides in or below the model's own folder.
   std::vector<std::string> allowed_folders;
+  /// Unless it is null, the call takes it over as the fragments, and `fragments` is only their name.
+  ArrowArrayStream* fragment_stream = nullptr;
 };
 
 /// An error, a warning or a note, and where in the model it is. Lines and columns count from 1.
@@ -59,6 +61,12 @@ ModelReport write_model_strata(const std::string& path, const ModelOptions& opti
                                const std::function<void(std::string_view)>& write);
 ModelReport write_model_curves(const std::string& path, const ModelOptions& options,
                                const std::function<void(std::string_view)>& write);
+
+/// The same rows with types, as an Arrow stream, which is filled only if the report has no error. A stratum is one row:
+/// its fields, and then its `features` and its `treatments` as JSON.
+enum class ModelListing { blocks, strata, curves };
+ModelReport export_model(const std::string& path, const ModelOptions& options, ModelListing listing,
+                         ArrowArrayStream& stream);
 
 /// Writes the Matrix Builder's tracks into `folder`, which is made if need be. No file changes when the report has an
 /// error, or when one of them cannot be written, which throws an Error.

@@ -45,7 +45,8 @@ struct ReadOptions {
   unsigned threads = 0;
   /// Given each warning and note.
   std::function<void(const Diagnostic&)> on_warning;
-  /// Given the share of the file read so far in this pass, from one thread at a time. What it throws ends the run.
+  /// Given the share of the file read so far in this pass, from one thread at a time, and 1 during the work that
+  /// follows the reading. What it throws ends the run.
   std::function<void(double)> on_progress;
   /// The rows to leave out under the header, and at the end.
   std::size_t skip_first = 0;
@@ -88,6 +89,8 @@ struct Query {
     /// Each is a column of the rows, and the column of this table that must equal it.
     std::vector<std::pair<std::string, std::string>> on;
     ReadOptions reading = {};
+    /// Unless it is null, the query takes it over as the table, and `path` is only its name.
+    ArrowArrayStream* stream = nullptr;
   };
 
   std::vector<std::string> where;
@@ -133,6 +136,8 @@ struct ArrowOutput {
   ArrowArrayStream* stream = nullptr;
   /// If the rows have geometry, it is the last column, as `geoarrow.wkb`.
   bool with_geometry = true;
+  /// The bytes of the result that may wait in memory; 64 MiB if it is empty. The rest waits in a temporary file.
+  std::optional<std::size_t> memory = {};
 };
 
 struct Description {
@@ -192,5 +197,14 @@ class Table {
 
   std::unique_ptr<OpenTable> table_;
 };
+
+// These two take over a stream of record batches, and hold one batch at a time. A null text is a missing value.
+
+/// The columns' types. It reads the batches only if a column holds whole values, whose type depends on them all.
+Schema schema_of_arrow(ArrowArrayStream& rows);
+/// Gives `take` the values on consecutive rows. The stream has just the columns that the expression reads, in the order
+/// of `Expression::columns`. A value that does not fit its column's type is an Error.
+void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
+                       const std::function<void(const Column&)>& take, std::int64_t first_row = 0);
 
 }  // namespace pql

@@ -41,6 +41,8 @@ struct Field {
   Type type = Type::string();
   /// For a string column that is always empty or missing: it then serves as any type that its use needs.
   bool has_no_values = false;
+  /// It is the number that `area()` gives, and no name reaches it. Only the first such field counts.
+  bool is_area = false;
 };
 
 /// The columns that an expression may read. A repeated name means its first column.

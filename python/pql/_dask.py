@@ -1,65 +1,89 @@
 """Evaluates lazily on Dask DataFrames.
 
-Two things depend on the whole frame: whether a column's whole values fit, and where each partition starts. When an
-expression needs either, the graph gets a first stage that surveys every partition.
+Two things depend on the whole frame: a column's type, if its dtype does not settle that, and where each partition
+starts. An expression that needs either gets a first stage in the graph. All stages are Dask's own operations on frames,
+so that its optimiser, which may fuse or skip partitions, keeps them aligned.
 """
+import itertools
 from dataclasses import replace
-from typing import Any, Callable, Optional
+from typing import Any, Optional
 
-import dask
 import dask.dataframe
+import pandas
 
-from . import _pandas
+from ._errors import Error
+from ._pandas import FrameColumns
 from ._program import Program
-from ._values import WHOLE_TYPES
 
-Survey = tuple[int, dict[int, Optional[str]]]
-Plan = tuple[Program, list[int]]
-Action = Callable[[Program, Any, int], Any]
-
-
-def survey(partition: Any, program: Program, columns: list[int]) -> Survey:
-    return len(partition), {
-        i: _pandas.exact_type(_pandas.column_named(partition, program.fields[i][0])) for i in columns
-    }
+# Each holds all the values that the one before it does.
+RANKS = (None, "boolean", "integer", "number", "string")
+NARROW_DTYPES = ("int8", "int16", "int32", "uint8", "uint16")
 
 
-def plan(program: Program, surveys: list[Survey]) -> Plan:
-    widest = {i: max((types[i] or "integer" for _, types in surveys), key=WHOLE_TYPES.index) for i in surveys[0][1]}
-    starts = [0]
-    for rows, _ in surveys:
-        starts.append(starts[-1] + rows)
-    return program.with_types(widest), starts
-
-
-def run_partition(partition: Any, action: Action, planned: Plan, number: int) -> Any:
-    program, starts = planned
-    _pandas.check_columns(program, partition)
-    return action(program, partition, starts[number] if starts else 0)
-
-
-def typed(program: Program, frame: Any) -> Program:
-    return replace(
-        program, fields=tuple((str(name), _pandas.type_by_dtype(dtype)) for name, dtype in frame.dtypes.items())
+def has_unknown_categories(dtype: Any) -> bool:
+    return isinstance(dtype, pandas.CategoricalDtype) and not dask.dataframe.utils.has_known_categories(
+        pandas.Series([], dtype=dtype)
     )
 
 
-def apply(action: Action, program: Program, frame: Any, types_are_given: bool) -> Any:
-    compiled = program.compiled
-    meta = action(program, frame._meta, 0)
+def typed(program: Program, frame: Any) -> Program:
+    """Unknown categories may be of any type, so they get the first with which the expression compiles."""
+    columns = FrameColumns(frame._meta)
+    guessed = replace(program, fields=columns.guessed_fields())
+    unknown = [i for i, dtype in enumerate(columns.dtypes) if has_unknown_categories(dtype)]
+    unknown = [i for i in unknown if columns.names[i] in program.source][:4]
+    for types in itertools.product(("string", "integer", "boolean"), repeat=len(unknown)):
+        try:
+            if (candidate := guessed.with_types(dict(zip(unknown, types)))).compiled:
+                return candidate
+        except Error as error:
+            if error.kind != "type":
+                raise
+    return guessed
 
-    def may_not_fit(i: int) -> bool:
-        dtype = _pandas.column_named(frame._meta, program.fields[i][0]).dtype
-        return program.fields[i][1] == "integer" and dtype.name.lower() not in _pandas.NARROW_DTYPES
 
-    unsure = [] if types_are_given else [i for i in compiled.columns if may_not_fit(i)]
-    partitions = frame.to_delayed()
-    shared = dask.delayed(program, traverse=False)
-    if unsure or compiled.uses_position:
-        planned = dask.delayed(plan)(
-            shared, [dask.delayed(survey)(partition, shared, unsure) for partition in partitions]
-        )
-    else:
-        planned = dask.delayed((program, []), traverse=False)
-    results = [dask.delayed(run_partition)(partition, action, planned, i) for i, partition in enumerate(partitions)]
-    return dask.dataframe.from_delayed(results, meta, frame.divisions, verify_meta=False)
+def is_unsure(dtype: Any) -> bool:
+    if isinstance(dtype, pandas.CategoricalDtype):
+        return has_unknown_categories(dtype) or is_unsure(dtype.categories.dtype)
+    return dtype.kind in "iu" and dtype.name.lower().removesuffix("[pyarrow]") not in NARROW_DTYPES
+
+
+def rank_of_type(partition: Any, name: str) -> Any:
+    columns = FrameColumns(partition)
+    i = columns.position_of(name)
+    return pandas.Series([RANKS.index(columns.exact_type(i)) if columns.column(i).notna().any() else 0])
+
+
+def ones(partition: Any) -> Any:
+    return pandas.Series(1, partition.index, "int64")
+
+
+def run_partition(partition: Any, program: Program, unsure: tuple[int, ...], *found: Any) -> Any:
+    """`found` is the rank of each unsure column's type, and then perhaps the rows' numbers, from 1."""
+    types: dict[int, Optional[str]] = {i: RANKS[int(rank)] for i, rank in zip(unsure, found) if rank > 0}
+    first_row = int(found[-1].iloc[0]) - 1 if len(found) > len(unsure) and len(partition) > 0 else 0
+    return FrameColumns(partition).run_checked(program.with_types(types) if types else program, first_row)
+
+
+class Task:
+    """Hides the program from Dask, which would take a dataclass apart."""
+
+    def __init__(self, program: Program, unsure: tuple[int, ...]) -> None:
+        self.program, self.unsure = program, unsure
+
+    def __call__(self, partition: Any, *found: Any) -> Any:
+        return run_partition(partition, self.program, self.unsure, *found)
+
+
+def apply(program: Program, frame: Any, is_typed: bool) -> Any:
+    columns = FrameColumns(frame._meta)
+    unsure: tuple[int, ...] = ()
+    if not is_typed:
+        program = typed(program, frame)
+        program.warn()
+        unsure = tuple(i for i in program.compiled.columns if i < len(columns.dtypes) and is_unsure(columns.dtypes[i]))
+    meta = columns.run(program, 0)
+    found = [frame.map_partitions(rank_of_type, columns.names[i], meta=(None, "int64")).max() for i in unsure]
+    if program.compiled.uses_position:
+        found.append(frame.map_partitions(ones, meta=ones(frame._meta)).cumsum())
+    return frame.map_partitions(Task(program, unsure), *found, meta=meta, enforce_metadata=False, align_dataframes=False)

@@ -1,5 +1,13 @@
+"""Errors and warnings."""
+import contextlib
+import os
+import sys
+import warnings
 from dataclasses import dataclass, field
-from typing import Any, Optional
+from typing import Any, Callable, Iterator, Optional
+
+# The message for what a user's function last raised, and that exception. Only the message passes through the library.
+last_cause: list[tuple[str, BaseException]] = []
 
 
 class Error(ValueError):
@@ -28,11 +36,49 @@ class Error(ValueError):
 
 def error_from(fields: dict[str, Any]) -> Error:
     text = fields["text"].removeprefix("error: ").rstrip("\n")
-    return Error(text, fields["kind"], fields["message"], fields["position"], fields["row"], fields["hint"])
+    error = Error(text, fields["kind"], fields["message"], fields["position"], fields["row"], fields["hint"])
+    for message, cause in last_cause[:]:
+        error.__cause__ = cause if message in error.message else None
+    last_cause.clear()
+    return error
+
+
+def note_cause(error: Error, cause: BaseException) -> Error:
+    last_cause[:] = [(error.message, cause)]
+    return error
+
+
+def with_hint(error: Error, hint: str) -> Error:
+    text = str(error).removesuffix(error.hint or "") + hint
+    return Error(text, error.kind, error.message, error.position, error.row, hint)
 
 
 def refusal(kind: str, message: str, hint: str) -> Error:
     return Error(f"{message}\nhint: {hint}", kind, message, hint=hint)
+
+
+def warn(text: str) -> None:
+    """At the line of the caller of pql."""
+    frame, level = sys._getframe(), 1
+    inner = (os.path.dirname(__file__) + os.sep, contextlib.__file__)
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(inner):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, stacklevel=level)
+
+
+def warn_of(fields: dict[str, Any], mend: Callable[[str], str] = str) -> None:
+    warn(f"{fields['message']}; {mend(fields['hint'])}" if fields["hint"] else fields["message"])
+
+
+@contextlib.contextmanager
+def issuing_warnings(mend: Callable[[str], str] = str) -> Iterator[list[dict[str, Any]]]:
+    """Gives a list for the native half to fill. `mend` changes each hint."""
+    heard: list[dict[str, Any]] = []
+    try:
+        yield heard
+    finally:
+        for fields in heard:
+            warn_of(fields, mend)
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,31 @@
-"""Evaluates on pandas DataFrames."""
+"""The frames of pandas and GeoPandas."""
+import json
 from typing import Any, Optional
 
 import numpy
 import pandas
 
 from . import _native
-from ._errors import refusal
-from ._program import Fields, Program, guessed_type
-from ._values import as_type, check_fit, common_type, is_missing, plain, whole_type
+from ._arrow import chunks_of, geometry_metadata, unreadable
+from ._errors import Error, refusal
+from ._frames import Columns
+from ._program import AREA, Program, guessed_type
+from ._values import as_type, check_fit, common_type, is_missing, plain
 
 RESULT_DTYPES = {"boolean": "bool", "integer": "int64", "number": "float64"}
-NARROW_DTYPES = ("int8", "int16", "int32", "uint8", "uint16")
+# Arrow's formats, by NumPy's kind and size.
+FORMATS = dict(b1="b", i1="c", u1="C", i2="s", u2="S", i4="i", u4="I", i8="l", u8="L", f4="f", f8="g")
+STRINGS = ("string", None)
 
 
 def type_by_dtype(dtype: Any) -> str:
     """Whole values are taken to fit, and objects to be strings."""
     if isinstance(dtype, pandas.CategoricalDtype):
         return "string" if dtype.categories is None else type_by_dtype(dtype.categories.dtype)
+    if hasattr(dtype, "pyarrow_dtype"):
+        from . import _pyarrow
+
+        return _pyarrow.type_by_dtype(dtype.pyarrow_dtype)
     return {"b": "boolean", "i": "integer", "u": "integer", "f": "number"}.get(dtype.kind, "string")
 
 
@@ -27,105 +36,173 @@ def type_named_by(dtype: Any) -> str:
         raise refusal("usage", f"{dtype!r} is no type", "the types are boolean, integer, number and string") from None
 
 
-def guessed_fields(frame: Any) -> Fields:
-    def guess(i: int, dtype: Any) -> Optional[str]:
-        return guessed_type(frame.iat[0, i]) if dtype == object and len(frame) > 0 else type_by_dtype(dtype)
-
-    return tuple((str(name), guess(i, dtype)) for i, (name, dtype) in enumerate(frame.dtypes.items()))
-
-
 def is_categorical(column: Any) -> bool:
     return isinstance(column.dtype, pandas.CategoricalDtype)
 
 
 def holds_strings(column: Any) -> bool:
     """By its first value; the native code checks the rest as it reads them."""
-    return isinstance(next((value for value in numpy.asarray(column) if not is_missing(value)), None), str)
+    if isinstance(column.dtype, pandas.StringDtype):
+        return True
+    values = numpy.asarray(column) if column.dtype == object else ()
+    return isinstance(next((value for value in values if not is_missing(value)), None), str)
 
 
-def exact_type(column: Any) -> Optional[str]:
+def numpy_column(format: str, values: Any, missing: Any = None, words: Any = None, metadata: bytes = b"") -> Any:
+    flat = numpy.require(values, values.dtype.newbyteorder("="), ["C", "A"])
+    return format, flat, None if missing is None else numpy.require(missing, bool, ["C"]), words, metadata
+
+
+def objects(values: Any) -> Any:
+    return numpy.require(values, object)
+
+
+def in_place(column: Any) -> Any:
+    """The column as the library can read it without looking at Python's objects, or else None."""
+    dtype = column.dtype
+    if getattr(dtype, "storage", "").startswith("pyarrow") and dtype.kind != "M":
+        from . import _pyarrow
+
+        return _pyarrow.chunks_of_array(column.array.__arrow_array__())
+    if is_categorical(column) or isinstance(dtype, pandas.SparseDtype) or dtype.kind not in "biuf":
+        return None
+    storage = numpy.dtype(getattr(dtype, "numpy_dtype", dtype))
+    storage = storage if storage.str[1:] in FORMATS else numpy.dtype(float)
+    if isinstance(dtype, numpy.dtype) or dtype.kind == "f":
+        values = column.to_numpy(storage) if isinstance(dtype, numpy.dtype) else column.to_numpy(storage, False, numpy.nan)
+        return numpy_column(FORMATS[storage.str[1:]], values)
+    return numpy_column(FORMATS[storage.str[1:]], column.to_numpy(storage, na_value=0), column.isna().to_numpy())
+
+
+def type_of_objects(column: Any) -> Optional[str]:
     if is_categorical(column):
-        return exact_type(column.cat.categories.to_series(name=column.name))
-    if column.dtype.kind in "iu" and column.dtype.name.lower() not in NARROW_DTYPES:
-        values = column.to_numpy() if isinstance(column.dtype, numpy.dtype) else column.dropna()
-        return whole_type(int(values.min()), int(values.max())) if len(values) > 0 else "integer"
-    if column.dtype.kind in "biufM" or isinstance(column.dtype, pandas.StringDtype) or len(column) == 0:
-        return type_by_dtype(column.dtype)
-    found = "string" if holds_strings(column) else common_type(map(plain, column), f"the column {column.name}")
+        return type_of_objects(column.cat.categories.to_series(name=column.name))
+    if holds_strings(column) or column.dtype.kind == "M" or (len(column) == 0 and column.dtype == object):
+        return "string"
+    found = common_type(map(plain, column), f"the column {column.name}")
     if found is not None and found.startswith("list"):
         raise refusal("type", f"the column {column.name} holds lists", "join them into comma-separated strings")
-    return found
+    return found or (None if len(column) > 0 else type_by_dtype(column.dtype))
 
 
-def native_input(name: str, column: Any, wanted: Optional[str]) -> tuple[str, Any, Any, Any]:
-    """Columns of float64, int32, int64, bool and strings are passed as they lie."""
-
-    def buffer(values: Any, dtype: Any) -> Any:
-        return numpy.require(values, dtype, ["C", "A"])
-
-    if is_categorical(column):
-        if wanted in (None, "string"):
-            words = [as_type(plain(category), "string") for category in column.cat.categories]
-            return name, buffer(column.array.codes, None), None, words
-        column = column.astype(object)
-    if wanted in (None, "string"):
-        is_text = column.dtype.kind == "O" and holds_strings(column)
-        texts = column if is_text else [as_type(plain(value), "string") for value in column]
-        return name, buffer(texts, object), None, None
-    is_numpy = isinstance(column.dtype, numpy.dtype) and column.dtype.kind != "O"
-    dtype = "int32" if wanted == "integer" and column.dtype == numpy.int32 else RESULT_DTYPES[wanted or ""]
-    # Objects are converted only once the missing ones have been replaced.
-    filled = object if column.dtype == object else dtype
-    values = column.to_numpy() if is_numpy else column.to_numpy(filled, na_value=numpy.nan if wanted == "number" else 0)
-    return name, buffer(values, dtype), None if is_numpy else column.isna().to_numpy(), None
+def from_objects(column: Any, wanted: Optional[str]) -> Any:
+    if wanted in STRINGS and is_categorical(column):
+        codes = column.array.codes
+        words = chunks_of([as_type(plain(word), "string") for word in column.cat.categories], "string")
+        return numpy_column(FORMATS[codes.dtype.str[1:]], codes, codes < 0, words)
+    if wanted in STRINGS:
+        texts = column if holds_strings(column) else [as_type(plain(value), "string") for value in column]
+        return numpy_column("u", objects(texts))
+    dtype, missing = numpy.dtype(RESULT_DTYPES[wanted or ""]), column.isna().to_numpy()
+    if is_categorical(column) and len(column.cat.categories) > 0:
+        # A category that no row has may be of another type.
+        column = column.cat.remove_unused_categories()
+        values = numpy.append(column.cat.categories.to_numpy(dtype), dtype.type(0))[column.array.codes]
+    else:
+        values = numpy.where(missing, 0, column.astype(object).to_numpy()).astype(dtype)
+    return numpy_column(FORMATS[dtype.str[1:]], values, missing)
 
 
-def settled(program: Program, frame: Any) -> Program:
-    return program.settled(guessed_fields(frame), lambda i: exact_type(frame.iloc[:, i]))
+def from_times(column: Any) -> Any:
+    """Times that are all at midnight are dates, as they are to `evaluate`."""
+    has_zone = column.dt.tz is not None
+    times = (column.dt.tz_convert(None) if has_zone else column).to_numpy()
+    missing, days = numpy.isnat(times), times.astype("datetime64[D]")
+    if not has_zone and (missing | (times == days)).all():
+        return numpy_column("tdD", days.astype("int32"), missing)
+    unit = numpy.datetime_data(times.dtype)[0]
+    return numpy_column(f"ts{unit[0]}:{'UTC' if has_zone else ''}", times.view("int64"), missing)
 
 
-def column_named(frame: Any, name: str) -> Any:
-    names = [str(label) for label in frame.columns]
-    if name not in names:
-        raise refusal("name", f"the frame has no column {name}", "compile again for this frame's columns")
-    return frame.iloc[:, names.index(name)]
+def geometry_of(frame: Any) -> Any:
+    """The active geometry of a GeoDataFrame, or None."""
+    return getattr(frame, "geometry", None) if hasattr(type(frame), "set_geometry") else None
 
 
-def check_columns(program: Program, frame: Any) -> None:
-    """For a program whose types did not come from this frame."""
-    for name, wanted in (program.fields[i] for i in program.compiled.columns):
-        column = column_named(frame, name)
-        found = exact_type(column)
-        is_whole = type_by_dtype(column.dtype) == "integer"
-        if found != wanted and not (is_whole and wanted == "string") and not column.isna().all():
-            check_fit(found, wanted, name)
+class FrameColumns(Columns):
+    def __init__(self, frame: Any) -> None:
+        super().__init__(frame, [str(name) for name in frame.columns], geometry_of(frame) is not None)
+        self.dtypes = list(frame.dtypes)
+
+    def column(self, i: int) -> Any:
+        return self.frame.iloc[:, i]
+
+    def guessed_type(self, i: int) -> Optional[str]:
+        is_object = self.dtypes[i] == object and len(self.frame) > 0
+        return guessed_type(self.frame.iat[0, i]) if is_object else type_by_dtype(self.dtypes[i])
+
+    def is_whole(self, i: int) -> bool:
+        return self.dtypes[i].kind in "iu" and not isinstance(self.dtypes[i], pandas.SparseDtype)
+
+    def exact_type(self, i: int) -> Optional[str]:
+        direct = in_place(self.column(i))
+        if direct is None:
+            return type_of_objects(self.column(i))
+        return _native.Frame(len(self.frame), [(self.names[i], direct)]).type_of_column()
+
+    def converted(self, i: int, wanted: Optional[str]) -> Any:
+        direct = in_place(self.column(i))
+        return from_objects(self.column(i), wanted) if direct is None else direct
+
+    def stored(self, i: int) -> Any:
+        column = self.column(i)
+        if self.has_geometry and column.name == self.frame.geometry.name:
+            crs = None if self.frame.crs is None else self.frame.crs.to_wkt("WKT1_GDAL") or self.frame.crs.to_wkt()
+            shapes = objects(self.frame.geometry.to_wkb(flavor="iso"))
+            return numpy_column("z", shapes, metadata=geometry_metadata(json.dumps({"crs": crs} if crs else {})))
+        if column.dtype.kind == "M":
+            if not hasattr(column.dtype, "pyarrow_dtype"):
+                return from_times(column)
+            from . import _pyarrow
+
+            return _pyarrow.chunks_of_array(column.array.__arrow_array__())
+        if (direct := in_place(column)) is not None:
+            return direct
+        held = pandas.api.types.infer_dtype(column, skipna=True)
+        if held == "bytes":
+            return numpy_column("z", objects(column))
+        try:
+            if holds_strings(column) and held != "string":
+                common_type(map(plain, column), "")
+            return from_objects(column, type_of_objects(column))
+        except Error:
+            return unreadable(f"object ({held})" if column.dtype == object else str(column.dtype), len(column))
+
+    def areas(self) -> Any:
+        shapes = self.frame.geometry
+        # GeoPandas itself warns if the coordinates are degrees.
+        return numpy_column("g", shapes.area.to_numpy(float), (shapes.is_empty | pandas.isna(shapes.array)).to_numpy())
+
+    def check_types(self, program: Program) -> None:
+        for name, wanted in (field for field in program.read_fields if field != AREA):
+            column = self.column(self.position_of(name))
+            if in_place(column.iloc[:0]) is not None:
+                continue
+            found = type_of_objects(column)
+            are_digits = wanted == "string" and type_by_dtype(column.dtype) == "integer"
+            if found != wanted and not are_digits and not column.isna().all():
+                check_fit(found, wanted, name)
+
+    def evaluate(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        compiled, index = program.compiled, self.frame.index
+        if compiled.type == "string":
+            texts = numpy.empty(len(index), object)
+            compiled.evaluate_chunks(rows, first_row).store_objects(texts, None)
+            return pandas.Series(texts, index, object)
+        if compiled.type not in RESULT_DTYPES:
+            return pandas.Series(compiled.evaluate_objects(rows, first_row), index, object)
+        values, missing = numpy.empty(len(index), RESULT_DTYPES[compiled.type]), numpy.empty(len(index), bool)
+        compiled.evaluate_scalars(rows, first_row, values, missing)
+        return pandas.Series(masked(values, missing), index, copy=False)
+
+    def filter(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        positions = numpy.empty(len(self.frame), numpy.int64)
+        return self.frame.take(positions[: program.compiled.find_true_rows(rows, first_row, positions)])
 
 
-def native_frame(program: Program, frame: Any, first_row: int) -> _native.Frame:
-    inputs: list[Any] = [None] * len(program.fields)
-    for i in program.compiled.columns:
-        name, wanted = program.fields[i]
-        column = column_named(frame, name)
-        if wanted in RESULT_DTYPES and type_by_dtype(column.dtype) not in (wanted, "integer"):
-            column = column.astype(object)
-        inputs[i] = native_input(name, column, wanted)
-    return _native.Frame(len(frame), first_row, inputs)
-
-
-def evaluate(program: Program, frame: Any, first_row: int = 0) -> Any:
-    compiled, columns = program.compiled, native_frame(program, frame, first_row)
-    if compiled.type not in RESULT_DTYPES:
-        return pandas.Series(compiled.evaluate_objects(columns), frame.index, object)
-    values, missing = numpy.empty(len(frame), RESULT_DTYPES[compiled.type]), numpy.empty(len(frame), bool)
-    compiled.evaluate_scalars(columns, values, missing)
-    if compiled.type == "number":
+def masked(values: Any, missing: Any) -> Any:
+    """In the way that pandas marks missing values of their kind."""
+    if values.dtype.kind == "f":
         values[missing] = numpy.nan
-        return pandas.Series(values, frame.index)
-    masked = pandas.arrays.BooleanArray if compiled.type == "boolean" else pandas.arrays.IntegerArray
-    return pandas.Series(masked(values, missing), frame.index)
-
-
-def where(program: Program, frame: Any, first_row: int = 0) -> Any:
-    positions = numpy.empty(len(frame), numpy.int64)
-    count = program.compiled.find_true_rows(native_frame(program, frame, first_row), positions)
-    return frame.take(positions[:count])
+        return values
+    return (pandas.arrays.BooleanArray if values.dtype == bool else pandas.arrays.IntegerArray)(values, missing)

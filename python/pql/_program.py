@@ -1,42 +1,39 @@
 """An expression with all that it was compiled from, so that it can be pickled and compiled again."""
 import functools
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Callable, Mapping, Optional
 
 from . import _native
-from ._errors import Error, refusal
+from ._errors import Error, refusal, warn_of
+from ._settings import Settings
 from ._values import as_type, check_fit, common_type, plain
 
 # The type is None for a column that has no values.
 Fields = tuple[tuple[str, Optional[str]], ...]
-
-
-def frozen(value: Any) -> Any:
-    return tuple(map(frozen, value)) if isinstance(value, list) else value
+# Stands for the geometry's area.
+AREA = ("area()", "area")
 
 
 @dataclass(frozen=True)
-class Program:
-    source: str
-    # The last of each is the value's repr, which tells 0.0 from -0.0 for the cache.
-    constants: tuple[tuple[str, str, Any, str], ...] = ()
-    seed: int = 0
+class Program(Settings):
+    source: str = ""
     is_condition: bool = False
     fields: Fields = ()
 
     @staticmethod
-    def of(source: str, constants: Optional[Mapping[str, Any]], seed: int) -> "Program":
-        typed = []
-        for name, given in (constants or {}).items():
-            value = plain(given)
-            type_name = common_type([value], name) or "number"
-            typed.append((name, type_name, frozen(as_type(value, type_name)), repr(value)))
-        return Program(source, tuple(typed), seed % 2**64)
+    def of(source: str, settings: Settings) -> "Program":
+        if not isinstance(source, str):
+            raise refusal("usage", f"an expression is a string, not {type(source).__name__}", "give it before the data")
+        return Program(**vars(settings), source=source)
 
     @functools.cached_property
     def compiled(self) -> _native.Compiled:
-        return compile_once(self)
+        # The cache would keep tables and functions alive.
+        return compile_anew(self) if self.tables or self.functions else compile_once(self)
+
+    @property
+    def read_fields(self) -> Fields:
+        return tuple(self.fields[i] for i in self.compiled.columns)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "compiled"}
@@ -60,13 +57,13 @@ class Program:
             known.update((i, exact_type(i)) for i in unsure)
             program = program.with_types(known)
 
-    def warn(self, stacklevel: int) -> None:
-        for text in self.compiled.warnings:
-            warnings.warn(text, stacklevel=stacklevel)
+    def warn(self) -> None:
+        for warning in self.compiled.warnings:
+            warn_of(warning)
 
     def evaluate_row(self, row: Mapping[str, Any]) -> Any:
         values = []
-        for name, wanted in (self.fields[i] for i in self.compiled.columns):
+        for name, wanted in self.read_fields:
             if name not in row:
                 raise refusal("name", f"the row has no value for {name}", "give None for a missing value")
             value = plain(row[name])
@@ -75,10 +72,11 @@ class Program:
         return self.compiled.evaluate_row(values)
 
 
-@functools.lru_cache(maxsize=256)
-def compile_once(program: Program) -> _native.Compiled:
-    constants = [constant[:3] for constant in program.constants]
-    return _native.Compiled(program.source, program.fields, constants, program.seed, program.is_condition)
+def compile_anew(program: Program) -> _native.Compiled:
+    return _native.Compiled(program.source, program.fields, program, program.is_condition)
+
+
+compile_once = functools.lru_cache(maxsize=256)(compile_anew)
 
 
 def guessed_type(value: Any) -> Optional[str]:

@@ -6,12 +6,18 @@ from typing import Any, Iterable, Optional
 
 from ._errors import refusal
 
-# Each holds all the whole numbers that the one before it does.
-WHOLE_TYPES = ("integer", "number", "string")
+TYPE_NAMES = {bool: "boolean", int: "integer", float: "number", str: "string"}
+
+
+def type_name_of(given: Any) -> Optional[str]:
+    """For one of PQL's names of types, and for bool, int, float and str."""
+    if isinstance(given, str):
+        return given if given in (*TYPE_NAMES.values(), "curve") or given.startswith("list<") else None
+    return TYPE_NAMES.get(given) if isinstance(given, type) else None
 
 
 def is_missing(value: object) -> bool:
-    if isinstance(value, (numbers.Real, decimal.Decimal)):
+    if isinstance(value, (numbers.Real, decimal.Decimal)) or type(value).__name__ == "datetime64":
         return bool(value != value)
     return value is None or type(value).__name__ in ("NAType", "NaTType")
 
@@ -35,7 +41,15 @@ def plain(value: Any) -> Any:
         return [plain(element) for element in value]
     if type(value).__module__ != "numpy" or not hasattr(value, "tolist"):
         return value
-    return float(value) if value.ndim == 0 and value.dtype.kind == "f" else plain(value.tolist())
+    if value.ndim > 0:
+        return [plain(element) for element in value]
+    if value.dtype.kind == "M":
+        moment = value.astype("datetime64[us]")
+        return plain(moment.tolist()) if moment == value else str(value)
+    if value.dtype.kind == "f":
+        # A 32-bit float of 17.3 is 17.3.
+        return float(str(value)) if value.dtype.itemsize == 4 else float(value)
+    return value if value.dtype.kind == "m" else plain(value.tolist())
 
 
 def common_type(values: Iterable[Any], what: str) -> Optional[str]:

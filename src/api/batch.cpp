@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "api/columns.h"
 #include "core/access.h"
 #include "core/unicode.h"
+#include "eval/column_builder.h"
 
 namespace pql {
 namespace {

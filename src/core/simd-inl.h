@@ -20,12 +20,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class T>
 using Lanes = hn::CappedTag<T, word_rows>;
 
-/// A column is read a window at a time, in runs too short for the processor to learn to fetch them early.
-HWY_INLINE void fetch_ahead(const void* place) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie beyond the array, where no pointer may be moved
-  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(place) + 8192));
-}
-
 template <class T>
 HWY_INLINE auto load_column(const T* values) {
   fetch_ahead(values);

@@ -12,6 +12,12 @@
 
 namespace pql {
 
+/// A column is read a window at a time, in runs too short for the processor to learn to fetch them early.
+[[gnu::always_inline]] inline void fetch_ahead(const void* place) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie beyond the array, where no pointer may be moved
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(place) + 8192));
+}
+
 /// Texts that lie in one buffer, such as the cells of a file or the strings of an Arrow column.
 struct Spans {
   /// So many bytes from the start of any text may be read, even past its end.

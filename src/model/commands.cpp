@@ -19,11 +19,16 @@ ModelReport run_model(const std::string& path, const ModelOptions& options, Mode
 /// `write(run)` is called only if the model has no error, and nothing that it `needs` is unknown.
 template <class Write>
 ModelReport write_from_model(const std::string& path, const ModelOptions& options, ModelNeeds needs, Write write) {
-  if (options.fragments.empty()) throw Error(ErrorKind::usage, "the fragments are needed");
+  if (!has_fragments(options)) throw Error(ErrorKind::usage, "the fragments are needed");
   return run_model(path, options, needs, [&](ModelRun& run) {
     run.require_complete();
     write(run);
   });
+}
+
+ModelNeeds needs_of(ModelListing listing) {
+  if (listing == ModelListing::blocks) return {.stands = true};
+  return {.strata = true, .values = listing == ModelListing::curves, .checks = listing == ModelListing::curves};
 }
 
 }  // namespace
@@ -37,16 +42,24 @@ ModelReport check_model(const std::string& path, const ModelOptions& options) {
 }
 
 ModelReport write_model_blocks(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, {.stands = true}, [&](ModelRun& run) { list_blocks(run, write); });
+  return write_from_model(path, options, needs_of(ModelListing::blocks),
+                          [&](ModelRun& run) { list_blocks(run, write); });
 }
 
 ModelReport write_model_strata(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, {.strata = true}, [&](ModelRun& run) { list_strata(run, write); });
+  return write_from_model(path, options, needs_of(ModelListing::strata),
+                          [&](ModelRun& run) { list_strata(run, write); });
 }
 
 ModelReport write_model_curves(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, {.strata = true, .values = true, .checks = true},
+  return write_from_model(path, options, needs_of(ModelListing::curves),
                           [&](ModelRun& run) { list_curves(run, write); });
+}
+
+ModelReport export_model(const std::string& path, const ModelOptions& options, ModelListing listing,
+                         ArrowArrayStream& stream) {
+  return write_from_model(path, options, needs_of(listing),
+                          [&](ModelRun& run) { export_listing(run, listing, stream); });
 }
 
 ModelReport build_model(const std::string& path, const ModelOptions& options, const std::string& folder) {

@@ -11,6 +11,7 @@
 #include "model/structure.h"
 #include "model/value_checks.h"
 #include "model/xml_reader.h"
+#include "table/arrow/arrow_source.h"
 
 namespace pql {
 namespace {
@@ -29,10 +30,12 @@ ModelRun::ModelRun(const std::string& path, const ModelOptions& options, ModelNe
       runner_(model_, problems_, options.expressions),
       gatherer_(model_, runner_) {
   problems_.wants_advice = needs.advice;
-  if (options.fragments.empty()) return;
+  if (!has_fragments(options)) return;
   ReadOptions reading = options.reading;
   reading.forgive_case = false;
-  OpenTable& table = table_.emplace(options.fragments, reading);
+  OpenTable& table = options.fragment_stream != nullptr
+                         ? table_.emplace(open_arrow_stream(*options.fragment_stream, {}, options.fragments), reading)
+                         : table_.emplace(options.fragments, reading);
   // The fields take their types from the columns, and the model is compiled only once.
   table.run([&] { table.require_sound_rows(); });
   yes_no_columns_ = yes_no_columns(table);
@@ -124,6 +127,7 @@ void ModelRun::read_fragments() {
 }
 
 StratumCurves ModelRun::curves_of(std::size_t stratum) {
+  if (options_.reading.on_progress) options_.reading.on_progress(1);
   return gatherer_.gather(strata_->all[stratum], *matcher_, needs_.checks || model_.needs_values_for_strata,
                           strata_->last_age_without_succession());
 }

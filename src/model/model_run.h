@@ -23,6 +23,10 @@ struct ModelNeeds {
   bool advice = false;
 };
 
+inline bool has_fragments(const ModelOptions& options) {
+  return !options.fragments.empty() || options.fragment_stream != nullptr;
+}
+
 /// One reading of a model and its fragments: the stages that the commands share.
 class ModelRun {
  public:

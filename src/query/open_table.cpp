@@ -53,9 +53,15 @@ OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
                 {.forgive_case = origin.options_.forgive_case,
                  .threads = origin.options_.threads,
                  .on_warning = origin.options_.on_warning,
+                 .on_progress = origin.workforce().on_progress,
                  .strict = origin.options_.strict},
                 origin.tuning_) {
   is_all_seen_ = true;
+}
+
+Workforce OpenTable::workforce() const {
+  if (!options_.on_progress) return {options_.threads};
+  return {options_.threads, [report = options_.on_progress](double /*share*/) { report(1); }};
 }
 
 std::unique_ptr<Source> OpenTable::open_file(OpenFile& file) const {

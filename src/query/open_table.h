@@ -33,6 +33,8 @@ class OpenTable {
   const Source& source() const { return *source_; }
   const ReadOptions& options() const { return options_; }
   const Tuning& tuning() const { return tuning_; }
+  /// Its progress is always 1, since the file has been read by then.
+  Workforce workforce() const;
   const Reading& reading(std::size_t column) const { return columns_[column].reading; }
   /// Whether a cell that does not fit the column's type is an error rather than a wrong guess.
   bool is_final(std::size_t column) const;

@@ -39,6 +39,13 @@ struct Pass {
   Respelling respelling = {};
 };
 
+/// What the passes that follow the reading of a table take from its options.
+struct Workforce {
+  unsigned threads = 1;
+  /// Lets the host end the run.
+  std::function<void(double)> on_progress = {};
+};
+
 struct PassReport : RowTallies {
   std::uint64_t rows = 0;
   bool was_stopped = false;

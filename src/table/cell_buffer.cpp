@@ -38,7 +38,17 @@ std::optional<Vector> as_wholes(std::span<const std::int64_t> values, Arena& are
 }  // namespace
 
 double widen_float32(float value) {
-  if (!std::isfinite(value)) return value;
+  if (!std::isfinite(value) || value == 0) return value;
+  // For the usual sizes it is much quicker to round to 6 digits, and then to more, until the value comes back.
+  if (const double size = std::abs(value); size >= 1e-3 && size < 1e6) {
+    double scale = 1;
+    while (size * scale < 1e5) scale *= 10;
+    for (int digits = 6; digits <= 9; ++digits, scale *= 10) {
+      constexpr double rounder = 0x1.8p52;
+      const double rounded = (value * scale + rounder - rounder) / scale;
+      if (static_cast<float>(rounded) == value) return rounded;
+    }
+  }
   char digits[number_text_room];
   const char* const end = std::to_chars(digits, std::end(digits), value, std::chars_format::scientific).ptr;
   return parse_number({digits, end}).value_or(value);

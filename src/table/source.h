@@ -53,9 +53,11 @@ struct Window {
   Selection wanted = {};
 };
 
+constexpr std::size_t most_window_bytes = std::size_t{8} << 20;
+
 /// Throws if one column of a window takes too much memory. The window is then tried again in halves.
 inline void check_window_bytes(std::size_t bytes, std::size_t rows) {
-  if (rows > 1 && bytes > std::size_t{8} << 20) throw Error(ErrorKind::limit, "too many bytes for one window");
+  if (rows > 1 && bytes > most_window_bytes) throw Error(ErrorKind::limit, "too many bytes for one window");
 }
 
 /// Where the next block starts. It passes through the blocks of one pass, in order.

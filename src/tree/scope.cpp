@@ -20,7 +20,13 @@ ScopeColumn column_of(const Field& field) {
 
 Scope::Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema)
     : library_(&library), options_(std::move(options)) {
-  for (const Field& field : schema) add(column_of(field));
+  for (const Field& field : schema) {
+    if (field.is_area) {
+      add_geometry(!area_);
+    } else {
+      add(column_of(field));
+    }
+  }
 }
 
 Scope Scope::with_columns(const Schema& schema) const {
@@ -74,7 +80,7 @@ std::size_t Scope::add_replacing(ScopeColumn column) {
 }
 
 void Scope::add_geometry(bool has_area) {
-  assert(!area_);
+  assert(!area_ || !has_area);
   if (has_area) area_ = columns().size();
   add_nameless({.name = "area()", .type = Type::number()});
 }

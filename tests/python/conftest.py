@@ -5,5 +5,7 @@ from program import BUILD, SANITIZED
 
 # The module is not built under the sanitizers, which Python itself lacks.
 collect_ignore_glob = ["test_*.py"] if SANITIZED else []
-sys.path.insert(0, str(BUILD / "python"))
-os.environ["PYTHONPATH"] = str(BUILD / "python")
+# A wheel is tested as it is installed.
+if not os.environ.get("PQL_WHEEL"):
+    sys.path.insert(0, str(BUILD / "python"))
+    os.environ["PYTHONPATH"] = str(BUILD / "python")

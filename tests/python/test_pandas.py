@@ -25,6 +25,10 @@ def values(source, column):
         (numpy.array([1, 3], "uint8"), "A / 2", [0, 1]),
         (numpy.array([1, 3], ">i4"), "A / 2", [0, 1]),
         (numpy.array([1.5, 3], "float32"), "A / 2", [0.75, 1.5]),
+        (numpy.array([17.3, numpy.nan], "float32"), "A", [17.3, None]),
+        (numpy.array([1, 2**64 - 1], "uint64"), "A", ["1", str(2**64 - 1)]),
+        (pandas.arrays.SparseArray([0, 3]), "A / 2", [0, 1]),
+        (pandas.Categorical([0.5, None]), "A * 2", [1, None]),
         ([1, 3], "A / 2", [0, 1]),
         ([1, 3_000_000_000], "A / 2", [0.5, 1.5e9]),
         ([1, 2**53 + 1], "A", ["1", "9007199254740993"]),
@@ -73,6 +77,11 @@ def test_where_agrees_with_the_command():
     assert len(pql.where(frame, pql.compile("ID > 10", frame))) == 2
 
 
+def test_a_wide_value_in_the_last_row_decides_the_type_of_all():
+    frame = pandas.DataFrame({"A": [3] * 70_000 + [2**40]})
+    assert pql.evaluate("A / 2", frame).iloc[[0, -1]].tolist() == [1.5, 2**39]
+
+
 @pytest.mark.parametrize("categories", [3, 300, 40_000])
 def test_where_agrees_with_pandas_on_codes_of_each_width_and_rare_gaps(categories):
     rows = numpy.arange(100_003)
@@ -109,6 +118,9 @@ def test_many_slices_agree_with_pandas():
         ("A", ["a", 1], "type", None),
         ("A", [1, "a"], "type", None),
         ("A", [object()], "type", None),
+        ("A", [1j], "type", None),
+        ("A", pandas.to_timedelta([1], "s"), "type", None),
+        ("A", pandas.Series(["\ud800"], dtype=object), "data", None),
     ],
 )
 def test_errors(source, column, kind, row):
@@ -139,10 +151,10 @@ def test_numeric_columns_are_not_copied():
 
 def test_the_gil_is_released():
     """With thread switches off, the watcher can only see the flag if the evaluation lets it run."""
-    compiled = pql.compile("length(format('%.3f', X))", {"X": float})._program.compiled
+    program = pql.compile("length(format('%.3f', X))", {"X": float})._program
     size = 300_000
-    frame = pql._native.Frame(size, 0, [("X", numpy.ones(size), None, None)])
-    arguments = frame, numpy.empty(size, "int64"), numpy.empty(size, bool)
+    frame = pql._native.Frame(size, [("X", ("g", numpy.ones(size), None, None, b""))])
+    arguments = frame, 0, numpy.empty(size, "int64"), numpy.empty(size, bool)
     started, state, seen = threading.Event(), ["before"], []
     watcher = threading.Thread(target=lambda: (started.wait(), seen.append(state[0])))
     watcher.start()
@@ -152,7 +164,7 @@ def test_the_gil_is_released():
         started.set()
         state[0] = "during"
         while not seen and len(state) < 100:
-            compiled.evaluate_scalars(*arguments)
+            program.compiled.evaluate_scalars(*arguments)
             state.append("again")
         state[0] = "after"
     finally:

@@ -1,13 +1,17 @@
 import datetime
 import doctest
-import os
 import pickle
+import re
+import shutil
+import subprocess
+import sys
 
 import numpy
 import pandas
 import pql
 import pytest
-from program import ROOT
+from libraries import is_installed
+from program import ROOT, STANDS
 
 
 @pytest.mark.parametrize(
@@ -29,6 +33,9 @@ from program import ROOT
         ("not A", {"A": numpy.True_}, False),
         ("2 in A", {"A": [1, 2.0]}, True),
         ("A", {"A": datetime.date(2026, 1, 2)}, "2026-01-02"),
+        ("A", {"A": numpy.datetime64("2026-01-02T00:00:00", "ns")}, "2026-01-02"),
+        ("A", {"A": numpy.datetime64("2026-01-02T03:04:05", "ns")}, "2026-01-02T03:04:05"),
+        ("A", {"A": numpy.datetime64("NaT")}, None),
         ("A * 2", pandas.Series({"A": 4, "B": "x"}), 8),
     ],
 )
@@ -45,6 +52,7 @@ def test_constants_and_the_seed():
         "-0.0",
         "false",
     ]
+    assert pql.evaluate("random()", seed=numpy.int64(3)) == pql.evaluate("random()", seed=3)
     assert pql.evaluate("random()", seed=1) == pql.evaluate("random()", seed=1) != pql.evaluate("random()")
 
 
@@ -93,17 +101,31 @@ def test_a_compiled_expression_is_reusable_and_picklable():
     assert [copy.evaluate({"AGE": age, "AREA": 1}) for age in (1, 2, 3, None)] == [3.0, 5.0, 7.0, None]
 
 
-def test_check_model():
-    folder = ROOT / "examples" / "model"
-    assert pql.check_model(folder / "forestmodel.xml", folder / "fragments.csv") == []
-    problems = pql.check_model(str(folder / "broken.xml"), fragments=folder / "fragments.csv")
-    assert [(problem.severity, problem.line) for problem in problems] == [("error", line) for line in (10, 11, 17, 18)]
-    assert str(problems[0]).startswith(f"{folder}/broken.xml:10:18: error: ")
+def test_an_expression_pickled_by_the_first_release_still_loads():
+    stored = (
+        b"cpql\nExpression\n)\x81}V_program\ncpql._program\nProgram\n)\x81}(Vsource\nVA * K + period()\nVconstants\n"
+        b"(VK\nVinteger\nK\x02V2\nt\x85Vseed\nK\x01Vis_condition\n\x89Vfields\nVA\nVinteger\n\x86\x85ubsb."
+    )
+    assert pickle.loads(stored).evaluate({"A": 4}) == 8
+
+
+def test_only_the_documented_names_are_listed():
+    assert dir(pql) == sorted(pql.__all__)
+    manual = (ROOT / "docs" / "python.md").read_text()
+    assert [name for name in dir(pql) if f"`{name}" not in manual and f"`pql.{name}" not in manual] == []
+
+
+def test_no_library_is_imported_until_it_is_used():
+    script = f"import sys, pql; pql.query({STANDS!r}, output='a.csv'); pql.evaluate('1'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "pql" in loaded and not {"numpy", "pandas", "polars", "pyarrow", "dask"} & set(loaded)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_in_the_manual(page):
-    os.symlink(ROOT / "examples", "examples")
-    examples = doctest.DocTestParser().get_doctest((ROOT / page).read_text().replace("```", ""), {}, page, page, 0)
+    shutil.copytree(ROOT / "examples", "examples")
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
+    usable = [block for block in blocks if all(map(is_installed, re.findall(r"import (polars|dask|geopandas)", block)))]
+    examples = doctest.DocTestParser().get_doctest("\n".join(usable), {}, page, page, 0)
     failed, tried = doctest.DocTestRunner().run(examples)
     assert tried > 0 and failed == 0

@@ -35,11 +35,11 @@ class RangeSource final : public Source {
 }  // namespace
 
 // A third of the memory is for the threads' buffers, and half for the runs that are held.
-Sorter::Sorter(std::size_t memory, unsigned threads, std::optional<std::uint64_t> limit)
+Sorter::Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint64_t> limit)
     : memory_(memory),
-      threads_(threads),
+      workforce_(std::move(workforce)),
       limit_(limit),
-      run_bytes_(std::min<std::size_t>(memory / 3 / threads, 8 << 20)),
+      run_bytes_(std::min<std::size_t>(memory / 3 / workforce_.threads, 8 << 20)),
       page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)) {}
 
 Sorter::Feed& Sorter::new_feed() {
@@ -133,7 +133,7 @@ void Sorter::choose_bounds() {
   }
   // With its entries and what is made of it, a range takes several times its own bytes.
   const std::size_t range_memory = 4 * range_pages * std::max<std::size_t>(page_bytes_, 1);
-  reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / range_memory, 1, threads_));
+  reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / range_memory, 1, workforce_.threads));
 }
 
 void Sorter::read_range(std::size_t range, Records& out) const {
@@ -174,7 +174,7 @@ void Sorter::for_each_range(const std::function<RangeWorker()>& make_worker) con
                     turn);
     };
   };
-  run_pass(RangeSource(*this), {{}, reading_threads_, adapt});
+  run_pass(RangeSource(*this), {{}, reading_threads_, adapt, workforce_.on_progress});
 }
 
 }  // namespace pql

@@ -19,7 +19,7 @@ namespace pql {
 class Sorter {
  public:
   /// With a `limit`, only so many of the first records are sure to be kept.
-  Sorter(std::size_t memory, unsigned threads, std::optional<std::uint64_t> limit = {});
+  Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint64_t> limit = {});
 
   /// The way in for one thread.
   class Feed {
@@ -72,7 +72,7 @@ class Sorter {
   void choose_bounds();
 
   std::size_t memory_;
-  unsigned threads_;
+  Workforce workforce_;
   std::optional<std::uint64_t> limit_;
   std::size_t run_bytes_;
   std::size_t page_bytes_;

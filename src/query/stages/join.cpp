@@ -4,6 +4,7 @@
 #include "core/value_text.h"
 #include "query/joined_table.h"
 #include "query/stages/stages.h"
+#include "table/arrow/arrow_source.h"
 #include "table/paths.h"
 
 namespace pql {
@@ -141,7 +142,10 @@ std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::J
   if (join.on.empty()) throw Error(ErrorKind::usage, "--join needs the columns to match", "add --on KEY after it");
   // It is kept, with its final types, for when the query starts again.
   if (!other) {
-    other = std::make_unique<OpenTable>(join.path, join.reading, plan.table().tuning());
+    const Tuning& tuning = plan.table().tuning();
+    other = join.stream != nullptr
+                ? std::make_unique<OpenTable>(open_arrow_stream(*join.stream, tuning, join.path), join.reading, tuning)
+                : std::make_unique<OpenTable>(join.path, join.reading, tuning);
     other->run([&] { other->require_sound_rows(); });
   }
   return std::make_unique<JoinStage>(plan, query, join, *other);

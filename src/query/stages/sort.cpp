@@ -171,7 +171,7 @@ class SortStage final : public Stage {
   SortStage(Plan& plan, const Query& query, WriteTarget& target)
       : columns_(sort_columns(plan, query.sort)),
         outlet_(plan, target, false),
-        sorter_(query.memory, plan.table().options().threads, target.limit) {}
+        sorter_(query.memory, plan.table().workforce(), target.limit) {}
 
   bool start() override {
     if (outlet_.target().limit == 0) outlet_.plan().table().require_final_types();

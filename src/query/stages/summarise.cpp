@@ -12,8 +12,8 @@ namespace {
 
 /// What the threads share.
 struct Summary {
-  Summary(SummaryPlan summary_plan, std::size_t most_bytes, unsigned threads)
-      : sorted(std::make_shared<SortedGroups>(std::move(summary_plan), most_bytes, threads)),
+  Summary(SummaryPlan summary_plan, std::size_t most_bytes, const Workforce& workforce)
+      : sorted(std::make_shared<SortedGroups>(std::move(summary_plan), most_bytes, workforce)),
         plan(sorted->plan()),
         memory(most_bytes),
         whole(plan.make_aggregates()),
@@ -112,8 +112,7 @@ class SummaryStage final : public Stage {
   SummaryStage(Plan& plan, const Query& query)
       : table_(plan.table()),
         // A sort of the result runs while the groups are still held.
-        summary_(SummaryPlan(plan, query), query.sort.empty() ? query.memory : query.memory / 2,
-                 table_.options().threads) {
+        summary_(SummaryPlan(plan, query), query.sort.empty() ? query.memory : query.memory / 2, table_.workforce()) {
     if (summary_.plan.keys.empty()) summary_.whole.find_or_add({}, hash_bytes({}));  // one row, even of nothing
     summary_.whole.resize_aggregates();
   }

@@ -114,11 +114,11 @@ std::string_view take_values(std::string_view& packed, std::size_t count) {
 
 }  // namespace
 
-SortedGroups::SortedGroups(SummaryPlan plan, std::size_t memory, unsigned threads)
+SortedGroups::SortedGroups(SummaryPlan plan, std::size_t memory, const Workforce& workforce)
     : plan_(std::move(plan)),
-      threads_(threads),
-      parts_(share_of_memory(plan_, memory), threads),
-      values_(memory / 2, threads) {}
+      threads_(workforce.threads),
+      parts_(share_of_memory(plan_, memory), workforce),
+      values_(memory / 2, workforce) {}
 
 SortedGroups::Feed::Feed(SortedGroups& groups)
     : plan_(groups.plan_), parts_(groups.parts_.new_feed()), values_(groups.values_.new_feed()) {}

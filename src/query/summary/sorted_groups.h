@@ -13,7 +13,7 @@ namespace pql {
 
 class SortedGroups {
  public:
-  SortedGroups(SummaryPlan plan, std::size_t memory, unsigned threads);
+  SortedGroups(SummaryPlan plan, std::size_t memory, const Workforce& workforce);
 
   const SummaryPlan& plan() const { return plan_; }
 

@@ -57,9 +57,8 @@ struct Stream {
 
   void get_next(ArrowArray& out) {
     out = {};
-    if (next_batch == batches.chunk_count()) return;
-    const auto bytes = std::make_shared<Bytes>();
-    batches.read(next_batch, *bytes);
+    const std::shared_ptr<const Bytes> bytes = batches.take_next();
+    if (!bytes) return;
     std::string_view header = bytes->view();
     const auto rows = take<std::int64_t>(header);
     auto owner = std::make_unique<Owner<ArrowArray>>(nullptr, fields->size());
@@ -74,7 +73,6 @@ struct Stream {
     }
     out = {.length = rows, .n_buffers = 1, .buffers = owner->buffers};
     Owner<ArrowArray>::hand_over(std::move(owner), out);
-    ++next_batch;
   }
 
   static Stream& of(ArrowArrayStream* stream) { return *static_cast<Stream*>(stream->private_data); }
@@ -90,14 +88,34 @@ struct Stream {
   }
 
   std::shared_ptr<const std::vector<ExportedField>> fields;
-  Spool batches;
-  std::size_t next_batch = 0;
+  ExportedBatches batches;
   std::string last_error = {};
 };
 
 }  // namespace
 
-void export_stream(std::vector<ExportedField> fields, Spool batches, ArrowArrayStream& stream) {
+void ExportedBatches::add(std::string_view batch) {
+  if (later_.chunk_count() > 0 || batch.size() > room_) return later_.add(batch);
+  room_ -= batch.size();
+  const auto copy = std::make_shared<Bytes>();
+  copy->append(batch);
+  held_.push_back(copy);
+}
+
+std::shared_ptr<const Bytes> ExportedBatches::take_next() {
+  if (!held_.empty()) {
+    std::shared_ptr<const Bytes> first = std::move(held_.front());
+    held_.pop_front();
+    return first;
+  }
+  if (next_later_ == later_.chunk_count()) return nullptr;
+  const auto read = std::make_shared<Bytes>();
+  later_.read(next_later_, *read);
+  ++next_later_;
+  return read;
+}
+
+void export_stream(std::vector<ExportedField> fields, ExportedBatches batches, ArrowArrayStream& stream) {
   stream = {
       .get_schema =
           [](ArrowArrayStream* self, ArrowSchema* out) {

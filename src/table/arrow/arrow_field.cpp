@@ -68,6 +68,27 @@ ArrowField::ArrowField(const ArrowSchema& schema, bool keeps_codes)
     geometry_metadata = metadata_value(schema.metadata, "ARROW:extension:metadata").value_or("");
 }
 
+bool ArrowField::is_scalar() const {
+  if (is_dictionary_) return children_.back().is_scalar();
+  return is_readable() && form_ != Form::list && form_ != Form::record && stored.kind != Kind::binary;
+}
+
+std::string ArrowField::type_name() const {
+  constexpr std::pair<std::string_view, std::string_view> names[] = {
+      {"+l", "list"},     {"+L", "list"},     {"+w", "list"},   {"+v", "list"},
+      {"+s", "struct"},   {"+m", "map"},      {"+u", "union"},  {"+r", "run-end encoded"},
+      {"z", "binary"},    {"Z", "binary"},    {"vz", "binary"}, {"w:", "binary"},
+      {"tD", "duration"}, {"ti", "interval"}, {"td", "date"},   {"ts", "timestamp"},
+      {"d:", "decimal"},  {"e", "float16"}};
+  if (is_dictionary_) return children_.back().type_name();
+  // A producer of ours gives a column that it cannot convert the name of its own type, after a question mark.
+  if (format.starts_with('?')) return "the type " + format.substr(1);
+  for (const auto& [start, word] : names) {
+    if (format.starts_with(start)) return fmt::format("Arrow's type {} ({})", word, format);
+  }
+  return "Arrow's type " + format;
+}
+
 void ArrowField::set(Form form, Kind kind, std::size_t width) {
   form_ = form;
   stored.kind = kind;

@@ -18,6 +18,15 @@ class ArrowField {
   /// False, and nothing added, for a type that pql cannot read and for a date outside the years 0 to 9999.
   bool add_cell(const ArrowArray& array, std::int64_t row, CellBuffer& cells) const;
 
+  bool is_readable() const { return (is_dictionary_ ? children_.back().form_ : form_) != Form::unknown; }
+  /// Whether it is readable, and no list, record or binary value.
+  bool is_scalar() const;
+  bool is_decimal() const { return (is_dictionary_ ? children_.back().form_ : form_) == Form::decimal; }
+  /// The field of a dictionary's values, or null.
+  const ArrowField* dictionary() const { return is_dictionary_ ? &children_.back() : nullptr; }
+  /// For a message: `Arrow's type duration (tDs)`.
+  std::string type_name() const;
+
   std::string name;
   /// Arrow's format string.
   std::string format;

@@ -7,6 +7,7 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/arrow/arrow_cells.h"
 #include "table/arrow/geoarrow.h"
 
 namespace pql {
@@ -28,8 +29,9 @@ std::shared_ptr<Structure> make_owned() {
 
 class HeldBatches final : public ArrowSource {
  public:
-  HeldBatches(ArrowArrayStream& given, const Tuning& tuning) : stream_(given, "the Arrow stream") {
-    name = "the Arrow stream";
+  HeldBatches(ArrowArrayStream& given, const Tuning& tuning, const std::string& given_name)
+      : stream_(given, given_name) {
+    name = given_name;
     properties = {{"format", "Arrow"}};
     children_ = add_columns(stream_.fields(false), tuning);
     if (const ArrowField* const field = geometry_field())
@@ -113,28 +115,13 @@ class ArrowSource::Reader final : public BlockReader {
   Vector cells(std::size_t column, Window window, Arena& arena) override {
     const auto index = static_cast<std::size_t>(std::ranges::lower_bound(wanted_, column) - wanted_.begin());
     const ArrowField& field = source_.fields_[column];
-    const ArrowArray& array = *batch_->children[shared_->feed.children[index]];
-    const bool is_geometry = field.stored.kind == Stored::Kind::geometry;
-    CellBuffer& cells = cells_[index];
-    cells.clear();
     const std::int64_t first = batch_->offset + first_in_batch_ + static_cast<std::int64_t>(window.first);
-    for (std::size_t row = 0; row < window.count; ++row) {
-      if (is_geometry && !test_bit(window.wanted.data(), row)) {
-        cells.add_null();
-      } else if (!field.add_cell(array, first + static_cast<std::int64_t>(row), cells)) {
-        throw source_.cell_error(field.name, place(window.first + row),
-                                 fmt::format("has a value of Arrow's type {} that pql cannot read", field.format),
-                                 "leave the column out with --select");
-      }
-      if (field.stored.kind != Stored::Kind::whole) check_window_bytes(cells.text_bytes(), window.count);
+    try {
+      return cells_[index].read(field, *batch_->children[shared_->feed.children[index]], first, window.count, arena,
+                                window.wanted);
+    } catch (const BadArrowCell& bad) {
+      throw source_.cell_error(field.name, place(window.first + bad.row), bad.what, bad.hint);
     }
-    Vector view = cells.view(0, window.count, field.stored.kind, arena);
-    if (is_geometry) {
-      view.spans.base = arena.copy(cells.text().view()).data();
-    } else if (const std::optional<std::size_t> row = cells.find_bad_text(view, window.count)) {
-      throw source_.cell_error(field.name, place(window.first + *row), "is not valid UTF-8");
-    }
-    return view;
   }
 
  private:
@@ -146,7 +133,7 @@ class ArrowSource::Reader final : public BlockReader {
 
   const ArrowSource& source_;
   std::vector<std::size_t> wanted_;
-  std::vector<CellBuffer> cells_;
+  std::vector<ArrowCells> cells_;
   /// Keeps the stream open for as long as the batch is held.
   std::shared_ptr<const Position> shared_;
   std::shared_ptr<const ArrowArray> batch_;
@@ -180,8 +167,8 @@ const ArrowField* ArrowSource::geometry_field() const {
   return !fields_.empty() && fields_.back().stored.kind == Stored::Kind::geometry ? &fields_.back() : nullptr;
 }
 
-std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning) {
-  return std::make_unique<HeldBatches>(stream, tuning);
+std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning, const std::string& name) {
+  return std::make_unique<HeldBatches>(stream, tuning, name.empty() ? "the Arrow stream" : name);
 }
 
 }  // namespace pql

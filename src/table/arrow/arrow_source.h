@@ -60,6 +60,6 @@ class ArrowSource : public Source {
 };
 
 /// Takes over the stream. It can be read only once, so its batches are kept, though not copied.
-std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning);
+std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning, const std::string& name = {});
 
 }  // namespace pql

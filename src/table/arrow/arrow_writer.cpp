@@ -33,7 +33,12 @@ class ColumnEncoder {
  public:
   ColumnEncoder(const OutputBatch& batch, const Vector& values, Bytes& out, std::size_t batch_start)
       : rows_(batch.rows), values_(values), out_(out), batch_start_(batch_start) {
-    column.null_count = std::ssize(rows_) - add_bits([&](std::size_t row) { return values.has_value(row); });
+    if (values.is_complete()) {
+      const std::size_t bytes = (rows_.size() + 7) / 8;
+      std::memset(&out_[start_buffer(bytes)], 0xFF, bytes);
+    } else {
+      column.null_count = std::ssize(rows_) - add_bits([&](std::size_t row) { return values.has_value(row); });
+    }
   }
 
   /// Gives the number of bits that are set.
@@ -54,11 +59,12 @@ class ColumnEncoder {
   /// `convert(value, row)` gives the item for a value that is not missing.
   template <class Convert>
   void add_items(Convert convert) {
-    start_buffer(0);
+    using Item = decltype(convert(Datum(), 0));
+    char* next = &out_[start_buffer(rows_.size() * sizeof(Item))];
     values_.visit([&](auto value_at) {
       for (const std::uint32_t row : rows_) {
         const Datum value = value_at(row);
-        put(out_, value.is_missing() ? decltype(convert(value, row)){} : convert(value, row));
+        put_at(std::exchange(next, next + sizeof(Item)), value.is_missing() ? Item{} : convert(value, row));
       }
     });
   }
@@ -98,7 +104,7 @@ class ArrowWriter final : public Writer {
       : source_(setup.source),
         stream_(*output.stream),
         has_zone_(setup.fields.size()),
-        batches_(16 * setup.held_bytes) {
+        batches_(output.memory.value_or(16 * setup.held_bytes)) {
     for (const OutputField& field : setup.fields) fields_.push_back({field.name, format_of(field)});
     if (!output.with_geometry || !source_.geometry) return;
     geometry_ = &*source_.geometry;
@@ -168,9 +174,16 @@ class ArrowWriter final : public Writer {
         if (time->has_zone) has_zone_[index] = true;
         return time->microseconds;
       });
+    } else if (format == "z") {
+      encoder.add_bytes([&](std::string_view text, std::size_t) {
+        is_spelled_binary(text) ? append_unspelled_binary(out, text) : out.append(text);
+      });
     } else {
       encoder.add_bytes([&](std::string_view text, std::size_t) {
-        format == "z" && is_spelled_binary(text) ? append_unspelled_binary(out, text) : out.append(text);
+        if (text.size() > Spans::readable) return out.append(text);
+        char* const place = out.room_for(Spans::readable);
+        std::memcpy(place, text.data(), Spans::readable);
+        out.extend_to(place + text.size());
       });
     }
   }
@@ -193,7 +206,7 @@ class ArrowWriter final : public Writer {
   std::vector<ExportedField> fields_;
   /// Whether any timestamp of a field names its zone. The field is then in UTC.
   mutable std::vector<std::atomic<bool>> has_zone_;
-  Spool batches_;
+  ExportedBatches batches_;
 };
 
 }  // namespace

@@ -1,0 +1,109 @@
+"""What pql needs of a frame, whichever library it is from. No library is imported until one of its frames is given."""
+import abc
+import importlib
+from typing import Any, Optional
+
+from . import _native
+from ._errors import refusal
+from ._program import AREA, Fields, Program
+
+KINDS_OF_FRAME = "a frame of pandas, GeoPandas, Polars or Dask, or a pyarrow Table"
+FRAME_CLASSES = {
+    ("pandas", "DataFrame"),
+    ("dask", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+}
+
+
+def library_of(data: Any) -> Optional[str]:
+    if data is None or type(data) is dict:
+        return None
+    classes = ((each.__module__.split(".")[0].removesuffix("_expr"), each.__name__) for each in type(data).__mro__)
+    return next((library for library, name in classes if (library, name) in FRAME_CLASSES), None)
+
+
+def columns_of(frame: Any) -> "Columns":
+    """For any library but Dask."""
+    columns: Columns = importlib.import_module(f"._{library_of(frame)}", __package__).FrameColumns(frame)
+    return columns
+
+
+class Columns(abc.ABC):
+    """The columns of one frame, by their positions. A frame with geometry has one more, which `area()` reads."""
+
+    def __init__(self, frame: Any, names: list[str], has_geometry: bool = False) -> None:
+        self.frame = frame
+        self.names = names
+        self.has_geometry = has_geometry
+
+    @abc.abstractmethod
+    def guessed_type(self, i: int) -> Optional[str]:
+        """Without reading the column."""
+
+    @abc.abstractmethod
+    def is_whole(self, i: int) -> bool:
+        """Whether its values are stored as whole numbers."""
+
+    @abc.abstractmethod
+    def stored(self, i: int) -> Any:
+        """As `_native.Frame` takes it. A column that pql cannot read fails only when it is used."""
+
+    @abc.abstractmethod
+    def evaluate(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        """As a column of the library."""
+
+    @abc.abstractmethod
+    def filter(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        """As a frame of the library."""
+
+    def areas(self) -> Any:
+        """Only for a frame with geometry, as `stored` gives a column."""
+        raise NotImplementedError
+
+    def converted(self, i: int, wanted: Optional[str]) -> Any:
+        """As `stored`, for an expression that was compiled with this type."""
+        return self.stored(i)
+
+    def exact_type(self, i: int) -> Optional[str]:
+        return _native.Frame(len(self.frame), [(self.names[i], self.stored(i))]).type_of_column()
+
+    def whole_frame(self) -> _native.Frame:
+        return _native.Frame(len(self.frame), [(name, self.stored(i)) for i, name in enumerate(self.names)])
+
+    def guessed_fields(self) -> Fields:
+        fields = tuple((name, self.guessed_type(i)) for i, name in enumerate(self.names))
+        return (*fields, AREA) if self.has_geometry else fields
+
+    def settled(self, program: Program, trusts_wholes: bool = False) -> Program:
+        guesses = self.guessed_fields()
+
+        def type_of(i: int) -> Optional[str]:
+            is_known = guesses[i] == AREA or (trusts_wholes and self.is_whole(i))
+            return guesses[i][1] if is_known else self.exact_type(i)
+
+        return program.settled(guesses, type_of)
+
+    def position_of(self, name: str) -> int:
+        if name not in self.names:
+            raise refusal("name", f"the frame has no column {name}", "compile again for this frame's columns")
+        return self.names.index(name)
+
+    def run(self, program: Program, first_row: int) -> Any:
+        if AREA in program.read_fields and not self.has_geometry:
+            raise refusal("name", "area() needs a frame with geometry", "compile again for this frame's columns")
+        inputs = [
+            (name, self.areas() if (name, wanted) == AREA else self.converted(self.position_of(name), wanted))
+            for name, wanted in program.read_fields
+        ]
+        action = self.filter if program.is_condition else self.evaluate
+        return action(program, _native.Frame(len(self.frame), inputs), first_row)
+
+    def run_checked(self, program: Program, first_row: int) -> Any:
+        """For a program whose types did not come from this frame."""
+        self.check_types(program)
+        return self.run(program, first_row)
+
+    def check_types(self, program: Program) -> None:
+        """Only for the columns that `converted` changes. The library checks the others as it reads them."""

@@ -1,0 +1,65 @@
+"""The tables and record batches of pyarrow."""
+from typing import Any, Optional
+
+import pyarrow
+
+from . import _native
+from ._arrow import column_of_values, is_geometry
+from ._errors import refusal
+from ._frames import Columns
+from ._program import Program
+
+
+def type_by_dtype(dtype: Any) -> str:
+    if pyarrow.types.is_dictionary(dtype):
+        return type_by_dtype(dtype.value_type)
+    if pyarrow.types.is_integer(dtype):
+        return "integer"
+    if pyarrow.types.is_floating(dtype) or pyarrow.types.is_decimal(dtype):
+        return "number"
+    return "boolean" if pyarrow.types.is_boolean(dtype) else "string"
+
+
+def chunks_of_table(table: Any) -> list[_native.Chunks]:
+    if not hasattr(table, "__arrow_c_stream__"):
+        raise refusal("usage", f"pyarrow {pyarrow.__version__} cannot share its data", "install pyarrow 14 or later")
+    return _native.Chunks(table.__arrow_c_stream__()).columns()
+
+
+def chunks_of_array(array: Any) -> _native.Chunks:
+    return chunks_of_table(pyarrow.table([array], [""]))[0]
+
+
+class FrameColumns(Columns):
+    def __init__(self, frame: Any) -> None:
+        self.dtypes = frame.schema.types
+        empty = chunks_of_table(frame.schema.empty_table()) if any(map(may_be_geometry, frame.schema)) else []
+        self.geometry = next((i for i, column in enumerate(empty) if is_geometry(column)), None)
+        super().__init__(frame, frame.schema.names, self.geometry is not None)
+
+    def guessed_type(self, i: int) -> Optional[str]:
+        return type_by_dtype(self.dtypes[i])
+
+    def is_whole(self, i: int) -> bool:
+        return bool(pyarrow.types.is_integer(self.dtypes[i]))
+
+    def stored(self, i: int) -> Any:
+        return chunks_of_table(self.frame.select([i]))[0]
+
+    def areas(self) -> Any:
+        from ._queries import query
+
+        return query(self.frame.select([self.geometry]), add={"A": "area()"}, select=["A"])._columns[0]
+
+    def evaluate(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        values = column_of_values(program, rows, first_row)
+        table = _native.Frame(len(values), [("", values)])
+        return pyarrow.RecordBatchReader._import_from_c_capsule(table.stream()).read_all().column(0)
+
+    def filter(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
+        mask = self.evaluate(program, rows, first_row)
+        return self.frame.filter(mask if isinstance(self.frame, pyarrow.Table) else mask.combine_chunks())
+
+
+def may_be_geometry(field: Any) -> bool:
+    return bool(field.metadata) or isinstance(field.type, pyarrow.BaseExtensionType)

@@ -1,0 +1,96 @@
+"""The rows that a query or a model gives."""
+import importlib
+from typing import Any, Optional
+
+from . import _native
+from ._arrow import chunks_of, is_geometry
+from ._errors import refusal
+
+
+def require(library: str) -> Any:
+    try:
+        return importlib.import_module(library)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(f"to_{library}() needs it installed: pip install {library}", name=library) from error
+
+
+class Result:
+    """A table in memory. It can be converted any number of times, and any library that reads Arrow streams takes it."""
+
+    __module__ = "pql"
+
+    def __init__(self, columns: list[_native.Chunks], rows: int) -> None:
+        self._columns = columns
+        self._rows = rows
+
+    @property
+    def columns(self) -> list[str]:
+        return [column.name for column in self._columns]
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def __repr__(self) -> str:
+        return f"<pql.{type(self).__name__}: {self._rows} row{'s' * (self._rows != 1)} of {', '.join(self.columns)}>"
+
+    def __arrow_c_stream__(self, requested_schema: Optional[object] = None) -> object:
+        return _native.Frame(self._rows, [(column.name, column) for column in self._columns]).stream()
+
+    def to_pandas(self) -> Any:
+        """Without the geometry."""
+        require("pandas")
+        from ._to_pandas import frame_of
+
+        return frame_of(self._attributes(), self._rows)
+
+    def to_polars(self) -> Any:
+        """Without the geometry."""
+        if repeated := next((name for name in self.columns if self.columns.count(name) > 1), None):
+            raise refusal(
+                "name", f"two columns are named {repeated}, which Polars does not allow", "use to_pandas(), or select="
+            )
+        return require("polars").DataFrame(Result(self._attributes(), self._rows)).rechunk()
+
+    def to_geopandas(self) -> Any:
+        shapes = next(filter(is_geometry, self._columns), None)
+        if shapes is None:
+            raise refusal("usage", "these rows have no geometry", "use to_pandas(); a summary has no geometry either")
+        require("geopandas")
+        from ._to_pandas import map_of
+
+        return map_of(self._columns, self._rows, shapes)
+
+    def _attributes(self) -> list[_native.Chunks]:
+        return [column for column in self._columns if not is_geometry(column)]
+
+
+class Description(Result):
+    """A row for each column of a table. `str()` gives what `pql describe` prints."""
+
+    __module__ = "pql"
+
+    def __init__(self, found: dict[str, Any]) -> None:
+        def text(value: Any) -> Optional[str]:
+            return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+        rows = [
+            (name, type, missing, text(least), text(most), distinct, [dict(value=v, count=n) for v, n in commonest])
+            for name, type, missing, least, most, distinct, commonest in found["columns"]
+        ]
+        shapes: dict[str, Any] = dict(
+            name="string",
+            type="string",
+            missing="integer",
+            least="string",
+            greatest="string",
+            distinct="integer",
+            commonest=[dict(value="string", count="integer")],
+        )
+        columns = [chunks_of([row[i] for row in rows], shapes[name], name) for i, name in enumerate(shapes)]
+        super().__init__(columns, len(rows))
+        self.row_count: int = found["rows"]
+        self.properties: dict[str, str] = dict(found["properties"])
+        self._text: str = found["text"]
+
+    def __repr__(self) -> str:
+        return self._text.rstrip("\n")
