@@ -3,7 +3,7 @@ import json
 import statistics
 import sys
 import time
-from typing import Any, Callable
+from typing import Any, Callable, Sequence
 
 import pandas
 import pql
@@ -19,12 +19,17 @@ def race(frame: Any, condition: str, rounds: int) -> list[float]:
         lambda: frame.take(kept),
     ]
     pandas.testing.assert_frame_equal(contenders[0](), contenders[1]())
+    return median_times(contenders, rounds)
+
+
+def median_times(contenders: Sequence[Callable[[], Any]], rounds: int) -> list[float]:
     seconds: list[list[float]] = [[] for _ in contenders]
     for _ in range(rounds):
         for contender, taken in zip(contenders, seconds):
             start = time.perf_counter()
-            contender()
+            result = contender()
             taken.append(time.perf_counter() - start)
+            del result
     return [statistics.median(taken) for taken in seconds]
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Callable, Iterator, Optional
 
 from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading, print_row, race, require_agreement
-from maps import compare_maps
-from measure import Bench, Sample, Word, run
+from maps import compare_maps, shapefile
+from measure import KEEP_FREED_MEMORY, Bench, Sample, Word, run
 from models import show_models
 from windows import compare_windows
 
@@ -265,6 +265,18 @@ def compare_pandas(bench: Bench, rounds: int) -> None:
         print_row(title, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.1f}", f"{copying:.3g} s")
 
 
+def compare_newest_frames(bench: Bench, rounds: int) -> None:
+    python, script = bench.home / "peers" / "venv" / "bin" / "python", Path(__file__).with_name("newest_frames.py")
+    text = run(
+        [python, "-B", script, bench.data("csv", ROWS), shapefile(bench), str(rounds)],
+        {"PYTHONPATH": str(bench.build / "python"), **KEEP_FREED_MEMORY},
+    )[1]
+    print_heading("From Python", "pql", "Peer", "Times faster", "Target")
+    for title, peer, target, (ours, theirs) in json.loads(text):
+        verdict = f"{target}{'' if theirs / ours >= target else ', missed'}"
+        print_row(title, f"{ours:.3g} s", f"{peer}, {theirs:.3g} s", f"{theirs / ours:.1f}", verdict)
+
+
 def show_floors(bench: Bench, rounds: int) -> None:
     def process(*command: Word) -> Sample:
         start = time.perf_counter()
@@ -286,6 +298,7 @@ def main() -> None:
         "maps": compare_maps,
         "rows": compare_rows,
         "pandas": compare_pandas,
+        "python": compare_newest_frames,
         "models": show_models,
         "scaling": show_scaling,
         "limit": show_memory_limit,

@@ -86,4 +86,5 @@ def apply(program: Program, frame: Any, is_typed: bool) -> Any:
     found = [frame.map_partitions(rank_of_type, columns.names[i], meta=(None, "int64")).max() for i in unsure]
     if program.compiled.uses_position:
         found.append(frame.map_partitions(ones, meta=ones(frame._meta)).cumsum())
-    return frame.map_partitions(Task(program, unsure), *found, meta=meta, enforce_metadata=False, align_dataframes=False)
+    task = Task(program, unsure)
+    return frame.map_partitions(task, *found, meta=meta, enforce_metadata=False, align_dataframes=False)

@@ -1,6 +1,5 @@
 """Errors and warnings."""
 import contextlib
-import os
 import sys
 import warnings
 from dataclasses import dataclass, field
@@ -60,8 +59,7 @@ def refusal(kind: str, message: str, hint: str) -> Error:
 def warn(text: str) -> None:
     """At the line of the caller of pql."""
     frame, level = sys._getframe(), 1
-    inner = (os.path.dirname(__file__) + os.sep, contextlib.__file__)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(inner):
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] in ("pql", "contextlib"):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, stacklevel=level)
 

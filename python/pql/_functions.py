@@ -85,11 +85,14 @@ def signatures(name: str, call: Callable[..., Any]) -> Iterator[tuple[tuple[str,
 def overloads_of(functions: Functions) -> tuple[Overload, ...]:
     if functions is None:
         return ()
-    if not isinstance(functions, Mapping):
-        listed = [functions] if callable(functions) else functions
-        functions = {getattr(each, "__name__", ""): each for each in listed}
+    by_name: Mapping[str, Any]
+    if isinstance(functions, Mapping):
+        by_name = functions
+    else:
+        listed = functions if isinstance(functions, Iterable) else [functions]
+        by_name = {getattr(each, "__name__", ""): each for each in listed}
     overloads = []
-    for name, given in functions.items():
+    for name, given in by_name.items():
         call = given[0] if isinstance(given, tuple) and len(given) == 3 else given
         if not callable(call) or not isinstance(name, str) or not name.isidentifier():
             raise refusal("usage", "functions= takes functions with names", "write functions={'name': function}")

@@ -70,7 +70,8 @@ def pairs(keyword: str, given: Any) -> list[tuple[str, str]]:
 
 def headed(keyword: str, given: Any) -> list[tuple[str, str]]:
     """Expressions with their headings, which are empty unless a dict gives them."""
-    return [pair for each in several(given) for pair in ([("", each)] if isinstance(each, str) else pairs(keyword, each))]
+    groups = ([("", each)] if isinstance(each, str) else pairs(keyword, each) for each in several(given))
+    return [pair for group in groups for pair in group]
 
 
 def count(keyword: str, given: Any) -> int:

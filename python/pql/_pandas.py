@@ -44,7 +44,7 @@ def holds_strings(column: Any) -> bool:
     """By its first value; the native code checks the rest as it reads them."""
     if isinstance(column.dtype, pandas.StringDtype):
         return True
-    values = numpy.asarray(column) if column.dtype == object else ()
+    values: Any = numpy.asarray(column) if column.dtype == object else ()
     return isinstance(next((value for value in values if not is_missing(value)), None), str)
 
 
@@ -68,10 +68,12 @@ def in_place(column: Any) -> Any:
         return None
     storage = numpy.dtype(getattr(dtype, "numpy_dtype", dtype))
     storage = storage if storage.str[1:] in FORMATS else numpy.dtype(float)
-    if isinstance(dtype, numpy.dtype) or dtype.kind == "f":
-        values = column.to_numpy(storage) if isinstance(dtype, numpy.dtype) else column.to_numpy(storage, False, numpy.nan)
-        return numpy_column(FORMATS[storage.str[1:]], values)
-    return numpy_column(FORMATS[storage.str[1:]], column.to_numpy(storage, na_value=0), column.isna().to_numpy())
+    format = FORMATS[storage.str[1:]]
+    if isinstance(dtype, numpy.dtype):
+        return numpy_column(format, column.to_numpy(storage))
+    if dtype.kind == "f":
+        return numpy_column(format, column.to_numpy(storage, na_value=numpy.nan))
+    return numpy_column(format, column.to_numpy(storage, na_value=0), column.isna().to_numpy())
 
 
 def type_of_objects(column: Any) -> Optional[str]:
@@ -99,7 +101,7 @@ def from_objects(column: Any, wanted: Optional[str]) -> Any:
         column = column.cat.remove_unused_categories()
         values = numpy.append(column.cat.categories.to_numpy(dtype), dtype.type(0))[column.array.codes]
     else:
-        values = numpy.where(missing, 0, column.astype(object).to_numpy()).astype(dtype)
+        values = numpy.where(missing, 0, column.to_numpy(object)).astype(dtype)
     return numpy_column(FORMATS[dtype.str[1:]], values, missing)
 
 

@@ -68,7 +68,7 @@ def frame_of(columns: list[_native.Chunks], rows: int, geometry: Optional[Any] =
 
     # The copying needs no GIL.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
-        arrays = list((threads.map if rows > 100_000 else map)(convert, columns))
+        arrays = list(threads.map(convert, columns) if rows > 100_000 else map(convert, columns))
     frame = pandas.DataFrame(
         {i: pandas.Series(array, index, array.dtype, copy=False) for i, array in enumerate(arrays)}, index, copy=False
     )

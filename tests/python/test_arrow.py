@@ -91,7 +91,7 @@ def test_every_layout_agrees_with_plain_values(seed):
         "X": (lambda: chance.randrange(1000) / 10, chance.choice(["float32", "float64"])),
         "B": (lambda: chance.random() < 0.5, "bool"),
     }
-    plain = {name: [None if chance.random() < gap else make() for _ in range(size)] for name, (make, _) in makers.items()}
+    plain = {name: [None if chance.random() < gap else makers[name][0]() for _ in range(size)] for name in makers}
     table = pyarrow.table({name: in_pieces(chance, plain[name], type) for name, (_, type) in makers.items()})
     for source in ("S + I", "S in 'SB,PJ' or B", "I * X + 0.5", "isnull(S) or S = 'twelve bytes'"):
         compiled = pql.compile(source, {"S": str, "I": int, "X": float, "B": bool})

@@ -109,6 +109,13 @@ def test_an_expression_pickled_by_the_first_release_still_loads():
     assert pickle.loads(stored).evaluate({"A": 4}) == 8
 
 
+def test_the_deepest_nesting_fits_the_stack_of_pythons_threads():
+    source = "abs(-" * 127 + "A" + ")" * 127
+    frame = pandas.DataFrame({"A": [1] * 20_000})
+    assert pql.evaluate(source, {"A": 1}) == 1
+    assert pql.query(frame, sum=source, threads=4).to_pandas().iat[0, 0] == 20_000
+
+
 def test_only_the_documented_names_are_listed():
     assert dir(pql) == sorted(pql.__all__)
     manual = (ROOT / "docs" / "python.md").read_text()

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PQL_BUILD", ROOT / "build"))
 # The program as it comes out of the zip, if it is the one for Windows that is being tested.
 EXE = os.environ.get("PQL_EXE")
-PQL = EXE or str(BUILD / "pql")
+PQL = EXE or str(BUILD / ("pql.exe" if os.name == "nt" else "pql"))
 RUNNER = ["wine"] if EXE else []
 COMMAND = [*RUNNER, PQL]
 STANDS = str(ROOT / "examples" / "stands.csv")
