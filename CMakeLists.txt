@@ -44,9 +44,11 @@ if(PQL_LANGUAGE_ONLY)
 endif()
 
 pql_sources(library_sources table query model)
+include(cmake/ReportPage.cmake)
 add_library(pql STATIC ${library_sources})
 add_library(pql::pql ALIAS pql)
 pql_configure(pql)
+target_include_directories(pql PRIVATE ${PROJECT_BINARY_DIR}/generated)
 # To share these headers takes the same definitions, and so the same libraries.
 target_precompile_headers(pql REUSE_FROM pql_language)
 target_link_libraries(pql PUBLIC pql_language

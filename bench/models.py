@@ -1,4 +1,4 @@
-"""Times `pql model check` and `pql model build`."""
+"""Times `pql model check`, `build` and `diff`."""
 
 import os
 import shutil
@@ -81,6 +81,7 @@ def model_with_fragments(bench: Bench, rows: int) -> tuple[Path, Path]:
 def show_models(bench: Bench, rounds: int) -> None:
     show_checks(bench, rounds)
     show_builds(bench, rounds)
+    show_diffs(bench, rounds)
 
 
 def show_checks(bench: Bench, rounds: int) -> None:
@@ -124,3 +125,25 @@ def show_builds(bench: Bench, rounds: int) -> None:
     }
     large, small = race(bench, sizes, rounds).values()
     show("20,000 strata of 30 labels, a million fragments", large, "a tenth of each", small, 12)
+
+
+def diff(bench: Bench, old_model: Path, files: Files) -> Sample:
+    """The command's status must say that the two differ."""
+    return run(["sh", "-c", '"$@"; [ $? = 1 ]', "sh", bench.program, "model", "diff", old_model, *files])[0]
+
+
+def show_diffs(bench: Bench, rounds: int) -> None:
+    large = model_of_many_strata(bench, 20_000, 1_000_000)
+    scaled = large[0].with_stem("model-scaled")
+    scaled.write_text(large[0].read_text().replace(" * if(", " * 1.01 * if("))
+    cases = {"20,000 strata, with every curve changed": (scaled, large)}
+    if (base := public_model("k3z-base")) and (real := public_model("k3z-ctfert")):
+        cases["From k3z-base to k3z-ctfert"] = base[0], real
+    print_heading("`pql model diff`", "Time", "`check` of the new model", "Times as long", "Target", "Peak memory")
+    for title, (old_model, files) in cases.items():
+        contenders: Contenders = {"diff": partial(diff, bench, old_model, files), "check": partial(check, bench, files)}
+        ours, checking = race(bench, contenders, rounds).values()
+        ratio = ours.seconds / checking.seconds
+        target = f"under 3{'' if ratio < 3 else ', missed'}"
+        times = (f"{sample.seconds:.2f} s" for sample in (ours, checking))
+        print_row(title, *times, f"{ratio:.1f}", target, f"{ours.megabytes:.0f} MB")

@@ -15,6 +15,7 @@ from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading
 from maps import compare_maps, shapefile
 from measure import KEEP_FREED_MEMORY, Bench, Sample, Word, run
 from models import show_models
+from reports import show_reports
 from windows import compare_windows
 
 ROWS = 5_000_000
@@ -300,6 +301,7 @@ def main() -> None:
         "pandas": compare_pandas,
         "python": compare_newest_frames,
         "models": show_models,
+        "reports": show_reports,
         "scaling": show_scaling,
         "limit": show_memory_limit,
         "floors": show_floors,

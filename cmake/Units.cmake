@@ -7,6 +7,7 @@ set(pql_units
     "maps=src/table/(geometry|shape|gpkg|gdal)/"
     "tables=src/table/"
     "queries=src/query/"
+    "views=src/model/views/"
     "models=src/model/"
     "functions=src/functions/"
     "evaluators=src/(eval|api)/"

@@ -16,6 +16,9 @@ COMMANDS = [
     "model check",
     "model blocks",
     "model strata",
+    "model explain",
+    "model diff",
+    "model report",
 ]
 
 

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<ForestModel description="Birch Lake, a made-up forest" horizon="200" year="2026" match="multi"
+<ForestModel description="Birch Lake, a made-up forest" horizon="100" year="2026" match="multi"
              xmlns:xi="http://www.w3.org/2001/XInclude">
 
   <table id="rules">

@@ -72,4 +72,33 @@ ModelReport export_model(const std::string& path, const ModelOptions& options, M
 /// error, or when one of them cannot be written, which throws an Error.
 ModelReport build_model(const std::string& path, const ModelOptions& options, const std::string& folder);
 
+// The text and the page that these three give are for people, and their layout may change.
+
+struct StoryOptions {
+  /// The story is that of the first fragment on which all are true.
+  std::vector<std::string> where;
+  /// Also tells of the selects that do not match.
+  bool shows_all = false;
+  /// Unless it is empty, only the labels in which this regular expression is found are told of.
+  std::string label = {};
+};
+
+/// What `pql model explain` prints. A model with errors is told as far as it can be. It throws if no fragment passes.
+ModelReport explain_model(const std::string& path, const ModelOptions& options, const StoryOptions& story,
+                          const std::function<void(std::string_view)>& write);
+
+struct ModelComparison {
+  ModelReport old_model;
+  ModelReport new_model;
+  /// After like ones have been folded.
+  std::size_t changes = 0;
+};
+
+/// What `pql model diff` prints, as text or as lines of JSON. Nothing is written when either report has an error.
+ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
+                            bool as_json, const std::function<void(std::string_view)>& write);
+
+/// Writes the page of `pql model report`, even for a model with errors, unless the reading is `strict`.
+ModelReport write_model_report(const std::string& path, const ModelOptions& options, const std::string& page_path);
+
 }  // namespace pql

@@ -89,7 +89,7 @@ def overloads_of(functions: Functions) -> tuple[Overload, ...]:
     if isinstance(functions, Mapping):
         by_name = functions
     else:
-        listed = functions if isinstance(functions, Iterable) else [functions]
+        listed: Any = functions if isinstance(functions, Iterable) else [functions]
         by_name = {getattr(each, "__name__", ""): each for each in listed}
     overloads = []
     for name, given in by_name.items():

@@ -21,6 +21,8 @@ struct Arguments {
   std::optional<std::string> batch;
   std::string function;
   std::string model;
+  std::string old_model;
+  StoryOptions story;
   std::vector<std::string> allowed_folders;
   bool json = false;
   bool markdown = false;

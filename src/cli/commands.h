@@ -16,6 +16,9 @@ int model_blocks_command(const Arguments& arguments, Console& console);
 int model_strata_command(const Arguments& arguments, Console& console);
 int model_curves_command(const Arguments& arguments, Console& console);
 int model_build_command(const Arguments& arguments, Console& console);
+int model_explain_command(const Arguments& arguments, Console& console);
+int model_diff_command(const Arguments& arguments, Console& console);
+int model_report_command(const Arguments& arguments, Console& console);
 
 // What the REPL shares with them.
 

@@ -59,7 +59,10 @@ constexpr const char* model_examples = R"help(Examples:
   pql model blocks forestmodel.xml fragments.shp | pql query - --by TYPE --sum AREA
   pql model strata forestmodel.xml fragments.shp
   pql model curves forestmodel.xml fragments.shp | pql query - --by LABEL --max Y
-  pql model build forestmodel.xml fragments.shp -o tracks)help";
+  pql model build forestmodel.xml fragments.shp -o tracks
+  pql model explain forestmodel.xml fragments.shp --where "BLOCK = 1042" --label Yield
+  pql model diff old.xml new.xml fragments.shp
+  pql model report forestmodel.xml fragments.shp -o report.html)help";
 
 using Take = std::function<void(const std::string&)>;
 
@@ -277,8 +280,20 @@ void add_model_commands(CLI::App& model, Arguments& arguments) {
   single(build, "-o,--output", "FOLDER", "The folder for the tracks; other files in it stay", arguments.output.path)
       ->required();
   check.add_flag("--json", arguments.json, "Print each problem as a line of JSON");
-  for (CLI::App* each : {&check, &blocks, &strata, &curves, &build}) {
-    single(*each, "MODEL", "", "A ForestModel XML file", arguments.model)->required();
+  CLI::App& explain = add_command(model, arguments, "explain", "Tell one fragment's story, with the line of each step",
+                                  model_explain_command);
+  repeated(explain, "--where", "EXPR", "Take the first fragment where it is true", arguments.story.where);
+  explain.add_flag("--all", arguments.story.shows_all, "Also show the selects that do not match, and why");
+  single(explain, "--label", "REGEX", "Only the labels in which it is found, each in full", arguments.story.label);
+  CLI::App& diff =
+      add_command(model, arguments, "diff", "Show what changed in meaning between two models", model_diff_command);
+  single(diff, "OLD", "", "The earlier model", arguments.old_model)->required();
+  diff.add_flag("--json", arguments.json, "Print each change as a line of JSON");
+  CLI::App& report =
+      add_command(model, arguments, "report", "Write a page of the problems, areas and curves", model_report_command);
+  single(report, "-o,--output", "FILE", "The HTML file to write", arguments.output.path)->required();
+  for (CLI::App* each : {&check, &blocks, &strata, &curves, &build, &explain, &diff, &report}) {
+    single(*each, each == &diff ? "NEW" : "MODEL", "", "A ForestModel XML file", arguments.model)->required();
     single(*each, "FRAGMENTS", "", "The table of fragments", arguments.file)->required(each != &check);
     repeated(*each, "--allow", "FOLDER", "Read included files from this folder too", arguments.allowed_folders);
     add_expression_options(*each, arguments);
@@ -328,8 +343,9 @@ void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) 
   single(repl, "FILE", "", "A table", arguments.file);
   repl.footer("Example:\n  pql repl stands.shp");
 
-  CLI::App& model = *app.add_subcommand("model", "Check a ForestModel file, list what it holds, or build its tracks")
-                         ->footer(model_examples);
+  CLI::App& model =
+      *app.add_subcommand("model", "Check, explain, compare or plot a ForestModel file, or build its tracks")
+           ->footer(model_examples);
 
   const auto extend = [&](std::initializer_list<CLI::App*> commands, void (*add)(CLI::App&, Arguments&)) {
     for (CLI::App* command : commands) {

@@ -75,4 +75,36 @@ int model_build_command(const Arguments& arguments, Console& console) {
       build_model(arguments.model, model_options_of(arguments, console), arguments.output.path), console);
 }
 
+int model_explain_command(const Arguments& arguments, Console& console) {
+  StoryOptions story = arguments.story;
+  for (std::string& condition : story.where) condition = expression_text(condition);
+  const auto print = [&](std::string_view text) { console.print(text); };
+  return report_on_standard_error(explain_model(arguments.model, model_options_of(arguments, console), story, print),
+                                  console);
+}
+
+int model_diff_command(const Arguments& arguments, Console& console) {
+  const ModelComparison found = diff_models(arguments.old_model, arguments.model, model_options_of(arguments, console),
+                                            arguments.json, [&](std::string_view text) { console.print(text); });
+  std::vector<std::string> faulty;
+  if (report_on_standard_error(found.old_model, console) != 0) faulty.push_back(arguments.old_model);
+  if (arguments.model != arguments.old_model && report_on_standard_error(found.new_model, console) != 0)
+    faulty.push_back(arguments.model);
+  if (faulty.empty()) return found.changes > 0 ? 1 : 0;
+  throw Error(ErrorKind::data, fmt::format("the models were not compared, since {} {} errors",
+                                           text::listed(faulty, "and"), faulty.size() == 1 ? "has" : "have"));
+}
+
+int model_report_command(const Arguments& arguments, Console& console) {
+  const ModelReport report =
+      write_model_report(arguments.model, model_options_of(arguments, console), arguments.output.path);
+  if (report_on_standard_error(report, console) == 0) return 0;
+  if (!arguments.reading.strict) {
+    console.report(
+        {.severity = Severity::note,
+         .message = arguments.output.path + " shows these errors, and what could be worked out in spite of them"});
+  }
+  return 1;
+}
+
 }  // namespace pql::cli

@@ -80,9 +80,7 @@ StratumCurves AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool
   }
   for (StratumTreatment& treatment : stratum.treatments) {
     settle_ages(treatment);
-    if (!with_values) continue;
-    for (const Rule* unused : {&treatment.rule->eligibility, &treatment.rule->renewal_curve})
-      runner_.optionally([&] { return runner_.evaluate(*unused, stratum.fields); });
+    if (with_values) found.conditions.push_back(conditions_of(*treatment.rule));
   }
   for (const StratumTreatment& treatment : stratum.treatments) {
     if (treatment.produced) add_matching(matcher, *treatment.produced, &Select::products);
@@ -94,6 +92,18 @@ StratumCurves AttributeGatherer::gather(Stratum& stratum, Matcher& matcher, bool
   stratum_ = nullptr;
   fields_ = nullptr;
   return found;
+}
+
+StratumCurves::Conditions AttributeGatherer::conditions_of(const Treatment& rule) {
+  const auto points_of = [&](Datum value) {
+    if (value.tag() == Tag::string) return curve(value.string(), runner_.context());
+    return value.is_missing() ? Points() : Points(value.curve().begin(), value.curve().end());
+  };
+  return runner_.optionally([&] {
+    return StratumCurves::Conditions{
+        runner_.evaluate(rule.eligibility, stratum().fields).value_or(Datum(true)).is_true(),
+        runner_.evaluate(rule.renewal_curve, stratum().fields, points_of).value_or(Points())};
+  });
 }
 
 void AttributeGatherer::add_matching(Matcher& matcher, const FieldValues& fields,
@@ -112,10 +122,11 @@ std::vector<LabelledCurve> AttributeGatherer::take_listed(Labels& labels) {
   using enum AttributeRule::Output;
   std::vector<LabelledCurve> curves = std::exchange(labels.curves, {});
   labels.positions.clear();
-  std::erase_if(curves, [&](const LabelledCurve& curve) {
+  for (LabelledCurve& curve : curves) {
     if (curve.output == if_not_zero && curve.points.empty()) runner_.note_skipped(curve.rule->place);
-    return curve.output == never || (curve.output == if_not_zero && curve.is_zero());
-  });
+    curve.is_unlisted = curve.output == never || (curve.output == if_not_zero && curve.is_zero());
+  }
+  if (!tells_all) std::erase_if(curves, std::mem_fn(&LabelledCurve::is_unlisted));
   return curves;
 }
 
@@ -167,6 +178,10 @@ void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth)
   LabelledCurve& curve = labels.curves[entry->second];
   curve.output = std::max(curve.output, output.value_or(AttributeRule::Output::always));
   curve.has_absolute_adjust |= has_absolute_adjust;
+  if (tells_all) {
+    const std::string of_groups = factor == 1 ? "" : fmt::format(", times {:.6g} from its groups", factor);
+    curve.terms.push_back({&rule, points.value_or(Points()), source_of(rule, depth) + of_groups});
+  }
   if (is_new) {
     curve.points = std::move(points).value_or(Points());
   } else {

@@ -7,6 +7,15 @@
 
 namespace pql {
 
+/// What one attribute added to a label.
+struct Term {
+  const AttributeRule* rule = nullptr;
+  /// Empty when they cannot be known.
+  std::vector<Point> points;
+  /// In words, with the factors: `the curve SB times 0.93 (NETDOWN)`.
+  std::string source;
+};
+
 struct LabelledCurve {
   std::string label;
   /// Empty when they were not asked for, or cannot be known.
@@ -17,15 +26,25 @@ struct LabelledCurve {
   AttributeRule::Output output = AttributeRule::Output::never;
   /// One of its attributes says `adjust="A"`.
   bool has_absolute_adjust = false;
+  /// These two are set only if the gatherer `tells_all`.
+  std::vector<Term> terms = {};
+  bool is_unlisted = false;
 
   bool is_zero() const;
 };
 
 /// The labels that a stratum lists, in the order in which the model first gives them.
 struct StratumCurves {
+  /// What a treatment says to the scheduler alone.
+  struct Conditions {
+    bool is_eligible = true;
+    std::vector<Point> renewal_curve;
+  };
+
   std::vector<LabelledCurve> features;
   /// For each of its treatments.
   std::vector<std::vector<LabelledCurve>> products;
+  std::vector<Conditions> conditions;
   /// An attribute or a select was skipped.
   bool may_lack_labels = false;
 };
@@ -40,6 +59,9 @@ class AttributeGatherer final : public ModelAccess {
   StratumCurves gather(Stratum& stratum, Matcher& matcher, bool with_values, double last_age);
   /// Whether it has given its curve to some stratum.
   bool was_used(const AttributeRule& rule) const { return rule.index < used_.size() && used_[rule.index]; }
+
+  /// Keeps each label's terms, and the labels that a stratum does not list.
+  bool tells_all = false;
 
   const TableTraits* traits_of(const LookupTable& table) const override;
   std::vector<std::string> curve_names() const override { return model_.curve_order; }
@@ -57,6 +79,7 @@ class AttributeGatherer final : public ModelAccess {
   };
 
   // In attributes.cpp: labels and their curves.
+  StratumCurves::Conditions conditions_of(const Treatment& rule);
   void add_matching(Matcher& matcher, const FieldValues& fields, std::optional<Attributes> Select::*part);
   void add(const AttributeRule& rule, double factor, int depth);
   std::optional<Points> term_of(const AttributeRule& rule, double factor, int depth);
@@ -67,6 +90,10 @@ class AttributeGatherer final : public ModelAccess {
   std::optional<Points> sample(const AttributeRule::Sampling& sampling) const;
   Datum value_inside(const Rule& rule, Context& context) const;
   const Stratum& stratum() const;
+
+  // In attribute_sources.cpp.
+  std::string source_of(const AttributeRule& rule, int depth) const;
+  std::string times(const Rule& factor) const;
 
   // In treatment_ages.cpp.
   void settle_ages(StratumTreatment& treatment);

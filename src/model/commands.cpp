@@ -1,5 +1,6 @@
 #include "model/listings.h"
 #include "model/tracks/build.h"
+#include "model/views/views.h"
 
 namespace pql {
 namespace {
@@ -16,10 +17,16 @@ ModelReport run_model(const std::string& path, const ModelOptions& options, Mode
   return run.report();
 }
 
+void require_fragments(const ModelOptions& options) {
+  if (!has_fragments(options)) throw Error(ErrorKind::usage, "the fragments are needed");
+}
+
+constexpr ModelNeeds all_values{.stands = true, .strata = true, .values = true, .checks = true};
+
 /// `write(run)` is called only if the model has no error, and nothing that it `needs` is unknown.
 template <class Write>
 ModelReport write_from_model(const std::string& path, const ModelOptions& options, ModelNeeds needs, Write write) {
-  if (!has_fragments(options)) throw Error(ErrorKind::usage, "the fragments are needed");
+  require_fragments(options);
   return run_model(path, options, needs, [&](ModelRun& run) {
     run.require_complete();
     write(run);
@@ -68,6 +75,41 @@ ModelReport build_model(const std::string& path, const ModelOptions& options, co
   return write_from_model(path, options,
                           {.stands = true, .strata = true, .values = true, .checks = true, .advice = true},
                           [&](ModelRun& run) { build_tracks(run, folder); });
+}
+
+ModelReport explain_model(const std::string& path, const ModelOptions& options, const StoryOptions& story,
+                          const TextSink& write) {
+  require_fragments(options);
+  return run_model(path, options, all_values, [&](ModelRun& run) {
+    if (options.reading.strict) run.require_complete();
+    write(tell_story(run, story));
+  });
+}
+
+ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
+                            bool as_json, const TextSink& write) {
+  require_fragments(options);
+  ModelRun before(old_path, options, all_values);
+  ModelRun after(new_path, options, all_values, &before);
+  const std::size_t changes = write_changes(before, after, as_json, write);
+  return {before.report(), after.report(), changes};
+}
+
+ModelReport write_model_report(const std::string& path, const ModelOptions& options, const std::string& page_path) {
+  require_fragments(options);
+  if (page_path.empty() || page_path == "-" || os::is_stream(page_path))
+    throw Error(ErrorKind::usage, "the report is a file", "name one, such as report.html");
+  ModelNeeds needs = all_values;
+  needs.advice = true;
+  std::vector<Diagnostic> fragment_warnings;
+  ModelOptions overheard = options;
+  overheard.reading.on_warning = [&](const Diagnostic& warning) {
+    fragment_warnings.push_back(warning);
+    if (options.reading.on_warning) options.reading.on_warning(warning);
+  };
+  ModelRun run(path, overheard, needs);
+  write_page(run, path, options, fragment_warnings, page_path);
+  return run.report();
 }
 
 }  // namespace pql

@@ -41,7 +41,9 @@ void Loader::read_settings(const XmlElement& root) {
   if (root.find("horizon") != nullptr) model_.horizon = number_in(root, "horizon", 0, problems_);
   model_.greatest_initial_age = number_in(root, "maxage", model_.greatest_initial_age, problems_);
   model_.age_tolerance = number_in(root, "fuzzage", model_.age_tolerance, problems_);
-  for (const std::string_view attribute : {"year", "fuzzpct"}) number_in(root, attribute, 0, problems_);
+  if (root.find("year") != nullptr) model_.year = number_in(root, "year", 0, problems_);
+  number_in(root, "fuzzpct", 0, problems_);
+  model_.description = root.value_or("description", "");
   for (const auto& [attribute, example] : {std::pair("horizon", 200), {"year", 2026}}) {
     if (root.find(attribute) != nullptr) continue;
     problems_.advise(root.place, fmt::format("<ForestModel> has no {}, which the vendor's schema requires", attribute),

@@ -15,7 +15,7 @@ struct FailedRule {
   std::optional<Error> error;
 };
 
-class FragmentWorker final : public StageWorker {
+class FragmentWorker : public StageWorker {
  public:
   FragmentWorker(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
       : model_(model), source_(source), visit_(visit), fields_(model.fields.size()), values_(model.fields.size()) {}
@@ -67,19 +67,53 @@ class FragmentWorker final : public StageWorker {
   Vector area_;
 };
 
-class FragmentStage final : public Stage {
+/// Ends the pass at the first row that meets the conditions.
+class FirstFragmentWorker final : public FragmentWorker {
  public:
-  FragmentStage(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
-      : model_(model), source_(source), visit_(visit) {}
+  FirstFragmentWorker(Model& model, const Source& source, std::span<const std::size_t> conditions,
+                      const std::function<void(const Fragment&)>& visit,
+                      const std::function<void(std::int64_t)>& visit_excluded)
+      : FragmentWorker(model, source, visit), conditions_(conditions), visit_excluded_(visit_excluded) {}
 
-  std::unique_ptr<StageWorker> make_worker() override {
-    return std::make_unique<FragmentWorker>(model_, source_, visit_);
+  void process(Frame& frame, const Turn& turn) override {
+    const std::span<Word> rows = frame.rows();
+    for (const std::size_t condition : conditions_) {
+      const Vector passes = frame.values(condition);
+      for (std::size_t i = 0; i < rows.size(); ++i) rows[i] &= passes.trues(i);
+    }
+    first_.reset();
+    if (is_empty(rows)) return;
+    first_ = frame.list_rows().front();
+    std::ranges::fill(rows, 0);
+    set_bit(rows.data(), *first_, true);
+    FragmentWorker::process(frame, turn);
+  }
+
+  bool commit(Frame& frame, const Turn& turn) override {
+    if (!first_) return true;
+    FragmentWorker::commit(frame, turn);
+    if (is_empty(frame.rows())) visit_excluded_(frame.place(*first_));
+    return false;
   }
 
  private:
-  Model& model_;
-  const Source& source_;
-  const std::function<void(const Fragment&)>& visit_;
+  std::span<const std::size_t> conditions_;
+  const std::function<void(std::int64_t)>& visit_excluded_;
+  std::optional<std::size_t> first_;
+};
+
+class FragmentStage final : public Stage {
+ public:
+  explicit FragmentStage(std::function<std::unique_ptr<StageWorker>()> make) : make_(std::move(make)) {}
+
+  std::unique_ptr<StageWorker> make_worker() override { return make_(); }
+  void run(const Plan& plan) {
+    run_stages(plan, std::array<Stage*, 1>{this});
+    plan.table().report_later_warnings();
+  }
+
+ private:
+  std::function<std::unique_ptr<StageWorker>()> make_;
 };
 
 /// What reads a field that cannot be evaluated cannot be either.
@@ -115,14 +149,27 @@ bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
                        const std::function<void(const Fragment&)>& visit) {
   spread_failure(model);
   try {
-    FragmentStage stage(model, plan.source(), visit);
-    run_stages(plan, std::array<Stage*, 1>{&stage});
-    plan.table().report_later_warnings();
+    FragmentStage([&] { return std::make_unique<FragmentWorker>(model, plan.source(), visit); }).run(plan);
     return true;
   } catch (const FailedRule& failed) {
     if (failed.error) problems.error(failed.rule->place, *failed.error);
     failed.rule->is_unusable = true;
     return false;
+  }
+}
+
+void visit_first_fragment(Model& model, const Plan& plan, std::span<const std::size_t> conditions,
+                          const std::function<void(const Fragment&, bool is_excluded)>& visit) {
+  const std::function visit_kept = [&](const Fragment& fragment) { visit(fragment, false); };
+  const std::function visit_excluded = [&](std::int64_t place) { visit({FieldValues(), {}, {}, {}, place}, true); };
+  try {
+    FragmentStage([&] {
+      return std::make_unique<FirstFragmentWorker>(model, plan.source(), conditions, visit_kept, visit_excluded);
+    }).run(plan);
+  } catch (const FailedRule& failed) {
+    throw failed.error.value_or(Error(ErrorKind::evaluation, "the fragment's fields cannot be worked out"));
+  } catch (const Unavailable&) {
+    throw Error(ErrorKind::evaluation, "--where rests on something that pql does not know");
   }
 }
 

@@ -20,6 +20,11 @@ struct Fragment {
 bool for_each_fragment(Model& model, const Plan& plan, Problems& problems,
                        const std::function<void(const Fragment&)>& visit);
 
+/// Visits the first fragment on which all these columns of the plan are true, and says whether it is excluded. If it
+/// is, it has no values.
+void visit_first_fragment(Model& model, const Plan& plan, std::span<const std::size_t> conditions,
+                          const std::function<void(const Fragment&, bool is_excluded)>& visit);
+
 /// The columns of a CSV file or a sheet that hold nothing but `Y` and `N`, which Patchworks reads as boolean.
 std::set<std::size_t> yes_no_columns(OpenTable& table);
 

@@ -154,7 +154,9 @@ struct Model {
   bool takes_first_match = false;
   double most_rotations = 5;
   double most_successions = 10;
+  std::string description;
   std::optional<double> horizon;
+  std::optional<double> year;
   /// The root's `maxage`: how old a stand may be at the start.
   double greatest_initial_age = 200;
   /// Fragments of one block whose ages differ by no more than this count as one stand.

@@ -7,10 +7,8 @@
 #include "core/text.h"
 #include "core/value_text.h"
 #include "model/loader.h"
-#include "model/stratum_checks.h"
 #include "model/structure.h"
 #include "model/value_checks.h"
-#include "model/xml_reader.h"
 #include "table/arrow/arrow_source.h"
 
 namespace pql {
@@ -21,9 +19,21 @@ double age_of(const Fragment& fragment) {
   return fragment.age.tag() == Tag::integer ? fragment.age.integer() : fragment.age.number();
 }
 
+std::shared_ptr<OpenTable> open_fragments(const ModelOptions& options) {
+  ReadOptions reading = options.reading;
+  reading.forgive_case = false;
+  auto table =
+      options.fragment_stream != nullptr
+          ? std::make_shared<OpenTable>(open_arrow_stream(*options.fragment_stream, {}, options.fragments), reading)
+          : std::make_shared<OpenTable>(options.fragments, reading);
+  // The fields take their types from the columns, and the model is compiled only once.
+  table->run([&] { table->require_sound_rows(); });
+  return table;
+}
+
 }  // namespace
 
-ModelRun::ModelRun(const std::string& path, const ModelOptions& options, ModelNeeds needs)
+ModelRun::ModelRun(const std::string& path, const ModelOptions& options, ModelNeeds needs, const ModelRun* sibling)
     : options_(options),
       needs_(needs),
       files_(path, options.allowed_folders, problems_),
@@ -31,29 +41,54 @@ ModelRun::ModelRun(const std::string& path, const ModelOptions& options, ModelNe
       gatherer_(model_, runner_) {
   problems_.wants_advice = needs.advice;
   if (!has_fragments(options)) return;
-  ReadOptions reading = options.reading;
-  reading.forgive_case = false;
-  OpenTable& table = options.fragment_stream != nullptr
-                         ? table_.emplace(open_arrow_stream(*options.fragment_stream, {}, options.fragments), reading)
-                         : table_.emplace(options.fragments, reading);
-  // The fields take their types from the columns, and the model is compiled only once.
-  table.run([&] { table.require_sound_rows(); });
-  yes_no_columns_ = yes_no_columns(table);
-  plan_ = std::make_unique<Plan>(table, Options(), yes_no_columns_);
+  table_ = sibling != nullptr ? sibling->table_ : open_fragments(options);
+  yes_no_columns_ = sibling != nullptr ? sibling->yes_no_columns_ : yes_no_columns(*table_);
+  plan_ = std::make_unique<Plan>(*table_, Options(), yes_no_columns_);
 }
 
 void ModelRun::evaluate() {
+  find_strata();
+  examine_the_rest();
+}
+
+void ModelRun::find_strata() {
   load();
   if (!plan_) return StratumChecks(model_, {}, runner_, problems_, true).check_renewals();
   read_fragments();
-  if (needs_.strata) explore();
+  if (needs_.strata) start_examining();
+}
+
+std::size_t ModelRun::add_condition(const std::string& source) {
+  const std::size_t column = plan_->compute_for_model({source, "--where", {Type::boolean()}}, *scope_, "");
+  const Program& program = *plan_->program(column);
+  if (!program.unknown_functions.empty()) {
+    Error error(ErrorKind::name, "there is no function named " + program.unknown_functions[0].what);
+    error.origin = program.origin;
+    throw located(std::move(error), source, program.unknown_functions[0].span);
+  }
+  if (program.has_unknowns) throw Error(ErrorKind::name, "--where uses a field that cannot be evaluated");
+  for (const Diagnostic& warning : program.warnings) table_->warn(warning);
+  table_->rely_on(plan_->typed_columns());
+  return column;
+}
+
+void ModelRun::visit_first(std::span<const std::string> conditions,
+                           const std::function<void(const Fragment&, bool)>& visit) {
+  std::vector<std::size_t> columns;
+  for (const std::string& condition : conditions) columns.push_back(add_condition(condition));
+  visit_first_fragment(model_, *plan_, columns, visit);
+}
+
+void ModelRun::read_document() {
+  document_ = std::make_unique<const XmlDocument>(read_xml(files_, problems_));
+  check_structure(*document_, problems_);
 }
 
 void ModelRun::load() {
-  const XmlDocument document = read_xml(files_, problems_);
-  check_structure(document, problems_);
-  model_.unread_file = document.first_unread;
-  const XmlElement& root = document.root;
+  if (!document_) read_document();
+  const std::unique_ptr<const XmlDocument> document = std::move(document_);
+  model_.unread_file = document->first_unread;
+  const XmlElement& root = document->root;
   Options options = options_.expressions;
   options.result_type.reset();
   const auto fragments = table_ ? std::make_shared<const LookupTable>(fragments_as_table(*table_, root)) : nullptr;
@@ -62,6 +97,7 @@ void ModelRun::load() {
   RuleCompiler compiler(model_, problems_, gatherer_, std::move(options), plan_.get());
   Loader(model_, files_, compiler, problems_).load(root);
   check_references(model_, compiler.references, true, problems_);
+  scope_ = std::make_unique<const Scope>(compiler.scope());
   counts_.expressions = compiler.compiled;
   counts_.skipped_expressions = compiler.skipped;
   if (plan_) plan_->table().rely_on(plan_->typed_columns());
@@ -139,20 +175,31 @@ void ModelRun::look_at_curves(const std::vector<LabelledCurve>& curves) {
   }
 }
 
-void ModelRun::explore() {
+void ModelRun::start_examining() {
   strata_->add_reachable();
-  const bool may_lack_strata = runner_.first_skipped || model_.unread_rules;
+  may_lack_strata_ = runner_.first_skipped || model_.unread_rules;
+  checks_.emplace(model_, strata_->all, runner_, problems_, may_lack_strata_);
+  is_examined_.resize(strata_->all.size());
+}
+
+StratumCurves ModelRun::examine(std::size_t stratum) {
+  StratumCurves curves = curves_of(stratum);
+  if (is_examined_[stratum]) return curves;
+  is_examined_[stratum] = true;
+  look_at_curves(curves.features);
+  for (const std::vector<LabelledCurve>& products : curves.products) look_at_curves(products);
   const double last_age = model_.horizon ? strata_->last_age_without_succession() : INFINITY;
-  StratumChecks checks(model_, strata_->all, runner_, problems_, may_lack_strata);
-  for (std::size_t i = 0; i < strata_->all.size(); ++i) {
-    const StratumCurves curves = curves_of(i);
-    look_at_curves(curves.features);
-    for (const std::vector<LabelledCurve>& products : curves.products) look_at_curves(products);
-    if (needs_.checks) checks.look_at(strata_->all[i], curves, last_age);
+  if (needs_.checks && checks_) checks_->look_at(strata_->all[stratum], curves, last_age);
+  return curves;
+}
+
+void ModelRun::examine_the_rest() {
+  for (std::size_t i = 0; i < is_examined_.size(); ++i) {
+    if (!is_examined_[i]) examine(i);
   }
-  if (!needs_.checks) return;
-  checks.check_renewals();
-  if (!may_lack_strata) checks.warn_of_gaps(*matcher_);
+  if (!needs_.checks || !checks_) return;
+  checks_->check_renewals();
+  if (!may_lack_strata_) checks_->warn_of_gaps(*matcher_);
 }
 
 void ModelRun::require_complete() {

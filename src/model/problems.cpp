@@ -35,6 +35,17 @@ class LineCounter {
 
 }  // namespace
 
+std::map<Place, std::size_t> lines_of(const std::set<Place>& places) {
+  std::map<Place, std::size_t> lines;
+  LineCounter counter;
+  ModelProblem located;
+  for (const Place place : places) {
+    counter.locate(place, located);
+    lines[place] = located.file_line;
+  }
+  return lines;
+}
+
 void Problems::error(Place place, Diagnostic diagnostic) {
   diagnostic.severity = Severity::error;
   if (failed_.insert(place).second) entries_.push_back({place, std::move(diagnostic), {}});

@@ -19,6 +19,9 @@ struct WarningFamily {
   std::size_t most_apart = 5;
 };
 
+/// The line of each, from 1.
+std::map<Place, std::size_t> lines_of(const std::set<Place>& places);
+
 /// Collects what is found in a model.
 class Problems {
  public:

@@ -145,7 +145,7 @@ double Strata::last_age_without_succession() const {
   return std::floor(model_.horizon.value_or(0) - 1 + std::max(model_.greatest_initial_age, oldest_));
 }
 
-std::vector<Part> Strata::parts_of(const FieldValues& fields) {
+std::vector<Part> Strata::parts_of(const FieldValues& fields, std::vector<RetentionStep>* steps) {
   std::vector<Part> parts;
   runner_.forget_values();
   double left = 1;
@@ -154,8 +154,10 @@ std::vector<Part> Strata::parts_of(const FieldValues& fields) {
       const double factor = runner_.evaluate(retention.factor, fields, retention_share).value_or(0);
       const std::optional<FieldValues> retained =
           factor * left > 0 ? runner_.assign(retention.assignments, fields) : std::nullopt;
+      if (steps != nullptr) steps->push_back({select, &retention, factor, {}});
       if (!retained) continue;
       parts.push_back({find_or_add(*retained, retention.features.empty() ? nullptr : &retention), left * factor});
+      if (steps != nullptr) steps->back().part = parts.back();
       left *= 1 - factor;
     }
   }

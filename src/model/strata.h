@@ -67,6 +67,15 @@ struct Part {
   double share;
 };
 
+/// A retention that matched a fragment.
+struct RetentionStep {
+  const Select* select;
+  const Retention* retention;
+  double factor;
+  /// Nothing when it took no area.
+  std::optional<Part> part;
+};
+
 class Strata {
  public:
   /// Without `wants_treatments`, only as much is evaluated as says which strata are managed, and their initial ages.
@@ -75,6 +84,8 @@ class Strata {
 
   /// Adds a fragment, and the strata of its parts if they are new. `age` is NaN when it is missing.
   std::span<const Part> add_fragment(const FieldValues& fields, double age, double area);
+  /// The parts of a fragment with these fields. Unless it is null, `steps` gets how they came about.
+  std::vector<Part> parts_of(const FieldValues& fields, std::vector<RetentionStep>* steps = nullptr);
   /// Gives the strata their areas and initial ages.
   void end_fragments();
   /// Adds every stratum that treatments and successions lead to.
@@ -98,7 +109,6 @@ class Strata {
     std::bitset<512> ages = {};
   };
 
-  std::vector<Part> parts_of(const FieldValues& fields);
   void add_initial_age(std::span<const Part> parts, double age);
   std::size_t find_or_add(const FieldValues& fields, const Retention* retention);
   void add_treatment(const Treatment& rule, Stratum& stratum);

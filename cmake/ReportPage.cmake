@@ -1,0 +1,10 @@
+# Puts the files of the model report's page together, as the text that src/model/views/page.cpp includes.
+set(page_folder ${PROJECT_SOURCE_DIR}/src/model/views/page)
+file(READ ${page_folder}/page.html page)
+file(GLOB page_files CONFIGURE_DEPENDS RELATIVE ${page_folder} ${page_folder}/*)
+foreach(file ${page_files})
+  file(READ ${page_folder}/${file} text)
+  string(REPLACE "/* include ${file} */" "${text}" page "${page}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_folder}/${file})
+endforeach()
+file(CONFIGURE OUTPUT generated/report_page.inc CONTENT "R\"pql_page(@page@)pql_page\"\n" @ONLY)

@@ -1,0 +1,157 @@
+// The changes, for a reviewer and as JSON.
+#include <fmt/format.h>
+
+#include "core/number_text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "model/views/changes.h"
+#include "model/views/words.h"
+
+namespace pql {
+namespace {
+
+std::string_view word_for(Verb verb) {
+  return verb == Verb::added ? "added" : verb == Verb::removed ? "removed" : "changed";
+}
+
+std::string strata_counted(std::size_t count) { return fmt::format("{} {}", count, count == 1 ? "stratum" : "strata"); }
+
+/// The fields that have one value in all of a change's strata.
+std::vector<std::size_t> common_fields(const Change& change, ModelRun& run) {
+  std::vector<std::size_t> common;
+  const std::deque<Stratum>& strata = run.strata().all;
+  for (std::size_t field = 0; field < run.model().fields.size() && !change.strata.empty(); ++field) {
+    const std::string first = key_of(strata[change.example].fields, {&field, 1});
+    const auto is_alike = [&](std::size_t stratum) { return key_of(strata[stratum].fields, {&field, 1}) == first; };
+    if (!run.model().fields[field].is_constant && std::ranges::all_of(change.strata, is_alike)) common.push_back(field);
+  }
+  return common;
+}
+
+std::string title_of(const Change& change) {
+  const Subject& subject = change.subject;
+  std::string title = fmt::format("{} {}", word_for(subject.verb), subject.kind);
+  if (subject.kind == "strata" || subject.kind == "fragments") {
+    if (!subject.aspect.empty()) title += fmt::format(": {}", subject.aspect);
+    return subject.name.empty() ? title : title + ", by " + subject.name;
+  }
+  // Most labels say their kind themselves.
+  if (!change.labels.empty() && subject.name.starts_with(std::string(subject.kind) + "."))
+    title = word_for(subject.verb);
+  if (!subject.name.empty()) title += " " + subject.name;
+  if (change.labels.size() > 1) title += fmt::format(" ({} labels)", change.labels.size());
+  if (!subject.treatment.empty()) title += " of " + subject.treatment;
+  return subject.aspect.empty() ? title : fmt::format("{}: {}", title, subject.aspect);
+}
+
+/// For strata that were folded by a field: the values of it that only their model has.
+std::string own_values(const Change& change, ModelRun& run) {
+  constexpr std::size_t most_named = 6;
+  const std::vector<ModelField>& fields = run.model().fields;
+  const auto field =
+      static_cast<std::size_t>(std::ranges::find(fields, change.subject.name, &ModelField::name) - fields.begin());
+  std::set<std::string> all;
+  for (const std::size_t stratum : change.strata) all.insert(field_literal(run.strata().all[stratum].fields[field]));
+  std::vector<std::string> values(
+      all.begin(), std::next(all.begin(), static_cast<std::ptrdiff_t>(std::min(all.size(), most_named))));
+  if (all.size() > most_named) values.push_back(fmt::format("{} more", all.size() - most_named));
+  return fmt::format("only the {} model has {}", change.subject.verb == Verb::added ? "new" : "old",
+                     listed(values, "and"));
+}
+
+std::string detail_of(const Change& change, ModelRun& run) {
+  if (change.subject.kind == "strata" && !change.subject.name.empty()) return own_values(change, run);
+  if (!change.gap) return (change.details_differ ? "for example, " : "") + change.detail;
+  return fmt::format(
+      "most by {}, at age {}: {} was {}{}{}", rounded(change.gap->size()), rounded(change.gap->age),
+      rounded(change.gap->after), rounded(change.gap->before),
+      change.labels.size() > 1 ? ", in " + change.labels[0] : "",
+      change.strata.size() > 1 ? ", for " + run.runner().describe(run.strata().all[change.example].fields) : "");
+}
+
+std::string where_text(const Change& change, ModelRun& run) {
+  if (change.strata.empty()) return change.fragments > 0 ? "in " + counted(change.fragments, "fragment") : "";
+  std::vector<std::string> values;
+  for (const std::size_t field : common_fields(change, run)) {
+    const Datum value = run.strata().all[change.example].fields[field];
+    const bool is_unset_state = !run.model().fields[field].column.is_given() && value.string().empty();
+    if (!is_unset_state) values.push_back(run.model().fields[field].name + " = " + field_literal(value));
+  }
+  return fmt::format("in {}{}{}", strata_counted(change.strata.size()), values.empty() ? "" : " with ",
+                     joined(values, ", "));
+}
+
+std::string share_text(const Change& change, const Changes& changes) {
+  const double whole = total_area(changes.run_of(change.subject).strata());
+  return whole > 0 ? fmt::format("{:.0f}%", 100 * change.area / whole) : "";
+}
+
+/// What a reviewer asks first.
+std::string summary_of(const std::vector<Change>& all, const Changes& changes) {
+  std::string text;
+  for (const auto& [verb, heading] :
+       {std::pair(Verb::added, "New"), {Verb::removed, "Removed"}, {Verb::changed, "Changed"}}) {
+    constexpr std::size_t most_named = 8;
+    std::set<std::string_view> seen;
+    std::string lines;
+    for (const Change& change : all) {
+      if (change.subject.kind != "treatment" || change.subject.verb != verb || !seen.insert(change.subject.name).second)
+        continue;
+      if (seen.size() > most_named) continue;
+      lines += fmt::format("  {}, on an area of {} ({})\n", printable(change.subject.name), rounded(change.area),
+                           share_text(change, changes));
+    }
+    if (seen.size() > most_named) lines += fmt::format("  and {} more\n", seen.size() - most_named);
+    if (!seen.empty()) text += fmt::format("{} treatments:\n{}", heading, lines);
+  }
+  return fmt::format("{}{}, by the area that is in the strata now or can reach them:\n", text,
+                     counted(all.size(), "change"));
+}
+
+}  // namespace
+
+std::string changes_as_text(const std::vector<Change>& all, const Changes& changes) {
+  std::size_t width = 0;
+  for (const Change& change : all) width = std::max(width, rounded(change.area).size());
+  std::string text = summary_of(all, changes);
+  for (const Change& change : all) {
+    ModelRun& run = changes.run_of(change.subject);
+    text += fmt::format("\n{:>{}} {:>4}  {}\n", rounded(change.area), width, share_text(change, changes),
+                        printable(title_of(change)));
+    for (const std::string& line : {where_text(change, run), detail_of(change, run)}) {
+      if (!line.empty()) text += fmt::format("{:{}}{}\n", "", width + 9, printable(line));
+    }
+  }
+  return text;
+}
+
+std::string changes_as_json(const std::vector<Change>& all, const Changes& changes) {
+  const auto or_null = [](std::string_view text) { return text.empty() ? "null" : json_string(text); };
+  std::string lines;
+  for (const Change& change : all) {
+    ModelRun& run = changes.run_of(change.subject);
+    std::vector<std::string> labels(change.labels.size());
+    std::ranges::transform(change.labels, labels.begin(), json_string);
+    std::vector<std::string> fields;
+    for (const std::size_t field : common_fields(change, run)) {
+      fields.push_back(json_string(run.model().fields[field].name) + ": " +
+                       json_string(text_of(run.strata().all[change.example].fields[field])));
+    }
+    const std::optional<CurveGap>& gap = change.gap;
+    lines += fmt::format(
+        R"({{"change": "{}", "kind": "{}", "name": {}, "aspect": {}, "treatment": {}, "labels": [{}], "area": {}, )"
+        R"("initial_area": {}, "strata": {}, "fragments": {}, "fields": {{{}}}, "difference": {}, "detail": {}}})"
+        "\n",
+        word_for(change.subject.verb), change.subject.kind, or_null(change.subject.name),
+        or_null(change.subject.aspect), or_null(change.subject.treatment), joined(labels, ", "),
+        cell_number(change.area), cell_number(change.initial_area), change.strata.size(), change.fragments,
+        joined(fields, ", "),
+        gap ? fmt::format(R"({{"greatest": {}, "age": {}, "old": {}, "new": {}}})", cell_number(gap->size()),
+                          cell_number(gap->age), cell_number(gap->before), cell_number(gap->after))
+            : "null",
+        or_null(detail_of(change, run)));
+  }
+  return lines;
+}
+
+}  // namespace pql

@@ -1,0 +1,93 @@
+// The first view: the problems, and the area by age class and by each field.
+
+function problemsSection() {
+  const count = (severity) => model.problems.filter((problem) => problem.severity === severity).length;
+  const errorsFirst = [...model.problems].sort((a, b) => (b.severity === "error") - (a.severity === "error"));
+  const item = ({ severity, place, message, more }) => {
+    const line = [html("strong", {}, severity), " ", html("span", { class: "muted" }, place), " ", message];
+    if (more === "") return html("li", { class: severity }, line);
+    const open = severity === "error" ? { open: "" } : {};
+    return html("li", { class: severity }, html("details", open, html("summary", {}, line), html("pre", {}, more)));
+  };
+  const totals = model.problems.length === 0 ? "none" : `${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`;
+  return html("section", { id: "problems" },
+    html("h2", { tabindex: -1 }, `Problems: ${totals}`),
+    count("error") === 0 ? [] : html("p", {}, strata.length === 0
+      ? "The errors kept pql from working out any stratum."
+      : "The rest of this page is what could be worked out in spite of the errors, and may be incomplete."),
+    html("ul", { class: "problems" }, errorsFirst.map(item)));
+}
+
+/** Classes of a round width, with the managed and the unmanaged area of each. */
+function ageClasses() {
+  const known = model.ages.filter(([age]) => age !== null);
+  if (known.length === 0) return [];
+  const span = known.at(-1)[0] - Math.min(known[0][0], 0);
+  const width = span < 120 ? 10 : span < 600 ? 20 : ticks(0, span, 30)[1];
+  const first = Math.floor(Math.min(known[0][0], 0) / width);
+  const classes = Array.from({ length: Math.floor(known.at(-1)[0] / width) - first + 1 },
+                             (_, i) => ({ start: (first + i) * width, width, areas: [0, 0] }));
+  for (const [age, ...areas] of known) areas.forEach((area, i) => { classes[Math.floor(age / width) - first].areas[i] += area; });
+  return classes;
+}
+
+function ageSection() {
+  const classes = ageClasses();
+  const ageless = model.ages.filter(([age]) => age === null).reduce((sum, [, managed, unmanaged]) => sum + managed + unmanaged, 0);
+  const note = ageless > 0 ? html("p", {}, `An area of ${areaText(ageless)} has no age.`) : [];
+  if (classes.length === 0) return note;
+  const kinds = ["managed", "unmanaged"];
+  const nameOf = ({ start, width }) => `${start}-${start + width - 1}`;
+  const bounds = [...classes.map(({ start }) => start), classes.at(-1).start + classes[0].width];
+  const { plot, x, y } = axes({
+    width: 900, height: 260, top: 10, xTitle: "Age (years)", yTitle: "Area", xTicks: bounds, xRange: [bounds[0], bounds.at(-1)],
+    yTicks: ticks(0, Math.max(...classes.map(({ areas }) => areas[0] + areas[1])), 7),
+  });
+  const bars = classes.map((each) => each.areas.map((area, i) => {
+    const below = i === 0 ? 0 : each.areas[0];
+    return svg("rect", { x: x(each.start) + 2, width: x(each.start + each.width) - x(each.start) - 4,
+                         y: y(below + area), height: y(below) - y(below + area), class: kinds[i] },
+               svg("title", {}, `Ages ${nameOf(each)}: ${areaText(area)} ${kinds[i]}`));
+  }));
+  const total = (i) => classes.reduce((sum, { areas }) => sum + areas[i], 0);
+  const numberCell = (tag, text) => html(tag, { class: "number" }, text);
+  return html("section", { id: "ages" },
+    html("h2", {}, "Area by age class"),
+    html("p", {}, kinds.map((kind, i) => html("span", { class: "key" }, html("i", { class: kind }), `${kind}, ${areaText(total(i))}`))),
+    filled(plot, { role: "img", "aria-label": "Area by age class. The table below has the figures." }, bars),
+    note,
+    html("details", {}, html("summary", {}, "As a table"), html("table", {},
+      html("tr", {}, html("th", {}, "Ages"), kinds.map((kind) => numberCell("th", kind))),
+      classes.map((each) => html("tr", {}, html("td", {}, nameOf(each)), each.areas.map((area) => numberCell("td", areaText(area))))))));
+}
+
+/** @param {number} field */
+function fieldFigure(field) {
+  const mostShown = 10;
+  const areas = new Map();
+  for (const { values, area } of strata) {
+    if (area > 0) areas.set(values[field], (areas.get(values[field]) ?? 0) + area);
+  }
+  if (areas.size === 0 || (areas.size === 1 && areas.has(""))) return [];
+  const rows = [...areas].sort((a, b) => b[1] - a[1]);
+  const row = (name, area) => html("tr", {}, html("td", {}, name),
+    html("td", { class: "bar" }, html("i", { style: `width: ${(100 * area) / totalArea}%` })), html("td", { class: "number" }, areaText(area)));
+  const valueRow = ([value, area]) => row(
+    html("button", { class: "link", title: "List its strata", onclick: () => filterBy(field, value) }, valueText(value)), area);
+  const rest = rows.slice(mostShown);
+  const showRest = (event) => {
+    const added = rest.map(valueRow);
+    event.target.closest("tr").replaceWith(filled(document.createDocumentFragment(), {}, added));
+    added[0].querySelector("button").focus();
+  };
+  return html("figure", {}, html("figcaption", {}, model.fields[field]), html("table", {},
+    rows.slice(0, mostShown).map(valueRow),
+    rest.length === 0 ? [] : row(html("button", { class: "link muted", onclick: showRest }, `${rest.length} more`),
+                                 rest.reduce((sum, [, area]) => sum + area, 0))));
+}
+
+function overview() {
+  const figures = model.fields.flatMap((_, field) => fieldFigure(field));
+  return [problemsSection(), ageSection(),
+          figures.length === 0 ? [] : html("section", { id: "fields" }, html("h2", {}, "Area by field"), html("div", { class: "figures small" }, figures))];
+}

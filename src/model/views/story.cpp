@@ -1,0 +1,309 @@
+// One fragment's story: its fields, its retentions, and then for each part its selects, features and treatments.
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/value_text.h"
+#include "functions/curves.h"
+#include "functions/regex.h"
+#include "model/csv_lines.h"
+#include "model/views/select_verdict.h"
+#include "model/views/story_text.h"
+#include "model/views/views.h"
+#include "model/views/words.h"
+
+namespace pql {
+namespace {
+
+std::string source_text(const Rule& rule) {
+  return rule.program ? std::string(trimmed(rule.program->source)) : rule.text;
+}
+
+/// ` (EXPR)` for a rule that is more than the `value` that has just been told.
+std::string unless_plain(const Rule& rule, std::string_view value = "") {
+  const std::string source = source_text(rule);
+  return source.empty() || source == value || parse_number(source) ? "" : " (" + source + ")";
+}
+
+std::string value_at(Curve points, double age) {
+  return points.empty() || std::isnan(age) ? "not known" : rounded(curve_at(points, age));
+}
+
+/// The stand's own age if the treatment allows it, else the next that it allows, else the last.
+double age_of_treatment(const StratumTreatment& treatment, double age) {
+  if (!treatment.ages || treatment.ages->empty()) return age;
+  for (const auto& [first, last] : *treatment.ages) {
+    if (!(age > last)) return age >= first ? age : first;
+  }
+  return treatment.ages->back().second;
+}
+
+class Story {
+ public:
+  Story(ModelRun& run, const StoryOptions& options) : run_(run), model_(run.model()), options_(options) {
+    try {
+      if (!options.label.empty()) wanted_label_.emplace(options.label);
+    } catch (const Error& error) {
+      throw Error(ErrorKind::usage, "--label: " + error.message, error.hint);
+    }
+  }
+
+  void tell(const Fragment& fragment, bool is_excluded) {
+    const std::string where = run_.describe_fragment(fragment.place);
+    if (is_excluded) {
+      const Rule& exclude = model_.exclude.rule;
+      return text_.add(0, fmt::format("The fragment at {} is excluded, by {}", where, source_text(exclude)),
+                       exclude.place);
+    }
+    text_.add(0, "The fragment at " + where);
+    tell_input(model_.block.rule, "is in block " + field_literal(fragment.block));
+    tell_input(model_.area.rule,
+               "has the area " + (fragment.area.is_missing() ? "missing" : rounded(fragment.area.number())));
+    tell_input(model_.age.rule, "has the age " + field_literal(fragment.age));
+    run_.stands().average_close_ages(model_.age_tolerance);
+    const auto stand = std::ranges::find(run_.stands().all, fragment.place, &Stand::place);
+    if (stand != run_.stands().all.end() && plain_number(stand->age) != plain_text(fragment.age))
+      text_.add(1, "counts as " + rounded(stand->age) + ", the mean age of its block's like fragments", model_.place);
+    tell_fields(fragment.fields);
+    if (stand == run_.stands().all.end()) return text_.heading(0, "It is dropped, since it has no area");
+    const std::vector<Part> parts = tell_retentions(fragment.fields, stand->area);
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const Stratum& stratum = run_.strata().all[parts[i].stratum];
+      const std::string what =
+          parts.size() == 1 ? "The whole fragment" : fmt::format("Part {} of {}", i + 1, parts.size());
+      const bool is_changed = key_of(fragment.fields) != key_of(stratum.fields);
+      text_.heading(0,
+                    fmt::format("{} is {}, with an area of {}{}", what, stratum.is_managed() ? "managed" : "unmanaged",
+                                rounded(parts[i].share * stand->area),
+                                is_changed ? " and " + changed_fields(model_, fragment.fields, stratum.fields) : ""));
+      tell_stratum(parts[i].stratum, stand->age);
+    }
+  }
+
+  std::string finish() const { return text_.finish(model_.place); }
+
+ private:
+  void tell_input(const Rule& rule, const std::string& text) { text_.add(1, text + unless_plain(rule), rule.place); }
+
+  void tell_fields(const FieldValues& fields) {
+    text_.heading(0, "Its fields");
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      const ModelField& field = model_.fields[i];
+      const std::string value = field.has_value ? field_literal(fields[i]) : "not known";
+      text_.add(1, fmt::format("{} = {}{}", field.name, value, unless_plain(field.column, value)), field.column.place);
+    }
+  }
+
+  std::vector<Part> tell_retentions(const FieldValues& fields, double area) {
+    std::vector<RetentionStep> steps;
+    std::vector<Part> parts = run_.strata().parts_of(fields, &steps);
+    text_.heading(0, steps.empty() ? "No retention splits it" : "Its retentions");
+    const Select* last = nullptr;
+    for (const auto& [select, retention, factor, part] : steps) {
+      if (std::exchange(last, select) != select)
+        text_.add(1, "match: " + statement_text(*select), select->statement.place);
+      const std::string taken =
+          part ? fmt::format("an area of {}, which gets {}", rounded(part->share * area),
+                             changed_fields(model_, fields, run_.strata().all[part->stratum].fields))
+               : "no area";
+      text_.add(
+          2, fmt::format("retains {}{} of what is left: {}", rounded(factor), unless_plain(retention->factor), taken),
+          retention->factor.place);
+    }
+    Uses uses;
+    note_uses(uses, fields, &Select::retentions, "");
+    tell_other_selects(1, fields, uses, [](const Select& select) { return select.retentions.has_value(); });
+    return parts;
+  }
+
+  /// What each matching select gives.
+  using Uses = std::map<const Select*, std::vector<std::string>>;
+
+  template <class Part>
+  void note_uses(Uses& uses, const FieldValues& fields, std::optional<Part> Select::*part, const char* name) {
+    for (const Select* select : run_.matcher().matching(fields, part)) uses[select].emplace_back(name);
+  }
+
+  void tell_selects(int depth, const Uses& uses) {
+    for (const auto& [select, parts] : uses)
+      text_.add(depth, fmt::format("match, for {}: {}", listed(parts, "and"), statement_text(*select)),
+                select->statement.place);
+  }
+
+  /// One that might have matched is told of even without `--all`.
+  template <class IsOfKind>
+  void tell_other_selects(int depth, const FieldValues& fields, const Uses& uses, IsOfKind is_of_kind) {
+    for (const Select& select : model_.selects) {
+      if (uses.contains(&select) || !is_of_kind(select) || !(options_.shows_all || select.statement.is_unusable))
+        continue;
+      const std::string reason = why_not(run_, select, fields);
+      text_.add(depth, (reason.empty() ? "not used: " : "no match: ") + statement_text(select), select.statement.place);
+      text_.add(depth + 1, reason.empty() ? "it matches, but with match=\"solo\" only the first does" : reason);
+    }
+  }
+
+  void tell_stratum(std::size_t index, double own_age) {
+    const Stratum& stratum = run_.strata().all[index];
+    const StratumCurves curves = run_.curves_of(index);
+    const double age = stratum.initial_age(own_age);
+    if (stratum.succession && age < own_age)
+      text_.add(1, "It starts at age " + rounded(age) + ", the initialagelimit",
+                stratum.succession->rule->initial_age_limit.place);
+    Uses uses;
+    note_uses(uses, stratum.fields, &Select::features, "features");
+    note_uses(uses, stratum.fields, &Select::treatments, "a track");
+    note_uses(uses, stratum.fields, &Select::successions, "a succession");
+    text_.add(1, uses.empty() ? "No select matches it" : "Selects");
+    tell_selects(2, uses);
+    tell_other_selects(2, stratum.fields, uses,
+                       [](const Select& select) { return select.features || select.treatments || select.successions; });
+    tell_labels(1, "Features", curves.features, age);
+    if (stratum.treatments.empty())
+      text_.add(1, stratum.has_track ? "No treatments: its track is empty" : "No treatments: it has no track");
+    for (std::size_t i = 0; i < stratum.treatments.size(); ++i)
+      tell_treatment(stratum, stratum.treatments[i], curves.products[i], age);
+    tell_succession(stratum);
+  }
+
+  void tell_treatment(const Stratum& stratum, const StratumTreatment& treatment,
+                      const std::vector<LabelledCurve>& products, double age) {
+    const Treatment& rule = *treatment.rule;
+    const double treated_at = age_of_treatment(treatment, age);
+    const bool is_possible = treatment.ages && !treatment.ages->empty() && !std::isnan(age);
+    const std::string when = !is_possible        ? ""
+                             : treated_at == age ? ", so now"
+                             : treated_at > age  ? fmt::format(", so in {} years", rounded(treated_at - age))
+                                                 : ", so it is too old";
+    text_.add(1, fmt::format("Treatment {} is possible {}{}", treatment.label, ages_text(treatment.ages), when),
+              (treatment.package != nullptr ? treatment.package->label : rule.label).place);
+    for (const auto& [name, limit] :
+         {std::pair("minage", &rule.least_age), {"maxage", &rule.greatest_age}, {"operability", &rule.operability}}) {
+      if (!unless_plain(*limit).empty())
+        text_.add(2, fmt::format("its {} is {}", name, source_text(*limit)), limit->place);
+    }
+    if (!treatment.manual.empty()) text_.add(2, "it is marked " + treatment.manual, rule.manual.place);
+    const bool is_thinning = treatment.retain.value_or(0) != 0;
+    if (is_thinning)
+      text_.add(2, "it retains " + rounded(treatment.retain.value_or(0)) + unless_plain(rule.retain),
+                rule.retain.place);
+    const bool is_reset_unasked = is_thinning && !treatment.is_relative && !rule.offset.is_given();
+    text_.add(2,
+              "it " + age_after(treatment) +
+                  (is_reset_unasked ? ", since it has neither adjust=\"R\" nor an offset" : unless_plain(rule.offset)),
+              (rule.offset.is_given() ? rule.offset : rule.adjust).place);
+    const auto place_of = [&](const std::vector<Assignment>& assigns) {
+      return assigns.empty() ? rule.label.place : assigns[0].value.place;
+    };
+    text_.add(2,
+              "it leads to " + stratum_text(stratum.fields, treatment.next) +
+                  (treatment.next && !treatment.next_stratum ? ", beyond maxrotation" : ""),
+              place_of(rule.transition));
+    if (!treatment.produced) return text_.add(2, "its products are not known", place_of(rule.produce));
+    text_.add(2, "its products are chosen with " + changed_fields(model_, stratum.fields, *treatment.produced),
+              place_of(rule.produce));
+    Uses uses;
+    note_uses(uses, *treatment.produced, &Select::products, "products");
+    tell_selects(3, uses);
+    tell_other_selects(3, *treatment.produced, uses, [](const Select& select) { return select.products.has_value(); });
+    tell_labels(2, "Products", products, treated_at);
+  }
+
+  std::string stratum_text(const FieldValues& from, const std::optional<FieldValues>& next) const {
+    if (!next) return "a stratum that is not known";
+    return key_of(from) == key_of(*next) ? "the same stratum"
+                                         : "the stratum with " + changed_fields(model_, from, *next);
+  }
+
+  void tell_succession(const Stratum& stratum) {
+    if (!stratum.succession) return text_.add(1, "No succession: it never breaks up");
+    const StratumSuccession& succession = *stratum.succession;
+    const auto age_text = [](std::optional<double> age) {
+      return age ? "age " + rounded(*age) : "an age that is not known";
+    };
+    text_.add(
+        1,
+        fmt::format("Left alone, it breaks up at {}, and starts again at {} in {}", age_text(succession.breakup),
+                    age_text(succession.renew),
+                    stratum_text(stratum.fields, run_.runner().assign(succession.rule->assignments, stratum.fields))),
+        succession.rule->place);
+    if (succession.rival != nullptr)
+      text_.add(2, "this second succession matches too, and is not followed", succession.rival->place);
+  }
+
+  bool is_wanted(std::string_view label) {
+    bool is_found = !wanted_label_;
+    if (wanted_label_)
+      wanted_label_->for_each_match(run_.runner().context(), label, [&](const Match&) { is_found = true; });
+    return is_found;
+  }
+
+  void tell_labels(int depth, std::string_view kind, const std::vector<LabelledCurve>& all, double age) {
+    constexpr std::size_t long_run = 5;
+    std::vector<const LabelledCurve*> curves;
+    std::vector<std::string_view> labels;
+    for (const LabelledCurve& curve : all) {
+      if (!is_wanted(curve.label)) continue;
+      curves.push_back(&curve);
+      labels.push_back(curve.label);
+    }
+    const std::string share =
+        wanted_label_ && !all.empty() ? fmt::format(" ({} of {})", curves.size(), counted(all.size(), "label")) : "";
+    text_.add(depth, fmt::format("{} at {}{}{}", kind, std::isnan(age) ? "its missing age" : "age " + rounded(age),
+                                 share, all.empty() ? ": none" : ""));
+    for (const LikeLabels& group : fold_labels(labels, wanted_label_ ? SIZE_MAX : long_run)) {
+      const LabelledCurve& first = *curves[group.members[0].first];
+      group.members.size() == 1 ? tell_label(depth + 1, first, age) : tell_run(depth + 1, group, curves, age);
+    }
+  }
+
+  void tell_run(int depth, LikeLabels group, std::span<const LabelledCurve* const> curves, double age) {
+    constexpr std::size_t most_shown = 6;
+    const Place place = curves[group.members[0].first]->rule->place;
+    const auto value_of = [&](const auto& member) { return value_at(curves[member.first]->points, age); };
+    const std::size_t count = group.members.size();
+    const std::size_t zeros = std::erase_if(group.members, [&](const auto& member) { return value_of(member) == "0"; });
+    std::vector<std::string> values;
+    for (const auto& member : std::span(group.members).first(std::min(most_shown, group.members.size())))
+      values.push_back(fmt::format("{} = {}", member.second, value_of(member)));
+    if (group.members.size() > most_shown) values.push_back(fmt::format("{} more", group.members.size() - most_shown));
+    if (zeros > 0) values.push_back(fmt::format("{} {} 0", zeros, zeros == 1 ? "is" : "are"));
+    text_.add(depth, fmt::format("{} ({} labels): {}", group.pattern, count, joined(values, ", ")), place);
+  }
+
+  void tell_label(int depth, const LabelledCurve& curve, double age) {
+    std::string line = curve.label + " = " + value_at(curve.points, age);
+    if (curve.is_zero()) line += " at every age";
+    if (curve.is_unlisted) line += ", and its output setting leaves it out";
+    if (curve.terms.size() == 1) return text_.add(depth, line + ", from " + curve.terms[0].source, curve.rule->place);
+    text_.add(depth, line + ", the sum of");
+    for (const Term& term : curve.terms)
+      text_.add(depth + 1, value_at(term.points, age) + ", from " + term.source, term.rule->place);
+  }
+
+  ModelRun& run_;
+  const Model& model_;
+  const StoryOptions& options_;
+  std::optional<Regex> wanted_label_;
+  StoryText text_;
+};
+
+}  // namespace
+
+std::string tell_story(ModelRun& run, const StoryOptions& options) {
+  Story story(run, options);
+  // With these in doubt, it is not even known which fragments there are.
+  const Model& model = run.model();
+  if (model.exclude.rule.is_unusable || model.area.rule.is_unusable) run.require_complete();
+  run.gatherer().tells_all = true;
+  bool is_found = false;
+  run.visit_first(options.where, [&](const Fragment& fragment, bool is_excluded) {
+    is_found = true;
+    story.tell(fragment, is_excluded);
+  });
+  if (is_found) return story.finish();
+  if (options.where.empty()) throw Error(ErrorKind::data, "there is no fragment");
+  throw Error(ErrorKind::data, "no fragment passes " + joined(options.where, " and "),
+              "pql describe shows the values that the fragments' columns hold");
+}
+
+}  // namespace pql
