@@ -10,19 +10,26 @@ namespace {
 
 /// `call` is a `pql._functions.Function`, which raises nothing but `pql.Error` and interruptions.
 HostFunction host_function(const std::string& name, const std::vector<std::string>& parameters,
-                           const std::string& result, const py::object& call) {
+                           const std::string& result, const py::object& call,
+                           const std::shared_ptr<Interrupted>& stop) {
   HostFunction function{.name = name, .result = type_named(result)};
   for (const std::string& parameter : parameters) function.parameters.push_back(type_named(parameter));
-  function.call = [type = function.result, kept = shared_with_gil(call)](std::span<const Value> arguments) {
+  function.call = [type = function.result, kept = shared_with_gil(call), stop](std::span<const Value> arguments) {
     const py::gil_scoped_acquire gil;
+    if (stop && stop->error) throw Interrupted{stop->error};
     try {
       py::list objects;
       for (const Value& argument : arguments) objects.append(object_of(argument));
       return value_of((*kept)(*objects), type);
     } catch (py::error_already_set& error) {
-      if (!error.matches(PyExc_Exception)) throw Interrupted{shared_with_gil(std::move(error))};
+      if (!error.matches(PyExc_Exception)) {
+        const auto interruption = shared_with_gil(std::move(error));
+        if (stop) stop->error = interruption;
+        throw Interrupted{interruption};
+      }
+      const py::object hint = py::getattr(error.value(), "hint", py::none());
       throw Error(ErrorKind::evaluation, py::str(py::getattr(error.value(), "message", error.value())),
-                  py::str(py::getattr(error.value(), "hint", py::str())));
+                  hint.is_none() ? "" : std::string(py::str(hint)));
     }
   };
   return function;
@@ -45,7 +52,7 @@ Options options_for(const py::object& settings, bool is_condition) {
 
 }  // namespace
 
-Options options_of(const py::object& settings) {
+Options options_of(const py::object& settings, bool is_for_one_call) {
   using Text = std::string;
   Options options{.offset = settings.attr("offset").cast<double>(),
                   .year = settings.attr("year").cast<double>(),
@@ -59,9 +66,10 @@ Options options_of(const py::object& settings) {
   for (const auto& [name, table] :
        settings.attr("tables").cast<std::vector<std::pair<Text, std::shared_ptr<LookupTable>>>>())
     options.tables[name] = table;
-  for (const auto& parts :
+  const auto stop = is_for_one_call ? std::make_shared<Interrupted>() : nullptr;
+  for (const auto& [name, parameters, result, call] :
        settings.attr("functions").cast<std::vector<std::tuple<Text, std::vector<Text>, Text, py::object>>>())
-    options.functions.push_back(std::apply(host_function, parts));
+    options.functions.push_back(host_function(name, parameters, result, call, stop));
   return options;
 }
 

@@ -5,8 +5,9 @@
 
 namespace pql::python {
 
-/// From the attributes of `pql._settings.Settings`.
-Options options_of(const py::object& settings);
+/// From the attributes of `pql._settings.Settings`. If they are for one call alone, an interruption of one function
+/// stops all of them, on every thread.
+Options options_of(const py::object& settings, bool is_for_one_call = false);
 
 class Compiled {
  public:

@@ -50,6 +50,7 @@ class Request {
     take(fields, "threads", options.threads);
     take(fields, "strict", options.strict);
     take(fields, "file_column", options.file_column);
+    take(fields, "reads_only_scalars", options.reads_only_scalars);
     take(fields, "forgive_case", options.forgive_case);
     take(fields, "ignores_unknown_columns", options.ignores_unknown_columns);
     for (const auto& [column, type] : list_at<std::pair<std::string, std::string>>(fields, "types")) {
@@ -162,7 +163,7 @@ py::object run_query(const py::object& source, const py::dict& reading, const py
   Request request(warnings);
   const std::function<Table()> open = request.opener(source, reading);
   const Query asked = request.query_of(query);
-  const Options options = options_of(settings);
+  const Options options = options_of(settings, true);
   if (!output.is_none()) {
     std::uint64_t written = 0;
     request.run([&, target = output_of(output)] { written = open().query(asked, target, options); });
@@ -209,7 +210,7 @@ py::tuple run_model_command(const std::string& command, const std::string& path,
                             const std::vector<std::string>& allowed_folders, const std::string& folder,
                             const py::list& warnings) {
   Request request(warnings);
-  ModelOptions options{"", request.reading_of(reading), options_of(settings), allowed_folders,
+  ModelOptions options{"", request.reading_of(reading), options_of(settings, true), allowed_folders,
                        request.stream_of(fragments)};
   if (options.fragment_stream == nullptr && !fragments.is_none())
     options.fragments = fragments.cast<std::vector<std::string>>().at(0);

@@ -65,6 +65,8 @@ struct ReadOptions {
   std::string file_column;
   /// `types` and `dates` may name columns that the table lacks, as when a join shares them.
   bool ignores_unknown_columns = false;
+  /// An expression that reads an Arrow column of lists, structs or bytes is an error, instead of seeing their text.
+  bool reads_only_scalars = false;
 };
 
 /// The members are the options of `pql query`.

@@ -1,4 +1,5 @@
 """The Patchworks Query Language, on values, frames, files and ForestModel files."""
+
 from . import _native
 from ._errors import Error, Problem
 from ._expressions import Expression, compile, evaluate, where

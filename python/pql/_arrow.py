@@ -1,4 +1,5 @@
 """Arrow columns that are made or examined in Python."""
+
 import array
 import itertools
 import json
@@ -61,6 +62,11 @@ def column_of_values(program: Program, rows: _native.Frame, first_row: int) -> _
 def unreadable(type_name: str, rows: int) -> _native.Chunks:
     """Stands in for a column that has no Arrow type. The library names it if it is used."""
     return _native.Chunks.of_buffers("?" + type_name, rows, [b""], [])
+
+
+def all_null(rows: int) -> _native.Chunks:
+    """Takes whatever type its use needs."""
+    return _native.Chunks.of_buffers("n", rows, [b""], [])
 
 
 def geometry_metadata(details: str) -> bytes:

@@ -4,16 +4,17 @@ Two things depend on the whole frame: a column's type, if its dtype does not set
 starts. An expression that needs either gets a first stage in the graph. All stages are Dask's own operations on frames,
 so that its optimiser, which may fuse or skip partitions, keeps them aligned.
 """
+
 import itertools
 from dataclasses import replace
-from typing import Any, Optional
+from typing import Any
 
 import dask.dataframe
 import pandas
 
-from ._errors import Error
+from ._errors import Error, refusal
 from ._pandas import FrameColumns
-from ._program import Program
+from ._program import AREA, Program
 
 # Each holds all the values that the one before it does.
 RANKS = (None, "boolean", "integer", "number", "string")
@@ -27,19 +28,23 @@ def has_unknown_categories(dtype: Any) -> bool:
 
 
 def typed(program: Program, frame: Any) -> Program:
-    """Unknown categories may be of any type, so they get the first with which the expression compiles."""
+    """Unknown categories may be of any type. If the result's type depends on which, the first partition has to tell."""
     columns = FrameColumns(frame._meta)
     guessed = replace(program, fields=columns.guessed_fields())
     unknown = [i for i, dtype in enumerate(columns.dtypes) if has_unknown_categories(dtype)]
-    unknown = [i for i in unknown if columns.names[i] in program.source][:4]
-    for types in itertools.product(("string", "integer", "boolean"), repeat=len(unknown)):
+    unknown = [i for i in unknown if columns.names[i] in program.source][:3]
+    by_result_type: dict[str, Program] = {}
+    for types in itertools.product(("string", "integer", "number", "boolean"), repeat=len(unknown)):
         try:
-            if (candidate := guessed.with_types(dict(zip(unknown, types)))).compiled:
-                return candidate
+            candidate = guessed.with_types(dict(zip(unknown, types)))
+            by_result_type.setdefault(candidate.compiled.type, candidate)
         except Error as error:
             if error.kind != "type":
                 raise
-    return guessed
+    if len(by_result_type) <= 1:
+        return next(iter(by_result_type.values()), guessed)
+    first = FrameColumns(frame.get_partition(0).compute())
+    return guessed.with_types({i: first.exact_type(i) for i in unknown})
 
 
 def is_unsure(dtype: Any) -> bool:
@@ -58,11 +63,14 @@ def ones(partition: Any) -> Any:
     return pandas.Series(1, partition.index, "int64")
 
 
-def run_partition(partition: Any, program: Program, unsure: tuple[int, ...], *found: Any) -> Any:
-    """`found` is the rank of each unsure column's type, and then perhaps the rows' numbers, from 1."""
-    types: dict[int, Optional[str]] = {i: RANKS[int(rank)] for i, rank in zip(unsure, found) if rank > 0}
-    first_row = int(found[-1].iloc[0]) - 1 if len(found) > len(unsure) and len(partition) > 0 else 0
-    return FrameColumns(partition).run_checked(program.with_types(types) if types else program, first_row)
+def first_row_of(partition: Any, numbers: Any) -> int:
+    if not numbers.index.equals(partition.index):
+        raise refusal(
+            "data",
+            "Dask has fused some partitions and picked others, so the positions of the rows are lost",
+            "compute inside dask.config.set({'optimization.tune.active': False}), or pick the partitions first",
+        )
+    return int(numbers.iloc[0]) - 1 if len(numbers) > 0 else 0
 
 
 class Task:
@@ -72,7 +80,10 @@ class Task:
         self.program, self.unsure = program, unsure
 
     def __call__(self, partition: Any, *found: Any) -> Any:
-        return run_partition(partition, self.program, self.unsure, *found)
+        """`found` is the rank of each unsure column's type, and then perhaps the rows' numbers, from 1."""
+        types = {i: RANKS[int(rank)] for i, rank in zip(self.unsure, found) if rank > 0}
+        first_row = first_row_of(partition, found[-1]) if len(found) > len(self.unsure) else 0
+        return FrameColumns(partition).run_checked(self.program.with_types(types) if types else self.program, first_row)
 
 
 def apply(program: Program, frame: Any, is_typed: bool) -> Any:
@@ -83,6 +94,11 @@ def apply(program: Program, frame: Any, is_typed: bool) -> Any:
         program.warn()
         unsure = tuple(i for i in program.compiled.columns if i < len(columns.dtypes) and is_unsure(columns.dtypes[i]))
     meta = columns.run(program, 0)
+    # Dask keeps the result aligned with other columns of a Parquet file only if it knows which ones it reads.
+    if not program.is_condition and AREA not in program.read_fields and frame.columns.is_unique:
+        frame = frame[
+            [frame.columns[columns.position_of(name)] for name, _ in program.read_fields] or list(frame.columns[:1])
+        ]
     found = [frame.map_partitions(rank_of_type, columns.names[i], meta=(None, "int64")).max() for i in unsure]
     if program.compiled.uses_position:
         found.append(frame.map_partitions(ones, meta=ones(frame._meta)).cumsum())

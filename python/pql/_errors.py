@@ -1,4 +1,5 @@
 """Errors and warnings."""
+
 import contextlib
 import sys
 import warnings

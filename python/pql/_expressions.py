@@ -1,9 +1,10 @@
 """`compile`, `evaluate` and `where`."""
+
 from dataclasses import replace
 from typing import Any, Mapping, Optional, Union
 
 from ._errors import Error, refusal
-from ._frames import KINDS_OF_FRAME, Columns, columns_of, library_of
+from ._frames import KINDS_OF_FRAME, Columns, columns_of, library_of, refuse_if_lazy
 from ._program import Program, guessed_type
 from ._settings import Functions, Settings, settings_of
 from ._values import common_type, plain, type_name_of
@@ -63,6 +64,8 @@ def compile(
         from . import _dask
 
         program = _dask.typed(program, schema)
+    elif hasattr(schema, "empty_table"):
+        program = replace(program, fields=columns_of(schema.empty_table()).guessed_fields())
     elif library_of(schema) is not None:
         program = columns_of(schema).settled(program)
     elif schema is None or hasattr(schema, "items"):
@@ -106,6 +109,7 @@ def where(
     period: int = 0,
 ) -> Any:
     """The rows of a frame on which the expression is true."""
+    refuse_if_lazy(frame)
     if library_of(frame) is None:
         raise refusal(
             "usage",
@@ -154,6 +158,7 @@ def run(expression: Union[str, Expression], data: Any, settings: Settings, is_co
 
 
 def run_on_row(program: Program, data: Any, is_typed: bool) -> Any:
+    refuse_if_lazy(data)
     if data is not None and not hasattr(data, "items"):
         raise refusal("usage", f"cannot evaluate on {type(data).__name__}", f"give a dict, or {KINDS_OF_FRAME}")
     row = {} if data is None else {str(name): value for name, value in data.items()}

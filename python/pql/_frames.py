@@ -1,4 +1,5 @@
 """What pql needs of a frame, whichever library it is from. No library is imported until one of its frames is given."""
+
 import abc
 import importlib
 from typing import Any, Optional
@@ -22,6 +23,11 @@ def library_of(data: Any) -> Optional[str]:
         return None
     classes = ((each.__module__.split(".")[0].removesuffix("_expr"), each.__name__) for each in type(data).__mro__)
     return next((library for library, name in classes if (library, name) in FRAME_CLASSES), None)
+
+
+def refuse_if_lazy(data: Any) -> None:
+    if type(data).__name__ == "LazyFrame":
+        raise refusal("usage", "a LazyFrame has no rows yet", "call its collect() first")
 
 
 def columns_of(frame: Any) -> "Columns":

@@ -1,4 +1,5 @@
 """A user's Python functions, as functions of the language."""
+
 import inspect
 import itertools
 import types
@@ -28,15 +29,25 @@ class Function:
             value = plain(self.call(*arguments))
         except Exception as error:
             raise note_cause(Error(f"{type(error).__name__}: {error}"), error)
+        if self.fits(value):
+            return value
+        hint = "annotate the type that it gives, as in def f(x) -> str; an int must fit 32 bits"
+        raise refusal("type", f"it gave {value!r:.60}, which is no {self.result}", hint)
+
+    def fits(self, value: Any) -> bool:
         found = common_type([value], "its result")
-        is_empty_list = value == [] and self.result.startswith("list")
-        wanted = "list<list<number>>" if self.result == "curve" else self.result
-        if found is None or is_empty_list or wanted in (found, found.replace("integer", "number")):
-            if not (isinstance(value, int) and found == "string"):
-                return value
-        raise refusal(
-            "type", f"it gave {value!r:.60}, which is no {self.result}", "annotate its result, as in def f(x) -> str"
+        if found is None or (value == [] and self.result.startswith("list")):
+            return True
+        if self.result == "curve":
+            return found.replace("integer", "number") == "list<list<number>>" and {len(point) for point in value} == {2}
+        # A whole number beyond 2^53 counts as text, but is none.
+        return self.result in (found, found.replace("integer", "number")) and (
+            found != "string" or type(value) is not int
         )
+
+
+def is_list(given: Any) -> bool:
+    return isinstance(given, (list, tuple))
 
 
 def type_of_annotation(annotation: Any, name: str) -> str:
@@ -89,13 +100,17 @@ def overloads_of(functions: Functions) -> tuple[Overload, ...]:
     if isinstance(functions, Mapping):
         by_name = functions
     else:
-        listed: Any = functions if isinstance(functions, Iterable) else [functions]
-        by_name = {getattr(each, "__name__", ""): each for each in listed}
+        given: Any = functions
+        by_name = {getattr(each, "__name__", ""): each for each in (given if hasattr(given, "__iter__") else [given])}
     overloads = []
     for name, given in by_name.items():
-        call = given[0] if isinstance(given, tuple) and len(given) == 3 else given
+        call = given[0] if isinstance(given, tuple) and len(given) == 3 and is_list(given[1]) else given
         if not callable(call) or not isinstance(name, str) or not name.isidentifier():
-            raise refusal("usage", "functions= takes functions with names", "write functions={'name': function}")
+            raise refusal(
+                "usage",
+                "functions= takes functions with names",
+                "write functions={'name': function}, or {'name': (function, [float], float)}",
+            )
         if call is given:
             forms = list(signatures(name, call))
         else:

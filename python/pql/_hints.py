@@ -2,6 +2,7 @@
 
 `--null NA --null "n. a." --type AGE=number` becomes `null=['NA', 'n. a.'], types={'AGE': 'number'}`.
 """
+
 import re
 from typing import Any, Optional
 
@@ -12,7 +13,7 @@ WITH_COUNT = ("skip", "skip-first", "skip-last", "limit", "threads")
 WITH_TEXT = (
     "where select drop sort sort-desc join on file-column by sum mean min max median stdev distinct share weight as "
     "having across o format output-delimiter output-decimal template memory null encoding delimiter decimal comment "
-    "input-format layer allow offset year period seed"
+    "input-format layer allow label offset year period seed"
 ).split()
 # The words that follow an option when the message speaks of it without giving it a value.
 PROSE = (
@@ -27,6 +28,7 @@ PHRASES = {
     "--as takes": "a heading takes",
     "--as would": "these headings would",
     "give --encoding a name": "give encoding= a name",
+    "give each key its own": "give several keys as a list, ['A', 'B'], to",
     "add --on KEY after it": "add on='KEY'",
 }
 

@@ -3,6 +3,7 @@
 Each function takes the fragments as a path or a frame, the reading and expression keywords of `query`, and `allow`,
 the folders outside the model's own from which it may include files.
 """
+
 import json
 import os
 from typing import Any, Optional
@@ -57,10 +58,9 @@ def run(
         raise refusal("usage", "the fragments are one table", "read several files first, with pql.query(paths)")
     settings = settings_of(**{keyword: options[keyword] for keyword in KEYWORDS if keyword in options})
     allowed = [path_of("allow=", each) for each in several(options.get("allow", []))]
+    model, reading = path_of("a model", path), reading_of(options, source)
     with issuing_warnings() as warnings:
-        found, rows = _native.run_model(
-            command, path_of("a model", path), source, reading_of(options), settings, allowed, folder, warnings
-        )
+        found, rows = _native.run_model(command, model, source, reading, settings, allowed, folder, warnings)
     keys = ("line", "column", "message", "hint", "count", "text")
     return [Problem(each["severity"], os.fsdecode(each["file"]), *(each[key] for key in keys)) for each in found], rows
 

@@ -1,12 +1,14 @@
 """Checks the keywords of a call, and lays them out for the native half."""
+
+import numbers
 import operator
 import re
-from typing import Any, Callable, Iterable, Mapping
+from typing import Any, Callable, Iterable, Mapping, Optional
 
 from . import _native
 from ._errors import Error, refusal
 from ._settings import named
-from ._sources import path_of, with_layer
+from ._sources import Source, path_of, with_layer
 from ._values import type_name_of
 
 Fields = dict[str, Any]
@@ -103,7 +105,13 @@ def size(keyword: str, given: Any) -> int:
 
 
 def nulls(keyword: str, given: Any) -> list[str]:
-    return [str(each) if isinstance(each, (int, float)) else text(keyword, each) for each in several(given)]
+    return [str(each) if isinstance(each, numbers.Real) else text(keyword, each) for each in several(given)]
+
+
+def output_path(keyword: str, given: Any) -> bytes:
+    if path_of("output=", given) == b"-":
+        raise misfit(keyword, given, "the path of a file", "'stands.csv'")
+    return path_of("output=", given)
 
 
 def column_types(keyword: str, given: Any) -> list[tuple[str, str]]:
@@ -133,8 +141,9 @@ READING: Checks = dict(
     threads=count,
     strict=flag,
 )
+FOR_FRAMES = ("types", "null", "decimal", "trim", "threads", "strict")
 WRITING: Checks = dict(
-    output=lambda keyword, given: path_of("output=", given),
+    output=output_path,
     format=text,
     output_delimiter=character,
     output_decimal=character,
@@ -170,14 +179,20 @@ def checked(options: Fields, checks: Checks) -> Fields:
     return {keyword: checks[keyword](keyword, value) for keyword, value in options.items() if keyword in checks}
 
 
-def reading_of(options: Fields) -> Fields:
+def reading_of(options: Fields, source: Optional[Source]) -> Fields:
     reading = checked(options, {**READING, "file_column": text})
+    if isinstance(source, _native.Frame):
+        for keyword in (key for key in reading if key not in FOR_FRAMES and reading[key] not in (0, False)):
+            raise refusal("usage", f"{keyword}= is for a file, and this is a frame", "change the frame itself instead")
+        reading["reads_only_scalars"] = True
     if reading.get("delimiter") == "space":
         reading.update(delimiter=None, is_aligned=True)
     return {**reading, "has_header": not reading.get("no_header"), "forgive_case": True}
 
 
 def sort_keys(keyword: str, given: Any) -> list[tuple[str, bool]]:
+    if isinstance(given, bool):
+        raise misfit(keyword, given, "the key itself", "'AREA'")
     if keyword == "sort_desc" or not isinstance(given, Mapping):
         return [(key, keyword == "sort_desc") for key in texts(keyword, given)]
     if not all(way in ("asc", "desc") for way in given.values()):
@@ -214,6 +229,7 @@ def joins_of(options: Fields, main: Fields) -> list[Any]:
         if isinstance(source, list) and len(source) != 1:
             raise refusal("usage", "a join takes one file", "read several first, with join=pql.query(paths)")
         name = source[0] if isinstance(source, list) else f"joined{number if len(tables) > 1 else ''}"
+        reading["reads_only_scalars"] = not isinstance(source, list)
         joins.append((name, source, join_keys(on), {**shared, **reading, "ignores_unknown_columns": True}))
     return joins
 

@@ -1,4 +1,5 @@
 """The frames of pandas and GeoPandas."""
+
 import json
 from typing import Any, Optional
 
@@ -6,7 +7,7 @@ import numpy
 import pandas
 
 from . import _native
-from ._arrow import chunks_of, geometry_metadata, unreadable
+from ._arrow import all_null, chunks_of, geometry_metadata, unreadable
 from ._errors import Error, refusal
 from ._frames import Columns
 from ._program import AREA, Program, guessed_type
@@ -63,7 +64,7 @@ def in_place(column: Any) -> Any:
     if getattr(dtype, "storage", "").startswith("pyarrow") and dtype.kind != "M":
         from . import _pyarrow
 
-        return _pyarrow.chunks_of_array(column.array.__arrow_array__())
+        return _pyarrow.chunks_of_array(column.array.__arrow_array__()) if _pyarrow.CAN_SHARE else None
     if is_categorical(column) or isinstance(dtype, pandas.SparseDtype) or dtype.kind not in "biuf":
         return None
     storage = numpy.dtype(getattr(dtype, "numpy_dtype", dtype))
@@ -99,6 +100,7 @@ def from_objects(column: Any, wanted: Optional[str]) -> Any:
     if is_categorical(column) and len(column.cat.categories) > 0:
         # A category that no row has may be of another type.
         column = column.cat.remove_unused_categories()
+        dtype = column.cat.categories.dtype if column.cat.categories.dtype == numpy.float32 else dtype
         values = numpy.append(column.cat.categories.to_numpy(dtype), dtype.type(0))[column.array.codes]
     else:
         values = numpy.where(missing, 0, column.to_numpy(object)).astype(dtype)
@@ -118,7 +120,8 @@ def from_times(column: Any) -> Any:
 
 def geometry_of(frame: Any) -> Any:
     """The active geometry of a GeoDataFrame, or None."""
-    return getattr(frame, "geometry", None) if hasattr(type(frame), "set_geometry") else None
+    is_map = any(each.__name__ == "GeoDataFrame" for each in type(frame).__mro__)
+    return getattr(frame, "geometry", None) if is_map else None
 
 
 class FrameColumns(Columns):
@@ -166,7 +169,8 @@ class FrameColumns(Columns):
         try:
             if holds_strings(column) and held != "string":
                 common_type(map(plain, column), "")
-            return from_objects(column, type_of_objects(column))
+            found = type_of_objects(column)
+            return from_objects(column, found) if found else all_null(len(column))
         except Error:
             return unreadable(f"object ({held})" if column.dtype == object else str(column.dtype), len(column))
 

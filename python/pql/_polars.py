@@ -1,10 +1,12 @@
 """The frames of Polars."""
+
 from typing import Any, Optional
 
 import polars
 
 from . import _native
 from ._arrow import column_of_values, unreadable
+from ._errors import refusal
 from ._frames import Columns
 from ._program import Program
 
@@ -17,6 +19,8 @@ def type_by_dtype(dtype: Any) -> str:
 
 class FrameColumns(Columns):
     def __init__(self, frame: Any) -> None:
+        if not hasattr(frame, "__arrow_c_stream__"):
+            raise refusal("usage", f"Polars {polars.__version__} cannot share its data", "install Polars 1.3 or later")
         super().__init__(frame, frame.columns)
         self.dtypes = frame.dtypes
 
@@ -30,7 +34,7 @@ class FrameColumns(Columns):
         column = self.frame.to_series(i)
         if column.dtype == polars.Object:
             return unreadable("Object", len(column))
-        return _native.Chunks(column.__arrow_c_stream__())
+        return _native.Chunks(column.__arrow_c_stream__(None))
 
     def evaluate(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
         return polars.Series(column_of_values(program, rows, first_row))

@@ -1,4 +1,5 @@
 """An expression with all that it was compiled from, so that it can be pickled and compiled again."""
+
 import functools
 from dataclasses import dataclass, replace
 from typing import Any, Callable, Mapping, Optional

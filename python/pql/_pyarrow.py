@@ -1,4 +1,5 @@
 """The tables and record batches of pyarrow."""
+
 from typing import Any, Optional
 
 import pyarrow
@@ -8,6 +9,8 @@ from ._arrow import column_of_values, is_geometry
 from ._errors import refusal
 from ._frames import Columns
 from ._program import Program
+
+CAN_SHARE = hasattr(pyarrow.Table, "__arrow_c_stream__")
 
 
 def type_by_dtype(dtype: Any) -> str:
@@ -21,7 +24,7 @@ def type_by_dtype(dtype: Any) -> str:
 
 
 def chunks_of_table(table: Any) -> list[_native.Chunks]:
-    if not hasattr(table, "__arrow_c_stream__"):
+    if not CAN_SHARE:
         raise refusal("usage", f"pyarrow {pyarrow.__version__} cannot share its data", "install pyarrow 14 or later")
     return _native.Chunks(table.__arrow_c_stream__()).columns()
 
@@ -58,7 +61,19 @@ class FrameColumns(Columns):
 
     def filter(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
         mask = self.evaluate(program, rows, first_row)
-        return self.frame.filter(mask if isinstance(self.frame, pyarrow.Table) else mask.combine_chunks())
+        mask = mask if isinstance(self.frame, pyarrow.Table) else mask.combine_chunks()
+        schema = self.frame.schema
+        plain = pyarrow.schema([field.with_type(without_views(field.type)) for field in schema])
+        return self.frame.filter(mask) if plain == schema else self.frame.cast(plain).filter(mask).cast(schema)
+
+
+def without_views(dtype: Any) -> Any:
+    """pyarrow cannot filter string views."""
+    if pyarrow.types.is_large_list(dtype):
+        return pyarrow.large_list(dtype.value_field.with_type(without_views(dtype.value_type)))
+    if pyarrow.types.is_struct(dtype):
+        return pyarrow.struct([field.with_type(without_views(field.type)) for field in dtype])
+    return {"string_view": pyarrow.large_string(), "binary_view": pyarrow.large_binary()}.get(str(dtype), dtype)
 
 
 def may_be_geometry(field: Any) -> bool:

@@ -1,4 +1,5 @@
 """The rows that a query or a model gives."""
+
 import importlib
 from typing import Any, Optional
 
@@ -19,7 +20,8 @@ class Result:
 
     __module__ = "pql"
 
-    def __init__(self, columns: list[_native.Chunks], rows: int) -> None:
+    def __init__(self, columns: list[_native.Chunks], rows: int, is_from_shapefile: bool = False) -> None:
+        self._is_from_shapefile = is_from_shapefile
         self._columns = columns
         self._rows = rows
 
@@ -32,6 +34,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<pql.{type(self).__name__}: {self._rows} row{'s' * (self._rows != 1)} of {', '.join(self.columns)}>"
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a pql.Result cannot be pickled; pass on its to_pandas() or to_polars() instead")
 
     def __arrow_c_stream__(self, requested_schema: Optional[object] = None) -> object:
         return _native.Frame(self._rows, [(column.name, column) for column in self._columns]).stream()
@@ -58,7 +63,7 @@ class Result:
         require("geopandas")
         from ._to_pandas import map_of
 
-        return map_of(self._columns, self._rows, shapes)
+        return map_of(self._columns, self._rows, shapes, self._is_from_shapefile)
 
     def _attributes(self) -> list[_native.Chunks]:
         return [column for column in self._columns if not is_geometry(column)]

@@ -1,4 +1,5 @@
 """All that an expression can see besides the row."""
+
 import operator
 from dataclasses import dataclass
 from typing import Any, Mapping, Optional
@@ -73,6 +74,6 @@ def settings_of(
         numbers[0],
         tuple(loaded),
         overloads_of(functions),
-        tuple((name, str(text)) for name, text in named("environment", environment)),
+        tuple((name, str(text)) for name, text in named("environment", environment) if text is not None),
         *numbers[1:],
     )

@@ -1,10 +1,11 @@
 """Files and frames, as the library opens them."""
+
 import os
 from typing import Any, Union
 
 from . import _native
 from ._errors import Error, issuing_warnings, refusal, with_hint
-from ._frames import columns_of, library_of
+from ._frames import columns_of, library_of, refuse_if_lazy
 
 Source = Union[list[bytes], _native.Frame]
 
@@ -16,12 +17,13 @@ def is_path(given: Any) -> bool:
 def path_of(keyword: str, given: Any) -> bytes:
     if not is_path(given) or b"\0" in os.fsencode(given) or not os.fsencode(given):
         raise refusal("usage", f"{keyword} takes the path of a file, not {given!r:.60}", "give a str or a Path")
-    return os.fsencode(given)
+    return os.fsencode(os.path.expanduser(given))
 
 
 def source_of(given: Any) -> Source:
     if is_path(given):
         return [path_of("a table", given)]
+    refuse_if_lazy(given)
     if library_of(given) == "dask":
         raise refusal("usage", "a Dask frame is not in memory", "use pql.where, or query each partition")
     if library_of(given) is not None:
@@ -31,8 +33,7 @@ def source_of(given: Any) -> Source:
         return _native.Frame(len(table), [(column.name, column) for column in table.columns()])
     paths = list(given) if hasattr(given, "__iter__") and not hasattr(given, "read") else [given]
     if isinstance(given, dict) or not all(map(is_path, paths)):
-        hint = "call its collect() first" if hasattr(given, "collect") else "give a path, a list of paths or a frame"
-        raise refusal("usage", f"cannot read a table from {type(given).__name__}", hint)
+        raise refusal("usage", f"cannot read a table from {type(given).__name__}", "give a path, several, or a frame")
     return [path_of("a table", path) for path in paths]
 
 

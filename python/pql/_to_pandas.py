@@ -1,4 +1,5 @@
 """A result as a frame of pandas or GeoPandas, with the dtypes that their own readers give. pyarrow is not needed."""
+
 import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Optional
@@ -11,6 +12,7 @@ from ._arrow import coordinate_system, is_geometry
 from ._pandas import masked
 
 DTYPES = dict(b="bool", i="int64", l="int64", f="float32", g="float64")
+MULTI_LINE_STRING, MULTI_POLYGON = 5, 6
 
 
 def objects_of(column: _native.Chunks) -> Any:
@@ -76,10 +78,21 @@ def frame_of(columns: list[_native.Chunks], rows: int, geometry: Optional[Any] =
     return frame
 
 
-def map_of(columns: list[_native.Chunks], rows: int, shapes: _native.Chunks) -> Any:
+def single_if_one_part(wkb: Optional[bytes]) -> Optional[bytes]:
+    """A shapefile does not tell a polygon or a line from a collection of one, and GeoPandas reads it as the former."""
+    if wkb is None or wkb[5:9] != b"\1\0\0\0":
+        return wkb
+    is_collection = int.from_bytes(wkb[1:5], "little") % 1000 in (MULTI_LINE_STRING, MULTI_POLYGON)
+    return wkb[9:] if is_collection else wkb
+
+
+def map_of(columns: list[_native.Chunks], rows: int, shapes: _native.Chunks, is_from_shapefile: bool) -> Any:
     import geopandas
 
-    geometry = geopandas.array.from_wkb(objects_of(shapes), coordinate_system(shapes))
+    wkb = objects_of(shapes)
+    if is_from_shapefile:
+        numpy.frompyfunc(single_if_one_part, 1, 1)(wkb, out=wkb)
+    geometry = geopandas.array.from_wkb(wkb, coordinate_system(shapes))
     frame = frame_of(columns, rows, geometry)
     # GeoPandas names the column so, whatever the file calls it.
     name = shapes.name if "geometry" in frame.columns else "geometry"

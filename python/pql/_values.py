@@ -1,4 +1,5 @@
 """The types of single Python values."""
+
 import datetime
 import decimal
 import numbers

@@ -83,6 +83,7 @@ ModelReport explain_model(const std::string& path, const ModelOptions& options, 
   return run_model(path, options, all_values, [&](ModelRun& run) {
     if (options.reading.strict) run.require_complete();
     write(tell_story(run, story));
+    run.require_complete();
   });
 }
 

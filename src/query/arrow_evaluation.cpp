@@ -18,10 +18,7 @@ namespace {
 class StreamColumn {
  public:
   StreamColumn(const ArrowField& field, std::size_t child) : field_(field), child_(child) {
-    if (field.is_scalar()) return;
-    throw Error(ErrorKind::type,
-                fmt::format("the column {} is of {}, which is no type of PQL's", name(), field.type_name()),
-                "convert it to numbers or strings first");
+    if (!field.is_scalar()) throw no_scalar_error(name(), field.type_name());
   }
 
   const std::string& name() const { return field_.name; }

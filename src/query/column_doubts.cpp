@@ -73,9 +73,12 @@ void doubt_area(OpenTable& table) {
   const Source& source = table.source();
   if (!source.geometry) return;
   // A projected system names its geographic one too, and a compound one may start with either.
-  const std::string definition = to_upper(source.geometry->system.wkt);
+  const CoordinateSystem& system = source.geometry->system;
+  const std::string definition = to_upper(system.wkt + system.projjson);
   const auto has = [&](std::string_view keyword) { return definition.find(keyword) != std::string::npos; };
-  if (has("PROJCS[") || has("PROJCRS[") || !(has("GEOGCS[") || has("GEOGCRS["))) return;
+  if (has("PROJCS[") || has("PROJCRS[") || has("\"PROJECTEDCRS\"") ||
+      !(has("GEOGCS[") || has("GEOGCRS[") || has("\"GEOGRAPHICCRS\"")))
+    return;
   table.warn(remark(Severity::warning,
                     fmt::format("the coordinates of {} are degrees, so area() is in square degrees", source.name),
                     "project the map first, in a GIS or with ogr2ogr -t_srs, to a system in metres"));

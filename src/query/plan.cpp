@@ -11,6 +11,7 @@
 #include "query/column_doubts.h"
 #include "query/joined_table.h"
 #include "syntax/lexer.h"
+#include "table/arrow/arrow_field.h"
 
 namespace pql {
 namespace {
@@ -191,8 +192,18 @@ std::size_t Plan::compute_for_model(const Request& request, const Scope& model, 
   return column;
 }
 
+void Plan::require_scalar(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().require_scalar(from->column);
+  if (!is_of_source(column) || !table_.options().reads_only_scalars) return;
+  const SourceColumn& described = source().columns[column];
+  if (!described.spelled_type.empty()) throw no_scalar_error(described.name, described.spelled_type);
+}
+
 std::size_t Plan::keep(std::shared_ptr<const Program> program) {
-  for (const std::size_t column : program->columns) want_values(column);
+  for (const std::size_t column : program->columns) {
+    require_scalar(column);
+    want_values(column);
+  }
   for (const auto& [column, use] : program->text_uses) doubt_text(column, use);
   for (const auto& [column, text] : program->compared_texts) {
     const std::optional<std::size_t> original = original_of(column);

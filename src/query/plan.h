@@ -103,6 +103,7 @@ class Plan {
   NumberAdvice advise_on_numbers(std::size_t column) const;
 
  private:
+  void require_scalar(std::size_t column) const;
   std::size_t keep(std::shared_ptr<const Program> program);
   std::size_t visible_named(const std::string& name, std::string_view option) const;
   std::string with_headings_quoted(std::string_view source) const;

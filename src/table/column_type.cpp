@@ -125,7 +125,7 @@ struct Decision {
     reading.type = Type::integer();
     reading.accepted = {integer};
     reading.is_whole = true;
-    reading.note = fmt::format("{} is an integer because the file declares it whole", column.name);
+    reading.note = fmt::format("{} is an integer because {} declares it whole", column.name, source.declarer);
     reading.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
   }
 
@@ -244,7 +244,7 @@ Reading decide_reading(const Source& source, const SourceColumn& column, std::op
     decision.give(stored.is_textual()                    ? Type::string()
                   : stored.kind == Stored::Kind::boolean ? Type::boolean()
                                                          : Type::number(),
-                  fmt::format("the file declares it so; {} changes that",
+                  fmt::format("{} declares it so; {} changes that", source.declarer,
                               type_option(column.name, stored.is_textual() ? "number" : "string")));
   }
   return std::move(decision.reading);

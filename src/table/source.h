@@ -43,6 +43,8 @@ struct SourceColumn {
   bool is_hidden = false;
   /// A whole number that rises from row to row, such as the primary key of a GeoPackage.
   bool is_key = false;
+  /// For lists, structs and bytes from Arrow, which are spelled as text: their type, for a message.
+  std::string spelled_type = {};
 };
 
 /// Consecutive rows of a block.
@@ -173,6 +175,8 @@ class Source {
   std::string name;
   /// What `BlockReader::place` counts.
   std::string unit = "line";
+  /// What declares the columns' types, for a message.
+  std::string declarer = "the file";
   std::vector<SourceColumn> columns;
   std::optional<GeometryColumn> geometry;
   /// What was found, for `pql describe`.

@@ -77,7 +77,7 @@ def retention(factor, body="""<assign field="au" value="'r'"/>"""):
         ),
         (select(AREA), select(AREA.replace("label", 'adjust="A" label')), ["changed feature area method 45.0"]),
         (cut(), cut() + select(AREA.replace("features", "products")), ["added product area 10.0"]),
-        (retention(0.25), retention(0.5), ["changed fragments au first stratum 2.5"]),
+        (retention(0.25), retention(0.5), ["changed fragments au starting strata 2.5"]),
         ({}, dict(root='horizon="200" year="2026"'), ["changed setting horizon 45.0"]),
         ({}, dict(definitions='<input exclude="Z = 2"/>'), ["removed fragments 5.0"]),
         ({}, dict(definitions='<input age="AGE + Z - 1"/>'), ["changed fragments age 5.0"]),
@@ -102,7 +102,7 @@ def test_a_curve_differs_most_at_a_point_of_either():
 
 def test_a_new_field_changes_only_the_strata_that_it_sets_apart():
     new = dict(rules=cut(to="b") + select(AREA, "z eq 1"), definitions='<define field="z" column="Z"/>')
-    assert briefly(*both(cut(to="b") + select(AREA), new)) == ["added field z 45.0", "removed feature area 45.0"]
+    assert briefly(*both(cut(to="b") + select(AREA), new)) == ["added field z 45.0", "removed feature area 5.0"]
     new = dict(rules=select(AREA, "z eq 1") + select(AREA * 2, "z eq 2"), definitions=new["definitions"])
     assert briefly(*both(select(AREA), new)) == ["added field z 45.0", "changed feature area curve 5.0"]
 
@@ -111,6 +111,44 @@ def test_a_renamed_field_is_no_other_change():
     files = both(cut(to="c") + select(AREA, "au eq 'c'"), "")
     write("new.xml", re.sub(r"\bau\b", "unit", open("old.xml").read()))
     assert briefly(*files) == ["added field unit 45.0", "removed field au 45.0"]
+
+
+def test_a_renamed_field_hides_no_change_of_retention():
+    def reserving(field, share):
+        rules = retention(share, f"""<assign field="{field}" value="'r'"/>""")
+        return dict(rules=rules, definitions=f'<define field="{field}"/>')
+
+    assert "changed fragments starting strata 5.0" in briefly(*both(reserving("x", 0.25), reserving("y", 0.75)))
+
+
+def test_shares_may_move_between_retentions_that_only_their_features_tell_apart():
+    riparian, wildlife = (f"<features>{expression(label, '1')}</features>" for label in "rw")
+    old = retention(0.5, riparian) + retention(0.25, wildlife)
+    assert briefly(*both(old, retention(0.25, wildlife) + retention(0.5, riparian))) == [
+        "changed fragments starting strata 1.25"
+    ]
+
+
+def test_the_finer_model_gives_the_area():
+    new = dict(rules=select(treatment(), "z ne 2"), definitions='<define field="z" column="Z"/>')
+    files = both(select(treatment()), new)
+    assert briefly(*files) == ["added field z 45.0", "removed treatment CC 5.0"]
+    assert briefly(files[1], files[0], files[2]) == ["removed field z 45.0", "added treatment CC 5.0"]
+    assert run("model", "diff", *files, status=1)[0].startswith(
+        "Treatments taken from some strata:\n  CC, on an area of 5 "
+    )
+
+
+def test_a_respelled_value_hides_no_other_change():
+    old, new = (cut(to=name) + select(AREA * size, f"au eq '{name}'") for name, size in (("c", 1), ("C", 2)))
+    assert "changed feature area curve 10.0" in briefly(*both(old, new))
+
+
+def test_the_last_digit_of_a_field_or_an_offset_is_no_change():
+    old = dict(rules=cut('offset="0.3"'), definitions='<define field="b" column="35 / 100.0"/>')
+    assert_equal(
+        *both(old, dict(rules=cut('offset="0.1 + 0.2"'), definitions='<define field="b" column="35 * 0.01"/>'))
+    )
 
 
 def test_like_labels_are_folded():

@@ -44,7 +44,7 @@ def test_each_term_of_a_label_has_its_own_file_and_line():
         "v = 8, the sum of",
         "m.xml:3 8, from offset() / 10.0",
         "more/b.xml:3 0, from the curve one, times 0 (if(au eq 'a', 0, 9))",
-        "m.xml:3 h = 1, and its output setting leaves it out",
+        "m.xml:3 h = 1 (not output), from 1",
     )
 
 
@@ -82,10 +82,24 @@ def test_a_thinning_that_resets_the_age_says_why():
     )
 
 
+def test_no_treatment_is_promised_beyond_the_breakup():
+    lines = story(*model(select('<succession breakup="100"/>' + treatment(more='minage="150"'))))
+    assert_in_order(lines, "m.xml:3 Treatment CC is possible from age 150, but the stand breaks up first")
+
+
+def test_a_select_that_cannot_be_evaluated_is_not_told_as_fact():
+    lines = story(*model(select(treatment(), "zzyzx(au)")), status=1)
+    assert_in_order(
+        lines, "The whole fragment is perhaps managed", "m.xml:3 not known: zzyzx(au)", "It may have treatments"
+    )
+
+
 def test_like_labels_are_folded_unless_they_are_asked_for():
     files = model(features(*(expression(f"feature.Yield.s{i}", str(i // 20)) for i in range(30))))
     [line] = [line for line in story(*files) if "feature.Yield" in line]
-    assert line.startswith("m.xml:3 feature.Yield.* (30 labels): s20 = 1, ") and line.endswith("4 more, 20 are 0")
+    assert line.startswith("m.xml:3 feature.Yield.* (30 labels): s20 = 1, ") and line.endswith(
+        "4 more, the other 20 are 0"
+    )
     assert len([line for line in story(*files, "--label", r"s1\d") if "feature.Yield" in line]) == 10
     assert "--label" in failure("model", "explain", *files, "--label", "(", status=2)
 

@@ -115,6 +115,25 @@ def test_choose_a_stratum_point_at_a_curve_and_follow_a_treatment(page):
     page.wait_for_stratum(3)
 
 
+def test_the_ways_to_filter(page):
+    box = page.open(*EXAMPLE).all("#filter")[0]
+    expected = {
+        "treatment=clearcut": 8,
+        "Stratum 4": 1,
+        "species eq 'PJ' and planted": 1,
+        "own": 0,
+        "crow": 8,
+        "(\\[": 0,
+    }
+    for words, count in expected.items():
+        box.send_keys(Keys.CONTROL, "a", Keys.NULL, words)
+        assert len(page.all("#list a")) == count, words
+
+
+def test_a_model_that_needs_an_unknown_function_says_that_it_is_incomplete(page):
+    assert page.open(*model(select(treatment(), "zzyzx(au)"))).all("#incomplete")
+
+
 def test_the_keyboard_does_it_all(page):
     page.open(*EXAMPLE).press("/", "PJ", Keys.DOWN, Keys.DOWN, Keys.UP, Keys.ENTER)
     page.wait_for_stratum(3)

@@ -1,4 +1,5 @@
 """Polars, pyarrow, and the columns of pandas that Arrow backs."""
+
 import datetime
 import decimal
 import random
@@ -68,7 +69,7 @@ def in_pieces(chance, values, type):
     pieces = []
     for start, end in zip(cuts, cuts[1:]):
         before = chance.randrange(min(start, 20) + 1)
-        array = pyarrow.array(values[start - before:end + chance.randrange(3)], type)
+        array = pyarrow.array(values[slice(start - before, end + chance.randrange(3))], type)
         pieces.append(array.slice(before, end - start))
     return pyarrow.chunked_array(pieces, type)
 
@@ -116,9 +117,19 @@ def test_nothing_is_copied_on_the_way_in():
 @pytest.mark.parametrize("library", LIBRARIES)
 @pytest.mark.parametrize("value", [[1], {"x": 1}, b"x", datetime.timedelta(1)], ids=repr)
 def test_a_column_of_another_type_is_named(library, value):
-    with pytest.raises(pql.Error, match="the column ODD") as caught:
-        pql.evaluate("isnull(ODD)", LIBRARIES[library](pyarrow.table({"ODD": [value]})))
-    assert caught.value.kind == "type"
+    frame = LIBRARIES[library](pyarrow.table({"ODD": [value]}))
+    for call in (lambda: pql.evaluate("isnull(ODD)", frame), lambda: pql.query(frame, where="isnull(ODD)")):
+        with pytest.raises(pql.Error, match="the column ODD") as caught:
+            call()
+        assert caught.value.kind == "type"
+
+
+def test_string_views_can_be_filtered_and_a_lazy_frame_cannot():
+    frame = polars.DataFrame({"A": ["a", "b"], "L": [["x"], ["y"]]})
+    table = pyarrow.table(frame)
+    assert pql.where(table, pql.compile("A = 'b'", table.schema)).equals(table.slice(1))
+    with pytest.raises(pql.Error, match="collect"):
+        pql.where(frame.lazy(), "A = 'b'")
 
 
 def test_objects_in_polars_matter_only_when_they_are_used():

@@ -11,14 +11,17 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 @pytest.fixture(scope="module", autouse=True)
 def cluster(tmp_path_factory):
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=True,
-        host="127.0.0.1",
-        dashboard_address=None,
-        local_directory=str(tmp_path_factory.mktemp("workers")),
-    ) as workers, Client(workers) as client:
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            local_directory=str(tmp_path_factory.mktemp("workers")),
+        ) as workers,
+        Client(workers) as client,
+    ):
         assert len(client.scheduler_info()["workers"]) == 2
         yield
 
@@ -84,7 +87,9 @@ def test_an_error_on_a_worker_keeps_its_kind(frames):
 def test_unknown_categories(values, source, expected):
     parts = dask.dataframe.from_pandas(pandas.DataFrame({"A": values}), npartitions=2).astype("category")
     assert not parts.A.cat.known
-    assert pql.evaluate(source, parts).compute().tolist() == expected
+    result = pql.evaluate(source, parts)
+    assert result.compute().tolist() == expected
+    assert result.dtype == result.compute().dtype
 
 
 def test_a_list_stays_a_list(frames):
@@ -112,6 +117,14 @@ def test_the_partitions_of_parquet_stay_aligned_when_they_are_fused(tmp_path):
     expected = pql.evaluate("if(OK, row() + A, -1)", whole)
     assert parts.assign(N=result).compute().N.tolist() == expected.tolist()
     assert result.loc[700:].compute().tolist() == expected.loc[700:].tolist()
+    wide = dask.dataframe.read_parquet(tmp_path / "parts")
+    assert wide[pql.evaluate("A > 797", wide)].A.compute().tolist() == [798, 799]
+    assert wide[pql.evaluate("row() > 797", wide)].X1.sum().compute() == 1
+    assert (wide.X0 * pql.evaluate("A + 1", wide)).sum().compute() == 800 * 801 / 4
+    with pytest.raises(pql.Error, match="optimization.tune.active"):
+        result.partitions[0].compute()
+    with dask.config.set({"optimization.tune.active": False}):
+        assert result.partitions[1].compute().tolist() == expected[100:200].tolist()
 
 
 def test_tables_and_functions_reach_the_workers(frames):

@@ -1,3 +1,4 @@
+import pandas
 import pql
 import pytest
 from libraries import require
@@ -33,6 +34,9 @@ def test_a_map_goes_to_a_file_and_comes_back(plots, name):
         assert back.crs.to_epsg() == 26915 and back.geometry.name == "geometry"
         assert back.SP.tolist() == plots.SP.tolist() and back.A.fillna(-1).tolist() == [96, -1, 9]
         assert back.geom_equals(plots).tolist() == [True, False, True] and back.geometry[1] is None
+    assert back.geom_type.tolist()[::2] == ["Polygon", "Polygon"]
+    assert pql.query(name, select=["ID", "geometry"]).to_geopandas().shape == (3, 2)
+    assert pql.query(name, drop="geometry").columns == ["ID", "SP", "A"]
     assert list(pql.query(name, select="ID").to_pandas()) == ["ID"]
     assert len(pql.query(name, where="ID > 5").to_geopandas()) == 0
     with pytest.raises(pql.Error, match="no geometry"):
@@ -42,3 +46,12 @@ def test_a_map_goes_to_a_file_and_comes_back(plots, name):
 def test_area_in_an_arrow_table(plots):
     table = require("pyarrow").table(pql.query(plots))
     assert pql.evaluate("area()", table).to_pylist() == [96, None, 9]
+    with pytest.warns(UserWarning, match="degrees"):
+        pql.query(plots.to_crs(4326).to_arrow(), sum="area()")
+
+
+def test_a_plain_frame_may_have_a_column_named_geometry():
+    frame = pandas.DataFrame({"geometry": ["POINT (1 2)"], "A": [1]})
+    assert pql.query(frame, select="geometry").to_pandas().iat[0, 0] == "POINT (1 2)"
+    with pytest.raises(pql.Error, match="no column named 'geometry'"):
+        pql.query(frame[["A"]], select="A,geometry")

@@ -97,8 +97,17 @@ def test_an_odd_column_matters_only_when_it_is_used():
     frame = pandas.DataFrame({"A": [1, 2], "ODD": ["x", 1], "C": [1j, 2j], "K": pandas.Categorical(["b", None])})
     assert rows(pql.query(frame, select=["A", "K"])) == [[1, "b"], [2, None]]
     for name, type in [("ODD", "object"), ("C", "complex")]:
-        with pytest.raises(pql.Error, match=f"{name} at row 1 of the frame .*{type}"):
+        with pytest.raises(pql.Error, match=f"the column {name} is of the type {type}"):
             pql.query(frame, where=f"isnull({name})", select="A")
+        with pytest.raises(pql.Error, match=f"{name} at row 1 of the frame .*{type}"):
+            pql.query(frame, select=name)
+    assert rows(pql.query(pandas.DataFrame({"A": [None]}), where="isnull(A > 1)", count=True)) == [[1]]
+
+
+@pytest.mark.parametrize("keywords", [dict(skip_last=1), dict(no_header=True), dict(file_column="F"), dict(layer="a")])
+def test_a_keyword_for_files_is_refused_for_a_frame(keywords):
+    with pytest.raises(pql.Error, match="is for a file"):
+        pql.query(pandas.DataFrame({"A": [1]}), **keywords)
 
 
 def test_frames_results_and_several_files_serve_as_tables():
@@ -131,6 +140,7 @@ def test_describe():
         (dict(memory="lots"), "memory= takes a size"),
         (dict(join=UNITS), "needs its key"),
         (dict(join=UNITS, on="AU=UNIT", types={"UA": str}), "UA"),
+        (dict(by="AU,AGE"), r"as a list, \['A', 'B'\], to by="),
         (dict(on="AU"), "there is none"),
         (dict(format="json"), "add output="),
         (dict(output=""), "output= takes the path"),

@@ -1,4 +1,5 @@
 """Lookup tables, functions and the other things that an expression sees."""
+
 import math
 import pickle
 from typing import Optional
@@ -69,6 +70,8 @@ def test_functions(source, functions, expected):
         (math.hypot, "parameters of the function f are not known"),
         ((len, [dict], int), "no type of PQL's"),
         (shout, r"there is no f\(integer\)"),
+        ((lambda x: [(1, 2, 3)], [int], "curve"), "which is no curve"),
+        ((abs, int, int), "takes functions"),
         (5, "takes functions"),
     ],
 )
@@ -81,7 +84,7 @@ def test_what_a_function_raises_names_it_and_its_row():
     functions = {"risky": lambda age: 1 / (age - 38)}
     with pytest.raises(pql.Error, match="risky failed: ZeroDivisionError") as caught:
         pql.evaluate("risky(AGE)", pandas.read_csv(STANDS), functions=functions)
-    assert caught.value.row == 2 and isinstance(caught.value.__cause__, ZeroDivisionError)
+    assert (caught.value.row, caught.value.hint) == (2, None) and isinstance(caught.value.__cause__, ZeroDivisionError)
     with pytest.raises(pql.Error, match="(?s)risky failed: ZeroDivisionError.*line 4"):
         pql.query(STANDS, sum="risky(AGE)", functions=functions)
 

@@ -16,14 +16,19 @@ std::string_view word_for(Verb verb) {
 
 std::string strata_counted(std::size_t count) { return fmt::format("{} {}", count, count == 1 ? "stratum" : "strata"); }
 
+const FieldValues& example_of(const Change& change, ModelRun& run) {
+  return run.strata().all[change.example.value_or(Pairing::Pair())[change.side]].fields;
+}
+
 /// The fields that have one value in all of a change's strata.
 std::vector<std::size_t> common_fields(const Change& change, ModelRun& run) {
   std::vector<std::size_t> common;
   const std::deque<Stratum>& strata = run.strata().all;
-  for (std::size_t field = 0; field < run.model().fields.size() && !change.strata.empty(); ++field) {
-    const std::string first = key_of(strata[change.example].fields, {&field, 1});
+  for (std::size_t field = 0; field < run.model().fields.size() && !change.strata().empty(); ++field) {
+    const std::string first = key_of(example_of(change, run), {&field, 1});
     const auto is_alike = [&](std::size_t stratum) { return key_of(strata[stratum].fields, {&field, 1}) == first; };
-    if (!run.model().fields[field].is_constant && std::ranges::all_of(change.strata, is_alike)) common.push_back(field);
+    if (!run.model().fields[field].is_constant && std::ranges::all_of(change.strata(), is_alike))
+      common.push_back(field);
   }
   return common;
 }
@@ -33,7 +38,10 @@ std::string title_of(const Change& change) {
   std::string title = fmt::format("{} {}", word_for(subject.verb), subject.kind);
   if (subject.kind == "strata" || subject.kind == "fragments") {
     if (!subject.aspect.empty()) title += fmt::format(": {}", subject.aspect);
-    return subject.name.empty() ? title : title + ", by " + subject.name;
+    return subject.name.empty()
+               ? title
+               : fmt::format("{}, {} {}", title, subject.kind == "strata" ? "with other values of" : "which differ in",
+                             subject.name);
   }
   // Most labels say their kind themselves.
   if (!change.labels.empty() && subject.name.starts_with(std::string(subject.kind) + "."))
@@ -51,7 +59,7 @@ std::string own_values(const Change& change, ModelRun& run) {
   const auto field =
       static_cast<std::size_t>(std::ranges::find(fields, change.subject.name, &ModelField::name) - fields.begin());
   std::set<std::string> all;
-  for (const std::size_t stratum : change.strata) all.insert(field_literal(run.strata().all[stratum].fields[field]));
+  for (const std::size_t stratum : change.strata()) all.insert(field_literal(run.strata().all[stratum].fields[field]));
   std::vector<std::string> values(
       all.begin(), std::next(all.begin(), static_cast<std::ptrdiff_t>(std::min(all.size(), most_named))));
   if (all.size() > most_named) values.push_back(fmt::format("{} more", all.size() - most_named));
@@ -62,50 +70,65 @@ std::string own_values(const Change& change, ModelRun& run) {
 std::string detail_of(const Change& change, ModelRun& run) {
   if (change.subject.kind == "strata" && !change.subject.name.empty()) return own_values(change, run);
   if (!change.gap) return (change.details_differ ? "for example, " : "") + change.detail;
-  return fmt::format(
-      "most by {}, at age {}: {} was {}{}{}", rounded(change.gap->size()), rounded(change.gap->age),
-      rounded(change.gap->after), rounded(change.gap->before),
-      change.labels.size() > 1 ? ", in " + change.labels[0] : "",
-      change.strata.size() > 1 ? ", for " + run.runner().describe(run.strata().all[change.example].fields) : "");
+  return fmt::format("differs most at age {}, by {}: now {}; before {}{}{}", rounded(change.gap->age),
+                     rounded(change.gap->size()), rounded(change.gap->after), rounded(change.gap->before),
+                     change.labels.size() > 1 ? ", in " + change.labels[0] : "",
+                     change.strata().size() > 1 ? ", for " + run.runner().describe(example_of(change, run)) : "");
 }
 
 std::string where_text(const Change& change, ModelRun& run) {
-  if (change.strata.empty()) return change.fragments > 0 ? "in " + counted(change.fragments, "fragment") : "";
+  if (change.strata().empty()) return change.fragments > 0 ? "in " + counted(change.fragments, "fragment") : "";
   std::vector<std::string> values;
   for (const std::size_t field : common_fields(change, run)) {
-    const Datum value = run.strata().all[change.example].fields[field];
+    const Datum value = example_of(change, run)[field];
     const bool is_unset_state = !run.model().fields[field].column.is_given() && value.string().empty();
     if (!is_unset_state) values.push_back(run.model().fields[field].name + " = " + field_literal(value));
   }
-  return fmt::format("in {}{}{}", strata_counted(change.strata.size()), values.empty() ? "" : " with ",
+  return fmt::format("in {}{}{}", strata_counted(change.strata().size()), values.empty() ? "" : " with ",
                      joined(values, ", "));
 }
 
 std::string share_text(const Change& change, const Changes& changes) {
-  const double whole = total_area(changes.run_of(change.subject).strata());
+  const double whole = total_area(changes.runs[change.side]->strata());
   return whole > 0 ? fmt::format("{:.0f}%", 100 * change.area / whole) : "";
+}
+
+std::set<std::string_view> treatments_of(const Strata& strata) {
+  std::set<std::string_view> labels;
+  for (const Stratum& stratum : strata.all) {
+    for (const StratumTreatment& treatment : stratum.treatments) labels.insert(treatment.label);
+  }
+  return labels;
 }
 
 /// What a reviewer asks first.
 std::string summary_of(const std::vector<Change>& all, const Changes& changes) {
+  constexpr std::size_t most_named = 8;
+  constexpr std::string_view headings[] = {"New treatments", "Removed treatments", "Treatments added to some strata",
+                                           "Treatments taken from some strata", "Changed treatments"};
+  const std::array labels{treatments_of(changes.runs[0]->strata()), treatments_of(changes.runs[1]->strata())};
+  const auto heading_of = [&](const Subject& subject) {
+    const std::size_t lacking_side = subject.verb == Verb::added ? 0 : 1;
+    return subject.verb == Verb::changed
+               ? headings[4]
+               : headings[lacking_side + (labels[lacking_side].contains(subject.name) ? 2 : 0)];
+  };
   std::string text;
-  for (const auto& [verb, heading] :
-       {std::pair(Verb::added, "New"), {Verb::removed, "Removed"}, {Verb::changed, "Changed"}}) {
-    constexpr std::size_t most_named = 8;
+  for (const std::string_view heading : headings) {
     std::set<std::string_view> seen;
-    std::string lines;
     for (const Change& change : all) {
-      if (change.subject.kind != "treatment" || change.subject.verb != verb || !seen.insert(change.subject.name).second)
-        continue;
+      const Subject& subject = change.subject;
+      if (subject.kind != "treatment" || heading_of(subject) != heading || !seen.insert(subject.name).second) continue;
+      if (seen.size() == 1) text += fmt::format("{}:\n", heading);
       if (seen.size() > most_named) continue;
-      lines += fmt::format("  {}, on an area of {} ({})\n", printable(change.subject.name), rounded(change.area),
-                           share_text(change, changes));
+      text += fmt::format("  {}, on an area of {} ({})\n", printable(subject.name), rounded(change.area),
+                          share_text(change, changes));
     }
-    if (seen.size() > most_named) lines += fmt::format("  and {} more\n", seen.size() - most_named);
-    if (!seen.empty()) text += fmt::format("{} treatments:\n{}", heading, lines);
+    if (seen.size() > most_named) text += fmt::format("  and {} more\n", seen.size() - most_named);
   }
-  return fmt::format("{}{}, by the area that is in the strata now or can reach them:\n", text,
-                     counted(all.size(), "change"));
+  return fmt::format(
+      "{}{}{}, each with the area that is in its strata or can reach them, and its share of the whole:\n", text,
+      text.empty() ? "" : "\n", counted(all.size(), "change"));
 }
 
 }  // namespace
@@ -115,7 +138,7 @@ std::string changes_as_text(const std::vector<Change>& all, const Changes& chang
   for (const Change& change : all) width = std::max(width, rounded(change.area).size());
   std::string text = summary_of(all, changes);
   for (const Change& change : all) {
-    ModelRun& run = changes.run_of(change.subject);
+    ModelRun& run = *changes.runs[change.side];
     text += fmt::format("\n{:>{}} {:>4}  {}\n", rounded(change.area), width, share_text(change, changes),
                         printable(title_of(change)));
     for (const std::string& line : {where_text(change, run), detail_of(change, run)}) {
@@ -129,13 +152,13 @@ std::string changes_as_json(const std::vector<Change>& all, const Changes& chang
   const auto or_null = [](std::string_view text) { return text.empty() ? "null" : json_string(text); };
   std::string lines;
   for (const Change& change : all) {
-    ModelRun& run = changes.run_of(change.subject);
+    ModelRun& run = *changes.runs[change.side];
     std::vector<std::string> labels(change.labels.size());
     std::ranges::transform(change.labels, labels.begin(), json_string);
     std::vector<std::string> fields;
     for (const std::size_t field : common_fields(change, run)) {
       fields.push_back(json_string(run.model().fields[field].name) + ": " +
-                       json_string(text_of(run.strata().all[change.example].fields[field])));
+                       json_string(text_of(example_of(change, run)[field])));
     }
     const std::optional<CurveGap>& gap = change.gap;
     lines += fmt::format(
@@ -144,7 +167,7 @@ std::string changes_as_json(const std::vector<Change>& all, const Changes& chang
         "\n",
         word_for(change.subject.verb), change.subject.kind, or_null(change.subject.name),
         or_null(change.subject.aspect), or_null(change.subject.treatment), joined(labels, ", "),
-        cell_number(change.area), cell_number(change.initial_area), change.strata.size(), change.fragments,
+        cell_number(change.area), cell_number(change.initial_area), change.strata().size(), change.fragments,
         joined(fields, ", "),
         gap ? fmt::format(R"({{"greatest": {}, "age": {}, "old": {}, "new": {}}})", cell_number(gap->size()),
                           cell_number(gap->age), cell_number(gap->before), cell_number(gap->after))

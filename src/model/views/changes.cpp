@@ -53,26 +53,31 @@ double total_area(const Strata& strata) {
 }
 
 /// The example is where the curves differ most, or else the stratum with the most area.
-void Changes::merge(Change& into, const Change& other) const {
-  const auto weight = [&](const Change& change) {
-    return std::pair(change.gap.value_or(CurveGap()).size(), run_of(change.subject).strata().all[change.example].area);
+bool Changes::offer_example(Change& change, Pairing::Pair strata, const std::string& detail,
+                            std::optional<CurveGap> gap) const {
+  const auto weight = [&](Pairing::Pair pair, std::optional<CurveGap> found) {
+    return std::pair(found.value_or(CurveGap()).size(), runs[change.side]->strata().all[pair[change.side]].area);
   };
-  into.details_differ |= other.details_differ || (!into.strata.empty() && into.detail != other.detail);
-  if (into.strata.empty() || weight(other) > weight(into)) {
-    into.example = other.example;
-    into.detail = other.detail;
-    into.gap = other.gap;
-    if (!other.labels.empty()) into.labels.insert(into.labels.begin(), other.labels[0]);
-  } else if (!other.labels.empty()) {
-    into.labels.push_back(other.labels[0]);
-  }
-  into.strata.insert(into.strata.end(), other.strata.begin(), other.strata.end());
+  change.details_differ |= change.example && change.detail != detail;
+  if (change.example && weight(strata, gap) <= weight(*change.example, change.gap)) return false;
+  change.example = strata;
+  change.detail = detail;
+  change.gap = gap;
+  return true;
 }
 
-void Changes::add(const Subject& subject, std::size_t stratum, std::string detail, std::optional<CurveGap> gap) {
+void Changes::add(const Subject& subject, Pairing::Pair strata, const std::string& detail,
+                  std::optional<CurveGap> gap) {
   Change& change = change_of(subject);
-  merge(change, {.subject = {.verb = subject.verb}, .example = stratum, .detail = std::move(detail), .gap = gap});
-  change.strata.push_back(stratum);
+  offer_example(change, strata, detail, gap);
+  for (const std::size_t side : {0U, 1U}) change.strata_of[side].push_back(strata[side]);
+}
+
+void Changes::add_lone(const Subject& subject, std::size_t stratum, const std::string& detail) {
+  Change& change = change_of(subject);
+  offer_example(change, {stratum, stratum}, detail, {});
+  change.strata_of[change.side].push_back(stratum);
+  change.has_lone_strata = true;
 }
 
 void Changes::add_area(const Subject& subject, double area, std::uint64_t fragments,
@@ -89,7 +94,6 @@ std::vector<Change> Changes::with_labels_folded() {
   std::map<Subject, std::vector<Change*>> by_all_but_label;
   for (auto& [subject, change] : all_) {
     if (is_label(subject)) {
-      change.labels = {subject.name};
       by_all_but_label[{subject.kind, subject.verb, "", subject.aspect, subject.treatment}].push_back(&change);
     } else {
       folded.push_back(std::move(change));
@@ -101,7 +105,14 @@ std::vector<Change> Changes::with_labels_folded() {
     for (const LikeLabels& group : fold_labels(labels, least_folded)) {
       Change& change = folded.emplace_back(Change{subject});
       change.subject.name = group.pattern;
-      for (const auto& member : group.members) merge(change, *alike[member.first]);
+      for (const auto& member : group.members) {
+        const Change& one = *alike[member.first];
+        const bool is_best = offer_example(change, one.example.value_or(Pairing::Pair()), one.detail, one.gap);
+        change.details_differ |= one.details_differ;
+        change.labels.insert(is_best ? change.labels.begin() : change.labels.end(), one.subject.name);
+        for (const std::size_t side : {0U, 1U})
+          std::ranges::copy(one.strata_of[side], std::back_inserter(change.strata_of[side]));
+      }
     }
   }
   return folded;
@@ -110,15 +121,21 @@ std::vector<Change> Changes::with_labels_folded() {
 std::vector<Change> Changes::finish() {
   if (all_.empty()) return {};
   std::vector<Change> changes = with_labels_folded();
-  Catchment old_catchment(before_.strata());
-  Catchment new_catchment(after_.strata());
+  std::array catchments{Catchment(runs[0]->strata()), Catchment(runs[1]->strata())};
   for (Change& change : changes) {
-    if (change.strata.empty()) continue;
-    std::ranges::sort(change.strata);
-    change.strata.erase(std::unique(change.strata.begin(), change.strata.end()), change.strata.end());
-    change.area = (change.subject.verb == Verb::removed ? old_catchment : new_catchment).area_of(change.strata);
-    for (const std::size_t stratum : change.strata)
-      change.initial_area += run_of(change.subject).strata().all[stratum].area;
+    if (!change.example) continue;
+    for (std::vector<std::size_t>& strata : change.strata_of) {
+      std::ranges::sort(strata);
+      strata.erase(std::unique(strata.begin(), strata.end()), strata.end());
+    }
+    change.area = catchments[change.side].area_of(change.strata());
+    // The model with the finer strata knows better where it is.
+    if (const std::size_t other = 1 - change.side; fields_differ && !change.has_lone_strata) {
+      const double area = catchments[other].area_of(change.strata_of[other]);
+      if (area < change.area * (1 - 1e-9)) std::tie(change.side, change.area) = std::pair(other, area);
+    }
+    for (const std::size_t stratum : change.strata())
+      change.initial_area += runs[change.side]->strata().all[stratum].area;
   }
   // On one area, what a stand is and can undergo comes before its labels.
   constexpr std::string_view kinds[] = {"setting",    "field",  "fragments", "treatment",

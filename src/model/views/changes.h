@@ -1,7 +1,7 @@
 // The changes between two models, folded and weighed by area.
 #pragma once
 
-#include "model/listings.h"
+#include "model/views/pairing.h"
 
 namespace pql {
 
@@ -35,14 +35,20 @@ struct CurveGap {
 };
 
 struct Change {
+  /// Those of the model in which it is told.
+  const std::vector<std::size_t>& strata() const { return strata_of[side]; }
+
   Subject subject;
+  /// 0 if it is told in the old model, and 1 in the new.
+  std::size_t side = subject.verb == Verb::removed ? 0 : 1;
   /// Of all the like labels that the subject's name stands for.
   std::vector<std::string> labels = {};
-  /// In the old model for what was removed, and otherwise in the new.
-  std::vector<std::size_t> strata = {};
+  std::array<std::vector<std::size_t>, 2> strata_of = {};
+  /// One of its strata is in only one model.
+  bool has_lone_strata = false;
   std::uint64_t fragments = 0;
-  /// The stratum that shows it best, and what it is there.
-  std::size_t example = 0;
+  /// The stratum that shows it best, in each model, and what it is there.
+  std::optional<Pairing::Pair> example = {};
   std::string detail = {};
   bool details_differ = false;
   std::optional<CurveGap> gap = {};
@@ -53,9 +59,12 @@ struct Change {
 
 class Changes {
  public:
-  Changes(ModelRun& before, ModelRun& after) : before_(before), after_(after) {}
+  Changes(ModelRun& before, ModelRun& after) : runs{&before, &after} {}
 
-  void add(const Subject& subject, std::size_t stratum, std::string detail = {}, std::optional<CurveGap> gap = {});
+  void add(const Subject& subject, Pairing::Pair strata, const std::string& detail = {},
+           std::optional<CurveGap> gap = {});
+  /// For a stratum that was added or removed, as the subject is.
+  void add_lone(const Subject& subject, std::size_t stratum, const std::string& detail = {});
   /// For what has no strata.
   void add_area(const Subject& subject, double area, std::uint64_t fragments,
                 const std::function<std::string()>& detail);
@@ -63,15 +72,17 @@ class Changes {
   /// With like labels folded, and the largest area first.
   std::vector<Change> finish();
 
-  ModelRun& run_of(const Subject& subject) const { return subject.verb == Verb::removed ? before_ : after_; }
+  std::array<ModelRun*, 2> runs;
+  /// One stratum of a model may then be several of the other.
+  bool fields_differ = false;
 
  private:
   Change& change_of(const Subject& subject) { return all_.try_emplace(subject, Change{subject}).first->second; }
-  void merge(Change& into, const Change& other) const;
+  /// Gives whether it is the best example so far.
+  bool offer_example(Change& change, Pairing::Pair strata, const std::string& detail,
+                     std::optional<CurveGap> gap) const;
   std::vector<Change> with_labels_folded();
 
-  ModelRun& before_;
-  ModelRun& after_;
   std::map<Subject, Change> all_;
 };
 

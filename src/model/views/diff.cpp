@@ -20,13 +20,9 @@ class ModelDiff {
   void compare() {
     compare_settings();
     compare_fragments();
-    std::array<std::vector<bool>, 2> is_paired{std::vector<bool>(strata(0).size()),
-                                               std::vector<bool>(strata(1).size())};
-    for (const Pairing::Pair& pair : pairing_.pairs) {
-      is_paired[0][pair.first] = is_paired[1][pair.second] = true;
-      compare_strata(*runs_[0], *runs_[1], pairing_, pair, changes_);
-    }
-    for (const std::size_t side : {0U, 1U}) note_lone_strata(side, is_paired[side]);
+    changes_.fields_differ = pairing_.fields_differ;
+    for (const Pairing::Pair& pair : pairing_.pairs) compare_strata(*runs_[0], *runs_[1], pairing_, pair, changes_);
+    for (const std::size_t side : {0U, 1U}) note_lone_strata(side);
   }
 
  private:
@@ -49,7 +45,7 @@ class ModelDiff {
       };
       if (text(0) == text(1)) return;
       changes_.add_area({"setting", Verb::changed, name}, total_area(runs_[1]->strata()), 0,
-                        [&] { return fmt::format("now {}; was {}", text(1), text(0)); });
+                        [&] { return fmt::format("now {}; before {}", text(1), text(0)); });
     };
     compare("horizon", &Model::horizon);
     compare("year", &Model::year);
@@ -65,36 +61,40 @@ class ModelDiff {
     }
   }
 
-  Shift shift_between(std::span<const Part> before, std::span<const Part> after) const {
-    // For each stratum that the fragment starts in: the share that it gains, and its fields in a model that has it.
-    std::map<std::string_view, std::tuple<double, std::size_t, const FieldValues*>> gains;
-    for (const std::size_t side : {0U, 1U}) {
-      for (const Part part : side == 0 ? before : after) {
-        auto& gain = gains[pairing_.key_of(side, part.stratum)];
-        gain = {std::get<0>(gain) + (side == 0 ? -part.share : part.share), side, &strata(side)[part.stratum].fields};
-      }
+  Shift shift_between(const Stand& before, const Stand& after) const {
+    const Pairing::Shares shares = shares_of(before, after);
+    // What is left of each part, once the share that stays where it was has been taken off.
+    Pairing::Shares moved = shares;
+    for (const auto& [i, j] : pairing_.same_parts(shares)) {
+      const double kept = std::min(moved[0][i].share, moved[1][j].share);
+      moved[0][i].share -= kept;
+      moved[1][j].share -= kept;
     }
-    Shift shift;
-    for (const auto& entry : gains) shift.share += std::max(std::get<0>(entry.second), 0.0);
-    if (!differ(shift.share, 0, 1)) return {};
-    const auto [loser, winner] =
-        std::ranges::minmax_element(gains, {}, [](const auto& entry) { return std::get<0>(entry.second); });
+    double share = 0;
+    for (const Part part : moved[1]) share += part.share;
+    if (!differ(share, 0, 1)) return {};
+    const auto winner = std::ranges::max_element(moved[1], {}, &Part::share);
+    const FieldValues& from = strata(0)[std::ranges::max(moved[0], {}, &Part::share).stratum].fields;
+    const FieldValues& to = strata(1)[winner->stratum].fields;
     std::vector<std::string> names;
     std::vector<std::string> values;
-    for (const auto& positions : pairing_.fields) {
-      const auto value_in = [&](const auto& gain) { return (*std::get<2>(gain))[positions[std::get<1>(gain)]]; };
-      if (plain_text(value_in(loser->second)) == plain_text(value_in(winner->second))) continue;
-      names.push_back(model(1).fields[positions[1]].name);
-      values.push_back(fmt::format("{} = {}, not {}", names.back(), field_literal(value_in(winner->second)),
-                                   field_literal(value_in(loser->second))));
+    for (const auto& [old_field, new_field] : pairing_.fields) {
+      if (compared_text(from[old_field]) == compared_text(to[new_field])) continue;
+      names.push_back(model(1).fields[new_field].name);
+      values.push_back(fmt::format("{} = {} instead of {}", names.back(), field_literal(to[new_field]),
+                                   field_literal(from[old_field])));
     }
-    return {shift.share, listed(names, "and"),
-            fmt::format("{}% of it starts {}", rounded(100 * shift.share),
-                        values.empty() ? "in another retention" : "with " + joined(values, "; "))};
+    const auto part = static_cast<std::size_t>(winner - moved[1].begin());
+    const double now = shares[1][part].share;
+    return {share, listed(names, "and"),
+            fmt::format("{}% of it now starts {}; before, {}% did", rounded(100 * now),
+                        values.empty() ? fmt::format("in its part {} of {}", part + 1, shares[1].size())
+                                       : "with " + listed(values, "and"),
+                        rounded(100 * (now - winner->share)))};
   }
 
   void compare_fragments() {
-    std::map<std::pair<const Part*, const Part*>, Shift> shifts;
+    std::unordered_map<PartsKey, Shift, PartsKey::Hash> shifts;
     for_each_fragment_of_both(*runs_[0], *runs_[1], [&](const Stand* before, const Stand* after) {
       const Stand& stand = after != nullptr ? *after : *before;
       const auto note = [&](const Subject& subject, double area, const auto& detail) {
@@ -105,45 +105,49 @@ class ModelDiff {
         return note({"fragments", only_in(after != nullptr ? 1 : 0)}, stand.area, [] { return ""; });
       const auto note_value = [&](std::string_view aspect, auto text) {
         note({.kind = "fragments", .aspect = aspect}, stand.area,
-             [&] { return fmt::format(": now {}; was {}", text(*after), text(*before)); });
+             [&] { return fmt::format(": now {}; before {}", text(*after), text(*before)); });
       };
       if (differ(before->area, after->area))
         note_value("area", [](const Stand& each) { return plain_number(each.area); });
       if (differ(before->age, after->age)) note_value("age", [](const Stand& each) { return plain_number(each.age); });
       if (!is_same_block(*before, *after))
         note_value("block", [](const Stand& each) { return plain_text(each.block); });
-      const auto [entry, is_new] = shifts.try_emplace({before->parts.data(), after->parts.data()});
-      if (is_new) entry->second = shift_between(before->parts, after->parts);
+      const auto [entry, is_new] = shifts.try_emplace({*before, *after});
+      if (is_new) entry->second = shift_between(*before, *after);
       if (const Shift& shift = entry->second; shift.share > 0)
-        note({"fragments", Verb::changed, shift.fields, "first stratum"}, shift.share * stand.area,
+        note({"fragments", Verb::changed, shift.fields, "starting strata"}, shift.share * stand.area,
              [&] { return ": " + shift.values; });
     });
   }
 
   /// They are folded by the first of their values that the other model has in no stratum. Their treatments count as
   /// changes if that model has them nowhere.
-  void note_lone_strata(std::size_t side, const std::vector<bool>& is_paired) {
-    if (!contains(is_paired, false)) return;
+  void note_lone_strata(std::size_t side) {
+    std::vector<std::size_t> lone;
+    for (std::size_t i = 0; i < strata(side).size(); ++i) {
+      if (!pairing_.is_shared(side, i)) lone.push_back(i);
+    }
+    if (lone.empty()) return;
     const std::size_t other = 1 - side;
     std::set<std::pair<std::size_t, std::string>> their_values;
     std::set<std::string_view> their_treatments;
     for (const Stratum& stratum : strata(other)) {
       for (const auto& positions : pairing_.fields)
-        their_values.emplace(positions[side], plain_text(stratum.fields[positions[other]]));
+        their_values.emplace(positions[side], compared_text(stratum.fields[positions[other]]));
       for (const StratumTreatment& treatment : stratum.treatments) their_treatments.insert(treatment.label);
     }
-    for (std::size_t i = 0; i < is_paired.size(); ++i) {
-      if (is_paired[i]) continue;
+    for (const std::size_t i : lone) {
       runs_[side]->examine(i);
       const Stratum& stratum = strata(side)[i];
       const auto own = std::ranges::find_if(pairing_.fields, [&](const auto& positions) {
-        return !their_values.contains({positions[side], plain_text(stratum.fields[positions[side]])});
+        return !their_values.contains({positions[side], compared_text(stratum.fields[positions[side]])});
       });
-      changes_.add({"strata", only_in(side), own != pairing_.fields.end() ? model(side).fields[(*own)[side]].name : ""},
-                   i);
+      changes_.add_lone(
+          {"strata", only_in(side), own != pairing_.fields.end() ? model(side).fields[(*own)[side]].name : ""}, i);
       for (const StratumTreatment& treatment : stratum.treatments) {
         if (their_treatments.contains(treatment.label)) continue;
-        changes_.add({"treatment", only_in(side), treatment.label}, i, treatment_text(model(side), stratum, treatment));
+        changes_.add_lone({"treatment", only_in(side), treatment.label}, i,
+                          treatment_text(model(side), stratum, treatment));
       }
     }
   }

@@ -151,10 +151,11 @@ void write_page(ModelRun& run, const std::string& model_path, const ModelOptions
   const ModelReport report = run.report();
   write(R"(<script type="application/json" id="model">)");
   write(safe_in_html(fmt::format(
-      R"({{"file":{},"fragmentsFile":{},"description":{},"horizon":{},"year":{},"fragments":{},"problems":{},"ages":{},{}}})",
+      R"({{"file":{},"fragmentsFile":{},"description":{},"horizon":{},"year":{},"fragments":{},"hasSkipped":{},"problems":{},"ages":{},{}}})",
       json_string(printable(file_name_of(model_path))), json_string(printable(file_name_of(options.fragments))),
       json_string(model.description), json_number(model.horizon), json_number(model.year), report.fragments,
-      problems_json(report, fragment_warnings), data.ages_json(), data.strata_json())));
+      run.runner().first_skipped || model.unread_rules || model.unread_file, problems_json(report, fragment_warnings),
+      data.ages_json(), data.strata_json())));
   write("</script>");
   write(page_source.substr(mark + data_mark.size()));
   os::Replacement::commit(std::array{&page});

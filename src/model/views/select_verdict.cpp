@@ -31,7 +31,7 @@ void add_fields_read(const Node& node, std::set<std::size_t>& fields) {
 
 std::string statement_text(const Select& select) {
   const Rule& statement = select.statement;
-  if (!statement.program) return statement.is_given() ? "a faulty select" : "the select for every stand";
+  if (!statement.program) return statement.is_given() ? "the select that has an error" : "the select for every stand";
   std::string text(trimmed(statement.program->source));
   std::vector<std::string> variables;
   for (const RepeatTurn* turn = statement.program->scope->turn.get(); turn != nullptr; turn = turn->outer.get()) {

@@ -38,6 +38,15 @@ double age_of_treatment(const StratumTreatment& treatment, double age) {
   return treatment.ages->back().second;
 }
 
+std::string when_text(const Stratum& stratum, const StratumTreatment& treatment, double age) {
+  if (!treatment.ages || treatment.ages->empty() || std::isnan(age)) return "";
+  const double treated_at = age_of_treatment(treatment, age);
+  if (treated_at <= age) return treated_at == age ? ", so now" : ", so it is too old";
+  if (stratum.succession && treated_at >= stratum.succession->breakup.value_or(INFINITY))
+    return ", but the stand breaks up first";
+  return fmt::format(", so in {} years", rounded(treated_at - age));
+}
+
 class Story {
  public:
   Story(ModelRun& run, const StoryOptions& options) : run_(run), model_(run.model()), options_(options) {
@@ -58,8 +67,9 @@ class Story {
     text_.add(0, "The fragment at " + where);
     tell_input(model_.block.rule, "is in block " + field_literal(fragment.block));
     tell_input(model_.area.rule,
-               "has the area " + (fragment.area.is_missing() ? "missing" : rounded(fragment.area.number())));
-    tell_input(model_.age.rule, "has the age " + field_literal(fragment.age));
+               fragment.area.is_missing() ? "has no area" : "has the area " + rounded(fragment.area.number()));
+    tell_input(model_.age.rule,
+               fragment.age.is_missing() ? "has no age" : "has the age " + field_literal(fragment.age));
     run_.stands().average_close_ages(model_.age_tolerance);
     const auto stand = std::ranges::find(run_.stands().all, fragment.place, &Stand::place);
     if (stand != run_.stands().all.end() && plain_number(stand->age) != plain_text(fragment.age))
@@ -73,7 +83,10 @@ class Story {
           parts.size() == 1 ? "The whole fragment" : fmt::format("Part {} of {}", i + 1, parts.size());
       const bool is_changed = key_of(fragment.fields) != key_of(stratum.fields);
       text_.heading(0,
-                    fmt::format("{} is {}, with an area of {}{}", what, stratum.is_managed() ? "managed" : "unmanaged",
+                    fmt::format("{} is {}, with an area of {}{}", what,
+                                stratum.is_managed()                ? "managed"
+                                : may_have_more_treatments(stratum) ? "perhaps managed"
+                                                                    : "unmanaged",
                                 rounded(parts[i].share * stand->area),
                                 is_changed ? " and " + changed_fields(model_, fragment.fields, stratum.fields) : ""));
       tell_stratum(parts[i].stratum, stand->age);
@@ -102,10 +115,10 @@ class Story {
     for (const auto& [select, retention, factor, part] : steps) {
       if (std::exchange(last, select) != select)
         text_.add(1, "match: " + statement_text(*select), select->statement.place);
+      const std::string changes = part ? changed_fields(model_, fields, run_.strata().all[part->stratum].fields) : "";
       const std::string taken =
-          part ? fmt::format("an area of {}, which gets {}", rounded(part->share * area),
-                             changed_fields(model_, fields, run_.strata().all[part->stratum].fields))
-               : "no area";
+          !part ? "no area"
+                : "an area of " + rounded(part->share * area) + (changes.empty() ? "" : ", which gets " + changes);
       text_.add(
           2, fmt::format("retains {}{} of what is left: {}", rounded(factor), unless_plain(retention->factor), taken),
           retention->factor.place);
@@ -137,9 +150,20 @@ class Story {
       if (uses.contains(&select) || !is_of_kind(select) || !(options_.shows_all || select.statement.is_unusable))
         continue;
       const std::string reason = why_not(run_, select, fields);
-      text_.add(depth, (reason.empty() ? "not used: " : "no match: ") + statement_text(select), select.statement.place);
+      text_.add(depth,
+                (reason.empty()                 ? "not used: "
+                 : select.statement.is_unusable ? "not known: "
+                                                : "no match: ") +
+                    statement_text(select),
+                select.statement.place);
       text_.add(depth + 1, reason.empty() ? "it matches, but with match=\"solo\" only the first does" : reason);
     }
+  }
+
+  bool may_have_more_treatments(const Stratum& stratum) {
+    const std::size_t skips = run_.runner().skips;
+    run_.matcher().matching(stratum.fields, &Select::treatments);
+    return run_.runner().skips > skips;
   }
 
   void tell_stratum(std::size_t index, double own_age) {
@@ -158,8 +182,11 @@ class Story {
     tell_other_selects(2, stratum.fields, uses,
                        [](const Select& select) { return select.features || select.treatments || select.successions; });
     tell_labels(1, "Features", curves.features, age);
-    if (stratum.treatments.empty())
+    if (may_have_more_treatments(stratum)) {
+      text_.add(1, "It may have treatments from a select that cannot be evaluated");
+    } else if (stratum.treatments.empty()) {
       text_.add(1, stratum.has_track ? "No treatments: its track is empty" : "No treatments: it has no track");
+    }
     for (std::size_t i = 0; i < stratum.treatments.size(); ++i)
       tell_treatment(stratum, stratum.treatments[i], curves.products[i], age);
     tell_succession(stratum);
@@ -169,11 +196,7 @@ class Story {
                       const std::vector<LabelledCurve>& products, double age) {
     const Treatment& rule = *treatment.rule;
     const double treated_at = age_of_treatment(treatment, age);
-    const bool is_possible = treatment.ages && !treatment.ages->empty() && !std::isnan(age);
-    const std::string when = !is_possible        ? ""
-                             : treated_at == age ? ", so now"
-                             : treated_at > age  ? fmt::format(", so in {} years", rounded(treated_at - age))
-                                                 : ", so it is too old";
+    const std::string when = when_text(stratum, treatment, age);
     text_.add(1, fmt::format("Treatment {} is possible {}{}", treatment.label, ages_text(treatment.ages), when),
               (treatment.package != nullptr ? treatment.package->label : rule.label).place);
     for (const auto& [name, limit] :
@@ -199,7 +222,7 @@ class Story {
                   (treatment.next && !treatment.next_stratum ? ", beyond maxrotation" : ""),
               place_of(rule.transition));
     if (!treatment.produced) return text_.add(2, "its products are not known", place_of(rule.produce));
-    text_.add(2, "its products are chosen with " + changed_fields(model_, stratum.fields, *treatment.produced),
+    text_.add(2, "its products are those of " + next_stratum_text(model_, stratum.fields, *treatment.produced),
               place_of(rule.produce));
     Uses uses;
     note_uses(uses, *treatment.produced, &Select::products, "products");
@@ -210,8 +233,7 @@ class Story {
 
   std::string stratum_text(const FieldValues& from, const std::optional<FieldValues>& next) const {
     if (!next) return "a stratum that is not known";
-    return key_of(from) == key_of(*next) ? "the same stratum"
-                                         : "the stratum with " + changed_fields(model_, from, *next);
+    return next_stratum_text(model_, from, *next);
   }
 
   void tell_succession(const Stratum& stratum) {
@@ -266,14 +288,17 @@ class Story {
     for (const auto& member : std::span(group.members).first(std::min(most_shown, group.members.size())))
       values.push_back(fmt::format("{} = {}", member.second, value_of(member)));
     if (group.members.size() > most_shown) values.push_back(fmt::format("{} more", group.members.size() - most_shown));
-    if (zeros > 0) values.push_back(fmt::format("{} {} 0", zeros, zeros == 1 ? "is" : "are"));
+    if (zeros > 0)
+      values.push_back(zeros == count ? "all are 0"
+                       : zeros == 1   ? "the other is 0"
+                                      : fmt::format("the other {} are 0", zeros));
     text_.add(depth, fmt::format("{} ({} labels): {}", group.pattern, count, joined(values, ", ")), place);
   }
 
   void tell_label(int depth, const LabelledCurve& curve, double age) {
     std::string line = curve.label + " = " + value_at(curve.points, age);
     if (curve.is_zero()) line += " at every age";
-    if (curve.is_unlisted) line += ", and its output setting leaves it out";
+    if (curve.is_unlisted) line += " (not output)";
     if (curve.terms.size() == 1) return text_.add(depth, line + ", from " + curve.terms[0].source, curve.rule->place);
     text_.add(depth, line + ", the sum of");
     for (const Term& term : curve.terms)

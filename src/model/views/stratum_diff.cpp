@@ -63,8 +63,8 @@ class StratumDiff {
  public:
   StratumDiff(ModelRun& before, ModelRun& after, const Pairing& pairing, Pairing::Pair pair, Changes& changes)
       : runs_{&before, &after},
-        indexes_{pair.first, pair.second},
-        curves_{before.examine(pair.first), after.examine(pair.second)},
+        indexes_(pair),
+        curves_{before.examine(pair[0]), after.examine(pair[1])},
         pairing_(pairing),
         changes_(changes) {}
 
@@ -77,9 +77,9 @@ class StratumDiff {
  private:
   const Stratum& stratum(std::size_t side) const { return runs_[side]->strata().all[indexes_[side]]; }
 
-  void note_lone(Subject subject, bool is_new, std::string detail = {}) {
+  void note_lone(Subject subject, bool is_new, const std::string& detail = {}) {
     subject.verb = is_new ? Verb::added : Verb::removed;
-    changes_.add(subject, indexes_[is_new ? 1 : 0], std::move(detail));
+    changes_.add(subject, indexes_, detail);
   }
 
   /// Notes a change if `text(side)` differs.
@@ -88,13 +88,13 @@ class StratumDiff {
     const std::string before = text(0);
     const std::string after = text(1);
     subject.aspect = aspect;
-    if (before != after) changes_.add(subject, indexes_[1], fmt::format("now {}; was {}", after, before));
+    if (before != after) changes_.add(subject, indexes_, fmt::format("now: {}; before: {}", after, before));
   }
 
   void compare_next(Subject subject, const std::array<std::optional<FieldValues>, 2>& next) {
     if (!next[0] || !next[1] || pairing_.key_of(0, *next[0]) == pairing_.key_of(1, *next[1])) return;
     compare_text(std::move(subject), "next stratum", [&](std::size_t side) {
-      return changed_fields(runs_[side]->model(), stratum(side).fields, next[side].value_or(FieldValues()));
+      return next_stratum_text(runs_[side]->model(), stratum(side).fields, next[side].value_or(FieldValues()));
     });
   }
 
@@ -113,7 +113,7 @@ class StratumDiff {
           if (!before || !after) return note_lone(subject(""), after.has_value());
           const std::array curves{&(*labels[0])[*before], &(*labels[1])[*after]};
           if (const std::optional<CurveGap> gap = gap_between(curves[0]->points, curves[1]->points))
-            changes_.add(subject("curve"), indexes_[1], "", gap);
+            changes_.add(subject("curve"), indexes_, "", gap);
           const auto is_usual = [](const LabelledCurve* curve) {
             return !curve->rule->series && !curve->rule->scale_method && !curve->has_absolute_adjust;
           };
@@ -169,7 +169,7 @@ class StratumDiff {
     compare_text(subject, "renewal curve",
                  [&](std::size_t side) { return conditions[side]->renewal_curve.empty() ? "none" : "one"; });
     if (const std::optional<CurveGap> gap = gap_between(conditions[0]->renewal_curve, conditions[1]->renewal_curve))
-      changes_.add({subject.kind, Verb::changed, subject.name, "renewal curve"}, indexes_[1], "", gap);
+      changes_.add({subject.kind, Verb::changed, subject.name, "renewal curve"}, indexes_, "", gap);
     compare_labels("product", subject.name, {&curves_[0].products[positions[0]], &curves_[1].products[positions[1]]});
   }
 
@@ -194,7 +194,7 @@ class StratumDiff {
   }
 
   std::array<ModelRun*, 2> runs_;
-  std::array<std::size_t, 2> indexes_;
+  Pairing::Pair indexes_;
   std::array<StratumCurves, 2> curves_;
   const Pairing& pairing_;
   Changes& changes_;
@@ -213,7 +213,7 @@ void compare_strata(ModelRun& before, ModelRun& after, const Pairing& pairing, P
 
 std::string treatment_text(const Model& model, const Stratum& stratum, const StratumTreatment& treatment) {
   return fmt::format("{}; {}; leads to {}", ages_text(treatment.ages), age_after(treatment),
-                     changed_fields(model, stratum.fields, treatment.next.value_or(stratum.fields)));
+                     next_stratum_text(model, stratum.fields, treatment.next.value_or(stratum.fields)));
 }
 
 }  // namespace pql

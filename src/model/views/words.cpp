@@ -31,9 +31,9 @@ std::string ages_text(const std::optional<AgeRanges>& ages) {
 std::string age_after(const StratumTreatment& treatment) {
   if (!treatment.offset) return "gives an age that is not known";
   const double offset = *treatment.offset;
-  if (!treatment.is_relative) return "sets the age to " + plain_number(offset);
+  if (!treatment.is_relative) return fmt::format("sets the age to {:.12g}", offset + 0.0);
   if (offset == 0) return "keeps the age";
-  return fmt::format("{} the age by {}", offset > 0 ? "raises" : "lowers", plain_number(std::abs(offset)));
+  return fmt::format("{} the age by {:.12g}", offset > 0 ? "raises" : "lowers", std::abs(offset));
 }
 
 std::string changed_fields(const Model& model, const FieldValues& from, const FieldValues& to) {
@@ -42,7 +42,12 @@ std::string changed_fields(const Model& model, const FieldValues& from, const Fi
     if (field_literal(from[i]) != field_literal(to[i]))
       changes.push_back(model.fields[i].name + " = " + field_literal(to[i]));
   }
-  return changes.empty() ? "the same fields" : joined(changes, ", ");
+  return joined(changes, ", ");
+}
+
+std::string next_stratum_text(const Model& model, const FieldValues& from, const FieldValues& to) {
+  const std::string changes = changed_fields(model, from, to);
+  return changes.empty() ? "the same stratum" : "the stratum with " + changes;
 }
 
 std::vector<LikeLabels> fold_labels(std::span<const std::string_view> labels, std::size_t least) {

@@ -13,8 +13,10 @@ std::string field_literal(Datum value);
 std::string ages_text(const std::optional<AgeRanges>& ages);
 /// What a treatment does to the stand's age: `sets the age to 0`, `keeps the age`.
 std::string age_after(const StratumTreatment& treatment);
-/// `origin = 'planted'` for each field that differs, or `the same fields`.
+/// `origin = 'planted'` for each field that differs. It may be empty.
 std::string changed_fields(const Model& model, const FieldValues& from, const FieldValues& to);
+/// `the same stratum`, or `the stratum with origin = 'planted'`.
+std::string next_stratum_text(const Model& model, const FieldValues& from, const FieldValues& to);
 
 /// Labels that differ in just one of their parts between dots, or a single label.
 struct LikeLabels {

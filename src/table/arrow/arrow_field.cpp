@@ -57,6 +57,11 @@ std::string decimal_text(std::string_view bytes, std::int64_t scale) {
 
 }  // namespace
 
+Error no_scalar_error(std::string_view column, std::string_view type_name) {
+  return {ErrorKind::type, fmt::format("the column {} is of {}, which is no type of PQL's", column, type_name),
+          "convert it to numbers or strings first"};
+}
+
 ArrowField::ArrowField(const ArrowSchema& schema, bool keeps_codes)
     : name(schema.name != nullptr ? schema.name : ""), format(schema.format) {
   read_format();

@@ -6,9 +6,13 @@
 #include <vector>
 
 #include "pql/arrow.h"
+#include "pql/error.h"
 #include "table/cell_buffer.h"
 
 namespace pql {
+
+/// For an expression that reads a column that is no scalar.
+Error no_scalar_error(std::string_view column, std::string_view type_name);
 
 class ArrowField {
  public:

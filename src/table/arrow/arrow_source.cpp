@@ -31,7 +31,7 @@ class HeldBatches final : public ArrowSource {
  public:
   HeldBatches(ArrowArrayStream& given, const Tuning& tuning, const std::string& given_name)
       : stream_(given, given_name) {
-    name = given_name;
+    name = declarer = given_name;
     properties = {{"format", "Arrow"}};
     children_ = add_columns(stream_.fields(false), tuning);
     if (const ArrowField* const field = geometry_field())
@@ -158,7 +158,9 @@ std::vector<std::size_t> ArrowSource::add_columns(std::vector<ArrowField> stream
   for (const std::size_t i : order) {
     const ArrowField& field = fields_.emplace_back(std::move(stream_fields[i]));
     if (!is_utf8(field.name)) throw Error(ErrorKind::data, fmt::format("a column name in {} is not valid UTF-8", name));
-    if (field.stored.kind != Stored::Kind::geometry) columns.push_back({field.name, field.stored});
+    if (field.stored.kind != Stored::Kind::geometry)
+      columns.push_back(
+          {.name = field.name, .stored = field.stored, .spelled_type = field.is_scalar() ? "" : field.type_name()});
   }
   return order;
 }

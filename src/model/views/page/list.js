@@ -13,12 +13,23 @@ function searchText(stratum) {
   return searchTexts[stratum.id] ??= [...stratum.values, ...stratum.treatments].join("\n").toLowerCase();
 }
 
-/** `field=value` must be equal. Any other word must be in some value or treatment. @param {string} word */
-function testOf(word) {
-  const [, name, value] = /^([^=]*?)\s*=\s*(.*)$/s.exec(word) ?? [];
-  const field = model.fields.includes(name) ? model.fields.indexOf(name) : lowerFields.indexOf(name?.toLowerCase());
-  const wanted = (field < 0 ? word : value).toLowerCase().replace(/^(["'])(.*)\1$/s, "$2");
-  return field < 0 ? (stratum) => searchText(stratum).includes(wanted) : (stratum) => stratum.values[field].toLowerCase() === wanted;
+/** A word must not start inside another, so that `managed` does not find `unmanaged`. Digits may. @param {string} word */
+function wordTest(word) {
+  const pattern = new RegExp(`${/^\p{L}/u.test(word) ? "(?:^|\\P{L})" : ""}${word.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")}`, "u");
+  return (stratum) => pattern.test(searchText(stratum));
+}
+
+/** A term is `field=value`, `field eq value`, `treatment=label`, `stratum 7` or a word. @param {string} term */
+function testOf(term) {
+  const unquoted = (text) => text.toLowerCase().replace(/^(["'])(.*)\1$/s, "$2");
+  const number = /^stratum[\s=]+(\d+)$/i.exec(term)?.[1];
+  if (number !== undefined && !lowerFields.includes("stratum")) return (stratum) => stratum.id + 1 === Number(number);
+  const [, name = "", value = ""] = /^([^=]*?)(?:\s*=\s*|\s+eq\s+)(.*)$/s.exec(term) ?? [];
+  const field = model.fields.includes(name) ? model.fields.indexOf(name) : lowerFields.indexOf(name.toLowerCase());
+  const isTreatment = name.toLowerCase() === "treatment";
+  if (field < 0 && !isTreatment) return term === "and" ? () => true : wordTest(unquoted(term));
+  const isWanted = (text) => text?.toLowerCase() === unquoted(value);
+  return (stratum) => isWanted(stratum.values[field]) || (isTreatment && stratum.treatments.some(isWanted));
 }
 
 /** @param {Stratum} stratum */
@@ -43,7 +54,7 @@ function showMore() {
 }
 
 function applyFilter() {
-  const tests = (filterBox.value.match(/(?:"[^"]*"|'[^']*'|\s*=\s*|\S)+/g) ?? []).map(testOf);
+  const tests = (filterBox.value.match(/stratum\s+\d+|(?:"[^"]*"|'[^']*'|\s*=\s*|\s+eq\s+|\S)+/gi) ?? []).map(testOf);
   showList(largestFirst.filter((stratum) => tests.every((test) => test(stratum))));
 }
 
@@ -71,6 +82,8 @@ function showView() {
   filled(view, {}, stratum === undefined ? overview() : stratumView(stratum));
   view.scrollTop = 0;
   markCurrent();
+  // On a narrow screen the list is below the view, which must stay in sight.
+  if (view.offsetLeft > 0) list.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
 }
 
 document.title = document.getElementById("title").textContent = model.description || model.file;

@@ -12,22 +12,24 @@ function problemsSection() {
   const totals = model.problems.length === 0 ? "none" : `${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`;
   return html("section", { id: "problems" },
     html("h2", { tabindex: -1 }, `Problems: ${totals}`),
-    count("error") === 0 ? [] : html("p", {}, strata.length === 0
-      ? "The errors kept pql from working out any stratum."
-      : "The rest of this page is what could be worked out in spite of the errors, and may be incomplete."),
+    count("error") === 0 && !model.hasSkipped ? [] : html("p", { id: "incomplete" }, strata.length === 0
+      ? "These kept pql from working out any stratum."
+      : "The rest of this page is what could be worked out in spite of these, and may be incomplete."),
     html("ul", { class: "problems" }, errorsFirst.map(item)));
 }
 
-/** Classes of a round width, with the managed and the unmanaged area of each. */
+/** Classes of equal width, with the managed and the unmanaged area of each. The first and the last take any odd ages. */
 function ageClasses() {
   const known = model.ages.filter(([age]) => age !== null);
   if (known.length === 0) return [];
-  const span = known.at(-1)[0] - Math.min(known[0][0], 0);
-  const width = span < 120 ? 10 : span < 600 ? 20 : ticks(0, span, 30)[1];
-  const first = Math.floor(Math.min(known[0][0], 0) / width);
-  const classes = Array.from({ length: Math.floor(known.at(-1)[0] / width) - first + 1 },
-                             (_, i) => ({ start: (first + i) * width, width, areas: [0, 0] }));
-  for (const [age, ...areas] of known) areas.forEach((area, i) => { classes[Math.floor(age / width) - first].areas[i] += area; });
+  const [youngest, oldest] = [known[0][0], known.at(-1)[0]];
+  const width = oldest < 120 ? 10 : 20;
+  const classOf = (age) => Math.floor(Math.min(Math.max(age, 0), 500) / width);
+  const classes = Array.from({ length: classOf(oldest) + 1 }, (_, i) => (
+    { start: i * width, width, name: `${i * width}-${(i + 1) * width - 1}`, areas: [0, 0] }));
+  if (youngest < 0) classes[0].name = `below ${width}`;
+  if (oldest >= classes.length * width) Object.assign(classes.at(-1), { name: "500 and over", isOpen: true });
+  for (const [age, ...areas] of known) areas.forEach((area, i) => { classes[classOf(age)].areas[i] += area; });
   return classes;
 }
 
@@ -37,17 +39,18 @@ function ageSection() {
   const note = ageless > 0 ? html("p", {}, `An area of ${areaText(ageless)} has no age.`) : [];
   if (classes.length === 0) return note;
   const kinds = ["managed", "unmanaged"];
-  const nameOf = ({ start, width }) => `${start}-${start + width - 1}`;
   const bounds = [...classes.map(({ start }) => start), classes.at(-1).start + classes[0].width];
+  const { isOpen } = classes.at(-1);
   const { plot, x, y } = axes({
-    width: 900, height: 260, top: 10, xTitle: "Age (years)", yTitle: "Area", xTicks: bounds, xRange: [bounds[0], bounds.at(-1)],
+    width: 900, height: 260, top: 10, yTitle: "Area", xRange: [0, bounds.at(-1)], xTicks: isOpen ? bounds.slice(0, -1) : bounds,
+    xTitle: isOpen ? "Age (years; the last bar is 500 and over)" : "Age (years)",
     yTicks: ticks(0, Math.max(...classes.map(({ areas }) => areas[0] + areas[1])), 7),
   });
   const bars = classes.map((each) => each.areas.map((area, i) => {
     const below = i === 0 ? 0 : each.areas[0];
     return svg("rect", { x: x(each.start) + 2, width: x(each.start + each.width) - x(each.start) - 4,
                          y: y(below + area), height: y(below) - y(below + area), class: kinds[i] },
-               svg("title", {}, `Ages ${nameOf(each)}: ${areaText(area)} ${kinds[i]}`));
+               svg("title", {}, `Ages ${each.name}: ${areaText(area)} ${kinds[i]}`));
   }));
   const total = (i) => classes.reduce((sum, { areas }) => sum + areas[i], 0);
   const numberCell = (tag, text) => html(tag, { class: "number" }, text);
@@ -58,7 +61,7 @@ function ageSection() {
     note,
     html("details", {}, html("summary", {}, "As a table"), html("table", {},
       html("tr", {}, html("th", {}, "Ages"), kinds.map((kind) => numberCell("th", kind))),
-      classes.map((each) => html("tr", {}, html("td", {}, nameOf(each)), each.areas.map((area) => numberCell("td", areaText(area))))))));
+      classes.map((each) => html("tr", {}, html("td", {}, each.name), each.areas.map((area) => numberCell("td", areaText(area))))))));
 }
 
 /** @param {number} field */

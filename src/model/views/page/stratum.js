@@ -27,18 +27,18 @@ function nextLink(from, next) {
   if (next === null) return "a stratum that pql did not follow";
   if (next === from.id) return "this same stratum";
   const changed = model.fields.map((_, field) => field).filter((field) => strata[next].values[field] !== from.values[field]);
-  return [html("a", { href: `#stratum-${next + 1}` }, `stratum ${next + 1}`), ", with ", fieldChips(changed, strata[next])];
+  return [html("a", { href: `#stratum-${next + 1}` }, `stratum ${next + 1}`), ", with ", fieldChips(changed, strata[next]).flat().slice(0, -1)];
 }
 
 /** @param {Stratum} stratum */
 function pathsList(stratum, { treatments, succession }) {
   return html("ul", { class: "paths" },
     treatments.map(({ words, next }, i) => html("li", { class: "treatment" },
-      html("strong", {}, stratum.treatments[i]), `: ${pooled(words)} It leads to `, nextLink(stratum, next))),
+      html("strong", {}, stratum.treatments[i]), `: ${pooled(words)} It leads to `, nextLink(stratum, next), ".")),
     treatments.length > 0 ? [] : html("li", { class: "muted" }, "No treatments"),
     succession === null ? html("li", { class: "muted" }, "No succession") : html("li", {}, html("strong", {}, "Succession"),
       `: It breaks up at age ${numberText(succession.breakup)}, and starts again at ${numberText(succession.renew)} in `,
-      nextLink(stratum, succession.next)));
+      nextLink(stratum, succession.next), "."));
 }
 
 /** @param {Stratum} stratum */
