@@ -4,7 +4,10 @@
 #include <cstring>
 #include <deque>
 
+#include "core/value_text.h"
 #include "support/support.h"
+#include "table/arrow/arrow_source.h"
+#include "table/arrow/arrow_window.h"
 
 namespace pql::test {
 namespace {
@@ -244,6 +247,98 @@ TEST(Arrow, GeometryAndItsCoordinateSystemPassThrough) {
   EXPECT_TRUE(mentions(warnings, "only as PROJJSON"));
   table.to_arrow({}, {.stream = &stream, .with_geometry = false});
   EXPECT_FALSE(mentions(Table::from_arrow(stream).describe().render(), "geometry"));
+}
+
+std::string any_bytes(std::size_t count) {
+  std::string bytes;
+  while (bytes.size() < count) bytes += static_cast<char>(pick(256));
+  return bytes;
+}
+
+/// A column with nothing to spare after its buffers.
+ArrowColumn generated_column(std::size_t rows) {
+  const std::string formats[] = {"b", "c", "S", "i", "I", "l", "l", "f", "g", "u", "U", "vu", "vu"};
+  const std::string words[] = {"SB", "", "twelve bytes", pick(3) == 0 ? "Érable" : "PJ", pick(9) == 0 ? "\xFF" : "x"};
+  ArrowColumn column{"v", pick_from(formats), static_cast<std::int64_t>(rows), {"", "", ""}};
+  if (pick(2) == 0) column.buffers[0] = any_bytes((rows + 7) / 8);
+  const std::string& format = column.format;
+  std::string& values = column.buffers[1];
+  const std::size_t wide_row = pick(4 * rows);
+  for (std::size_t row = 0; row <= rows; ++row) {
+    const std::size_t end = column.buffers[2].size();
+    if (format == "u") values += bytes_of({static_cast<std::int32_t>(end)});
+    if (format == "U") values += bytes_of({static_cast<std::int64_t>(end)});
+    if (row == rows) break;
+    const std::string word = pick_from(words);
+    const std::int64_t whole = row == wide_row ? std::int64_t{1} << 31 : static_cast<std::int64_t>(pick(200)) - 100;
+    if (format == "u" || format == "U") column.buffers[2] += word;
+    if (format == "vu")
+      values += bytes_of({static_cast<std::int32_t>(word.size())}) + word + std::string(12 - word.size(), '\0');
+    if (format == "l") values += bytes_of({whole});
+    if (format == "i" || format == "I")
+      values += bytes_of({static_cast<std::uint32_t>(format == "I" ? std::abs(whole) : whole)});
+    if (format == "f") values += bytes_of({static_cast<float>(whole) / 7});
+    if (format == "g") values += bytes_of({static_cast<double>(whole) / 7});
+    if (format == "c" || format == "S" || format == "b") values += any_bytes(format == "S" ? 2 : 1);
+  }
+  return column;
+}
+
+TEST(Arrow, AWindowInPlaceHasTheCellsThatACopyHas) {
+  int in_place = 0;
+  check_property(300, [&] {
+    const std::size_t rows = 1 + pick(200);
+    ArrowColumn column = generated_column(rows);
+    column.offset = static_cast<std::int64_t>(pick(std::min<std::size_t>(rows, 20)));
+    column.length -= column.offset;
+    const std::size_t first = pick(static_cast<std::size_t>(column.length));
+    const std::size_t count =
+        static_cast<std::size_t>(column.length) - first - pick(static_cast<std::size_t>(column.length) - first);
+    int unreleased = 0;
+    Producer producer(table_of({column}), 1, unreleased);
+    ArrowArrayStream given = producer.stream();
+    ArrowStream stream(given, "a stream");
+    const ArrowField field = stream.fields(false)[0];
+    const std::shared_ptr<const ArrowArray> batch = stream.next();
+    CellBuffer copies;
+    for (std::size_t row = first; row < first + count; ++row)
+      field.add_cell(*batch->children[0], static_cast<std::int64_t>(row), copies);
+    Arena arena;
+    const Vector expected = copies.view(0, count, field.stored.kind, arena);
+    for (const InstructionSet set : supported_instruction_sets()) {
+      const auto found = view_in_place(field, *batch->children[0], static_cast<std::int64_t>(first), count, arena, set);
+      if (!found) continue;
+      ++in_place;
+      require_equal("valid", copies.find_bad_text(expected, count) ? "faulty" : "valid", column.format);
+      for (std::size_t row = 0; row < count; ++row)
+        require_equal(literal_of(expected.at(row)), literal_of(found->at(row)), column.format);
+    }
+  });
+  EXPECT_GT(in_place, 100);
+}
+
+TEST(Arrow, AnExpressionRunsOverAStream) {
+  int unreleased = 0;
+  const ArrowColumn table = table_of({{"S", "u", 2, {"\1", bytes_of({0, 2, 4}), "SBPJ"}},
+                                      {"N", "l", 2, {"", bytes_of<std::int64_t>({1, std::int64_t{1} << 40})}}});
+  const auto with_stream = [&](const std::function<void(ArrowArrayStream&)>& use) {
+    Producer producer(table, 2, unreleased);
+    ArrowArrayStream stream = producer.stream();
+    use(stream);
+  };
+  Schema schema;
+  with_stream([&](ArrowArrayStream& stream) { schema = schema_of_arrow(stream); });
+  EXPECT_EQ(schema.at(1).type, Type::number());
+  std::string values;
+  const auto take = [&](const Column& piece) { values += piece.at(0).literal() + " " + piece.at(1).literal() + " "; };
+  const auto run = [&](ArrowArrayStream& stream) {
+    evaluate_on_arrow(compile("S + (N + row())", schema), stream, take, 10);
+  };
+  with_stream(run);
+  EXPECT_EQ(values, "'SB11.0' missing 'SB13.0' missing ");
+  schema[1].type = Type::integer();
+  EXPECT_TRUE(mentions(error_of([&] { with_stream(run); }).message, "N was compiled as integer"));
+  EXPECT_EQ(unreleased, 0);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace pql {
 
 Vector ArrowCells::read(const ArrowField& field, const ArrowArray& array, std::int64_t first, std::size_t count,
                         Arena& arena, Selection wanted) {
-  if (const std::optional<Vector> in_place = view_in_place(field, array, first, count, arena)) return *in_place;
+  if (const std::optional<Vector> in_place = view_in_place(field, array, first, count, arena, set_)) return *in_place;
   const bool is_geometry = field.stored.kind == Stored::Kind::geometry;
   copies_.clear();
   for (std::size_t row = 0; row < count; ++row) {

@@ -21,6 +21,7 @@ class ArrowCells {
               Selection wanted = {});
 
  private:
+  InstructionSet set_ = best_instruction_set();
   CellBuffer copies_;
 };
 

@@ -2,8 +2,10 @@
 // kernels read past the end of a vector. Other integers are narrowed, and a dictionary's texts are shared by its rows.
 #include "table/arrow/arrow_window.h"
 
+#include <cstring>
+
 #include "core/unicode.h"
-#include "table/packing.h"
+#include "table/arrow/arrow_kernels.h"
 #include "table/source.h"
 
 namespace pql {
@@ -11,12 +13,13 @@ namespace {
 
 class ArrayWindow {
  public:
-  ArrayWindow(const ArrowArray& array, std::int64_t first, std::size_t count, Arena& arena)
+  ArrayWindow(const ArrowArray& array, std::int64_t first, std::size_t count, Arena& arena, InstructionSet set)
       : array_(array),
         index_(static_cast<std::size_t>(array.offset + first)),
         count_(count),
         rows_to_end_(static_cast<std::size_t>(array.length - first)),
-        arena_(arena) {}
+        arena_(arena),
+        set_(set) {}
 
   std::optional<Vector> view(const ArrowField& field) {
     const ArrowField* const values = field.dictionary();
@@ -85,29 +88,16 @@ class ArrayWindow {
     for_each_row(make_bitmap(arena_, all.size(), [&](std::size_t i) { return all[i] & ~valid_[i]; }), clear);
   }
 
-  /// Calls `visit(row)` for each row, and has the later rows' items fetched meanwhile.
-  template <class T, class Visit>
-  void in_lines(const T* items, Visit visit) const {
-    constexpr std::size_t step = 16;
-    const std::size_t count = count_;
-    std::size_t first = 0;
-    for (; first + step <= count; first += step) {
-      for (std::size_t i = 0; i < step; i += 64 / sizeof(T)) fetch_ahead(items + first + i);
-      for (std::size_t i = 0; i < step; ++i) visit(first + i);
-    }
-    for (; first < count; ++first) visit(first);
-  }
-
   template <class T>
   std::optional<Vector> narrowed() {
-    const T* const from = items<T>();
+    const std::span<const T> from(items<T>(), count_);
     std::int32_t* const out = arena_.allocate<std::int32_t>(padded(count_)).data();
-    std::uint64_t beyond = 0;
-    in_lines(from, [&](std::size_t row) {
-      out[row] = static_cast<std::int32_t>(from[row]);  // NOLINT(bugprone-signed-char-misuse): it is a number
-      beyond |= static_cast<std::uint64_t>(from[row]) + 0x8000'0000;
-    });
-    if (beyond >> 32 != 0) return {};
+    if constexpr (std::is_same_v<T, std::int64_t>) {
+      if (!narrow_wholes(set_, from, out)) return {};
+    } else {
+      std::ranges::transform(from, out, [](T value) { return static_cast<std::int32_t>(value); });
+      if (std::is_same_v<T, std::uint32_t> && *std::min_element(out, out + count_) < 0) return {};
+    }
     for_each_null([&](std::size_t row) { out[row] = 0; });
     return Vector{.layout = Layout::integers, .data = out};
   }
@@ -142,8 +132,8 @@ class ArrayWindow {
                                  static_cast<std::size_t>(offsets[count_] - start));
     if (bytes.size() > most_window_bytes) return {};
     std::uint32_t* const begins = arena_.allocate<std::uint32_t>(count_ + 1).data();
-    in_lines(offsets, [=](std::size_t row) { begins[row] = static_cast<std::uint32_t>(offsets[row] - start); });
-    begins[count_] = static_cast<std::uint32_t>(bytes.size());
+    std::transform(offsets, offsets + count_ + 1, begins,
+                   [=](Offset end) { return static_cast<std::uint32_t>(end - start); });
     std::uint32_t* ends = begins + 1;
     if (valid_ != nullptr) {
       ends = arena_.allocate<std::uint32_t>(count_).data();
@@ -153,38 +143,22 @@ class ArrayWindow {
     return checked_texts(bytes, spare, is_ascii(bytes), begins, ends);
   }
 
-  /// A view is a length of four bytes, followed by the text itself if that has no more than twelve.
   std::optional<Vector> short_views() {
-    struct View {
-      std::uint64_t head;
-      std::uint64_t tail;
-    };
-    if (count_ * sizeof(View) > most_window_bytes) return {};
-    const View* const views = items<View>();
+    const std::string_view views(static_cast<const char*>(array_.buffers[1]) + index_ * view_bytes,
+                                 count_ * view_bytes);
+    if (views.size() > most_window_bytes) return {};
     std::uint32_t* const begins = arena_.allocate<std::uint32_t>(count_).data();
     std::uint32_t* const ends = arena_.allocate<std::uint32_t>(count_).data();
-    std::uint64_t all_bits = 0;
-    in_lines(views, [&](std::size_t row) {
-      all_bits |= views[row].head | views[row].tail;
-      ends[row] = static_cast<std::uint32_t>(views[row].head);
-    });
-    std::uint32_t beyond_twelve = 0;
-    for (std::uint32_t row = 0, count = static_cast<std::uint32_t>(count_), begin = 4; row < count;
-         ++row, begin += 16) {
-      beyond_twelve |= ends[row] + 3;
-      begins[row] = begin;
-      ends[row] += begin;
-    }
-    if (beyond_twelve >= 16) return {};
-    return checked_texts({reinterpret_cast<const char*>(views), count_ * sizeof(View)},
-                         (rows_to_end_ - count_) * sizeof(View), (all_bits & 0x8080'8080'8080'8080) == 0, begins, ends);
+    const ViewSurvey found = locate_short_views(set_, views.data(), count_, begins, ends);
+    if (!found.are_all_short) return {};
+    return checked_texts(views, (rows_to_end_ - count_) * view_bytes, found.is_ascii, begins, ends);
   }
 
   /// Only for a dictionary that is short enough to be viewed anew for each window.
   std::optional<Vector> decoded(const ArrowField& values, const std::int32_t* codes) {
     const auto size = static_cast<std::size_t>(array_.dictionary->length);
     if (values.stored.kind != Stored::Kind::text || size == 0 || size > 4 * count_) return {};
-    const std::optional<Vector> words = view_in_place(values, *array_.dictionary, 0, size, arena_);
+    const std::optional<Vector> words = view_in_place(values, *array_.dictionary, 0, size, arena_, set_);
     if (!words || words->valid != nullptr) return {};
     const Spans from = words->spans;
     std::uint32_t* const begins = arena_.allocate<std::uint32_t>(count_).data();
@@ -205,15 +179,16 @@ class ArrayWindow {
   std::size_t count_;
   std::size_t rows_to_end_;
   Arena& arena_;
+  InstructionSet set_;
   const Word* valid_ = nullptr;
 };
 
 }  // namespace
 
 std::optional<Vector> view_in_place(const ArrowField& field, const ArrowArray& array, std::int64_t first,
-                                    std::size_t count, Arena& arena) {
+                                    std::size_t count, Arena& arena, InstructionSet set) {
   if (count == 0) return {};
-  return ArrayWindow(array, first, count, arena).view(field);
+  return ArrayWindow(array, first, count, arena, set).view(field);
 }
 
 }  // namespace pql
