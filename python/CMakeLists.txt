@@ -16,6 +16,7 @@ endif()
 
 # The package is laid out in the build folder, ready to be imported.
 pql_configure(pql_python)
+target_include_directories(pql_python PRIVATE .)
 target_include_directories(pql_python SYSTEM PRIVATE ${PQL_PYBIND11_INCLUDE})
 target_link_libraries(pql_python PRIVATE pql)
 target_link_options(pql_python PRIVATE LINKER:--exclude-libs,ALL)

@@ -197,7 +197,14 @@ void add_row_options(CLI::App& app, Arguments& arguments) {
     if (query.joins.empty()) throw Error(ErrorKind::usage, "--on names the key of a --join, and comes after it");
     std::ranges::move(key_pairs(text), std::back_inserter(query.joins.back().on));
   });
-  single(app, "--file-column", "NAME", "Add a column with the name of each row's FILE", arguments.reading.file_column);
+  const auto name_file_column = [&arguments](const std::string& text) {
+    if (text.empty())
+      throw Error(ErrorKind::usage, "--file-column takes a name", "write for example --file-column FILE");
+    arguments.reading.file_column = text;
+  };
+  app.add_option_function<std::string>("--file-column", name_file_column,
+                                       "Add a column with the name of each row's FILE")
+      ->type_name("NAME");
 }
 
 void add_summary_options(CLI::App& app, Arguments& arguments) {

@@ -71,17 +71,24 @@ class JoinedTable::Loader final : public Stage {
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<Worker>(*this); }
 
+  void index_integers() {
+    const auto repeat = table_.integers_.build({integers_.data(), integers_.size()});
+    if (repeat)
+      refuse_repeat(std::to_string(integers_[repeat->first]), places_[repeat->first], places_[repeat->second]);
+  }
+
  private:
   struct Worker final : StageWorker {
     explicit Worker(Loader& owner) : loader(owner) {}
 
     void process(Frame& frame, const Turn& /*turn*/) override {
-      keys.emplace(frame, loader.table_.own_keys_);
+      if (!loader.table_.has_integer_key_) keys.emplace(frame, loader.table_.own_keys_);
       vectors.clear();
       for (auto& [index, column] : loader.table_.columns_) {
         vectors.emplace_back(&column.values, frame.values(index));
         const OutputField field = loader.table_.plan_.field(index);
-        if (field.is_written_by_value) continue;
+        const bool is_spelled = field.type == Type::string() || loader.table_.spelled_columns_.contains(index);
+        if (field.is_written_by_value || !is_spelled) continue;
         vectors.emplace_back(&column.texts, spell_cells(frame.cells(index), frame.rows(), frame.count(),
                                                         field.stored.kind, frame.arena()));
       }
@@ -89,7 +96,7 @@ class JoinedTable::Loader final : public Stage {
 
     bool commit(Frame& frame, const Turn& turn) override {
       turn.wait();
-      if (keys) loader.add(frame, *keys, vectors);
+      loader.add(frame, keys, vectors);
       return true;
     }
 
@@ -98,28 +105,50 @@ class JoinedTable::Loader final : public Stage {
     std::vector<std::pair<Buffer<Datum>*, Vector>> vectors;
   };
 
-  void add(Frame& frame, const WindowKeys& keys, std::span<const std::pair<Buffer<Datum>*, Vector>> vectors) {
-    for (std::size_t row = 0; row < frame.count(); ++row) {
-      table_.keys_.prefetch(keys.hash(row + fetched_ahead));
-      if (keys.key(row).empty()) continue;
-      const std::size_t partner = table_.keys_.find_or_add(keys.key(row), keys.hash(row));
-      if (partner < places_.size()) refuse_repeat(frame, row, places_[partner]);
-      places_.push_back(frame.place(row));
-      for (const auto& [values, vector] : vectors) {
-        const Datum value = vector.at(row);
-        values->push_back(value.tag() == Tag::string ? Datum(table_.strings_.copy(value.string())) : value);
-        bytes_ += sizeof(Datum) + (value.tag() == Tag::string ? value.string().size() : 0);
+  /// Gives the rows that have one.
+  std::span<const std::uint32_t> add_keys(Frame& frame, const std::optional<WindowKeys>& keys) {
+    const std::span<std::uint32_t> rows = frame.arena().allocate<std::uint32_t>(frame.count());
+    const Vector integers = keys ? Vector() : frame.values(table_.own_keys_[0]);
+    std::size_t count = 0;
+    for (std::uint32_t row = 0; row < rows.size(); ++row) {
+      if (keys ? keys->key(row).empty() : !integers.has_value(row)) continue;
+      if (keys) {
+        table_.keys_.prefetch(keys->hash(row + fetched_ahead));
+        const std::size_t partner = table_.keys_.find_or_add(keys->key(row), keys->hash(row));
+        if (partner < places_.size())
+          refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.place(row), places_[partner]);
+      } else {
+        integers_.push_back(integers.at(row).integer());
       }
+      places_.push_back(frame.place(row));
+      rows[count++] = row;
     }
-    if (bytes_ + table_.keys_.memory() > most_bytes_) throw std::bad_alloc();
+    return rows.first(count);
   }
 
-  [[noreturn]] void refuse_repeat(Frame& frame, std::size_t row, std::int64_t earlier) const {
+  void add(Frame& frame, const std::optional<WindowKeys>& keys,
+           std::span<const std::pair<Buffer<Datum>*, Vector>> vectors) {
+    constexpr std::size_t bytes_for_an_integer = 44;  // itself, its place and up to four slots
+    const std::span<const std::uint32_t> rows = add_keys(frame, keys);
+    for (const auto& [held, vector] : vectors) {
+      vector.visit([&, values = held](auto value_at) {
+        for (const std::uint32_t row : rows) {
+          const Datum value = value_at(row);
+          values->push_back(value.tag() == Tag::string ? Datum(table_.strings_.copy(value.string())) : value);
+          bytes_ += sizeof(Datum) + (value.tag() == Tag::string ? value.string().size() : 0);
+        }
+      });
+    }
+    const bool has_too_many = places_.size() >= no_partner;
+    if (has_too_many || bytes_ + table_.keys_.memory() + integers_.size() * bytes_for_an_integer > most_bytes_)
+      throw std::bad_alloc();
+  }
+
+  [[noreturn]] void refuse_repeat(const std::string& key, std::int64_t place, std::int64_t earlier) const {
     const Source& source = table_.plan_.source();
     throw Error(ErrorKind::data,
-                fmt::format("--join: the key {} is at both {} and {}, so a row with that key would count twice",
-                            describe_key(frame, table_.own_keys_, row), source.name_place(earlier),
-                            source.describe_place(frame.place(row))),
+                fmt::format("--join: the key {} is at both {} and {}, so a row with that key would count twice", key,
+                            source.name_place(earlier), source.describe_place(place)),
                 "name more columns in --on, or first make one row for each key with --by");
   }
 
@@ -127,9 +156,11 @@ class JoinedTable::Loader final : public Stage {
   std::size_t most_bytes_;
   std::size_t bytes_ = 0;
   Buffer<std::int64_t> places_;
+  Buffer<std::int32_t> integers_;
 };
 
-void JoinedTable::add_key(std::size_t theirs, std::size_t own) {
+void JoinedTable::add_key(std::size_t theirs, Type their_type, std::size_t own) {
+  has_integer_key_ = own_keys_.empty() && their_type == Type::integer() && plan_.type(own) == Type::integer();
   their_keys_.push_back(theirs);
   own_keys_.push_back(own);
 }
@@ -143,6 +174,7 @@ void JoinedTable::load(std::size_t most_bytes) try {
   plan_.table().rely_on(plan_.typed_columns());
   Loader loader(*this, most_bytes);
   run_stages(plan_, std::array<Stage*, 1>{&loader});
+  loader.index_integers();
   plan_.table().report_later_warnings();
 } catch (const std::bad_alloc&) {
   columns_.clear();
@@ -152,8 +184,12 @@ void JoinedTable::load(std::size_t most_bytes) try {
 }
 
 std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
-  const WindowKeys keys(frame, their_keys_);
   const std::span<std::uint32_t> partners = frame.arena().allocate<std::uint32_t>(frame.count());
+  if (has_integer_key_) {
+    integers_.find(frame.column(their_keys_[0], all_rows(frame.arena(), frame.count())), partners);
+    return partners;
+  }
+  const WindowKeys keys(frame, their_keys_);
   // In three loops, so that many reads from memory are under way at once.
   const std::span<std::uint32_t> guessed = frame.arena().allocate<std::uint32_t>(frame.count());
   std::size_t count = 0;
@@ -173,8 +209,16 @@ std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
 Vector JoinedTable::values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const {
   const Buffer<Datum>& held = columns_.at(column).values;
   const VectorBuffer values(arena, plan_.type(column), partners.size());
-  for (std::size_t row = 0; row < partners.size(); ++row) {
-    if (partners[row] != no_partner) values.set(row, held[partners[row]]);
+  // The rows with a partner are listed first, so that many reads from memory are under way at once.
+  const std::span<std::uint32_t> found = arena.allocate<std::uint32_t>(partners.size());
+  std::size_t count = 0;
+  for (std::uint32_t row = 0; row < partners.size(); ++row) {
+    found[count] = row;
+    count += partners[row] != no_partner ? 1U : 0U;
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    __builtin_prefetch(&held[partners[found[std::min(i + fetched_ahead, count - 1)]]]);
+    values.set(found[i], held[partners[found[i]]]);
   }
   return values.view();
 }

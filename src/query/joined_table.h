@@ -1,6 +1,7 @@
 #pragma once
 
 #include "query/frame.h"
+#include "query/integer_index.h"
 #include "query/summary/groups.h"
 
 namespace pql {
@@ -17,7 +18,9 @@ class JoinedTable {
   Plan& plan() { return plan_; }
   const Plan& plan() const { return plan_; }
   /// `theirs` is a column of the plan that this table is joined to.
-  void add_key(std::size_t theirs, std::size_t own);
+  void add_key(std::size_t theirs, Type their_type, std::size_t own);
+  /// Says that a column's cells will be wanted as they are spelled.
+  void want_text(std::size_t column) { spelled_columns_.insert(column); }
   std::span<const std::size_t> their_keys() const { return their_keys_; }
 
   /// Throws for a key that is repeated, and if the table takes more than `most_bytes`.
@@ -34,13 +37,17 @@ class JoinedTable {
 
   struct Column {
     Buffer<Datum> values;
-    /// Empty for a column that is written by its values.
+    /// Empty for a column whose values are enough.
     Buffer<Datum> texts;
   };
 
   Plan plan_;
   std::vector<std::size_t> their_keys_;
   std::vector<std::size_t> own_keys_;
+  std::set<std::size_t> spelled_columns_;
+  /// One integer in both tables, which is the usual key, has an index of its own.
+  bool has_integer_key_ = false;
+  IntegerIndex integers_;
   Groups keys_{{}};
   std::map<std::size_t, Column> columns_;
   Arena strings_;

@@ -33,6 +33,8 @@ bool is_declared_integer(const SourceColumn& column) { return column.stored.bits
 OpenTable::OpenTable(std::span<const std::string> paths, ReadOptions options, Tuning tuning)
     : options_(checked(std::move(options))), tuning_(tuning) {
   if (paths.empty()) throw Error(ErrorKind::usage, "a table needs a file");
+  if (std::ranges::count(paths, "-") > 1)
+    throw Error(ErrorKind::usage, "standard input can be read only once", "name - once");
   std::map<std::string, const std::string*> by_real_path;
   for (const std::string& path : paths) {
     const auto [earlier, is_new] =

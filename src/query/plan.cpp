@@ -221,6 +221,10 @@ void Plan::want_values(std::size_t column) {
   typed_.insert(column);
 }
 
+void Plan::want_spelling(std::size_t column) const {
+  if (const Joined* from = joined(column)) from->table->want_text(from->column);
+}
+
 void Plan::want_cells(std::size_t column) {
   if (const Joined* from = joined(column)) return from->table->plan().want_values(from->column);
   if (is_computed(column)) return;

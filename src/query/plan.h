@@ -50,6 +50,8 @@ class Plan {
   /// Says that a column's values will be wanted, or only its cells as they are stored.
   void want_values(std::size_t column);
   void want_cells(std::size_t column);
+  /// Says, besides either, that the cells' own spelling will be shown.
+  void want_spelling(std::size_t column) const;
   /// Warns, now or after the pass, if a column of text is unfit for this use.
   void doubt_text(std::size_t column, TextUse use);
 

@@ -30,6 +30,8 @@ struct Tuning {
   /// How much may wait in memory: output, until the types are final, and the rows of a spool.
   std::size_t held_bytes = std::size_t{4} << 20;
   InstructionSet set = best_instruction_set();
+  /// What a joined table may take, unless the query's `memory` is more. Beyond it there is an error.
+  std::size_t joined_bytes = std::size_t{4} << 30;
 };
 
 struct SourceColumn {

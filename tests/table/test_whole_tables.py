@@ -2,6 +2,7 @@
 import json
 import math
 import os
+import random
 import re
 import resource
 import shlex
@@ -305,3 +306,29 @@ def test_the_functions_of_angles_and_logarithms(name):
 )
 def test_mistakes(options, status, message):
     assert message in failure("query", STANDS, *options, status=status)
+
+
+@pytest.mark.parametrize("step", [1, 7, 1_000_003])
+def test_integer_keys_close_together_or_far_apart(step):
+    keys = [(i - 1000) * step for i in range(2001)]
+    write("z.csv", "K,V\n,0.50\n" + "".join(f"{key},{i}.50\n" for i, key in enumerate(reversed(keys))))
+    wanted = [keys[0], keys[-1], keys[0] - 1, keys[-1] + 1, -(2**31), 2**31 - 1, 0]
+    write("t.csv", "K,N\n,1\n" + "".join(f"{key},1\n" for key in wanted))
+    joined = ["query", "t.csv", "--join", "z.csv", "--on", "K"]
+    assert [row[2] for row in rows_of(run(*joined)[0])] == ["V", "", "2000.50", "0.50", "", "", "", "", "1000.50"]
+    assert run(*joined, "--by", "V", "--sum", "V")[0].split()[1] == "0.50,0.5"
+    write("z.csv", open("z.csv").read() + f"{keys[5]},1\n{keys[-1]},1\n")
+    assert f"the key {keys[5]} is at both line 1998 and line 2004" in failure(*joined)
+
+
+@pytest.mark.parametrize("size, spread", [(40_000, 10**6), (40_001, 10**6), (40_000, 2)])
+def test_the_median_of_many_values(size, spread):
+    chance = random.Random(size)
+    values = [chance.randrange(spread) / 4 for _ in range(size)]
+    write("t.csv", "V\n" + "".join(f"{value}\n" for value in values))
+    assert column("t.csv", "M", "--median", "V", "--as", "M") == [statistics.median(values)]
+
+
+def test_an_empty_file_column_and_a_repeated_pipe_are_refused():
+    assert "takes a name" in failure("query", write("t.csv", "A\n1\n"), "--file-column", "", status=2)
+    assert "only once" in failure("query", "-", "-", stdin=b"A\n1\n", status=2)

@@ -254,5 +254,22 @@ TEST(WholeTables, MixedStagesGiveThePlainAnswerForAnyMemoryAndThreads) {
   });
 }
 
+TEST(WholeTables, AJoinedTableThatIsTooLargeLeavesTheOldOutput) {
+  const Scratch scratch;
+  const std::string output = scratch.write("out.csv", "old\n");
+  for (const std::string prefix : {"", "k"}) {
+    std::string rows = "K,V\n";
+    for (int i = 0; i < 1000; ++i) rows += fmt::format("{}{},1\n", prefix, i);
+    const std::string path = scratch.write("t.csv", rows);
+    OpenTable table(path, {}, {.joined_bytes = 10'000});
+    Query query{.joins = {{path, {{"K", "K"}}}}, .memory = 1};
+    EXPECT_TRUE(
+        mentions(error_of([&] { run_query(table, query, {.path = output}, {}); }).message, "too large to hold"));
+    EXPECT_EQ(Table(output).column_names(), std::vector<std::string>{"old"});
+    query.memory = 1'000'000;
+    EXPECT_EQ(load_query(table, query, {}).rows.size(), 1000U);
+  }
+}
+
 }  // namespace
 }  // namespace pql::test

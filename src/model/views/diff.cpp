@@ -96,7 +96,9 @@ class ModelDiff {
   void compare_fragments() {
     std::unordered_map<PartsKey, Shift, PartsKey::Hash> shifts;
     for_each_fragment_of_both(*runs_[0], *runs_[1], [&](const Stand* before, const Stand* after) {
-      const Stand& stand = after != nullptr ? *after : *before;
+      const Stand* const either = after != nullptr ? after : before;
+      if (either == nullptr) return;
+      const Stand& stand = *either;
       const auto note = [&](const Subject& subject, double area, const auto& detail) {
         changes_.add_area(subject, area, 1,
                           [&] { return "the first is at " + runs_[1]->describe_fragment(stand.place) + detail(); });

@@ -55,6 +55,7 @@ std::string why_not(ModelRun& run, const Select& select, const FieldValues& fiel
   std::set<std::size_t> read;
   add_fields_read(part, read);
   std::vector<std::string> values;
+  values.reserve(read.size());
   for (const std::size_t field : read)
     values.push_back(run.model().fields[field].name + " is " + field_literal(fields[field]));
   const bool is_whole = &part == statement.program->root;

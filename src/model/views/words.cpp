@@ -63,6 +63,7 @@ std::vector<LikeLabels> fold_labels(std::span<const std::string_view> labels, st
     }
   }
   std::vector<LikeLabels*> largest_first;
+  largest_first.reserve(by_pattern.size());
   for (auto& entry : by_pattern) largest_first.push_back(&entry.second);
   std::ranges::stable_sort(largest_first, std::greater(),
                            [](const LikeLabels* group) { return group->members.size(); });

@@ -25,15 +25,16 @@ class JoinWorker final : public StageWorker {
   void process(Frame& frame, const Turn& /*turn*/) override { partners_ = frame.partners(table_); }
 
   bool commit(Frame& frame, const Turn& /*turn*/) override {
-    std::size_t count = 0;
-    std::size_t first = 0;
-    for (std::size_t row = partners_.size(); row-- > 0;) {
-      const bool counts = partners_[row] == JoinedTable::no_partner &&
-                          (!whole_.is_of_written_rows || test_bit(frame.rows().data(), row));
-      count += counts ? 1U : 0U;
-      first = counts ? row : first;
-    }
+    const auto counts = [&](std::size_t row) {
+      return partners_[row] == JoinedTable::no_partner &&
+             (!whole_.is_of_written_rows || test_bit(frame.rows().data(), row));
+    };
+    auto count = static_cast<std::size_t>(std::ranges::count(partners_, JoinedTable::no_partner));
+    for (std::size_t row = 0; whole_.is_of_written_rows && row < partners_.size(); ++row)
+      count -= partners_[row] == JoinedTable::no_partner && !counts(row) ? 1U : 0U;
     if (count == 0) return true;
+    std::size_t first = 0;
+    while (!counts(first)) ++first;
     if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), first);
     block_.tally.add(frame.place(first), count);
     return true;
@@ -88,7 +89,7 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
 class JoinStage final : public Stage {
  public:
   JoinStage(Plan& plan, const Query& query, const Query::Join& join, OpenTable& other)
-      : plan_(plan), table_(other), most_bytes_(std::max(query.memory, std::size_t{4} << 30)) {
+      : plan_(plan), table_(other), most_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
     unmatched_.is_of_written_rows = query.limit && query.sort.empty() && !is_summary(query);
     std::set<std::size_t> own_keys;
     for (const auto& [left_name, right_name] : join.on) {
@@ -97,7 +98,7 @@ class JoinStage final : public Stage {
       plan.want_values(left.column);
       plan.doubt_text(left.column, TextUse::matched);
       check_key_types(left, right);
-      table_.add_key(left.column, right.column);
+      table_.add_key(left.column, left.type(), right.column);
       own_keys.insert(right.column);
     }
     const std::string prefix = std::string(without_extension(file_name_of(join.path))) + ".";

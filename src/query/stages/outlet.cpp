@@ -28,8 +28,10 @@ Outlet::Outlet(Plan& plan, WriteTarget& target, bool in_order)
     field.is_key &= in_order;
   }
   if (target.format.has_key && in_order) add_hidden_key();
-  for (const std::size_t column : columns_)
+  for (const std::size_t column : columns_) {
     target.format.needs_types ? plan.want_values(column) : plan.want_cells(column);
+    plan.want_spelling(column);
+  }
   if (has_geometry()) plan.want_cells(plan.source().attribute_count());
 }
 

@@ -65,6 +65,7 @@ void SummaryPlan::add_key(Plan& plan, const std::string& source, const std::stri
     watched.push_back({plan.name(root.index), labels.size()});
   label_of_key.push_back(has_label ? std::optional(labels.size()) : std::nullopt);
   if (has_label) labels.push_back({root.index, field.stored.kind});
+  if (has_label) plan.want_spelling(root.index);
   keys.push_back(column);
   columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
 }

@@ -35,6 +35,38 @@ class ValueAggregate : public Aggregate {
   std::vector<Datum> results_;
 };
 
+/// Of values that are not NaN. It may reorder them.
+double median_among(std::span<double> values) {
+  const bool is_odd = values.size() % 2 == 1;
+  std::size_t upper = values.size() / 2;
+  // A sample gives two bounds that nearly always hold the middle. To keep what lies between them takes no branches.
+  constexpr std::size_t samples = 1024;
+  constexpr std::size_t margin = 64;
+  Buffer<double> between;
+  if (values.size() > 16 * samples) {
+    std::vector<double> sample(samples);
+    for (std::size_t i = 0; i < samples; ++i) sample[i] = values[mix(i) % values.size()];
+    std::ranges::sort(sample);
+    const double low = sample[samples / 2 - margin];
+    const double high = sample[samples / 2 + margin];
+    double* end = between.room_for(values.size());
+    std::size_t below = 0;
+    for (const double value : values) {
+      *end = value;
+      end += static_cast<int>(value >= low) & static_cast<int>(value <= high);
+      below += value < low ? 1 : 0;
+    }
+    between.extend_to(end);
+    if (below < upper && upper - below < between.size()) {
+      values = {between.data(), between.size()};
+      upper -= below;
+    }
+  }
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(upper);
+  std::nth_element(values.begin(), middle, values.end());
+  return median_of(is_odd ? *middle : *std::max_element(values.begin(), middle), *middle);
+}
+
 class Median final : public ValueAggregate {
  public:
   Median() : ValueAggregate(Type::number(), {}) {}
@@ -69,10 +101,7 @@ class Median final : public ValueAggregate {
     std::vector<double>& values = values_[group];
     if (values.empty()) return pack_key_value(out, {});
     if (std::ranges::any_of(values, is_nan)) return pack_key_value(out, Datum(double{NAN}));
-    const auto upper = values.begin() + std::ssize(values) / 2;
-    std::nth_element(values.begin(), upper, values.end());
-    pack_key_value(
-        out, Datum(median_of(values.size() % 2 == 1 ? *upper : *std::max_element(values.begin(), upper), *upper)));
+    pack_key_value(out, Datum(median_among(values)));
   }
 
   std::size_t memory() const override {
