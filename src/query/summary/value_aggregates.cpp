@@ -92,6 +92,9 @@ class Median final : public ValueAggregate {
     for (std::size_t i = 0; i < targets.size(); ++i) {
       std::vector<double>& values = values_[targets[i]];
       capacity_ -= values.capacity();
+      // Each move of a long list touches new pages, which costs more than the room that stays unused.
+      if (values.size() > 4096 && values.size() + theirs[i].size() > values.capacity())
+        values.reserve(4 * values.size());
       values.insert(values.end(), theirs[i].begin(), theirs[i].end());
       capacity_ += values.capacity();
     }
