@@ -73,7 +73,7 @@ Frame::Frame(std::int64_t rows, const py::list& columns) : rows_(rows) {
 py::capsule Frame::stream() const { return stream_capsule(type_, Batches(*this)); }
 
 std::shared_ptr<std::exception_ptr> Frame::export_to(ArrowArrayStream& stream) const {
-  const auto failure = std::make_shared<std::exception_ptr>();
+  auto failure = std::make_shared<std::exception_ptr>();
   const auto next = [failure, batches = Batches(*this)]() mutable {
     try {
       return batches();

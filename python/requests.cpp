@@ -200,7 +200,7 @@ py::dict describe_source(const py::object& source, const py::dict& reading, cons
 
 std::shared_ptr<LookupTable> load_source(const py::object& source, const py::dict& reading, const py::list& warnings) {
   Request request(warnings);
-  const auto table = std::make_shared<LookupTable>();
+  auto table = std::make_shared<LookupTable>();
   request.run([&, open = request.opener(source, reading)] { *table = open().load(); });
   return table;
 }

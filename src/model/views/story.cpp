@@ -4,11 +4,9 @@
 #include <cmath>
 
 #include "core/value_text.h"
-#include "functions/curves.h"
-#include "functions/regex.h"
 #include "model/csv_lines.h"
 #include "model/views/select_verdict.h"
-#include "model/views/story_text.h"
+#include "model/views/story_labels.h"
 #include "model/views/views.h"
 #include "model/views/words.h"
 
@@ -23,10 +21,6 @@ std::string source_text(const Rule& rule) {
 std::string unless_plain(const Rule& rule, std::string_view value = "") {
   const std::string source = source_text(rule);
   return source.empty() || source == value || parse_number(source) ? "" : " (" + source + ")";
-}
-
-std::string value_at(Curve points, double age) {
-  return points.empty() || std::isnan(age) ? "not known" : rounded(curve_at(points, age));
 }
 
 /// The stand's own age if the treatment allows it, else the next that it allows, else the last.
@@ -49,13 +43,8 @@ std::string when_text(const Stratum& stratum, const StratumTreatment& treatment,
 
 class Story {
  public:
-  Story(ModelRun& run, const StoryOptions& options) : run_(run), model_(run.model()), options_(options) {
-    try {
-      if (!options.label.empty()) wanted_label_.emplace(options.label);
-    } catch (const Error& error) {
-      throw Error(ErrorKind::usage, "--label: " + error.message, error.hint);
-    }
-  }
+  Story(ModelRun& run, const StoryOptions& options)
+      : run_(run), model_(run.model()), options_(options), labels_(options.label, text_) {}
 
   void tell(const Fragment& fragment, bool is_excluded) {
     const std::string where = run_.describe_fragment(fragment.place);
@@ -181,7 +170,7 @@ class Story {
     tell_selects(2, uses);
     tell_other_selects(2, stratum.fields, uses,
                        [](const Select& select) { return select.features || select.treatments || select.successions; });
-    tell_labels(1, "Features", curves.features, age);
+    labels_.tell(1, "Features", curves.features, age);
     if (may_have_more_treatments(stratum)) {
       text_.add(1, "It may have treatments from a select that cannot be evaluated");
     } else if (stratum.treatments.empty()) {
@@ -228,7 +217,7 @@ class Story {
     note_uses(uses, *treatment.produced, &Select::products, "products");
     tell_selects(3, uses);
     tell_other_selects(3, *treatment.produced, uses, [](const Select& select) { return select.products.has_value(); });
-    tell_labels(2, "Products", products, treated_at);
+    labels_.tell(2, "Products", products, treated_at);
   }
 
   std::string stratum_text(const FieldValues& from, const std::optional<FieldValues>& next) const {
@@ -252,64 +241,11 @@ class Story {
       text_.add(2, "this second succession matches too, and is not followed", succession.rival->place);
   }
 
-  bool is_wanted(std::string_view label) {
-    bool is_found = !wanted_label_;
-    if (wanted_label_)
-      wanted_label_->for_each_match(run_.runner().context(), label, [&](const Match&) { is_found = true; });
-    return is_found;
-  }
-
-  void tell_labels(int depth, std::string_view kind, const std::vector<LabelledCurve>& all, double age) {
-    constexpr std::size_t long_run = 5;
-    std::vector<const LabelledCurve*> curves;
-    std::vector<std::string_view> labels;
-    for (const LabelledCurve& curve : all) {
-      if (!is_wanted(curve.label)) continue;
-      curves.push_back(&curve);
-      labels.push_back(curve.label);
-    }
-    const std::string share =
-        wanted_label_ && !all.empty() ? fmt::format(" ({} of {})", curves.size(), counted(all.size(), "label")) : "";
-    text_.add(depth, fmt::format("{} at {}{}{}", kind, std::isnan(age) ? "its missing age" : "age " + rounded(age),
-                                 share, all.empty() ? ": none" : ""));
-    for (const LikeLabels& group : fold_labels(labels, wanted_label_ ? SIZE_MAX : long_run)) {
-      const LabelledCurve& first = *curves[group.members[0].first];
-      group.members.size() == 1 ? tell_label(depth + 1, first, age) : tell_run(depth + 1, group, curves, age);
-    }
-  }
-
-  void tell_run(int depth, LikeLabels group, std::span<const LabelledCurve* const> curves, double age) {
-    constexpr std::size_t most_shown = 6;
-    const Place place = curves[group.members[0].first]->rule->place;
-    const auto value_of = [&](const auto& member) { return value_at(curves[member.first]->points, age); };
-    const std::size_t count = group.members.size();
-    const std::size_t zeros = std::erase_if(group.members, [&](const auto& member) { return value_of(member) == "0"; });
-    std::vector<std::string> values;
-    for (const auto& member : std::span(group.members).first(std::min(most_shown, group.members.size())))
-      values.push_back(fmt::format("{} = {}", member.second, value_of(member)));
-    if (group.members.size() > most_shown) values.push_back(fmt::format("{} more", group.members.size() - most_shown));
-    if (zeros > 0)
-      values.push_back(zeros == count ? "all are 0"
-                       : zeros == 1   ? "the other is 0"
-                                      : fmt::format("the other {} are 0", zeros));
-    text_.add(depth, fmt::format("{} ({} labels): {}", group.pattern, count, joined(values, ", ")), place);
-  }
-
-  void tell_label(int depth, const LabelledCurve& curve, double age) {
-    std::string line = curve.label + " = " + value_at(curve.points, age);
-    if (curve.is_zero()) line += " at every age";
-    if (curve.is_unlisted) line += " (not output)";
-    if (curve.terms.size() == 1) return text_.add(depth, line + ", from " + curve.terms[0].source, curve.rule->place);
-    text_.add(depth, line + ", the sum of");
-    for (const Term& term : curve.terms)
-      text_.add(depth + 1, value_at(term.points, age) + ", from " + term.source, term.rule->place);
-  }
-
   ModelRun& run_;
   const Model& model_;
   const StoryOptions& options_;
-  std::optional<Regex> wanted_label_;
   StoryText text_;
+  LabelTeller labels_;
 };
 
 }  // namespace

@@ -40,7 +40,7 @@ std::int64_t numeric_lead_of(const Vector& cells, std::size_t count) {
   return lead;
 }
 
-std::optional<std::size_t> first_padded(const Vector& cells, std::size_t count) {
+std::optional<std::pair<std::size_t, std::string_view>> first_padded(const Vector& cells, std::size_t count) {
   if (cells.layout != Vector::Layout::spans) return {};
   // A no-break space starts with C2 or E2 and ends with A0 or AF. As signed bytes, these and the blanks are below `!`.
   const auto is_plain = [](char byte) { return static_cast<std::int8_t>(byte) >= '!'; };
@@ -50,7 +50,7 @@ std::optional<std::size_t> first_padded(const Vector& cells, std::size_t count) 
     const std::uint32_t end = texts.ends[row];
     if (begin == end || (is_plain(texts.base[begin]) && is_plain(texts.base[end - 1]))) [[likely]]
       continue;
-    if (cells.has_value(row) && without_spaces(texts[row]).size() < end - begin) return row;
+    if (cells.has_value(row) && without_spaces(texts[row]).size() < end - begin) return std::pair(row, texts[row]);
   }
   return {};
 }
@@ -64,10 +64,9 @@ class WatchWorker final : public StageWorker {
   bool commit(Frame& frame, const Turn& /*turn*/) override {
     std::erase_if(unpadded_, [&](std::size_t column) {
       if (!frame.may_have_padding()) return false;
-      const Vector cells = frame.values(column);
-      const std::optional<std::size_t> row = first_padded(cells, frame.count());
-      if (row) block_.padded[column] = {1, {frame.place(*row), std::string(cells.spans[*row])}};
-      return row.has_value();
+      const auto found = first_padded(frame.values(column), frame.count());
+      if (found) block_.padded[column] = {1, {frame.place(found->first), std::string(found->second)}};
+      return found.has_value();
     });
     for (const std::size_t column : plan_.ordered_words())
       block_.numeric_lead[column] += numeric_lead_of(frame.values(column), frame.count());

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "functions/regex.h"
+#include "model/attributes.h"
+#include "model/views/story_text.h"
+#include "model/views/words.h"
+
+namespace pql {
+
+/// Tells a stratum's features or a treatment's products, with their values and what adds up to each.
+class LabelTeller {
+ public:
+  /// With a `pattern`, only the labels in which it is found are told, and none are folded.
+  LabelTeller(const std::string& pattern, StoryText& text);
+
+  void tell(int depth, std::string_view kind, const std::vector<LabelledCurve>& all, double age);
+
+ private:
+  bool is_wanted(std::string_view label);
+  void tell_run(int depth, LikeLabels group, std::span<const LabelledCurve* const> curves, double age);
+  void tell_label(int depth, const LabelledCurve& curve, double age);
+
+  StoryText& text_;
+  std::optional<Regex> wanted_label_;
+  Context context_{Options()};
+};
+
+}  // namespace pql
