@@ -2,13 +2,14 @@ find_path(PQL_PYBIND11_INCLUDE pybind11/pybind11.h PATH_SUFFIXES pybind11/includ
 file(GLOB module_sources CONFIGURE_DEPENDS *.cpp)
 if(CMAKE_CROSSCOMPILING AND WIN32)
   # scripts/cross.sh fetches this folder, with Python's headers and its DLL.
+  string(REPLACE . "" python_digits ${PQL_WINDOWS_PYTHON_VERSION})
   add_library(pql_python MODULE ${module_sources})
   target_include_directories(pql_python SYSTEM PRIVATE ${PQL_WINDOWS_PYTHON}/include)
-  target_link_libraries(pql_python PRIVATE ${PQL_WINDOWS_PYTHON}/python311.dll)
+  target_link_libraries(pql_python PRIVATE ${PQL_WINDOWS_PYTHON}/python${python_digits}.dll)
   # Python's header knows of 64-bit Windows only from Microsoft's compiler.
   target_compile_definitions(pql_python PRIVATE MS_WIN64)
   target_link_options(pql_python PRIVATE -static LINKER:--no-insert-timestamp)
-  set_target_properties(pql_python PROPERTIES PREFIX "" SUFFIX .cp311-win_amd64.pyd)
+  set_target_properties(pql_python PROPERTIES PREFIX "" SUFFIX .cp${python_digits}-win_amd64.pyd)
 else()
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   Python_add_library(pql_python MODULE WITH_SOABI ${module_sources})

@@ -130,7 +130,7 @@ def test_no_library_is_imported_until_it_is_used():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_in_the_manual(page):
-    shutil.copytree(ROOT / "examples", "examples")
+    shutil.copytree(ROOT / "examples", "examples", copy_function=shutil.copyfile)  # Wine 8 lacks CopyFile2
     blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)
     usable = [block for block in blocks if all(map(is_installed, re.findall(r"import (polars|dask|geopandas)", block)))]
     examples = doctest.DocTestParser().get_doctest("\n".join(usable), {}, page, page, 0)
