@@ -4,6 +4,7 @@
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <cstring>
@@ -64,6 +65,22 @@ char* write_sign(char* out, double value) {
   return out + (std::signbit(value) ? 1 : 0);
 }
 
+/// The eight digits of a number below 100 million, one in each byte and the first lowest. It is split into halves,
+/// quarters and digits, each in all lanes at once.
+std::uint64_t eight_digits(std::uint64_t value) {
+  const std::uint64_t fours = value / 10'000 | value % 10'000 << 32;
+  const std::uint64_t hundreds = fours * 10486 >> 20 & 0x0000007F0000007F;
+  const std::uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
+  const std::uint64_t tens = pairs * 103 >> 10 & 0x000F000F000F000F;
+  return tens | (pairs - 10 * tens) << 8;
+}
+
+char* write_digits(char* out, std::uint64_t digits, int count) {
+  digits |= 0x3030303030303030;
+  std::memcpy(out, &digits, sizeof digits);
+  return out + count;
+}
+
 /// For a size from 1e-4 to 1e15, which fmt writes without an exponent, and faster than Shortest would.
 char* write_ordinary(char* out, double value) {
   // Most numbers have few decimals. No two numbers of up to 15 digits are the same double, so if these read back they
@@ -72,10 +89,9 @@ char* write_ordinary(char* out, double value) {
   const auto millionths = static_cast<std::int64_t>(std::min(size, 1e9) * 1e6 + 0.25);
   if (static_cast<double>(millionths) / 1e6 == size) {
     char* const point = write_integer(write_sign(out, value), millionths / 1'000'000);
-    char* end = write_integer(point, 1'000'000 + millionths % 1'000'000);
     *point = '.';
-    while (end > point + 2 && end[-1] == '0') --end;
-    return end;
+    const std::uint64_t decimals = eight_digits(static_cast<std::uint64_t>(millionths % 1'000'000 * 100));
+    return write_digits(point + 1, decimals, 8 - std::countl_zero(decimals | 1) / 8);
   }
   const auto whole = static_cast<std::int64_t>(value);
   if (static_cast<double>(whole) == value) return put(write_integer(out, whole), ".0");
@@ -84,7 +100,12 @@ char* write_ordinary(char* out, double value) {
 
 }  // namespace
 
-char* write_integer(char* out, std::int64_t value) { return std::to_chars(out, out + 20, value).ptr; }
+char* write_integer(char* out, std::int64_t value) {
+  if (value < 0 || value >= 100'000'000) return std::to_chars(out, out + 20, value).ptr;
+  const std::uint64_t digits = eight_digits(static_cast<std::uint64_t>(value));
+  const int zeros = std::countr_zero(digits | std::uint64_t{1} << 56) / 8;
+  return write_digits(out, digits >> 8 * zeros, 8 - zeros);
+}
 
 char* write_java_number(char* out, double value) {
   if (std::abs(value) >= 1e-3 && std::abs(value) < 1e7) return write_ordinary(out, value);

@@ -20,5 +20,17 @@ TEST(NumberText, TheQuickAndTheGeneralWayGiveTheSameDigits) {
   });
 }
 
+TEST(NumberText, IntegersOfEveryLengthAreWrittenAsTheStandardLibraryWritesThem) {
+  const auto require_standard = [](std::int64_t value) {
+    char text[number_text_room];
+    require_equal(std::to_string(value), std::string(text, write_integer(text, value)), "an integer");
+  };
+  check_property(3000, [&] {
+    const auto power = static_cast<std::int64_t>(std::pow(10, pick(12)));
+    const std::int64_t value = static_cast<std::int64_t>(pick(1'000'000'000)) % power;
+    for (const std::int64_t each : {value, -value, power, power - 1, power + value}) require_standard(each);
+  });
+}
+
 }  // namespace
 }  // namespace pql::test
