@@ -3,6 +3,8 @@
 // Shifted words check the neighbours of each quote, carriage return and accented letter.
 #include "table/csv/scanner.h"
 
+#include <array>
+
 #include "core/text.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -69,6 +71,19 @@ struct Follower {
   Word carry = 0;
 };
 
+#if HWY_TARGET == HWY_AVX2
+/// For each byte, the positions of its set bits.
+alignas(32) constexpr auto bit_positions = [] {
+  std::array<std::array<std::uint32_t, 8>, 256> positions{};
+  for (std::size_t byte = 0; byte < positions.size(); ++byte) {
+    for (std::uint32_t bit = 0, count = 0; bit < 8; ++bit) {
+      if ((byte >> bit & 1) != 0) positions[byte][count++] = bit;
+    }
+  }
+  return positions;
+}();
+#endif
+
 /// Writes past the last position: a loop that stopped exactly there would be mispredicted each time.
 HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::uint32_t base) {
 #if HWY_TARGET <= HWY_AVX3
@@ -79,6 +94,16 @@ HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::u
     hn::StoreU(hn::Compress(positions, chosen), d, out);
     out += std::popcount(bits & 0xFFFF);
     positions = hn::Add(positions, hn::Set(d, 16));
+  }
+  return out;
+#elif HWY_TARGET == HWY_AVX2
+  const hn::Full256<std::uint32_t> d;
+  auto start = hn::Set(d, base);
+  HWY_UNROLL(8)
+  for (int eighth = 0; eighth < 8; ++eighth, bits >>= 8) {
+    hn::StoreU(hn::Add(start, hn::LoadU(d, bit_positions[bits & 0xFF].data())), d, out);
+    out += std::popcount(bits & 0xFF);
+    start = hn::Add(start, hn::Set(d, 8));
   }
   return out;
 #else
