@@ -23,6 +23,12 @@ constexpr std::uint64_t mix(std::uint64_t x) {
   return x ^ (x >> 31);
 }
 
+/// A hash of two words in one multiplication: the two halves of the product, folded together.
+inline std::uint64_t mix(std::uint64_t a, std::uint64_t b) {
+  const auto product = __uint128_t{a ^ 0x9E3779B97F4A7C15} * (b ^ 0xBF58476D1CE4E5B9);
+  return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+}
+
 /// Inline and loop-free up to 8 bytes, since keys are mostly short codes.
 inline std::uint64_t hash_bytes(std::string_view text) {
   const char* bytes = text.data();
@@ -84,7 +90,7 @@ class HashSlots {
     }
   }
 
-  void grow() {
+  [[gnu::noinline]] void grow() {
     std::vector<Slot> old(slots_.size() * 2);
     old.swap(slots_);
     for (const Slot slot : old) {

@@ -1,8 +1,5 @@
 #include "eval/batch_evaluator.h"
 
-#include <array>
-
-#include "core/hash.h"
 #include "eval/failure.h"
 #include "eval/kernels.h"
 
@@ -13,15 +10,6 @@ using Kind = Node::Kind;
 
 /// A batch that needs more than this for its vectors, or for its strings, is evaluated in smaller windows.
 constexpr std::size_t batch_budget = 4 << 20;
-
-/// The argument of a call that makes text of one number and of constants, as `ageclass` does. Null for any other call.
-const Vector* lone_number(const Node& node, std::span<const Vector> arguments) {
-  if (node.type != Type::string() || node.operation.varies || node.operation.takes_missing) return nullptr;
-  const auto changes = [](const Vector& argument) { return argument.layout != Vector::Layout::constant; };
-  if (arguments.size() < 2 || std::ranges::count_if(arguments, changes) != 1) return nullptr;
-  const Vector& found = *std::ranges::find_if(arguments, changes);
-  return found.layout == Vector::Layout::numbers || found.layout == Vector::Layout::integers ? &found : nullptr;
-}
 
 }  // namespace
 
@@ -96,40 +84,13 @@ void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection r
   if (is_empty(present)) return;
   if (run_kernel({set_, node, arguments, present, rows_, scratch_, context_}, out)) {
     std::ranges::copy(present, out.valid());
-  } else if (const Vector* number = lone_number(node, arguments)) {
-    call_each_value(out, node, arguments, present, *number);
+  } else if (const std::optional<std::size_t> number = TextMemo::lone_number(node)) {
+    const Selection unknown = memo_.recall(node, arguments[*number], present, out, scratch_);
+    call_each_row(out, node, arguments, unknown);
+    memo_.keep(node, arguments[*number], unknown, out.view());
   } else {
     call_each_row(out, node, arguments, present);
   }
-}
-
-/// Making text is slow, and the numbers mostly repeat. So a row takes the result of a recent row with its number.
-void BatchEvaluator::call_each_value(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments,
-                                     Selection rows, const Vector& number) {
-  constexpr int recent_bits = 10;
-  constexpr std::uint32_t no_row = UINT32_MAX;
-  std::array<std::uint32_t, 1 << recent_bits> recent;
-  recent.fill(no_row);
-  const std::span<std::uint32_t> twins = scratch_.allocate<std::uint32_t>(rows_);
-  const std::span<Word> called = make_bitmap(scratch_, rows.size(), [](std::size_t) { return Word{0}; });
-  number.visit([&](auto value_at) {
-    for_each_row(rows, [&](std::size_t row) {
-      const std::uint64_t bits = value_at(row).scalar_bits();
-      std::uint32_t& twin = recent[mix(bits) >> (64 - recent_bits)];
-      if (twin == no_row || value_at(twin).scalar_bits() != bits) {
-        twin = static_cast<std::uint32_t>(row);
-        set_bit(called.data(), row, true);
-      }
-      twins[row] = twin;
-    });
-  });
-  call_each_row(out, node, arguments, called);
-  Datum* const results = out.as<Datum>();
-  bool is_complete = true;
-  for_each_row(called, [&](std::size_t row) { is_complete &= !results[row].is_missing(); });
-  if (!is_complete) return for_each_row(rows, [&](std::size_t row) { out.set(row, results[twins[row]]); });
-  for_each_row(rows, [&](std::size_t row) { results[row] = results[twins[row]]; });
-  std::ranges::copy(rows, out.valid());
 }
 
 void BatchEvaluator::call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments,

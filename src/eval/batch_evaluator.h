@@ -8,6 +8,7 @@
 
 #include "core/instruction_set.h"
 #include "core/vector.h"
+#include "eval/text_memo.h"
 #include "tree/context.h"
 #include "tree/program.h"
 
@@ -36,8 +37,6 @@ class BatchEvaluator {
   Vector compute(const Node& node, Selection rows);
   void compute_into(const VectorBuffer& out, const Node& node, Selection rows);
   void call(const VectorBuffer& out, const Node& node, Selection rows);
-  void call_each_value(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments, Selection rows,
-                       const Vector& number);
   void call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments, Selection rows);
   void logic(const VectorBuffer& out, const Node& node, Selection rows);
   void choice(const VectorBuffer& out, const Node& node, Selection rows);
@@ -48,6 +47,7 @@ class BatchEvaluator {
   /// A stack of the vectors in use.
   Arena scratch_;
   std::vector<VectorBuffer> variables_;
+  TextMemo memo_;
   ColumnSource* source_ = nullptr;
   std::size_t rows_ = 0;
   std::int64_t first_row_ = 0;

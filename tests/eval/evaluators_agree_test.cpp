@@ -65,6 +65,22 @@ TEST(Evaluators, BatchesAgreeWithRowsOnEveryInstructionSet) {
   });
 }
 
+TEST(Evaluators, RememberedTextsBelongToTheirOwnCallAndNumber) {
+  const Schema schema{{"N", Type::integer()}};
+  const auto program = Access::program(compile("ageclass(N, 20) + ' ' + ageclass(N, 7)", schema));
+  // Each number comes twice, and there are more of them than are remembered.
+  Rows rows;
+  std::vector<Value> numbers;
+  for (int i = 0; i < 6000; ++i) {
+    numbers.push_back(i % 11 == 0 ? Value::missing(Type::integer()) : Value(i % 3000));
+    rows.push_back({numbers.back()});
+  }
+  BatchEvaluator evaluator(program, supported_instruction_sets().front());
+  const Batch batch{rows.size(), {Column::of_values(Type::integer(), numbers)}, first_row};
+  const Column result = evaluate_batch(*program, evaluator, batch, 100);
+  EXPECT_EQ(outcome([&](std::size_t row) { return result.at(row); }, rows.size()), by_reference(*program, rows));
+}
+
 TEST(Evaluators, ThePublicRowEvaluatorAgreesWithThePlainOne) {
   check_property(3000, [] {
     const std::string source = generate_expression(pick(4) != 3);
