@@ -51,7 +51,7 @@ class Buffer {
   void append(std::span<const T> items) { extend_to(std::ranges::copy(items, room_for(items.size())).out); }
 
  private:
-  void grow(std::size_t needed) {
+  [[gnu::noinline]] void grow(std::size_t needed) {
     // realloc moves a large array by its pages, without a second copy. An empty one has nothing worth moving.
     const std::size_t capacity = std::max(needed, capacity_ + capacity_ / 2);
     const std::size_t bytes = (capacity + padding) * sizeof(T);
@@ -74,6 +74,13 @@ class Buffer {
 class Bytes : public Buffer<char> {
  public:
   void append(std::string_view text) { Buffer::append(std::span<const char>(text)); }
+  /// For a few dozen bytes that lie in another buffer, whose padding lets them be copied in whole vectors.
+  void append_short(std::string_view text) {
+    constexpr std::size_t step = 32;
+    char* const out = room_for(text.size());
+    for (std::size_t at = 0; at < text.size(); at += step) std::memcpy(out + at, text.data() + at, step);
+    extend_to(out + text.size());
+  }
   std::string_view view() const { return {data(), size()}; }
 };
 

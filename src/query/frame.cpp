@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "core/text.h"
 #include "core/value_text.h"
 #include "query/joined_table.h"
@@ -49,7 +51,12 @@ void Frame::move_to(BlockReader& block, std::size_t first, std::size_t count) {
 std::span<const std::uint32_t> Frame::list_rows() {
   std::uint32_t* const first = arena_.allocate<std::uint32_t>(count()).data();
   std::uint32_t* end = first;
-  for_each_row(rows_, [&](std::size_t row) { *end++ = static_cast<std::uint32_t>(row); });
+  if (std::ranges::equal(rows_, all_rows(arena_, count()))) {
+    end += count();
+    std::iota(first, end, 0U);
+  } else {
+    for_each_row(rows_, [&](std::size_t row) { *end++ = static_cast<std::uint32_t>(row); });
+  }
   return {first, end};
 }
 

@@ -81,7 +81,9 @@ Vector convert_cells(const Vector& cells, std::size_t count, const Reading& read
       out.set(i * word_rows + lane, convert_cell(cells.spans, i * word_rows + lane, reading));
     });
   }
-  return out.view();
+  Vector values = out.view();
+  if (std::ranges::equal(rows, Selection(values.valid, rows.size()))) values.valid = nullptr;
+  return values;
 }
 
 }  // namespace pql

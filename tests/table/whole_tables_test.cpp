@@ -29,7 +29,7 @@ std::string with_padded_digits(const std::string& text) {
   std::string padded;
   for (std::size_t i = 0; i < text.size();) {
     const std::size_t end = std::min(text.find_first_not_of("0123456789", i), text.size());
-    padded += end == i ? text.substr(i, 1) : fmt::format("{:0>9}", text.substr(i, end - i));
+    padded += end == i ? text.substr(i, 1) : fmt::format("{:0>600}", text.substr(i, end - i));
     i = std::max(end, i + 1);
   }
   return padded;
@@ -251,6 +251,23 @@ TEST(WholeTables, MixedStagesGiveThePlainAnswerForAnyMemoryAndThreads) {
       require_equal(first_output.value_or(output), output, context);
       first_output = output;
     }
+  });
+}
+
+TEST(WholeTables, KeysWithLongRunsOfDigitsAreGroupedAndOrderedByValue) {
+  const Scratch scratch;
+  const std::vector<std::string> parts{"1", "0", "9", "/", ":", "b", "1234567", "00000000", repeated("5", 127)};
+  check_property(60, [&] {
+    PlainTable table{{"NAME"}, PlainRows(1 + pick(200))};
+    for (PlainRow& row : table.rows) {
+      std::string name = "a";
+      for (std::size_t count = pick(5); count > 0; --count) name += pick_from(parts);
+      row = {{"NAME", name}};
+    }
+    const Query query{.by = {"NAME"}, .summaries = {{Kind::count, "", "S0"}}};
+    const PlainTable expected = summarised(table.rows, query);
+    OpenTable file(scratch.write("t.csv", csv_of(table.names, table.rows)), {}, {});
+    require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(file, query, {})), "the groups");
   });
 }
 

@@ -5,29 +5,31 @@
 
 #include <vector>
 
+#include "core/vector.h"
+
 namespace pql {
 
 void Records::add(std::string_view key, std::size_t stem_size, std::string_view payload) {
-  const std::size_t offset = bytes_.size();
-  put(bytes_, Record::Sizes{static_cast<std::uint32_t>(key.size()), static_cast<std::uint32_t>(stem_size),
-                            static_cast<std::uint32_t>(payload.size())});
-  bytes_.append(key);
-  bytes_.append(payload);
-  entries_.push_back({{}, offset});
-  load_head(entries_[size() - 1], 0);
+  entries_.push_back({{}, bytes_.size()});
+  load_head(entries_[size() - 1], key, 0);
+  for (const std::size_t size : {key.size(), stem_size, payload.size()}) put(bytes_, static_cast<std::uint32_t>(size));
+  bytes_.append_short(key);
+  bytes_.append_short(payload);
+  fetch_ahead(bytes_.data() + bytes_.size());
 }
 
 void Records::add_all(std::string_view records) {
   std::size_t offset = bytes_.size();
   bytes_.append(records);
-  for (; offset < bytes_.size(); offset += Record(bytes_.data() + offset).bytes().size()) {
+  while (offset < bytes_.size()) {
+    const Record record(bytes_.data() + offset);
     entries_.push_back({{}, offset});
-    load_head(entries_[size() - 1], 0);
+    load_head(entries_[size() - 1], record.key(), 0);
+    offset += record.bytes().size();
   }
 }
 
-void Records::load_head(Entry& entry, std::size_t depth) const {
-  const std::string_view key = Record(bytes_.data() + entry.offset).key();
+void Records::load_head(Entry& entry, std::string_view key, std::size_t depth) {
   for (std::uint64_t& word : entry.head) {
     const std::size_t left = key.size() - std::min(depth, key.size());
     const std::uint64_t mask = left >= 8 ? ~std::uint64_t{0} : ~(~std::uint64_t{0} >> 8 * left);
@@ -83,7 +85,7 @@ void Records::sort_part(std::span<Entry> part, std::size_t depth) {
     return;
   }
   depth += sizeof Entry::head;
-  for (Entry& entry : part) load_head(entry, depth);
+  for (Entry& entry : part) load_head(entry, Record(bytes_.data() + entry.offset).key(), depth);
   sort_part(part, depth);
 }
 

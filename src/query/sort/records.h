@@ -29,6 +29,7 @@ class Record {
 /// Records in memory, which can be put in the order of their keys.
 class Records {
  public:
+  /// The key and the payload must lie in buffers, since their padding is read.
   void add(std::string_view key, std::size_t stem_size, std::string_view payload);
   /// Records that stand one after another.
   void add_all(std::string_view records);
@@ -42,8 +43,10 @@ class Records {
 
   std::size_t size() const { return entries_.size(); }
   Record operator[](std::size_t i) const {
-    // After a sort the records are read in no order of their places.
-    __builtin_prefetch(bytes_.data() + entries_[std::min(i + 8, size() - 1)].offset);
+    // After a sort the records are read in no order of their places. Most lie across two cache lines.
+    const char* const later = bytes_.data() + entries_[std::min(i + 12, size() - 1)].offset;
+    __builtin_prefetch(later);
+    __builtin_prefetch(later + 64);
     return Record(bytes_.data() + entries_[i].offset);
   }
   std::size_t byte_count() const { return bytes_.size(); }
@@ -57,7 +60,7 @@ class Records {
     std::size_t offset;
   };
 
-  void load_head(Entry& entry, std::size_t depth) const;
+  static void load_head(Entry& entry, std::string_view key, std::size_t depth);
   void sort_part(std::span<Entry> part, std::size_t depth);
   void sort_by_comparing(std::span<Entry> part) const;
 

@@ -8,25 +8,45 @@
 namespace pql {
 namespace {
 
-/// A run of digits becomes a 0, its length and its significant digits, so that bytes order it by value. If a run had
-/// leading zeros, the text itself follows, which tells 07 from 7.
+constexpr std::size_t long_run = 9;
+
+/// A run of digits becomes its length and its significant digits, so that bytes order it by value. The length starts
+/// with a digit, which keeps the run's place among other characters. After a 9, more bytes give the length.
+char* write_digit_run(char* out, std::string_view digits) {
+  digits.remove_prefix(std::min(digits.find_first_not_of('0'), digits.size()));
+  *out++ = static_cast<char>('0' + std::min(digits.size(), long_run));
+  if (digits.size() >= long_run) {
+    out = std::fill_n(out, digits.size() / 255, '\xFF');
+    *out++ = static_cast<char>(digits.size() % 255);
+  }
+  return std::ranges::copy(digits, out).out;
+}
+
+/// If a run of digits had leading zeros, the text itself follows, which tells 07 from 7.
 void append_natural_order(Bytes& key, std::string_view text) {
   char* out = key.room_for(4 * text.size() + 4);
   bool has_zeros = false;
+  std::size_t run = 0;
   for (std::size_t i = 0; i < text.size();) {
-    if (!is_digit(text[i])) {
-      if (text[i] == '\0' || text[i] == '\1') *out++ = '\1';  // 0 is kept for the end
-      *out++ = text[i++];
+    const std::size_t c = static_cast<unsigned char>(text[i]);
+    if (c <= 1) *out++ = '\1';  // 0 is kept for the end
+    // In a code such as SA3F7, a branch on what is a digit cannot be predicted. So a usual run is written without one:
+    // each digit corrects the length before the run, and each other byte is only written again.
+    const std::size_t in_run = std::size_t{0} - (((c ^ '0') - 10) >> 63);
+    const bool starts_with_zero = ((c ^ '0') | run) == 0;
+    run = (run + 1) & in_run;
+    if (starts_with_zero || run == long_run) [[unlikely]] {
+      const std::string_view rest = text.substr(i + 1 - run);
+      const std::string_view digits(rest.begin(), std::ranges::find_if_not(rest, is_digit));
+      out = write_digit_run(starts_with_zero ? out : out - run, digits);
+      has_zeros |= starts_with_zero;
+      i += 1 + digits.size() - run;
+      run = 0;
       continue;
     }
-    has_zeros |= text[i] == '0';
-    while (i < text.size() && text[i] == '0') ++i;
-    const std::size_t start = i;
-    while (i < text.size() && is_digit(text[i])) ++i;
-    *out++ = '0';
-    for (std::size_t left = i - start; left >= 255; left -= 255) *out++ = '\xFF';
-    *out++ = static_cast<char>((i - start) % 255);
-    for (std::size_t digit = start; digit < i; ++digit) *out++ = text[digit];
+    out += run == 1 ? 1 : 0;
+    *out = text[i++];
+    *(out++ - run) = static_cast<char>(c ^ ((c ^ ('0' + run)) & in_run));
   }
   *out++ = '\0';
   if (has_zeros) out = std::ranges::copy(text, out).out;

@@ -95,7 +95,7 @@ void Sorter::store(Records& sorted) {
       run.stems.append(record.stem());
       run.stem_ends.push_back(run.stems.size());
     }
-    out.append(record.bytes());
+    out.append_short(record.bytes());
     end += record.bytes().size();
     if (is_held || (out.size() < written_at_once && end < size)) continue;
     lock.lock();

@@ -26,6 +26,7 @@ class Sorter {
    public:
     explicit Feed(Sorter& sorter) : sorter_(sorter) {}
 
+    /// The key and the payload must lie in buffers, since their padding is read.
     void add(std::string_view key, std::size_t stem_size, std::string_view payload);
     /// Stores what it holds, and frees its room.
     void flush();

@@ -106,14 +106,21 @@ class AggregateOf final : public Aggregate {
     std::fill(states_.data() + known, states_.data() + groups, State{});
   }
 
-  void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
+  [[gnu::flatten]] void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
     State* const states = states_.data();
-    values.visit([&](auto value_at) {
-      for (std::size_t i = 0; i < rows.rows.size(); ++i) {
-        const Datum value = value_at(rows.rows[i]);
-        if (!value.is_missing()) states[rows.groups[i]].add(value, weights.at(rows.rows[i]));
-      }
-    });
+    const auto add_all = [&](auto weight_at) {
+      values.visit([&](auto value_at) {
+        for (std::size_t i = 0; i < rows.rows.size(); ++i) {
+          const Datum value = value_at(rows.rows[i]);
+          if (!value.is_missing()) states[rows.groups[i]].add(value, weight_at(rows.rows[i]));
+        }
+      });
+    };
+    if constexpr (std::is_same_v<State, Mean>) {
+      weights.visit(add_all);
+    } else {
+      add_all([](std::size_t /*row*/) { return Datum(); });
+    }
   }
 
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {

@@ -8,8 +8,8 @@ namespace pql {
 
 /// Finds the group of each row of a window.
 ///
-/// Most tables have few groups and short keys. So each value is first packed into a word or two, and a row whose words
-/// equal those of a recent group is in that group. Only the other rows are looked up by their whole keys.
+/// Most keys are short. So each value is first packed into two words, a column at a time, and the groups are found by
+/// their words. A longer text has its hash there, and only then are the whole keys compared as well.
 class Grouper {
  public:
   /// A new group gets the texts of its row in `labels`. All of the `groups` must have been added here.
@@ -17,15 +17,23 @@ class Grouper {
                                       std::span<const std::uint32_t> rows);
 
  private:
-  /// Of the window's rows, and of each group's first row.
-  Buffer<Word> words_;
-  Buffer<Word> group_words_;
-  /// By the hash of its words, the number that a group has, or once had.
-  std::vector<std::uint32_t> recent_;
+  /// The top byte of `tail` is a text's length, or else marks what has none.
+  struct Words {
+    Word head;
+    Word tail;
+  };
+
+  /// True if a text was too long for its words.
+  bool pack(std::span<const Vector> keys, std::span<const std::uint32_t> rows);
+  bool has_key(std::string_view key, std::span<const Vector> keys, std::uint32_t row);
+
+  /// For each key of each row of the window, and of each group.
+  Buffer<Words> words_;
+  Buffer<Words> group_words_;
+  Buffer<std::uint64_t> hashes_;
+  HashSlots slots_;
   Buffer<std::uint32_t> found_;
   Bytes key_;
-  /// How many were too long for their words.
-  Word long_texts_ = 0;
 };
 
 }  // namespace pql

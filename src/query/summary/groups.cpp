@@ -1,9 +1,6 @@
 #include "query/summary/groups.h"
 
-#include <cmath>
 #include <cstring>
-
-#include "table/packing.h"
 
 namespace pql {
 namespace {
@@ -22,34 +19,29 @@ void pack_key_value(Bytes& key, Datum value) {
   if (value.tag() == Tag::string) {
     out = std::ranges::copy(value.string(), put(out, static_cast<std::uint32_t>(value.string().size()))).out;
   } else if (value.tag() == Tag::number) {
-    // All NaNs make one group, and so do the two zeros.
-    out = put(out, std::isnan(value.number()) ? double{NAN} : value.number() + 0.0);
+    out = put(out, key_form(value).number());
   } else if (!value.is_missing()) {
     out = put(out, value.integer_or_boolean());
   }
   key.extend_to(out);
 }
 
-Datum unpack_key_value(std::string_view& key) {
-  switch (static_cast<Tag>(take<char>(key))) {
-    case Tag::boolean: return Datum(take<std::int32_t>(key) != 0);
-    case Tag::integer: return Datum(take<std::int32_t>(key));
-    case Tag::number: return Datum(take<double>(key));
-    case Tag::string: return Datum(take_text(key));
-    default: return {};
-  }
+void Groups::add(std::string_view key) {
+  bytes_.append(key);
+  end_key();
 }
 
-void Groups::add(std::string_view key) {
+void Groups::end_key() {
   if (size() == HashSlots::absent - 1)
     throw Error(ErrorKind::limit, "the summary passes the limit of 4 billion groups");
-  bytes_.append(key);
+  key_sizes_.push_back(static_cast<std::uint32_t>(bytes_.size() - start(size())));
   ends_.push_back(bytes_.size());
-  key_sizes_.push_back(static_cast<std::uint32_t>(key.size()));
 }
 
-void Groups::add_label(Datum text) {
-  pack_key_value(bytes_, text);
+void Groups::add_row(std::span<const Vector> keys, std::span<const Vector> labels, std::size_t row) {
+  for (const Vector& key : keys) pack_key_value(bytes_, key.at(row));
+  end_key();
+  for (const Vector& label : labels) pack_key_value(bytes_, label.at(row));
   ends_[size() - 1] = bytes_.size();
 }
 
@@ -67,7 +59,7 @@ void Groups::merge(const Groups& later, std::vector<std::uint32_t>& targets) {
     const std::size_t known = size();
     targets[i] = find_or_add(later.key(i), hashes[i]);
     if (targets[i] < known) continue;
-    bytes_.append(later.labels(i));
+    bytes_.append_short(later.labels(i));
     ends_[size() - 1] = bytes_.size();
   }
   resize_aggregates();

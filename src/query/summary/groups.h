@@ -8,13 +8,28 @@
 #include "core/buffer.h"
 #include "core/hash.h"
 #include "query/summary/aggregates.h"
+#include "table/packing.h"
 
 namespace pql {
+
+/// All NaNs make one group, and so do the two zeros.
+inline Datum key_form(Datum value) {
+  if (value.tag() != Tag::number) return value;
+  return Datum(std::isnan(value.number()) ? double{NAN} : value.number() + 0.0);
+}
 
 /// A key is its values packed one after another, so that equal keys are equal bytes.
 void pack_key_value(Bytes& key, Datum value);
 /// Takes the first value off `key`.
-Datum unpack_key_value(std::string_view& key);
+[[gnu::always_inline]] inline Datum unpack_key_value(std::string_view& key) {
+  switch (static_cast<Tag>(take<char>(key))) {
+    case Tag::boolean: return Datum(take<std::int32_t>(key) != 0);
+    case Tag::integer: return Datum(take<std::int32_t>(key));
+    case Tag::number: return Datum(take<double>(key));
+    case Tag::string: return Datum(take_text(key));
+    default: return {};
+  }
+}
 
 /// The groups met so far, numbered from 0 in the order of meeting, with their running results.
 class Groups {
@@ -39,8 +54,9 @@ class Groups {
     return slots_.find(hash, [](std::uint32_t /*other*/) { return true; });
   }
   void prefetch(std::uint64_t hash) const { slots_.prefetch(hash); }
-  /// For the newest group: the text that its first row had in a key column, packed as a value.
-  void add_label(Datum text);
+  /// For a caller that finds the groups in its own way: `find` will not know this one. Its `labels` are the texts that
+  /// the row had in key columns.
+  void add_row(std::span<const Vector> keys, std::span<const Vector> labels, std::size_t row);
 
   std::string_view key(std::size_t group) const { return {bytes_.data() + start(group), key_sizes_[group]}; }
   std::string_view labels(std::size_t group) const {
@@ -61,6 +77,8 @@ class Groups {
 
  private:
   void add(std::string_view key);
+  /// Makes a group of the bytes after the last one.
+  void end_key();
   std::size_t start(std::size_t group) const { return group == 0 ? 0 : ends_[group - 1]; }
 
   HashSlots slots_;

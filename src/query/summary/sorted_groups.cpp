@@ -143,8 +143,8 @@ void SortedGroups::Feed::add_part(Groups& parts, std::size_t group, std::uint64_
   append_position(key_, position);
   payload_.clear();
   for (const auto& aggregate : parts.aggregates()) aggregate->pack(group, payload_);
-  payload_.append(parts.key(group));
-  payload_.append(parts.labels(group));
+  payload_.append_short(parts.key(group));
+  payload_.append_short(parts.labels(group));
   if (!plan_.watched.empty()) put(payload_, place);
   parts_.add(key_.view(), stem_size, payload_.view());
 }
@@ -168,7 +168,9 @@ void SortedGroups::Feed::add_values(Groups& parts, std::size_t measure) {
     header.is_value = entry == Entry::value ? 1 : 0;
     header.count = count;
     header.number = value.tag() == Tag::number ? value.number() : 0;
-    values_.add(key_.view(), key_.size(), {reinterpret_cast<const char*>(&header), sizeof header});
+    payload_.clear();
+    put(payload_, header);
+    values_.add(key_.view(), key_.size(), payload_.view());
   };
   const auto end_group = [&] {
     if (is_median && total > 0) add(Entry::count, {}, std::exchange(total, 0));
@@ -241,6 +243,7 @@ void MergedGroups::merge(const Records& records, std::span<MergedSpellings> merg
 }
 
 void MergedGroups::add_key(std::size_t group, std::size_t key, CellBuffer& cells) const {
+  __builtin_prefetch(groups_[std::min(group + 8, groups_.size() - 1)].key.data());
   cells.add_value(value_number(key, groups_[group].key), plan_.columns[key].stored.kind);
 }
 
