@@ -53,6 +53,8 @@ struct Vector {
     return static_cast<const T*>(data);
   }
 
+  /// Strings lie in either of two layouts, and both mark their missing rows in `valid`.
+  bool may_hold_texts() const { return layout == Layout::spans || layout == Layout::datums; }
   /// Known to have no missing row.
   bool is_complete() const { return layout == Layout::constant ? !constant.is_missing() : valid == nullptr; }
   /// Word i of the bitmap of rows that are not missing.

@@ -140,7 +140,7 @@ Vector Frame::cells(std::size_t column) {
     Vector computed = values(column);
     const std::optional<std::size_t> original = plan_.original_of(column);
     if (original && plan_.joined(*original) != nullptr && plan_.type(column) == Type::string()) return cells(*original);
-    if (original && computed.layout == Vector::Layout::spans) computed.valid = cells(*original).valid;
+    if (original && computed.may_hold_texts()) computed.valid = cells(*original).valid;
     return computed;
   }
   if (const std::optional<Vector> text = block_->original_text(column, window_, arena_)) return *text;

@@ -62,13 +62,17 @@ Spans with_decimal_commas(Spans texts, Selection rows, std::size_t count, Arena&
 }
 
 Vector with_empty_as_missing(const Vector& texts, Selection rows, Stored::Kind kind, Arena& arena) {
-  using enum Stored::Kind;
-  if (texts.layout != Vector::Layout::spans || (kind != date && kind != timestamp && kind != whole)) return texts;
+  if (!texts.may_hold_texts() || !is_empty_text_null(kind)) return texts;
   const std::span<Word> valid = make_bitmap(arena, rows.size(), [&](std::size_t i) { return texts.present(i); });
-  for_each_row(rows, [&](std::size_t row) {
-    if (texts.spans[row].empty()) set_bit(valid.data(), row, false);
+  texts.visit([&](auto value_at) {
+    for_each_row(rows, [&](std::size_t row) {
+      const Datum value = value_at(row);
+      if (value.tag() == Tag::string && value.string().empty()) set_bit(valid.data(), row, false);
+    });
   });
-  return Vector::of(texts.spans, valid.data());
+  Vector marked = texts;
+  marked.valid = valid.data();
+  return marked;
 }
 
 }  // namespace pql

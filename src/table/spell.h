@@ -31,7 +31,12 @@ Vector spell_cells(const Vector& values, Selection rows, std::size_t count, Stor
 /// For the texts of numbers.
 Spans with_decimal_commas(Spans texts, Selection rows, std::size_t count, Arena& arena);
 
-/// For a column of strings. An empty text is no date and no number, so in a column of those it is marked missing.
+/// An empty text is no date and no number, so in a column of those it stands for a null.
+constexpr bool is_empty_text_null(Stored::Kind kind) {
+  return kind == Stored::Kind::date || kind == Stored::Kind::timestamp || kind == Stored::Kind::whole;
+}
+
+/// Marks such texts missing.
 Vector with_empty_as_missing(const Vector& texts, Selection rows, Stored::Kind kind, Arena& arena);
 
 }  // namespace pql

@@ -46,8 +46,8 @@ def test_copies_keys_and_extremes(kinds):
     query = ["--by", "d", "--by", "id", "--max", "f", "--sum", "n", "--mean", "n"]
     output("query", kinds, *query, "-o", "out.gpkg")
     assert declared("out.gpkg") == "d DATE, id INTEGER, max(f) FLOAT, sum(n) MEDIUMINT, mean(n) REAL"
-    assert output("query", kinds, *query).split()[1:] == [",,,0,", "2026-12-20,4000000001,17.3,7,7.0"]
-    assert select("out.gpkg", "SELECT d FROM out") == [(None,), ("2026-12-20",)]
+    assert output("query", kinds, *query).split()[1:] == ["2026-12-20,4000000001,17.3,7,7.0", ",,,0,"]
+    assert select("out.gpkg", "SELECT d FROM out") == [("2026-12-20",), (None,)]
 
 
 def test_a_null_text_stays_null_as_a_key(kinds):

@@ -74,6 +74,36 @@ def test_stored_kinds_follow_their_rows():
     assert lines("out.dbf")[1:] == ["2,2019-07-04,010", "1,2020-01-31,007"]
 
 
+@pytest.mark.parametrize("name", ["CUT", "COPY"])
+@pytest.mark.parametrize("table", [["cuts.dbf"], ["t.csv", "--join", "cuts.dbf", "--on", "ID"]])
+def test_a_null_date_is_missing_to_sorts_groups_and_summaries(table, name):
+    dbf("cuts.dbf", [("ID", "N", 4, 0), ("CUT", "D", 8, 0)], [("1", "20200131"), ("2", ""), ("3", "20190704")])
+    write("t.csv", "ID\n1\n2\n3\n")
+    # The condition works the copy out for some of the rows before the rest.
+    query = [*table, "--add", "COPY=CUT", "--where", "ID > 1 or COPY != 'x'"]
+    assert lines(*query, "--min", name, "--distinct", name)[1:] == ["2019-07-04,2"]
+    assert lines(*query, "--sort", name, "--select", "ID")[1:] == ["3", "1", "2"]
+    assert lines(*query, "--by", name, "--sum", "ID")[1:] == ["2019-07-04,3", "2020-01-31,1", ",2"]
+    assert lines(*query, "--by", name, "--sum", "ID", "--having", f"{name} = ''")[1:] == [",2"]
+    assert lines(*query, "--by", "ID", "--across", name, "--count")[0] == "ID,2019-07-04,2020-01-31,"
+
+
+def test_a_null_date_and_a_missing_partner_make_one_group():
+    dbf("cuts.dbf", [("ID", "N", 4, 0), ("CUT", "D", 8, 0)], [("1", "20200131"), ("2", "")])
+    write("t.csv", "ID\n1\n2\n3\n")
+    groups = run("query", "t.csv", "--join", "cuts.dbf", "--on", "ID", "--by", "CUT", "--count")[0]
+    assert groups.splitlines()[1:] == ["2020-01-31,1", ",2"]
+
+
+@pytest.mark.parametrize("table", [["zones.gpkg"], ["t.csv", "--join", "zones.gpkg", "--on", "ID"]])
+def test_a_null_text_sorts_last_and_stays_null_in_a_copy(table):
+    write("t.csv", "ID\n1\n2\n3\n")
+    write("zones.csv", "ID,ZONE\n1,z1\n3,z3\n")
+    run("query", "t.csv", "--join", "zones.csv", "--on", "ID", "-o", "zones.gpkg")
+    query = [*table, "--add", "COPY=ZONE", "--where", "ID > 1 or COPY != 'x'", "--sort", "COPY"]
+    assert [row["COPY"] for row in json.loads(output("query", *query, "--format", "json"))] == ["z1", "z3", None]
+
+
 def test_a_join_names_taken_columns_and_counts_the_rows_without_a_partner():
     write("t.csv", "fmu,id,area\nA,1,5\nA,2,6\nB,1,7\nB,,8\n")
     workbook("zones.xlsx", notes=[["text"], ["none"]], zones=[["FMU", "stand", "area"], ["B", 1, 70], ["A", 1, 50]])

@@ -46,7 +46,7 @@ class SortWorker final : public StageWorker {
     for (const SortColumn& key : columns_) {
       Vector values = frame.values(key.column);
       // To the language, a file's null text is ''. Here it is missing.
-      if (values.layout == Vector::Layout::spans) values.valid = frame.cells(key.column).valid;
+      if (values.may_hold_texts()) values.valid = frame.cells(key.column).valid;
       values_.push_back(with_empty_as_missing(values, frame.rows(), key.stored, frame.arena()));
     }
     if (!feed_.cutoff().empty()) drop_rows_beyond_limit(frame);

@@ -40,12 +40,15 @@ class SummaryWorker final : public StageWorker {
     keys_.clear();
     labels_.clear();
     values_.clear();
-    for (const std::size_t key : plan_.keys) keys_.push_back(frame.values(key));
+    const auto values_of = [&](std::size_t column, Stored::Kind kind) {
+      return with_empty_as_missing(frame.values(column), frame.rows(), kind, frame.arena());
+    };
+    for (std::size_t i = 0; i < plan_.keys.size(); ++i)
+      keys_.push_back(values_of(plan_.keys[i], plan_.columns[i].stored.kind));
     for (const SummaryPlan::Label label : plan_.labels)
       labels_.push_back(spell_cells(frame.cells(label.column), frame.rows(), frame.count(), label.kind, frame.arena()));
     for (const SummaryPlan::Measure& measure : plan_.measures)
-      values_.push_back(
-          with_empty_as_missing(frame.values(measure.column), frame.rows(), measure.stored, frame.arena()));
+      values_.push_back(values_of(measure.column, measure.stored));
     weights_ = plan_.weight ? frame.values(*plan_.weight) : Vector::of(Datum(1.0));
   }
 

@@ -5,6 +5,7 @@
 #include "query/sort/sort_key.h"
 #include "query/summary/value_aggregates.h"
 #include "query/tasks.h"
+#include "table/spell.h"
 
 namespace pql {
 namespace {
@@ -244,7 +245,12 @@ void MergedGroups::merge(const Records& records, std::span<MergedSpellings> merg
 
 void MergedGroups::add_key(std::size_t group, std::size_t key, CellBuffer& cells) const {
   __builtin_prefetch(groups_[std::min(group + 8, groups_.size() - 1)].key.data());
-  cells.add_value(value_number(key, groups_[group].key), plan_.columns[key].stored.kind);
+  const Datum value = value_number(key, groups_[group].key);
+  const SourceColumn& column = plan_.columns[key];
+  // A null date was grouped as missing, but later expressions read it as ''.
+  if (value.is_missing() && column.known_type == Type::string() && is_empty_text_null(column.stored.kind))
+    return cells.add_text("");
+  cells.add_value(value, column.stored.kind);
 }
 
 void MergedGroups::add_label(std::size_t group, std::size_t label, CellBuffer& cells) const {
