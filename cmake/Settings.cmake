@@ -48,7 +48,9 @@ function(pql_configure target)
   if(PQL_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${PQL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
-    target_link_options(${target} PRIVATE -fsanitize=${PQL_SANITIZE})
+    # Relocating the sanitizers' tables would take a third of each short run.
+    target_link_options(${target} PRIVATE -fsanitize=${PQL_SANITIZE}
+                                          $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-no-pie>)
   endif()
   pql_join_sources(${target})
 endfunction()
