@@ -6,6 +6,8 @@
 #include "eval/explanation.h"
 #include "query/memory_writer.h"
 #include "query/stages/stages.h"
+#include "query/summary/summary_plan.h"
+#include "syntax/lexer.h"
 #include "table/arrow/arrow_writer.h"
 #include "table/text/text_writers.h"
 
@@ -66,13 +68,31 @@ std::vector<Step> steps_of(const Query& query) {
   return steps;
 }
 
-std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget target, const Options& options) {
+/// An unknown name may be one that only a later step of the query gives.
+void hint_at_later_step(Error& error, const Query& query) {
+  if (error.kind != ErrorKind::name || error.offset >= error.source.size()) return;
+  const std::string word = error.source.substr(error.offset, error.length);
+  for (const auto& [old_name, new_name] : query.rename) {
+    if (word == column_spelling(new_name))
+      error.hint = "--rename names only the output's column; here, write " + column_spelling(old_name);
+  }
+  const auto is_named_so = [&](const Query::Summary& summary) {
+    return word == (summary.name.empty() ? SummaryPlan::name_of(summary.kind) : column_spelling(summary.name));
+  };
+  if (error.origin == "--where" && std::ranges::any_of(query.summaries, is_named_so))
+    error.hint = "--where keeps rows before they are summarised; to keep rows of the summary, write --having";
+}
+
+std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget target, const Options& options) try {
   std::vector<Step> steps = steps_of(query);
   steps.emplace_back([&](Plan& plan) {
     return query.sort.empty() ? write_stage(plan, target) : sorted_write_stage(plan, query, target);
   });
   run_steps(table, steps, options);
   return target.rows_written;
+} catch (Error& error) {
+  hint_at_later_step(error, query);
+  throw;
 }
 
 }  // namespace

@@ -70,10 +70,14 @@ void SummaryPlan::add_key(Plan& plan, const std::string& source, const std::stri
   columns.push_back(column_like(is_bare ? plan.name(root.index) : std::string(trimmed(source)), field));
 }
 
-void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
+std::string_view SummaryPlan::name_of(Kind kind) {
   static constexpr std::string_view names[] = {"count",  "sum",   "mean",     "min",  "max",
                                                "median", "stdev", "distinct", "share"};
-  const std::string_view name = names[static_cast<int>(summary.kind)];
+  return names[static_cast<int>(kind)];
+}
+
+void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
+  const std::string_view name = name_of(summary.kind);
   const std::size_t column =
       plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
                     .origin = fmt::format("--{}", name),

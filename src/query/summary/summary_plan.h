@@ -11,6 +11,8 @@ struct SummaryPlan {
   SummaryPlan(Plan& plan, const Query& query);
 
   std::vector<std::unique_ptr<Aggregate>> make_aggregates() const;
+  /// As in its option and its heading.
+  static std::string_view name_of(Kind kind);
   /// The keys that make the rows. With `--across`, one more makes the columns.
   std::size_t row_keys() const { return keys.size() - (has_across ? 1 : 0); }
 
