@@ -148,12 +148,17 @@ def test_the_keyboard_does_it_all(page):
     page.wait_for_stratum(8)
 
 
-def test_a_public_model_is_small_and_shows_its_curves(page):
-    files = [public("models/k3z-ctfert") / name for name in ("forestmodel.xml", "fragments.dbf")]
-    page.open(*files).all("#filter")[0].send_keys("F3 AU=985503001 RETENTION=0.07", Keys.ENTER)
+@pytest.fixture
+def ctfert():
+    """Skips before `page` is set up, which expects its address to be requested."""
+    return [public("models/k3z-ctfert") / name for name in ("forestmodel.xml", "fragments.dbf")]
+
+
+def test_a_public_model_is_small_and_shows_its_curves(ctfert, page):
+    page.open(*ctfert).all("#filter")[0].send_keys("F3 AU=985503001 RETENTION=0.07", Keys.ENTER)
     assert os.path.getsize("report.html") < 3e6
     page.wait_for_stratum(page.texts("#list strong")[0].split()[1])
-    expected = curves(*files, AU="9.85503001E8", RETENTION="0.07", SILV_STATE="cc_pl_ct_f1_f2", TREATMENT="")
+    expected = curves(*ctfert, AU="9.85503001E8", RETENTION="0.07", SILV_STATE="cc_pl_ct_f1_f2", TREATMENT="")
     page.set_age(90)
     shown = page.legend()
     at_90 = {label: dict(points)[90] for label, points in expected.items() if 90 in dict(points)}
