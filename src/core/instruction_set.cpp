@@ -5,7 +5,7 @@
 namespace pql {
 
 std::string_view name_of(InstructionSet set) {
-  static constexpr std::string_view names[] = {"baseline", "sse4", "avx2", "avx512"};
+  static constexpr std::string_view names[] = {"baseline", "sse4", "avx2", "avx512", "avx512vbmi2"};
   return names[static_cast<int>(set)];
 }
 
@@ -21,6 +21,7 @@ std::vector<InstructionSet> supported_instruction_sets() {
   sets.push_back(InstructionSet::avx2);
   if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
     sets.push_back(InstructionSet::avx512);
+    if (__builtin_cpu_supports("avx512vbmi2")) sets.push_back(InstructionSet::avx512vbmi2);
   }
 #endif
   return sets;

@@ -4,12 +4,14 @@
 // times the rest of a short run. So only Highway's headers are used, and the choice is made here.
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 #include <vector>
 
 namespace pql {
 
-enum class InstructionSet { baseline, sse4, avx2, avx512 };
+/// The last runs the kernels of `avx512`, but the CSV scanner uses one instruction more.
+enum class InstructionSet { baseline, sse4, avx2, avx512, avx512vbmi2 };
 
 std::string_view name_of(InstructionSet set);
 
@@ -31,7 +33,7 @@ namespace pql {
 
 template <class Function>
 Function choose_compiled(InstructionSet set, const Function (&compiled)[4]) {
-  const Function chosen = compiled[static_cast<int>(set)];
+  const Function chosen = compiled[static_cast<int>(std::min(set, InstructionSet::avx512))];
   return chosen != nullptr ? chosen : compiled[0];
 }
 

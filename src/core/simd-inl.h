@@ -56,7 +56,11 @@ struct ShortTexts {
     for (std::size_t i = 0; i < word_rows; i += 16) fetch_ahead(begins + i);
     for (std::size_t i = 0; i < 256; i += 64) fetch_ahead(texts.base + begins[0] + i);
     HWY_UNROLL(8)
-    for (std::size_t i = 0; i < count; ++i) heads[i] = load_unaligned<T>(texts.base + begins[i]);
+    for (std::size_t i = 0; i < count; ++i) {
+      T head = load_unaligned<T>(texts.base + begins[i]);
+      asm("" : "+r"(head));  // GCC would build vectors of these lane by lane, which takes longer
+      heads[i] = head;
+    }
     for (std::size_t i = 0; i < count; ++i) lengths[i] = ends[i] - begins[i];
     for (std::size_t i = count; i < word_rows; ++i) heads[i] = lengths[i] = 0;
   }

@@ -21,10 +21,20 @@ HWY_INLINE V all(std::uint64_t word) { return hn::Set(Words(), word); }
 HWY_INLINE V each_byte(std::uint8_t byte) { return all(byte * std::uint64_t{0x0101010101010101}); }
 HWY_INLINE auto is_zero(V v) { return hn::Eq(v, all(0)); }
 
-/// The top bit of each byte that is above `most`.
+#if HWY_TARGET == HWY_SCALAR  // one lane cannot be seen as narrower ones
 HWY_INLINE V bytes_above(V v, std::uint8_t most) {
   return hn::And(hn::Or(hn::Add(hn::And(v, each_byte(0x7F)), each_byte(0x7F - most)), v), each_byte(0x80));
 }
+HWY_INLINE V ones_for_zero_bytes(V v) { return hn::ShiftRight<7>(hn::AndNot(bytes_above(v, 0), each_byte(0x80))); }
+#else
+HWY_INLINE V subtract_bytes(V a, V b) {
+  const hn::Repartition<std::uint8_t, Words> bytes;
+  return hn::BitCast(Words(), hn::SaturatedSub(hn::BitCast(bytes, a), hn::BitCast(bytes, b)));
+}
+/// Zero in each byte but those that are above `most`.
+HWY_INLINE V bytes_above(V v, std::uint8_t most) { return subtract_bytes(v, each_byte(most)); }
+HWY_INLINE V ones_for_zero_bytes(V v) { return subtract_bytes(each_byte(1), v); }
+#endif
 
 HWY_INLINE V join_digits(V digits) {
 #if HWY_TARGET == HWY_SCALAR  // one lane cannot be seen as narrower ones
@@ -63,7 +73,7 @@ HWY_INLINE Digits read_digits(const ShortTexts<std::uint64_t>& texts, std::size_
   const V digits = hn::Xor(hn::Shr(head, hn::And(negative, all(8))), each_byte('0'));
   const V misfit = hn::ShiftRight<3>(hn::Or(hn::Sub(length, all(1)), hn::Sub(count, all(1))));
   const auto starts_with_zero =
-      is_zero(hn::Or(hn::And(digits, all(0xFF)), hn::And(bytes_above(digits, 9), all(0x8000))));
+      is_zero(hn::Or(hn::And(digits, all(0xFF)), hn::And(bytes_above(digits, 9), all(0xFF00))));
   const V leading_zero = hn::IfThenElseZero(starts_with_zero, hn::Sub(count, all(1)));
   const V shift = hn::And(hn::ShiftLeft<3>(hn::Sub(all(8), count)), all(63));
   return {hn::Shl(digits, shift), negative, count, hn::Or(misfit, leading_zero)};
@@ -85,7 +95,7 @@ void parse_numbers(Spans cells, std::size_t count, char mark, double* out, Parse
     groups->parsed = collect_bits<std::uint64_t>([&](std::size_t lane) HWY_ATTR {
       const Digits digits = read_digits(texts, lane);
       // A 1 in the byte of the mark, if there is one.
-      const V one = hn::ShiftRight<7>(hn::AndNot(bytes_above(hn::Xor(digits.bytes, mark_digit), 0), each_byte(0x80)));
+      const V one = ones_for_zero_bytes(hn::Xor(digits.bytes, mark_digit));
       const V before = hn::IfThenZeroElse(is_zero(one), hn::Sub(one, all(1)));
       const V after = hn::AndNot(hn::Or(before, hn::Sub(hn::ShiftLeft<8>(one), one)), digits.bytes);
       const V squeezed = hn::Or(after, hn::ShiftLeft<8>(hn::And(digits.bytes, before)));

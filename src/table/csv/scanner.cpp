@@ -84,9 +84,28 @@ alignas(32) constexpr auto bit_positions = [] {
 }();
 #endif
 
-/// Writes past the last position: a loop that stopped exactly there would be mispredicted each time.
-HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::uint32_t base) {
 #if HWY_TARGET <= HWY_AVX3
+/// VBMI2 picks the positions of all the bits in one instruction, which Highway 1.0 does not offer.
+HWY_INLINE std::uint32_t* append_compressed_positions(std::uint32_t* out, Word bits, std::uint32_t base) {
+  const hn::Full512<std::uint32_t> d;
+  auto offsets = hn::Iota(hn::Full512<std::uint8_t>(), 0).raw;
+  asm("vpcompressb %0, %0%{%1%}" : "+v"(offsets) : "Yk"(__mmask64{bits}));
+  std::uint32_t* const end = out + std::popcount(bits);
+  do {
+    const hn::Vec128<std::uint8_t> first{_mm512_castsi512_si128(offsets)};
+    hn::StoreU(hn::Add(hn::Set(d, base), hn::PromoteTo(d, first)), d, out);
+    offsets = _mm512_alignr_epi32(offsets, offsets, 4);
+    out += 16;
+  } while (out < end);
+  return end;
+}
+#endif
+
+/// Writes past the last position: a loop that stopped exactly there would be mispredicted each time.
+HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::uint32_t base,
+                                           [[maybe_unused]] bool has_vbmi2) {
+#if HWY_TARGET <= HWY_AVX3
+  if (has_vbmi2) return append_compressed_positions(out, bits, base);
   const hn::Full512<std::uint32_t> d;
   auto positions = hn::Add(hn::Set(d, base), hn::Iota(d, 0));
   for (int quarter = 0; quarter < 4; ++quarter, bits >>= 16) {
@@ -119,8 +138,8 @@ HWY_INLINE std::uint32_t* append_positions(std::uint32_t* out, Word bits, std::u
 }
 
 /// Goes as far as there is no quote, carriage return or accent, which in many files is to the end.
-HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::uint32_t*& out, std::size_t& records,
-                                  bool& is_padded) {
+HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, bool has_vbmi2, std::uint32_t*& out,
+                                  std::size_t& records, bool& is_padded) {
   std::size_t at = 0;
   for (; at < text.size(); at += 64) {
     const char* bytes = text.data() + at;
@@ -132,18 +151,18 @@ HWY_INLINE std::size_t scan_plain(std::string_view text, char delimiter, std::ui
       is_padded = is_padded || has_padding(text, at, odd, bounds, delimiter);
     }
     records += static_cast<std::size_t>(std::popcount(feeds));
-    out = append_positions(out, bounds, static_cast<std::uint32_t>(at));
+    out = append_positions(out, bounds, static_cast<std::uint32_t>(at), has_vbmi2);
   }
   return at;
 }
 
 }  // namespace
 
-Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
+Scan scan(std::string_view text, char delimiter, bool has_vbmi2, std::uint32_t*& end) {
   std::uint32_t* out = end;
   std::size_t records = 0;
   bool is_padded = false;
-  std::size_t at = scan_plain(text, delimiter, out, records, is_padded);
+  std::size_t at = scan_plain(text, delimiter, has_vbmi2, out, records, is_padded);
   Follower after_bound{out[-1] + 1 == at ? 1U : 0U};
   Follower after_close;
   Follower after_return;
@@ -186,7 +205,7 @@ Scan scan(std::string_view text, char delimiter, std::uint32_t*& end) {
     any_quote |= quotes;
     any_return |= returns;
     records += static_cast<std::size_t>(std::popcount(feeds));
-    out = append_positions(out, bounds, static_cast<std::uint32_t>(at));
+    out = append_positions(out, bounds, static_cast<std::uint32_t>(at), has_vbmi2);
   }
   end = out;
   found.records = records;
@@ -207,7 +226,7 @@ Scan scan_csv(InstructionSet set, std::string_view text, char delimiter, Buffer<
   bounds.clear();
   std::uint32_t* end = bounds.room_for(text.size() + 1);
   *end++ = UINT32_MAX;
-  const Scan found = PQL_DISPATCH(set, scan)(text, delimiter, end);
+  const Scan found = PQL_DISPATCH(set, scan)(text, delimiter, set == InstructionSet::avx512vbmi2, end);
   bounds.extend_to(end);
   return found;
 }
