@@ -41,6 +41,7 @@ Vector BatchEvaluator::compute(const Node& node, Selection rows) {
     if (rows_ == 1) read_.emplace_back(node.index, column.at(0));
     return column;
   }
+  if (const std::optional<std::size_t> number = TextMemo::lone_number(node)) return recall_or_call(node, *number, rows);
   const VectorBuffer out(scratch_, node.type, rows_);
   const Arena::Mark operands = scratch_.mark();
   compute_into(out, node, rows);
@@ -73,7 +74,7 @@ void BatchEvaluator::compute_into(const VectorBuffer& out, const Node& node, Sel
   }
 }
 
-void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection rows) {
+BatchEvaluator::Arguments BatchEvaluator::compute_arguments(const Node& node, Selection rows) {
   const std::span<Vector> arguments = scratch_.allocate<Vector>(node.arguments.size());
   for (std::size_t i = 0; i < arguments.size(); ++i) arguments[i] = compute(*node.arguments[i], rows);
   Selection present = rows;
@@ -81,16 +82,31 @@ void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection r
     if (node.operation.takes_missing || argument.is_complete()) continue;
     present = make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return present[i] & argument.present(i); });
   }
+  return {arguments, present};
+}
+
+void BatchEvaluator::call(const VectorBuffer& out, const Node& node, Selection rows) {
+  const auto [arguments, present] = compute_arguments(node, rows);
   if (is_empty(present)) return;
   if (run_kernel({set_, node, arguments, present, rows_, scratch_, context_}, out)) {
     std::ranges::copy(present, out.valid());
-  } else if (const std::optional<std::size_t> number = TextMemo::lone_number(node)) {
-    const Selection unknown = memo_.recall(node, arguments[*number], present, out, scratch_);
-    call_each_row(out, node, arguments, unknown);
-    memo_.keep(node, arguments[*number], unknown, out.view());
   } else {
     call_each_row(out, node, arguments, present);
   }
+}
+
+Vector BatchEvaluator::recall_or_call(const Node& node, std::size_t number, Selection rows) {
+  const Arguments arguments = compute_arguments(node, rows);
+  if (is_empty(arguments.rows)) return Vector::of(Datum());
+  const TextMemo::Recalled recalled = memo_.recall(node, arguments.values[number], arguments.rows, scratch_);
+  const Selection known =
+      make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return arguments.rows[i] & ~recalled.unknown[i]; });
+  if (is_empty(recalled.unknown)) return Vector::of(recalled.texts, known.data());
+  const VectorBuffer out(scratch_, node.type, rows_);
+  out.assign(Vector::of(recalled.texts), known);
+  call_each_row(out, node, arguments.values, recalled.unknown);
+  memo_.keep(node, arguments.values[number], recalled.unknown, out.view());
+  return out.view();
 }
 
 void BatchEvaluator::call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments,

@@ -34,8 +34,17 @@ class BatchEvaluator {
   std::span<const LostTexts> lost() const { return context_.lost; }
 
  private:
+  struct Arguments {
+    std::span<const Vector> values;
+    /// The rows for which the call is to be made.
+    Selection rows;
+  };
+
   Vector compute(const Node& node, Selection rows);
   void compute_into(const VectorBuffer& out, const Node& node, Selection rows);
+  Arguments compute_arguments(const Node& node, Selection rows);
+  /// For a call that makes text of its argument `number`.
+  Vector recall_or_call(const Node& node, std::size_t number, Selection rows);
   void call(const VectorBuffer& out, const Node& node, Selection rows);
   void call_each_row(const VectorBuffer& out, const Node& node, std::span<const Vector> arguments, Selection rows);
   void logic(const VectorBuffer& out, const Node& node, Selection rows);

@@ -1,9 +1,18 @@
 #include "eval/text_memo.h"
 
 namespace pql {
+namespace {
+
+constexpr int slot_bits = 12;
+constexpr std::size_t slot_count = std::size_t{1} << slot_bits;
+constexpr std::size_t most_kept = 2000;
+constexpr std::size_t longest_text = 64;
+
+}  // namespace
 
 std::optional<std::size_t> TextMemo::lone_number(const Node& call) {
-  if (call.type != Type::string() || call.operation.varies || call.operation.takes_missing) return {};
+  if (call.kind != Node::Kind::call || call.type != Type::string()) return {};
+  if (call.operation.varies || call.operation.takes_missing) return {};
   const auto changes = [](const Node* argument) { return argument->kind != Node::Kind::constant; };
   if (call.arguments.size() < 2 || std::ranges::count_if(call.arguments, changes) != 1) return {};
   const auto found = std::ranges::find_if(call.arguments, changes);
@@ -11,34 +20,49 @@ std::optional<std::size_t> TextMemo::lone_number(const Node& call) {
   return static_cast<std::size_t>(found - call.arguments.begin());
 }
 
-Selection TextMemo::recall(const Node& call, const Vector& numbers, Selection rows, const VectorBuffer& out,
-                           Arena& scratch) const {
+std::size_t TextMemo::slot_of(const Entry* entries, const Node& call, std::uint64_t bits) {
+  std::size_t slot = (bits ^ reinterpret_cast<std::uintptr_t>(&call)) * 0x9E3779B97F4A7C15 >> (64 - slot_bits);
+  const auto is_it = [&](const Entry& entry) { return entry.bits == bits && entry.call == &call; };
+  while (!is_it(entries[slot]) && entries[slot].call != nullptr) [[unlikely]] slot = (slot + 1) % slot_count;
+  return slot;
+}
+
+TextMemo::Recalled TextMemo::recall(const Node& call, const Vector& numbers, Selection rows, Arena& scratch) const {
   const std::span<Word> unknown = make_bitmap(scratch, rows.size(), [](std::size_t) { return Word{0}; });
-  Datum* const texts = out.as<Datum>();
-  const Entry* const entries = entries_.data();
-  numbers.visit([&](auto number_at) {
-    for_each_row(rows, [&](std::size_t row) {
-      const Key key{&call, number_at(row).scalar_bits()};
-      const std::uint32_t found = slots_.find(key.hash(), [&](std::uint32_t i) { return entries[i].key == key; });
-      if (found == HashSlots::absent) return set_bit(unknown.data(), row, true);
-      texts[row] = entries[found].text;
+  const std::span<std::uint32_t> bounds = scratch.allocate<std::uint32_t>(2 * rows.size() * word_rows);
+  std::ranges::fill(bounds, 0);
+  std::uint32_t* const begins = bounds.data();
+  std::uint32_t* const ends = begins + bounds.size() / 2;
+  const Spans texts{texts_.data(), begins, ends};
+  if (entries_.empty() || numbers.layout == Vector::Layout::constant) return {texts, rows};
+  const auto recall_all = [&, entries = entries_.data() ](const auto* values) __attribute__((noinline, flatten)) {
+    for_each_row(rows, [=, &call](std::size_t row) {
+      const Entry& entry = entries[slot_of(entries, call, Datum(values[row]).scalar_bits())];
+      if (entry.call != &call) [[unlikely]]
+        return set_bit(unknown.data(), row, true);
+      ends[row] = entry.end;
+      begins[row] = entry.begin;
     });
-  });
-  for (std::size_t i = 0; i < rows.size(); ++i) out.valid()[i] = rows[i] & ~unknown[i];
-  return unknown;
+  };
+  numbers.layout == Vector::Layout::integers ? recall_all(numbers.as<std::int32_t>())
+                                             : recall_all(numbers.as<double>());
+  return {texts, unknown};
 }
 
 void TextMemo::keep(const Node& call, const Vector& numbers, Selection rows, const Vector& texts) {
-  constexpr std::size_t most_entries = 2000;
-  constexpr std::size_t longest_text = 64;
-  if (entries_.size() == most_entries) return;
+  if (kept_ == most_kept) return;
+  entries_.resize(slot_count);
+  texts_.room_for(most_kept * longest_text - texts_.size());
   for_each_row(rows, [&](std::size_t row) {
     const Datum text = texts.at(row);
-    if (entries_.size() == most_entries || text.is_missing() || text.string().size() > longest_text) return;
-    const Key key{&call, numbers.at(row).scalar_bits()};
-    const auto next = static_cast<std::uint32_t>(entries_.size());
-    if (slots_.find_or_add(key.hash(), next, [&](std::uint32_t i) { return entries_[i].key == key; }) == next)
-      entries_.push_back({key, copy_into(texts_, text)});
+    if (kept_ == most_kept || text.is_missing() || text.string().size() > longest_text) return;
+    const std::uint64_t bits = numbers.at(row).scalar_bits();
+    Entry& entry = entries_[slot_of(entries_.data(), call, bits)];
+    if (entry.call != nullptr) return;
+    const auto begin = static_cast<std::uint32_t>(texts_.size());
+    texts_.append(text.string());
+    entry = {&call, bits, begin, static_cast<std::uint32_t>(texts_.size())};
+    ++kept_;
   });
 }
 
