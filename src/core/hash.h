@@ -68,6 +68,9 @@ class HashSlots {
     return id;
   }
 
+  /// The number in the first slot that `find` would look at. It may be that of another key, or `absent`.
+  std::uint32_t first_at(std::uint64_t hash) const { return slots_[hash & (slots_.size() - 1)].id; }
+
   void prefetch(std::uint64_t hash) const { __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]); }
 
   void clear() {

@@ -1,8 +1,6 @@
 // The quick ways of trimming, grouping and quoting, each against a plain one.
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "query/summary/grouper.h"
 #include "support/support.h"
 #include "table/cell_buffer.h"
@@ -43,34 +41,68 @@ TEST(FastPaths, DbaseFieldsAreTrimmedAsOneCharacterAtATime) {
   });
 }
 
-TEST(FastPaths, RowsShareAGroupJustWhenTheirKeysAreEqual) {
-  check_property(200, [] {
-    // The texts differ in one byte or in their length, on both sides of the 8 and the 15 bytes that are packed.
-    std::vector<std::string> texts(1 + pick(150));
-    CellBuffer words;
-    CellBuffer numbers;
-    std::vector<std::string> plain_keys;
-    for (std::string& text : texts) {
-      text.assign(pick_from(std::array<std::size_t, 8>{0, 1, 7, 8, 9, 15, 16, 17}), 'a');
-      if (!text.empty() && pick(2) == 0)
-        text[pick(2) == 0 ? text.size() - 1 : pick(text.size())] = pick(2) == 0 ? '\0' : 'b';
-      words.add_text(text);
-      const std::size_t number = pick(4);
-      number == 3 ? numbers.add_null() : numbers.add_number(std::array{0.0, -0.0, 1.5}[number]);
-      plain_keys.push_back(std::to_string(std::max<std::size_t>(number, 1)) + text);
+/// Texts that differ in one byte or in their length, on both sides of the 8 and the 15 bytes that are packed.
+std::string key_text(std::size_t longest) {
+  std::string text(std::min(pick_from(std::array<std::size_t, 9>{0, 1, 6, 7, 8, 9, 15, 16, 17}), longest),
+                   pick(8) == 0 ? '\xFF' : 'a');
+  if (!text.empty() && pick(2) == 0)
+    text[pick(2) == 0 ? text.size() - 1 : pick(text.size())] = pick_from(std::string_view("\0\7\10b", 4));
+  return text;
+}
+
+/// A key column in one of the layouts. What tells its rows apart is added to `plain_keys`.
+Vector key_column(Type type, std::vector<std::string>& plain_keys, CellBuffer& cells, Arena& arena) {
+  const std::size_t longest = pick_from(std::array<std::size_t, 3>{7, 15, 17});
+  for (std::string& plain : plain_keys) {
+    const std::size_t number = pick(5);
+    std::string spelled = std::to_string(std::max<std::size_t>(number, 1));
+    if (number == 4) {
+      cells.add_null();
+    } else if (type == Type::string()) {
+      const std::string text = key_text(longest);
+      cells.add_text(text);
+      spelled = "'" + text;
+    } else if (type == Type::integer()) {
+      cells.add_whole(std::array{0, 0, -1, INT32_MIN}[number]);
+    } else {
+      cells.add_number(std::array{0.0, -0.0, 1.5, std::bit_cast<double>(~Word{0} - pick(2))}[number]);
     }
-    Arena arena;
-    const Vector keys[] = {words.view(0, texts.size(), Stored::Kind::text, arena),
-                           numbers.view(0, texts.size(), Stored::Kind::number, arena)};
-    std::vector<std::uint32_t> rows(texts.size());
-    std::iota(rows.begin(), rows.end(), 0);
+    plain += spelled + ",";
+  }
+  using enum Stored::Kind;
+  const Stored::Kind kind = type == Type::string() ? text : type == Type::integer() ? whole : number;
+  const Vector column = cells.view(0, plain_keys.size(), kind, arena);
+  if (pick(3) != 0) return column;
+  const VectorBuffer computed(arena, type, plain_keys.size());
+  computed.assign(column, all_rows(arena, plain_keys.size()));
+  return computed.view();
+}
+
+TEST(FastPaths, RowsShareAGroupJustWhenTheirKeysAreEqual) {
+  check_property(300, [] {
+    std::vector<Type> types(1 + pick(4), Type::string());
+    for (Type& type : types)
+      type = pick_from(std::array{Type::string(), Type::string(), Type::integer(), Type::number()});
+    const InstructionSet set = pick_from(supported_instruction_sets());
     Groups groups({});
-    Grouper grouper;
-    const std::span<const std::uint32_t> found = grouper.find(groups, keys, {}, rows);
+    Grouper grouper(set);
     std::map<std::string, std::size_t> plain;
-    for (const std::uint32_t row : rows) {
-      const std::size_t expected = plain.try_emplace(plain_keys[row], plain.size()).first->second;
-      require_equal(std::to_string(expected), std::to_string(found[row]), fmt::format("row {}", row));
+    for (int window = 0; window < 3; ++window) {
+      Arena arena;
+      std::vector<std::string> plain_keys(1 + pick(150));
+      std::vector<CellBuffer> cells(types.size());
+      std::vector<Vector> keys;
+      for (std::size_t i = 0; i < types.size(); ++i) keys.push_back(key_column(types[i], plain_keys, cells[i], arena));
+      const std::span<Word> selection = all_rows(arena, plain_keys.size());
+      for (Word& word : selection) word &= pick_from(std::array{~Word{0}, ~Word{0}, Word{0}, mix(pick(100))});
+      std::vector<std::uint32_t> rows;
+      for_each_row(selection, [&](std::size_t row) { rows.push_back(static_cast<std::uint32_t>(row)); });
+      const std::span<const std::uint32_t> found = grouper.find(groups, keys, {}, selection, rows);
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        const std::size_t expected = plain.try_emplace(plain_keys[rows[i]], plain.size()).first->second;
+        require_equal(std::to_string(expected), std::to_string(found[i]),
+                      fmt::format("row {} of window {} on {}", rows[i], window, name_of(set)));
+      }
     }
   });
 }

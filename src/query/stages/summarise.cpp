@@ -29,10 +29,11 @@ struct Summary {
 
 class SummaryWorker final : public StageWorker {
  public:
-  explicit SummaryWorker(Summary& summary)
+  SummaryWorker(Summary& summary, InstructionSet set)
       : summary_(summary),
         plan_(summary.plan),
         block_(plan_.make_aggregates()),
+        grouper_(set),
         spellings_(plan_.watched, summary.merged),
         feed_(*summary.sorted) {}
 
@@ -53,9 +54,9 @@ class SummaryWorker final : public StageWorker {
   }
 
   bool commit(Frame& frame, const Turn& /*turn*/) override {
-    const std::span<const std::uint32_t> rows = frame.list_rows();
     position_ = static_cast<std::uint64_t>(frame.position(0)) + 1;
-    const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, rows)};
+    const std::span<const std::uint32_t> rows = frame.list_rows();
+    const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, frame.rows(), rows)};
     spellings_.look_at_rows(frame, grouped, labels_, block_);
     block_.resize_aggregates();
     for (std::size_t i = 0; i < values_.size(); ++i) block_.aggregates()[i]->add(grouped, values_[i], weights_);
@@ -120,7 +121,9 @@ class SummaryStage final : public Stage {
     summary_.whole.resize_aggregates();
   }
 
-  std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<SummaryWorker>(summary_); }
+  std::unique_ptr<StageWorker> make_worker() override {
+    return std::make_unique<SummaryWorker>(summary_, table_.tuning().set);
+  }
   bool holds_rows() const override { return true; }
 
   std::unique_ptr<Source> finish(const PassReport& report) override {

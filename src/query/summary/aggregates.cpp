@@ -20,20 +20,24 @@ struct IntegerSum {
   std::int64_t sum = 0;
 };
 
+/// Two compensated sums, of the weighted values and of the weights, in the two lanes of a vector.
 struct Mean {
+  using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
+
   void add(Datum value, Datum weight) {
-    if (weight.is_missing()) return;
-    values.add(value.number() * weight.number());
-    weights.add(weight.number());
+    if (!weight.is_missing()) add_compensated(sums, lost, Pair{value.number() * weight.number(), weight.number()});
   }
   void merge(const Mean& other) {
-    values.merge(other.values);
-    weights.merge(other.weights);
+    add_compensated(sums, lost, other.sums);
+    lost += other.lost;
   }
-  Datum result() const { return weights.total() != 0 ? Datum(values.total() / weights.total()) : Datum(); }
+  Datum result() const {
+    const double weights = NumberSum{sums[1], lost[1]}.total();
+    return weights != 0 ? Datum(NumberSum{sums[0], lost[0]}.total() / weights) : Datum();
+  }
 
-  NumberSum values;
-  NumberSum weights;
+  Pair sums{};
+  Pair lost{};
 };
 
 /// The sample standard deviation, by Welford's steps and Chan's merging, which lose no digits to a large mean.
@@ -126,6 +130,8 @@ class AggregateOf final : public Aggregate {
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
     const auto& theirs = static_cast<const AggregateOf&>(other).states_;
     for (std::size_t i = 0; i < targets.size(); ++i) {
+      // Another core has mostly had these states last.
+      __builtin_prefetch(&states_[targets[std::min(i + 32, targets.size() - 1)]], 1);
       states_[targets[i]].merge(theirs[i]);
       if constexpr (holds_text) longest_text_ = std::max(longest_text_, theirs[i].result().string().size());
     }

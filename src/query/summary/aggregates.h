@@ -46,14 +46,18 @@ class Aggregate {
   virtual void add_result(std::size_t group, Stored::Kind kind, CellBuffer& out) const = 0;
 };
 
+/// Adds `value` to `sum`, and what the rounding loses to `lost`. T is a double or a vector of them.
+template <class T>
+void add_compensated(T& sum, T& lost, T value) {
+  const T next = sum + value;
+  const T absorbed = next - sum;
+  lost += (sum - (next - absorbed)) + (value - absorbed);
+  sum = next;
+}
+
 /// Keeps what rounding loses at each step, so the result is as if summed with twice the digits.
 struct NumberSum {
-  void add(double value) {
-    const double next = sum + value;
-    const double absorbed = next - sum;
-    lost += (sum - (next - absorbed)) + (value - absorbed);
-    sum = next;
-  }
+  void add(double value) { add_compensated(sum, lost, value); }
   void add(Datum value, Datum /*weight*/) { add(value.number()); }
   void merge(const NumberSum& other) {
     add(other.sum);

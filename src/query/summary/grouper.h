@@ -3,34 +3,33 @@
 #include <span>
 
 #include "query/summary/groups.h"
+#include "query/summary/key_words.h"
 
 namespace pql {
 
-/// Finds the group of each row of a window.
-///
-/// Most keys are short. So each value is first packed into two words, a column at a time, and the groups are found by
-/// their words. A longer text has its hash there, and only then are the whole keys compared as well.
+/// Finds the group of each row of a window, by the words of its keys.
 class Grouper {
  public:
-  /// A new group gets the texts of its row in `labels`. All of the `groups` must have been added here.
+  explicit Grouper(InstructionSet set) : words_(set) {}
+
+  /// `rows` lists the `selection`. A new group gets the texts of its row in `labels`. All of the `groups` must have
+  /// been added here.
   std::span<const std::uint32_t> find(Groups& groups, std::span<const Vector> keys, std::span<const Vector> labels,
-                                      std::span<const std::uint32_t> rows);
+                                      Selection selection, std::span<const std::uint32_t> rows);
 
  private:
-  /// The top byte of `tail` is a text's length, or else marks what has none.
-  struct Words {
-    Word head;
-    Word tail;
-  };
-
-  /// True if a text was too long for its words.
-  bool pack(std::span<const Vector> keys, std::span<const std::uint32_t> rows);
+  void widen_groups(std::size_t groups);
+  /// Tries one likely group for each of up to 64 rows, and marks the rows that are not of that group.
+  template <std::size_t KnownWidth>
+  Word try_likely_groups(std::span<const std::uint32_t> rows, std::size_t groups, std::uint32_t* found) const;
+  std::uint32_t find_or_add(Groups& groups, std::span<const Vector> keys, std::span<const Vector> labels,
+                            std::uint32_t row);
+  bool has_words(std::uint32_t group, std::uint32_t row) const;
   bool has_key(std::string_view key, std::span<const Vector> keys, std::uint32_t row);
 
-  /// For each key of each row of the window, and of each group.
-  Buffer<Words> words_;
-  Buffer<Words> group_words_;
-  Buffer<std::uint64_t> hashes_;
+  KeyWords words_;
+  /// The words of each group, one group after another.
+  Buffer<Word> group_words_;
   HashSlots slots_;
   Buffer<std::uint32_t> found_;
   Bytes key_;
