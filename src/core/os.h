@@ -10,6 +10,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 #include "core/buffer.h"
@@ -107,6 +108,8 @@ std::optional<std::string> environment_variable(const std::string& name);
 unsigned core_count();
 /// Makes a new thread's arithmetic that of the main thread.
 void prepare_thread();
+/// For a thread that has just been started. Linux may leave it on its parent's core for many milliseconds.
+void move_to_another_core(std::jthread& thread);
 /// As std::pow, and right to the last digit but one on every system.
 double power(double x, double y);
 /// The same for std::sin, std::cos and std::tan, of angles up to a billion.

@@ -195,7 +195,7 @@ std::set<std::size_t> yes_no_columns(OpenTable& table) {
     for (const std::size_t column : others) found.erase(column);
     return !found.empty();
   };
-  table.pass(candidates, [&]() -> Worker { return look_at; });
+  table.pass(candidates, [&]() -> Worker { return {look_at}; });
   return found;
 }
 

@@ -174,7 +174,7 @@ const TextCensus* OpenTable::census(std::size_t column, bool is_sample) {
   const auto found = std::make_shared<TextCensus>(notation_of(column));
   std::size_t wanted = is_sample ? sampled_rows : SIZE_MAX;
   read({&column, 1}, is_sample, [&]() -> Worker {
-    return [&, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) {
+    return {[&, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) {
       turn.wait();
       const auto add = [&](std::size_t first, std::size_t count) {
         arena->reset();
@@ -187,7 +187,7 @@ const TextCensus* OpenTable::census(std::size_t column, bool is_sample) {
       const std::size_t rows = std::min(block.rows, wanted);
       in_windows(rows, rows, add, [] { return true; });
       return (wanted -= rows) > 0;
-    };
+    }};
   });
   return (known = found).get();
 }
@@ -245,7 +245,7 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
   });
   std::vector<Evidence> found(open.size());
   const auto make_worker = [&]() -> Worker {
-    return [&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) mutable {
+    return {[&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) mutable {
       std::vector<std::size_t> with_new_kinds;
       for (std::size_t i = 0; i < open.size(); ++i, arena->reset()) {
         if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) with_new_kinds.push_back(i);
@@ -253,7 +253,7 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
       turn.wait();
       for (const std::size_t i : with_new_kinds) found[i].merge(seen[i]);
       return !first_block_only;
-    };
+    }};
   };
   PassReport report;
   if (!first_block_only || !open.empty() || source_->is_encoding_assumed)

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <exception>
+#include <map>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -21,7 +22,7 @@ struct Cancelled {};
 class Turnstile {
  public:
   void wait_for(std::size_t block) {
-    const auto may_go = [&] { return next_.load(std::memory_order_acquire) >= block; };
+    const auto may_go = [&] { return admits(block); };
     // A turn usually comes sooner than a sleeping thread could be woken.
     for (int tries = 0; tries < 400 && !may_go(); ++tries) std::this_thread::yield();
     if (!may_go()) {
@@ -39,6 +40,7 @@ class Turnstile {
     changed_.notify_all();
   }
 
+  bool admits(std::size_t block) const { return next_.load(std::memory_order_acquire) >= block; }
   void close() { admit(closed); }
 
  private:
@@ -53,19 +55,41 @@ void Turn::wait() const { turnstile_.wait_for(block_); }
 
 namespace {
 
+/// A worker with its reader, and how their block has gone.
+struct Lane {
+  std::unique_ptr<BlockReader> reader;
+  Worker worker;
+  bool wants_more = true;
+  std::exception_ptr failure = nullptr;
+};
+
 class Run {
  public:
-  Run(const Source& source, const Pass& pass)
+  Run(const Source& source, const Pass& pass, std::span<Lane> spares)
       : pass_(pass),
         blocks_(source.block_count()),
         records_(source.record_count),
-        footer_rows_(source.odd_rows.trailing.size()) {}
+        footer_rows_(source.odd_rows.trailing.size()) {
+    for (Lane& lane : spares) spares_.push_back(&lane);
+  }
 
-  void work(BlockReader& reader, const Worker& worker) {
+  void work(Lane* lane) {
     try {
-      for (std::size_t block = next_block_++; block < blocks_; block = next_block_++) work_on(block, reader, worker);
+      for (;;) {
+        if (lane->worker.between_blocks) lane->worker.between_blocks();
+        const std::size_t block = next_block_++;
+        if (block >= blocks_) return;
+        process(block, *lane);
+        if (Lane* const spare = exchange_if_early(block, *lane)) {
+          lane = spare;
+        } else {
+          finish_from(block, *lane);
+        }
+      }
     } catch (const Cancelled&) {
-      // An earlier block has ended the pass.
+      // Another thread has ended the pass.
+    } catch (...) {
+      end(std::current_exception());
     }
   }
 
@@ -75,27 +99,58 @@ class Run {
   }
 
  private:
-  void work_on(std::size_t block, BlockReader& reader, const Worker& worker) {
-    const Turn turn(finishing_, block);
-    try {
-      reader.load(block);
-      settling_.wait_for(block);
-      reader.settle(cursor_);
-      if (!reader.fault && !reader.is_last) settling_.admit(block + 1);
-      const bool wants_more = worker(reader, turn);
-      turn.wait();
-      record(reader, wants_more);
-      if (pass_.on_progress) pass_.on_progress(share_done(block, reader));
-    } catch (const Cancelled&) {
-      throw;
-    } catch (...) {
-      turn.wait();
-      failure_ = std::current_exception();
+  void process(std::size_t block, Lane& lane) try {
+    BlockReader& reader = *lane.reader;
+    reader.load(block);
+    settling_.wait_for(block);
+    reader.settle(cursor_);
+    if (!reader.fault && !reader.is_last) settling_.admit(block + 1);
+    lane.wants_more = lane.worker.process(reader, Turn(finishing_, block));
+  } catch (const Cancelled&) {
+    throw;
+  } catch (...) {
+    lane.failure = std::current_exception();  // it waits for its turn
+  }
+
+  /// Null if the thread must finish the block itself.
+  Lane* exchange_if_early(std::size_t block, Lane& lane) {
+    if (lane.failure || !lane.wants_more) return nullptr;
+    const std::lock_guard lock(mutex_);
+    if (spares_.empty() || finishing_.admits(block)) return nullptr;
+    left_.emplace(block, &lane);
+    Lane* const spare = spares_.back();
+    spares_.pop_back();
+    return spare;
+  }
+
+  /// Finishes this block, and those right after it that other threads have left.
+  void finish_from(std::size_t block, Lane& own) {
+    finishing_.wait_for(block);
+    for (Lane* lane = &own;;) {
+      finish(block++, *lane);
+      const std::lock_guard lock(mutex_);
+      if (lane != &own) spares_.push_back(lane);
+      const auto left = left_.extract(block);
+      if (left.empty()) return finishing_.admit(block);
+      lane = left.mapped();
     }
-    if (!failure_ && !report_.fault && !report_.was_stopped && !reader.is_last) return finishing_.admit(block + 1);
+  }
+
+  void finish(std::size_t block, Lane& lane) {
+    if (lane.failure) std::rethrow_exception(lane.failure);
+    if (lane.worker.finish) lane.worker.finish();
+    record(*lane.reader, lane.wants_more);
+    if (pass_.on_progress) pass_.on_progress(share_done(block, *lane.reader));
+    if (!report_.fault && !report_.was_stopped && !lane.reader->is_last) return;
+    end(nullptr);
+    throw Cancelled{};
+  }
+
+  void end(const std::exception_ptr& failure) {
+    const std::lock_guard lock(mutex_);
+    if (!failure_) failure_ = failure;
     settling_.close();
     finishing_.close();
-    throw Cancelled{};
   }
 
   double share_done(std::size_t block, const BlockReader& reader) const {
@@ -126,34 +181,40 @@ class Run {
   Cursor cursor_;
   Turnstile finishing_;
   PassReport report_;
+  /// Guards what follows, and the passing of the turn.
+  std::mutex mutex_;
+  std::vector<Lane*> spares_;
+  std::map<std::size_t, Lane*> left_;
   std::exception_ptr failure_;
 };
 
 }  // namespace
 
 PassReport run_pass(const Source& source, const Pass& pass) {
-  const std::size_t count =
-      std::clamp<std::size_t>(source.block_count(), 1, std::min(pass.threads, source.most_threads));
-  std::vector<std::unique_ptr<BlockReader>> readers;
-  std::vector<Worker> workers;
-  for (std::size_t i = 0; i < count; ++i) {
-    readers.push_back(respelling_reader(source, pass.columns, pass.respelling));
-    workers.push_back(pass.make_worker());
-  }
-  Run run(source, pass);
+  const std::size_t most_lanes = std::clamp<std::size_t>(source.block_count(), 1, source.most_threads);
+  const std::size_t count = std::min<std::size_t>(pass.threads, most_lanes);
+  std::vector<Lane> lanes;
+  const auto add_lanes = [&](std::size_t total) {
+    while (lanes.size() < total)
+      lanes.push_back({respelling_reader(source, pass.columns, pass.respelling), pass.make_worker()});
+  };
+  add_lanes(count);
+  if (lanes[0].worker.finish) add_lanes(std::min<std::size_t>(most_workers(pass.threads), most_lanes));
+  Run run(source, pass, std::span(lanes).subspan(count));
   {
     std::vector<std::jthread> helpers;
     try {
       for (std::size_t i = 1; i < count; ++i) {
         helpers.emplace_back([&, i] {
           os::prepare_thread();
-          run.work(*readers[i], workers[i]);
+          run.work(&lanes[i]);
         });
+        os::move_to_another_core(helpers.back());
       }
     } catch (const std::system_error&) {
       // The threads that did start do all the work.
     }
-    run.work(*readers[0], workers[0]);
+    run.work(lanes.data());
   }
   return run.report();
 }

@@ -3,6 +3,10 @@
 // Each thread takes the next block and works on it alone, except at two points where blocks take turns in order:
 // settling, which tells a block where it starts, and finishing, in which its results join the others. Errors also wait
 // for their turn. So nothing that a user sees depends on the number of threads.
+//
+// Cores differ in speed, and a fast one would spend its lead in waiting for its turn. So there are a few more workers
+// than threads. A thread that is early leaves its worker, block and all, for the thread ahead of it to finish, and goes
+// on with a spare one.
 #pragma once
 
 #include <functional>
@@ -26,14 +30,24 @@ class Turn {
   std::size_t block_;
 };
 
-/// Returns false to end the pass after this block.
-using Worker = std::function<bool(BlockReader& block, const Turn& turn)>;
+/// Takes one block at a time, though not always on one thread.
+struct Worker {
+  /// Returns false to end the pass after this block.
+  std::function<bool(BlockReader& block, const Turn& turn)> process;
+  /// Follows `process`, with the turn. Only workers that have this are left for other threads to finish.
+  std::function<void()> finish = {};
+  /// For long work that belongs to no block. It is called before a block is taken, so no other thread waits for it.
+  std::function<void()> between_blocks = {};
+};
+
+/// The most workers that a pass on so many threads makes.
+constexpr unsigned most_workers(unsigned threads) { return threads + threads / 2; }
 
 struct Pass {
   /// The columns that the workers read.
   std::span<const std::size_t> columns;
   unsigned threads = 1;
-  /// Called once for each thread, before any starts.
+  /// All its calls come before any thread starts.
   std::function<Worker()> make_worker;
   std::function<void(double)> on_progress = {};
   Respelling respelling = {};

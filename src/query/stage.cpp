@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t most_window_rows = 8192;
 
-/// Takes the blocks of one thread through all the stages, a window at a time.
+/// Takes the blocks of one worker through all the stages, a window at a time.
 class BlockProcessor {
  public:
   BlockProcessor(const Plan& plan, std::span<Stage* const> stages) : source_(plan.source()), frame_(plan) {
@@ -19,9 +19,15 @@ class BlockProcessor {
         block.rows, most_window_rows, [&](std::size_t first, std::size_t count) { process(block, first, count, turn); },
         [&] { return commit(turn); });
     for (const auto& worker : workers_) worker->end_block();
-    turn.wait();
-    for (const auto& worker : workers_) worker->finish_block();
     return wants_more;
+  }
+
+  void finish_block() {
+    for (const auto& worker : workers_) worker->finish_block();
+  }
+
+  void between_blocks() {
+    for (const auto& worker : workers_) worker->between_blocks();
   }
 
  private:
@@ -57,7 +63,10 @@ PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
   all.push_back(watch.get());
   const std::vector<std::size_t> columns(plan.read_columns().begin(), plan.read_columns().end());
   PassReport report = plan.table().pass(columns, [&]() -> Worker {
-    return std::bind_front(&BlockProcessor::process_block, std::make_shared<BlockProcessor>(plan, all));
+    const auto processor = std::make_shared<BlockProcessor>(plan, all);
+    return {std::bind_front(&BlockProcessor::process_block, processor),
+            std::bind_front(&BlockProcessor::finish_block, processor),
+            std::bind_front(&BlockProcessor::between_blocks, processor)};
   });
   watch->finish(report);
   return report;

@@ -13,7 +13,7 @@
 
 namespace pql {
 
-/// A stage's work on one thread.
+/// A stage's work on one block at a time.
 class StageWorker {
  public:
   virtual ~StageWorker() = default;
@@ -27,6 +27,8 @@ class StageWorker {
   virtual void end_block() {}
   /// Adds the block's results to the whole. It has the turn.
   virtual void finish_block() {}
+  /// For long work that no other thread should wait for.
+  virtual void between_blocks() {}
 };
 
 /// What the threads share. A stage is made anew whenever a pass starts again with better types.

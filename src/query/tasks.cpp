@@ -29,10 +29,10 @@ class TaskSource final : public Source {
 void run_tasks(std::size_t count, unsigned threads,
                const std::function<std::function<void(std::size_t)>()>& make_worker) {
   const auto adapt = [&]() -> Worker {
-    return [worker = make_worker()](BlockReader& block, const Turn& /*turn*/) {
+    return {[worker = make_worker()](BlockReader& block, const Turn& /*turn*/) {
       worker(static_cast<TaskSource::Reader&>(block).task);
       return true;
-    };
+    }};
   };
   run_pass(TaskSource(count), {{}, threads, adapt});
 }

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "query/tasks.h"
+
 namespace pql {
 namespace {
 
@@ -34,12 +36,12 @@ class RangeSource final : public Source {
 
 }  // namespace
 
-// A third of the memory is for the threads' buffers, and half for the runs that are held.
+// A third of the memory is for the workers' buffers, and half for the runs that are held.
 Sorter::Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint64_t> limit)
     : memory_(memory),
       workforce_(std::move(workforce)),
       limit_(limit),
-      run_bytes_(std::min<std::size_t>(memory / 3 / workforce_.threads, 8 << 20)),
+      run_bytes_(std::min<std::size_t>(memory / 3 / most_workers(workforce_.threads), 8 << 20)),
       page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)) {}
 
 Sorter::Feed& Sorter::new_feed() {
@@ -52,7 +54,14 @@ void Sorter::Feed::add(std::string_view key, std::size_t stem_size, std::string_
   constexpr std::size_t fewest_cut = 256;
   const bool has_many_spare =
       records_.size() / 2 > std::max<std::uint64_t>(sorter_.limit_.value_or(UINT64_MAX), fewest_cut);
-  if (records_.memory() < sorter_.run_bytes_ && !has_many_spare) return;
+  if (records_.memory() >= sorter_.run_bytes_ || has_many_spare) make_room();
+}
+
+void Sorter::Feed::make_room_if_nearly_full() {
+  if (records_.memory() > sorter_.run_bytes_ / 8 * 7) make_room();
+}
+
+void Sorter::Feed::make_room() {
   sort_and_cut();
   if (records_.memory() >= sorter_.run_bytes_ / 2) sorter_.store(records_);
 }
@@ -115,7 +124,7 @@ std::string_view Sorter::Run::first_stem(std::size_t page) const {
 }
 
 void Sorter::finish() {
-  for (Feed& feed : feeds_) feed.flush();
+  run_tasks(feeds_.size(), workforce_.threads, [&] { return [&](std::size_t feed) { feeds_[feed].flush(); }; });
   choose_bounds();
 }
 
@@ -169,10 +178,10 @@ void Sorter::read_range(std::size_t range, Records& out) const {
 
 void Sorter::for_each_range(const std::function<RangeWorker()>& make_worker) const {
   const auto adapt = [&]() -> Worker {
-    return [worker = make_worker()](BlockReader& block, const Turn& turn) {
+    return {[worker = make_worker()](BlockReader& block, const Turn& turn) {
       return worker(static_cast<RangeSource::Reader&>(block).records, static_cast<std::uint64_t>(block.first_row),
                     turn);
-    };
+    }};
   };
   run_pass(RangeSource(*this), {{}, reading_threads_, adapt, workforce_.on_progress});
 }

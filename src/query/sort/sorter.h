@@ -21,13 +21,16 @@ class Sorter {
   /// With a `limit`, only so many of the first records are sure to be kept.
   Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint64_t> limit = {});
 
-  /// The way in for one thread.
+  /// The way in for one worker.
   class Feed {
    public:
     explicit Feed(Sorter& sorter) : sorter_(sorter) {}
 
     /// The key and the payload must lie in buffers, since their padding is read.
     void add(std::string_view key, std::size_t stem_size, std::string_view payload);
+    /// Sorting a run takes as long as reading many blocks. This lets it be done when no other thread has to wait for
+    /// it.
+    void make_room_if_nearly_full();
     /// Stores what it holds, and frees its room.
     void flush();
     /// Empty, or the key of a record after which none can be within the limit.
@@ -35,6 +38,7 @@ class Sorter {
 
    private:
     friend class Sorter;
+    void make_room();
     void sort_and_cut();
 
     Sorter& sorter_;

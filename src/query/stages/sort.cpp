@@ -70,6 +70,8 @@ class SortWorker final : public StageWorker {
     return true;
   }
 
+  void between_blocks() override { feed_.make_room_if_nearly_full(); }
+
  private:
   void make_key(const Frame& frame, std::size_t row) {
     key_.clear();

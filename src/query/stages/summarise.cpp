@@ -94,6 +94,8 @@ class SummaryWorker final : public StageWorker {
     }
   }
 
+  void between_blocks() override { feed_.make_room_if_nearly_full(); }
+
  private:
   Summary& summary_;
   const SummaryPlan& plan_;

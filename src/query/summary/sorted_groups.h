@@ -17,7 +17,7 @@ class SortedGroups {
 
   const SummaryPlan& plan() const { return plan_; }
 
-  /// The way in for one thread.
+  /// The way in for one worker.
   class Feed {
    public:
     explicit Feed(SortedGroups& groups);
@@ -25,6 +25,10 @@ class SortedGroups {
     /// Takes the parts that the rows from `position` on gave. `place_of` a group is that of its first row there, and is
     /// asked only if spellings are watched.
     void add(Groups& parts, std::uint64_t position, const std::function<std::int64_t(std::size_t)>& place_of);
+    void make_room_if_nearly_full() {
+      parts_.make_room_if_nearly_full();
+      values_.make_room_if_nearly_full();
+    }
 
    private:
     friend class SortedGroups;
