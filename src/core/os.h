@@ -10,7 +10,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <thread>
 #include <vector>
 
 #include "core/buffer.h"
@@ -108,8 +107,10 @@ std::optional<std::string> environment_variable(const std::string& name);
 unsigned core_count();
 /// Makes a new thread's arithmetic that of the main thread.
 void prepare_thread();
-/// For a thread that has just been started. Linux may leave it on its parent's core for many milliseconds.
-void move_to_another_core(std::jthread& thread);
+/// The core that this thread is on, or -1 where the placing of threads is left to the system.
+int current_core();
+/// Moves this thread, if it may use another core than these. It is not bound there.
+void move_to_core_outside(std::span<const int> cores);
 /// As std::pow, and right to the last digit but one on every system.
 double power(double x, double y);
 /// The same for std::sin, std::cos and std::tan, of angles up to a billion.

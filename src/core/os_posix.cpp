@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 #include <iconv.h>
 #include <poll.h>
-#include <pthread.h>
 #include <sched.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -321,15 +320,16 @@ unsigned core_count() {
 
 void prepare_thread() {}
 
-void move_to_another_core(std::jthread& thread) {
+int current_core() { return ::sched_getcpu(); }
+
+void move_to_core_outside(std::span<const int> cores) {
   cpu_set_t allowed;
-  const int here = ::sched_getcpu();
-  if (here < 0 || ::sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  if (::sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
   cpu_set_t others = allowed;
-  CPU_CLR(static_cast<std::size_t>(here), &others);
-  // Once it has moved, it is free to run on any core again.
-  if (::pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0)
-    ::pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+  for (const int core : cores) {
+    if (core >= 0) CPU_CLR(static_cast<std::size_t>(core), &others);
+  }
+  if (::sched_setaffinity(0, sizeof others, &others) == 0) ::sched_setaffinity(0, sizeof allowed, &allowed);
 }
 
 double power(double x, double y) { return std::pow(x, y); }

@@ -579,7 +579,8 @@ unsigned core_count() {
 // MinGW's exp, log and pow need the x87 unit's 64 bits, and Windows starts a thread with 53.
 void prepare_thread() { __asm__ volatile("fninit"); }
 
-void move_to_another_core(std::jthread& /*thread*/) {}
+int current_core() { return -1; }
+void move_to_core_outside(std::span<const int> /*cores*/) {}
 
 std::optional<CodePage> CodePage::open(const std::string& name) {
   // The lowest numbers stand for the user's own settings. Encodings with a state refuse to check for faults.

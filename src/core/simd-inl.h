@@ -53,8 +53,11 @@ struct ShortTexts {
   HWY_INLINE ShortTexts(Spans texts, std::size_t first, std::size_t count) {
     const std::uint32_t* begins = texts.begins + first;
     const std::uint32_t* ends = texts.ends + first;
-    for (std::size_t i = 0; i < word_rows; i += 16) fetch_ahead(begins + i);
-    for (std::size_t i = 0; i < 256; i += 64) fetch_ahead(texts.base + begins[0] + i);
+    // Texts that follow one another are a column in memory. The cells of a file have just been read.
+    if (ends == begins + 1) {
+      for (std::size_t i = 0; i < word_rows; i += 16) fetch_ahead(begins + i);
+      for (std::size_t i = 0; i < 256; i += 64) fetch_ahead(texts.base + begins[0] + i);
+    }
     HWY_UNROLL(8)
     for (std::size_t i = 0; i < count; ++i) {
       T head = load_unaligned<T>(texts.base + begins[i]);

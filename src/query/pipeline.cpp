@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "core/os.h"
+#include "query/core_spread.h"
 
 namespace pql {
 namespace {
@@ -65,17 +66,19 @@ struct Lane {
 
 class Run {
  public:
-  Run(const Source& source, const Pass& pass, std::span<Lane> spares)
-      : pass_(pass),
+  Run(const Source& source, const Pass& pass, std::size_t threads, std::span<Lane> spares)
+      : spread(threads),
+        pass_(pass),
         blocks_(source.block_count()),
         records_(source.record_count),
         footer_rows_(source.odd_rows.trailing.size()) {
     for (Lane& lane : spares) spares_.push_back(&lane);
   }
 
-  void work(Lane* lane) {
+  void work(std::size_t thread, Lane* lane) {
     try {
       for (;;) {
+        spread.check(thread);
         if (lane->worker.between_blocks) lane->worker.between_blocks();
         const std::size_t block = next_block_++;
         if (block >= blocks_) return;
@@ -97,6 +100,8 @@ class Run {
     if (failure_) std::rethrow_exception(failure_);
     return std::move(report_);
   }
+
+  CoreSpread spread;
 
  private:
   void process(std::size_t block, Lane& lane) try {
@@ -200,21 +205,23 @@ PassReport run_pass(const Source& source, const Pass& pass) {
   };
   add_lanes(count);
   if (lanes[0].worker.finish) add_lanes(std::min<std::size_t>(most_workers(pass.threads), most_lanes));
-  Run run(source, pass, std::span(lanes).subspan(count));
+  Run run(source, pass, count, std::span(lanes).subspan(count));
   {
     std::vector<std::jthread> helpers;
     try {
       for (std::size_t i = 1; i < count; ++i) {
         helpers.emplace_back([&, i] {
           os::prepare_thread();
-          run.work(&lanes[i]);
+          run.work(i, &lanes[i]);
         });
-        os::move_to_another_core(helpers.back());
       }
     } catch (const std::system_error&) {
       // The threads that did start do all the work.
     }
-    run.work(lanes.data());
+    // A helper that has been started on this core then gets the chance to leave it.
+    run.spread.check(0);
+    if (count > 1) std::this_thread::yield();
+    run.work(0, lanes.data());
   }
   return run.report();
 }

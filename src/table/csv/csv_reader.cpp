@@ -5,6 +5,7 @@
 #include <array>
 #include <cstring>
 
+#include "core/hash.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "table/option_text.h"
@@ -16,6 +17,30 @@ using Status = RecordParser::Status;
 
 /// Read past a block's range, in the hope that its last record ends there.
 constexpr std::size_t overlap = 2048;
+
+/// The two bounds of a cell are neighbours, and one load takes both. This does four rows at a time, and says how many.
+std::size_t split_pairs(const std::uint32_t* bounds, std::size_t step, std::size_t count, std::uint32_t* begins,
+                        std::uint32_t* ends) {
+  using Pairs [[gnu::vector_size(16)]] = std::uint64_t;
+  using Bounds [[gnu::vector_size(16)]] = std::uint32_t;
+  const auto two_rows = [&] {
+    const auto pair_at = [](const std::uint32_t* at) {
+      return load_unaligned<std::uint64_t>(reinterpret_cast<const char*>(at));
+    };
+    const Pairs pairs{pair_at(bounds), pair_at(bounds + step)};
+    bounds += 2 * step;
+    return std::bit_cast<Bounds>(pairs);
+  };
+  for (std::size_t i = 0; i + 4 <= count; i += 4) {
+    const Bounds first = two_rows();
+    const Bounds second = two_rows();
+    const Bounds starts = __builtin_shufflevector(first, second, 0, 2, 4, 6) + 1;
+    const Bounds stops = __builtin_shufflevector(first, second, 1, 3, 5, 7);
+    std::memcpy(begins + i, &starts, sizeof starts);
+    std::memcpy(ends + i, &stops, sizeof stops);
+  }
+  return count / 4 * 4;
+}
 
 }  // namespace
 
@@ -254,9 +279,10 @@ Spans CsvReader::bounds_of(std::size_t from, std::size_t to, Window window, Aren
   std::uint32_t* ends = arena.allocate<std::uint32_t>(count).data();
   const std::uint32_t* row = bounds_.data() + window.first * width_;
   const char* text = text_;
-  for (std::size_t i = 0, step = width_; i < count; ++i, row += step) {
-    begins[i] = row[from] + 1;
-    ends[i] = row[to + 1];
+  const std::size_t paired = from == to ? split_pairs(row + from, width_, count, begins, ends) : 0;
+  for (std::size_t i = paired; i < count; ++i) {
+    begins[i] = row[i * width_ + from] + 1;
+    ends[i] = row[i * width_ + to + 1];
   }
   if (to + 1 == width_ && scan_.has_carriage_returns) {
     for (std::size_t i = 0; i < count; ++i) ends[i] -= ends[i] > begins[i] && text[ends[i] - 1] == '\r' ? 1U : 0U;
