@@ -86,9 +86,13 @@ HWY_INLINE Word empty_cells(const ShortTexts<std::uint64_t>& texts) {
 
 }  // namespace
 
+// Each step is a loop of its own over the 64 cells. A processor overlaps the short turns of those, but would spend one
+// long turn in waiting for results.
 void parse_numbers(Spans cells, std::size_t count, char mark, double* out, ParsedGroup* groups) {
   const Lanes<double> d;
   const V mark_digit = each_byte(static_cast<std::uint8_t>(mark ^ '0'));
+  HWY_ALIGN std::uint64_t signs[word_rows];
+  HWY_ALIGN std::uint64_t marks[word_rows];
   for (std::size_t first = 0; first < count; first += word_rows, out += word_rows, ++groups) {
     ShortTexts<std::uint64_t> texts(cells, first, std::min(word_rows, count - first));
     groups->empty = empty_cells(texts);
@@ -96,19 +100,28 @@ void parse_numbers(Spans cells, std::size_t count, char mark, double* out, Parse
       const Digits digits = read_digits(texts, lane);
       // A 1 in the byte of the mark, if there is one.
       const V one = ones_for_zero_bytes(hn::Xor(digits.bytes, mark_digit));
+      hn::Store(digits.bytes, Words(), texts.heads + lane);
+      hn::Store(one, Words(), marks + lane);
+      hn::Store(hn::ShiftLeft<63>(digits.negative), Words(), signs + lane);
+      return is_zero(hn::Or(digits.refused, hn::IfThenElseZero(hn::Eq(digits.count, all(1)), one)));
+    });
+    groups->parsed &= collect_bits<std::uint64_t>([&](std::size_t lane) HWY_ATTR {
+      const V digits = hn::Load(Words(), texts.heads + lane);
+      const V one = hn::Load(Words(), marks + lane);
       const V before = hn::IfThenZeroElse(is_zero(one), hn::Sub(one, all(1)));
-      const V after = hn::AndNot(hn::Or(before, hn::Sub(hn::ShiftLeft<8>(one), one)), digits.bytes);
-      const V squeezed = hn::Or(after, hn::ShiftLeft<8>(hn::And(digits.bytes, before)));
-      const V scale = hn::IfThenElse(is_zero(one), all(1), join_digits(one));
-      const auto magnitude = hn::Div(to_double(join_digits(squeezed)), to_double(scale));
-      hn::StoreU(hn::Xor(magnitude, hn::BitCast(d, hn::ShiftLeft<63>(digits.negative))), d, out + lane);
-      hn::Store(one, Words(), texts.heads + lane);
+      const V after = hn::AndNot(hn::Or(before, hn::Sub(hn::ShiftLeft<8>(one), one)), digits);
+      const V squeezed = hn::Or(after, hn::ShiftLeft<8>(hn::And(digits, before)));
+      hn::Store(squeezed, Words(), texts.heads + lane);
       const V second_mark = hn::And(one, hn::Sub(one, all(1)));
-      const V mark_alone = hn::IfThenElseZero(hn::Eq(digits.count, all(1)), one);
-      return is_zero(hn::Or(hn::Or(digits.refused, bytes_above(squeezed, 9)), hn::Or(second_mark, mark_alone)));
+      return is_zero(hn::Or(bytes_above(squeezed, 9), second_mark));
     });
     groups->marked = groups->parsed & ~collect_bits<std::uint64_t>([&](std::size_t lane) HWY_ATTR {
-                       return is_zero(hn::Load(Words(), texts.heads + lane));
+                       const V one = hn::Load(Words(), marks + lane);
+                       const V scale = hn::IfThenElse(is_zero(one), all(1), join_digits(one));
+                       const auto magnitude =
+                           hn::Div(to_double(join_digits(hn::Load(Words(), texts.heads + lane))), to_double(scale));
+                       hn::StoreU(hn::Xor(magnitude, hn::BitCast(d, hn::Load(Words(), signs + lane))), d, out + lane);
+                       return is_zero(one);
                      });
   }
 }

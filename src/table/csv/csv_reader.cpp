@@ -154,12 +154,14 @@ bool CsvReader::has_regular_rows() const {
   std::array<bool, 256> is_suspect{};
   for (const char c : {'#', source_.dialect.comment.value_or('#'), utf8_byte_order_mark[0], source_.header_line[0]})
     is_suspect[static_cast<unsigned char>(c)] = true;
-  for (std::size_t i = width_; i < bounds_.size(); i += width_) {
-    const std::uint32_t start = bounds[i - width_] + 1;
-    if (text_[bounds[i]] != '\n' || bounds[i] - start < too_short) return false;
-    if (is_suspect[static_cast<unsigned char>(text_[start])] && may_be_no_data({text_ + start, bounds[i] - start}))
-        [[unlikely]]
+  const char* const text = text_;
+  const std::uint32_t* const last = bounds + bounds_.size() - 1;
+  for (std::size_t start = 0, width = width_; bounds != last;) {
+    const std::size_t end = *(bounds += width);
+    if (text[end] != '\n' || end - start < too_short) return false;
+    if (is_suspect[static_cast<unsigned char>(text[start])] && may_be_no_data({text + start, end - start})) [[unlikely]]
       return false;
+    start = end + 1;
   }
   return true;
 }
