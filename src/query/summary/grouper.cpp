@@ -1,7 +1,5 @@
 #include "query/summary/grouper.h"
 
-#include <array>
-
 namespace pql {
 
 std::span<const std::uint32_t> Grouper::find(Groups& groups, std::span<const Vector> keys,
@@ -14,21 +12,23 @@ std::span<const std::uint32_t> Grouper::find(Groups& groups, std::span<const Vec
     return found;
   }
   if (groups.size() == 0) {
+    grid_.clear();
     slots_.clear();
     group_words_.clear();
   }
   const std::size_t count = rows.back() + 1;
-  words_.pack(keys, selection.first(words_for(count)), count);
+  selection = selection.first(words_for(count));
+  words_.pack(keys, selection, count);
   if (group_words_.size() != groups.size() * words_.width()) widen_groups(groups.size());
+  if (!words_.has_long_text() &&
+      grid_.find({group_words_.data(), group_words_.size()}, words_, selection, rows, found.data()))
+    return found;
+  words_.hash(selection);
   // A word of rows at a time, so that the groups of the first rows are soon among the likely ones.
   for (std::size_t first = 0; first < rows.size(); first += word_rows) {
     const std::span<const std::uint32_t> some = rows.subspan(first, std::min(word_rows, rows.size() - first));
     Word missed = ~Word{0} >> (word_rows - some.size());
-    if (groups.size() > 0 && !words_.has_long_text()) {
-      static constexpr std::array forms{&Grouper::try_likely_groups<0>, &Grouper::try_likely_groups<1>,
-                                        &Grouper::try_likely_groups<2>, &Grouper::try_likely_groups<3>};
-      missed = (this->*forms[words_.width() < forms.size() ? words_.width() : 0])(some, groups.size(), &found[first]);
-    }
+    if (groups.size() > 0 && !words_.has_long_text()) missed = try_likely_groups(some, groups.size(), &found[first]);
     for_each_row({&missed, 1}, [&](std::size_t i) { found[first + i] = find_or_add(groups, keys, labels, some[i]); });
   }
   return found;
@@ -54,22 +54,22 @@ void Grouper::widen_groups(std::size_t groups) {
   for (std::size_t group = 0; group < groups; ++group)
     std::copy_n(&group_words_[group * heads], heads, &wide[2 * group * heads]);
   group_words_ = std::move(wide);
+  grid_.clear();
 }
 
-// No branch depends on the data, so many rows are under way at once. With a width that is known, the inner loop
-// unrolls.
-template <std::size_t KnownWidth>
+// No branch depends on the data, so many rows are under way at once.
 Word Grouper::try_likely_groups(std::span<const std::uint32_t> rows, std::size_t groups, std::uint32_t* found) const {
-  const std::size_t width = KnownWidth > 0 ? KnownWidth : words_.width();
+  const std::size_t width = words_.width();
+  const auto last = static_cast<std::uint32_t>(groups - 1);
+  for (std::size_t i = 0; i < rows.size(); ++i) found[i] = std::min(slots_.first_at(words_.hashes()[rows[i]]), last);
   Word missed = 0;
-  for (std::size_t i = rows.size(); i-- > 0;) {
-    const std::size_t row = rows[i];
-    const std::size_t group = std::min<std::size_t>(slots_.first_at(words_.hashes()[row]), groups - 1);
-    Word difference = 0;
-    for (std::size_t k = 0; k < width; ++k)
-      difference |= group_words_[group * width + k] ^ words_.words()[row + k * words_.stride()];
-    found[i] = static_cast<std::uint32_t>(group);
-    missed = 2 * missed + (difference != 0 ? 1 : 0);
+  for (std::size_t k = 0; k < width; ++k) {
+    const Word* const theirs = group_words_.data() + k;
+    const Word* const mine = words_.words() + k * words_.stride();
+    Word differ = 0;
+    for (std::size_t i = rows.size(); i-- > 0;)
+      differ = 2 * differ + (theirs[found[i] * width] != mine[rows[i]] ? 1 : 0);
+    missed |= differ;
   }
   return missed;
 }

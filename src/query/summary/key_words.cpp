@@ -88,6 +88,9 @@ void KeyWords::pack(std::span<const Vector> keys, Selection rows, std::size_t co
   if (has_tails_) clear_tails();
   has_long_text_ = false;
   for (std::size_t key = 0; key < keys_; ++key) pack_key(key, keys[key], rows, count);
+}
+
+void KeyWords::hash(Selection rows) {
   PQL_DISPATCH(set_, hash_heads)(words_.data(), keys_, stride_, rows, hashes_.resize(stride_));
 }
 

@@ -20,12 +20,14 @@ class KeyWords {
   /// Only the selected `rows`, of `count` in all, get meaningful words.
   void pack(std::span<const Vector> keys, Selection rows, std::size_t count);
 
+  /// Works out `hashes`, which are of the heads alone.
+  void hash(Selection rows);
+
   /// The words of each row: the head of each key, and then their tails, once any window has had a tail.
   std::size_t width() const { return has_tails_ ? 2 * keys_ : keys_; }
   /// Word i of a row is at `row + i * stride()`.
   const Word* words() const { return words_.data(); }
   std::size_t stride() const { return stride_; }
-  /// Of the heads alone.
   const Word* hashes() const { return hashes_.data(); }
   bool has_long_text() const { return has_long_text_; }
 
