@@ -1,6 +1,6 @@
-// A radix sort from the most significant end. Each step finds the least and the greatest head, and deals the entries
-// into buckets that span just that range, so bytes that all the keys share cost nothing. When the heads are all equal,
-// the next 16 bytes of the keys are loaded. Small parts are sorted by comparing.
+// A radix sort from the most significant end. Each step deals the entries into buckets that span just the range of
+// their heads, so bytes that all the keys share cost nothing. Text would leave most buckets empty, and goes by digests
+// instead. When the heads are all equal, the next 16 bytes of the keys are loaded. Small parts are sorted by comparing.
 #include "query/sort/records.h"
 
 #include <vector>
@@ -39,8 +39,13 @@ void Records::load_head(Entry& entry, std::string_view key, std::size_t depth) {
 }
 
 void Records::sort() {
-  spare_.clear();
-  spare_.resize(size());
+  const auto make_room = [&](auto& buffer) {
+    buffer.clear();
+    buffer.resize(size());
+  };
+  make_room(spare_);
+  make_room(words_);
+  make_room(digested_);
   sort_part({entries_.data(), size()}, 0);
 }
 
@@ -54,39 +59,61 @@ void Records::sort_by_comparing(std::span<Entry> part) const {
 
 void Records::sort_part(std::span<Entry> part, std::size_t depth) {
   constexpr std::size_t fewest_dealt = 24;
+  constexpr std::size_t fewest_digested = 256;
   constexpr std::size_t deepest = 256;
-  if (part.size() < fewest_dealt || depth > deepest) return sort_by_comparing(part);
-  const auto is_not_before = [](const Entry& a, const Entry& b) {
-    return std::pair(a.head[0], a.head[1]) >= std::pair(b.head[0], b.head[1]);
-  };
   // Rows with equal values arrive in the order of their positions.
-  if (std::ranges::adjacent_find(part, is_not_before) == part.end()) return;
-  for (const std::size_t word : {0U, 1U}) {
-    std::uint64_t least = UINT64_MAX;
-    std::uint64_t greatest = 0;
-    for (const Entry& entry : part) {
-      least = std::min(least, entry.head[word]);
-      greatest = std::max(greatest, entry.head[word]);
-    }
-    if (least == greatest) continue;
-    const auto bits = [](std::uint64_t value) { return static_cast<int>(std::bit_width(value)); };
-    const int shift = std::max(bits(greatest - least) - std::min(bits(part.size()), 11), 0);
-    const auto bucket_of = [&](const Entry& entry) { return (entry.head[word] - least) >> shift; };
-    std::vector<std::size_t> ends(((greatest - least) >> shift) + 2);
-    for (const Entry& entry : part) ++ends[bucket_of(entry) + 1];
-    for (std::size_t i = 1; i < ends.size(); ++i) ends[i] += ends[i - 1];
-    for (const Entry& entry : part) spare_[ends[bucket_of(entry)]++] = entry;
-    std::copy_n(spare_.data(), part.size(), part.data());
-    std::size_t start = 0;
-    for (const std::size_t end : ends) {
-      if (end - start > 1) sort_part(part.subspan(start, end - start), depth);
-      start = end;
-    }
-    return;
+  if (std::ranges::adjacent_find(part, std::greater_equal(), &Entry::whole_head) == part.end()) return;
+  if (part.size() < fewest_dealt || depth > deepest) return sort_by_comparing(part);
+  __uint128_t differing = 0;
+  for (const Entry& entry : part) differing |= entry.whole_head() ^ part[0].whole_head();
+  if (differing == 0) {
+    depth += sizeof Entry::head;
+    for (Entry& entry : part) load_head(entry, Record(bytes_.data() + entry.offset).key(), depth);
+    return sort_part(part, depth);
   }
-  depth += sizeof Entry::head;
-  for (Entry& entry : part) load_head(entry, Record(bytes_.data() + entry.offset).key(), depth);
-  sort_part(part, depth);
+  int shared_bits = 0;
+  while (differing << shared_bits >> 120 == 0) shared_bits += 8;
+  // In ASCII, the top bit of a byte never differs. Five such bytes are taken for text.
+  const bool is_like_text = (differing << shared_bits >> 88 & 0x80'80'80'80'80) == 0;
+  if (is_like_text && part.size() >= fewest_digested && part.size() <= UINT32_MAX)
+    return sort_by_digest(part, shared_bits, depth);
+  deal(part, differing >> 64 != 0 ? 0 : 1, depth);
+}
+
+void Records::deal(std::span<Entry> part, std::size_t word, std::size_t depth) {
+  std::uint64_t least = UINT64_MAX;
+  std::uint64_t greatest = 0;
+  for (const Entry& entry : part) {
+    least = std::min(least, entry.head[word]);
+    greatest = std::max(greatest, entry.head[word]);
+  }
+  const auto bits = [](std::uint64_t value) { return static_cast<int>(std::bit_width(value)); };
+  const int shift = std::max(bits(greatest - least) - std::min(bits(part.size()), 11), 0);
+  const auto bucket_of = [&](const Entry& entry) { return (entry.head[word] - least) >> shift; };
+  std::vector<std::size_t> ends(((greatest - least) >> shift) + 2);
+  for (const Entry& entry : part) ++ends[bucket_of(entry) + 1];
+  for (std::size_t i = 1; i < ends.size(); ++i) ends[i] += ends[i - 1];
+  for (const Entry& entry : part) spare_[ends[bucket_of(entry)]++] = entry;
+  std::copy_n(spare_.data(), part.size(), part.data());
+  std::size_t start = 0;
+  for (const std::size_t end : ends) {
+    if (end - start > 1) sort_part(part.subspan(start, end - start), depth);
+    start = end;
+  }
+}
+
+void Records::sort_by_digest(std::span<Entry> part, int shared_bits, std::size_t depth) {
+  for (std::size_t i = 0; i < part.size(); ++i)
+    words_[i] = static_cast<std::uint64_t>(part[i].whole_head() << shared_bits >> 64);
+  // Each part has its own stretch of these, which lasts while its ties are sorted.
+  const std::span<Digested> order(&digested_[static_cast<std::size_t>(part.data() - entries_.data())], part.size());
+  order_by_digests({words_.data(), part.size()}, order);
+  for (std::size_t i = 0; i < part.size(); ++i) spare_[i] = part[order[i].position];
+  std::copy_n(spare_.data(), part.size(), part.data());
+  for (std::size_t start = 0, end = 0; start < part.size(); start = end) {
+    while (end < part.size() && order[end].digest == order[start].digest) ++end;
+    if (end - start > 1) sort_part(part.subspan(start, end - start), depth);
+  }
 }
 
 void Records::keep_first(std::size_t count) {

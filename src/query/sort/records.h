@@ -1,5 +1,6 @@
 #pragma once
 
+#include "query/sort/digests.h"
 #include "table/packing.h"
 
 namespace pql {
@@ -26,6 +27,14 @@ class Record {
   Sizes sizes_;
 };
 
+/// As `a < b`, but the first 8 bytes, which mostly settle it, need no call.
+inline bool is_key_before(std::string_view a, std::string_view b) {
+  if (a.size() < 8 || b.size() < 8) return a < b;
+  const auto [first, second] =
+      std::pair(load_big_endian<std::uint64_t>(a.data()), load_big_endian<std::uint64_t>(b.data()));
+  return first != second ? first < second : a < b;
+}
+
 /// Records in memory, which can be put in the order of their keys.
 class Records {
  public:
@@ -51,10 +60,12 @@ class Records {
   }
   std::size_t byte_count() const { return bytes_.size(); }
   /// What they take in memory, with the room to sort them.
-  std::size_t memory() const { return bytes_.size() + 2 * sizeof(Entry) * size(); }
+  std::size_t memory() const { return bytes_.size() + 2 * (sizeof(Entry) + sizeof(Digested)) * size(); }
 
  private:
   struct Entry {
+    __uint128_t whole_head() const { return __uint128_t{head[0]} << 64 | head[1]; }
+
     /// 16 bytes of the key, which settle most comparisons.
     std::uint64_t head[2];
     std::size_t offset;
@@ -62,11 +73,16 @@ class Records {
 
   static void load_head(Entry& entry, std::string_view key, std::size_t depth);
   void sort_part(std::span<Entry> part, std::size_t depth);
+  void deal(std::span<Entry> part, std::size_t word, std::size_t depth);
+  /// By the 8 bytes that follow what the heads share.
+  void sort_by_digest(std::span<Entry> part, int shared_bits, std::size_t depth);
   void sort_by_comparing(std::span<Entry> part) const;
 
   Bytes bytes_;
   Buffer<Entry> entries_;
   Buffer<Entry> spare_;
+  Buffer<std::uint64_t> words_;
+  Buffer<Digested> digested_;
 };
 
 }  // namespace pql

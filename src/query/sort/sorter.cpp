@@ -133,7 +133,7 @@ void Sorter::choose_bounds() {
   for (const Run& run : runs_) {
     for (std::size_t page = 0; page < run.stem_ends.size(); ++page) stems.push_back(run.first_stem(page));
   }
-  std::ranges::sort(stems);
+  std::ranges::sort(stems, [](std::string_view a, std::string_view b) { return is_key_before(a, b); });
   // A range reads about one page more of each run than it needs, so it should not be much smaller than those.
   const std::size_t usual_pages = 128;
   const std::size_t range_pages = std::max(page_bytes_ < 1024 ? 2 : usual_pages, runs_.size());
@@ -146,8 +146,10 @@ void Sorter::choose_bounds() {
 }
 
 void Sorter::read_range(std::size_t range, Records& out) const {
-  const auto is_before = [&](std::string_view stem) { return range > 0 && stem < bounds_[range - 1]; };
-  const auto is_not_after = [&](std::string_view stem) { return range == bounds_.size() || stem < bounds_[range]; };
+  const auto is_before = [&](std::string_view stem) { return range > 0 && is_key_before(stem, bounds_[range - 1]); };
+  const auto is_not_after = [&](std::string_view stem) {
+    return range == bounds_.size() || is_key_before(stem, bounds_[range]);
+  };
   out.clear();
   Bytes read;
   for (const Run& run : runs_) {
@@ -165,6 +167,8 @@ void Sorter::read_range(std::size_t range, Records& out) const {
     if (run.held.empty() && file_ && file_->read_at(run.file_offset + start, {read.resize(size), size}) < size)
       throw Error(ErrorKind::data, file_->name() + " became shorter while it was being read");
     std::string_view records = run.held.empty() ? read.view() : run.held.view().substr(start, size);
+    // To walk the records would fetch them from memory one at a time.
+    for (std::size_t i = 0; i < std::min(size, 4 * page_bytes_); i += 64) __builtin_prefetch(&records[i]);
     // Only the first page and the last can hold records of other ranges.
     std::size_t end = run.pages[end_page - 1] - start;
     while (end < size && is_not_after(Record(&records[end]).stem())) end += Record(&records[end]).bytes().size();

@@ -226,7 +226,7 @@ void MergedGroups::merge(const Records& records, std::span<MergedSpellings> merg
   for (std::size_t i = 0; i < records.size(); ++i) {
     const Record record = records[i];
     const std::string_view order = record.key().substr(0, record.key().size() - position_bytes);
-    const bool is_new = groups_.empty() || order != last_order;
+    const bool is_new = groups_.empty() || is_key_before(last_order, order);
     last_order = order;
     std::string_view rest = record.payload();
     for (const auto& aggregate : aggregates_) aggregate->merge_packed(groups_.size() - (is_new ? 0 : 1), rest);
