@@ -9,6 +9,7 @@
 
 #include "core/text.h"
 #include "query/queries.h"
+#include "query/sort/sort_key.h"
 #include "support/support.h"
 
 namespace pql::test {
@@ -268,6 +269,28 @@ TEST(WholeTables, KeysWithLongRunsOfDigitsAreGroupedAndOrderedByValue) {
     const PlainTable expected = summarised(table.rows, query);
     OpenTable file(scratch.write("t.csv", csv_of(table.names, table.rows)), {}, {});
     require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(file, query, {})), "the groups");
+  });
+}
+
+TEST(WholeTables, SortKeysOrderShortAndLongTextsAlike) {
+  check_property(600, [] {
+    // Texts with one start, and ends that take them to either side of each limit of the quick way.
+    const auto some_text = [](std::size_t length) {
+      const std::string_view alphabet =
+          pick_from(std::array<std::string_view, 4>{"019a/:", "0019", "a0é", {"a1\0\1\2", 5}});
+      std::string text;
+      while (text.size() < length) text += pick_from(alphabet);
+      return text;
+    };
+    const std::string start = some_text(pick_from(std::array<std::size_t, 5>{0, 6, 14, 22, 29}));
+    const std::string a = start + some_text(pick(6));
+    const std::string b = start + some_text(pick(6));
+    Bytes keys[2];
+    append_sort_key(keys[0], Datum(a));
+    append_sort_key(keys[1], Datum(b));
+    require_equal(fmt::format("{} {}", is_before(a, b), is_before(b, a)),
+                  fmt::format("{} {}", keys[0].view() < keys[1].view(), keys[1].view() < keys[0].view()),
+                  a + " and " + b);
   });
 }
 

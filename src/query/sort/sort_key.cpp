@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/bitmap.h"
 #include "core/text.h"
 #include "table/packing.h"
 
@@ -23,35 +24,81 @@ char* write_digit_run(char* out, std::string_view digits) {
 }
 
 /// If a run of digits had leading zeros, the text itself follows, which tells 07 from 7.
-void append_natural_order(Bytes& key, std::string_view text) {
-  char* out = key.room_for(4 * text.size() + 4);
+char* write_natural_order(char* out, std::string_view text) {
   bool has_zeros = false;
-  std::size_t run = 0;
-  for (std::size_t i = 0; i < text.size();) {
-    const std::size_t c = static_cast<unsigned char>(text[i]);
-    if (c <= 1) *out++ = '\1';  // 0 is kept for the end
-    // In a code such as SA3F7, a branch on what is a digit cannot be predicted. So a usual run is written without one:
-    // each digit corrects the length before the run, and each other byte is only written again.
-    const std::size_t in_run = std::size_t{0} - (((c ^ '0') - 10) >> 63);
-    const bool starts_with_zero = ((c ^ '0') | run) == 0;
-    run = (run + 1) & in_run;
-    if (starts_with_zero || run == long_run) [[unlikely]] {
-      const std::string_view rest = text.substr(i + 1 - run);
-      const std::string_view digits(rest.begin(), std::ranges::find_if_not(rest, is_digit));
-      out = write_digit_run(starts_with_zero ? out : out - run, digits);
-      has_zeros |= starts_with_zero;
-      i += 1 + digits.size() - run;
-      run = 0;
-      continue;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view digits(rest.begin(), std::ranges::find_if_not(rest, is_digit));
+    if (digits.empty()) {
+      if (static_cast<unsigned char>(rest[0]) <= 1) *out++ = '\1';  // 0 is kept for the end
+      *out++ = rest[0];
+    } else {
+      has_zeros |= digits[0] == '0';
+      out = write_digit_run(out, digits);
     }
-    out += run == 1 ? 1 : 0;
-    *out = text[i++];
-    *(out++ - run) = static_cast<char>(c ^ ((c ^ ('0' + run)) & in_run));
+    rest.remove_prefix(std::max<std::size_t>(digits.size(), 1));
   }
   *out++ = '\0';
   if (has_zeros) out = std::ranges::copy(text, out).out;
   *out++ = has_zeros ? '\0' : '\xFF';
-  key.extend_to(out);
+  return out;
+}
+
+constexpr std::size_t longest_short_text = 32;
+
+/// A bit for each of the 8 bytes that is below `bound`, which is at most 128.
+Word bits_for_bytes_below(Word bytes, Word bound) {
+  constexpr Word ones = 0x0101010101010101;
+  const Word tops = ~(((bytes & ones * 0x7F) + ones * (0x80 - bound)) | bytes) & ones * 0x80;
+  return tops * 0x0002040810204081 >> 56;
+}
+
+/// The same bytes for a short text, or null if it is unusual. In a code such as SA3F7, a branch on what is a digit
+/// cannot be predicted. So the digits are found as bits, and the pieces are copied by moves of one size.
+char* write_short_natural_order(char* out, std::string_view text) {
+  char padded_text[2 * longest_short_text] = {};
+  std::ranges::copy(text, padded_text);
+  Word digits = 0;
+  Word zeros = 0;
+  Word controls = 0;
+  for (std::size_t at = 0; at < text.size(); at += 8) {
+    // Reading the copy back would have to wait for its stores.
+    const std::size_t beyond = std::max(at + 8, text.size()) - text.size();
+    const Word bytes =
+        text.size() < 8 ? load_unaligned<Word>(padded_text) : load_unaligned<Word>(&text[at - beyond]) >> 8 * beyond;
+    digits |= bits_for_bytes_below(bytes ^ 0x3030303030303030, 10) << at;
+    zeros |= bits_for_bytes_below(bytes ^ 0x3030303030303030, 1) << at;
+    controls |= bits_for_bytes_below(bytes, 2) << at;
+  }
+  if ((controls & ((Word{1} << text.size()) - 1)) != 0) return nullptr;
+  const auto copy = [&](std::size_t from, std::size_t to) {
+    std::memcpy(out, padded_text + from, longest_short_text);
+    out += to - from;
+  };
+  const auto end_of_run = [](Word bits, std::size_t at) {
+    return at + static_cast<std::size_t>(std::countr_one(bits >> at));
+  };
+  Word starts = digits & ~(digits << 1);
+  const bool has_zeros = (starts & zeros) != 0;
+  std::size_t done = 0;
+  for (; starts != 0; starts &= starts - 1) {
+    const auto start = static_cast<std::size_t>(std::countr_zero(starts));
+    copy(done, start);
+    const std::size_t significant = end_of_run(zeros, start);
+    done = end_of_run(digits, start);
+    if (done - significant >= long_run) return nullptr;
+    *out++ = static_cast<char>('0' + done - significant);
+    copy(significant, done);
+  }
+  copy(done, text.size() + 1);
+  copy(0, text.size() * std::size_t{has_zeros});
+  *out++ = static_cast<char>(int{has_zeros} - 1);
+  return out;
+}
+
+void append_natural_order(Bytes& key, std::string_view text) {
+  char* const out = key.room_for(4 * text.size() + 4);
+  char* const end = text.size() < longest_short_text ? write_short_natural_order(out, text) : nullptr;
+  key.extend_to(end != nullptr ? end : write_natural_order(out, text));
 }
 
 std::uint64_t ordered_bits(double value) {
