@@ -122,7 +122,7 @@ std::string read_in_blocks(const std::string& path, const Tuning& tuning, unsign
     }
     return true;
   };
-  const PassReport report = run_pass(table.source(), {columns, threads, [&]() -> Worker { return read_block; }});
+  const PassReport report = run_pass(table.source(), {columns, threads, [&]() -> Worker { return {read_block}; }});
   if (!report.fault) return rows;
   const std::string& message = report.fault->message;
   return "fault at " + message.substr(message.find("line "), message.find("of ") - message.find("line "));
