@@ -81,6 +81,26 @@ TEST(Evaluators, RememberedTextsBelongToTheirOwnCallAndNumber) {
   EXPECT_EQ(outcome([&](std::size_t row) { return result.at(row); }, rows.size()), by_reference(*program, rows));
 }
 
+TEST(Evaluators, RememberedTextsServeAsArgumentsOnSomeOfTheRows) {
+  const Schema schema{{"N", Type::integer()}};
+  Rows rows;
+  std::vector<Value> numbers;
+  for (int i = 0; i < 1000; ++i) {
+    numbers.push_back(i % 11 == 0 ? Value::missing(Type::integer()) : Value(i % 70));
+    rows.push_back({numbers.back()});
+  }
+  const Batch batch{rows.size(), {Column::of_values(Type::integer(), numbers)}, first_row};
+  for (const char* source :
+       {"ageclass(N, 20)", "N % 3 = 0 and ageclass(N, 20) = '20-39'", "ageclass(N, 20) in '0-19,60-79'",
+        "if(N > 30, ageclass(N, 20), 'young') + ageclass(N / 2.0, 5)", "isnull(ageclass(N, 20))"}) {
+    const auto program = Access::program(compile(source, schema));
+    BatchEvaluator evaluator(program);
+    const Column result = evaluate_batch(*program, evaluator, batch, 100);
+    EXPECT_EQ(outcome([&](std::size_t row) { return result.at(row); }, rows.size()), by_reference(*program, rows))
+        << source;
+  }
+}
+
 TEST(Evaluators, ThePublicRowEvaluatorAgreesWithThePlainOne) {
   check_property(3000, [] {
     const std::string source = generate_expression(pick(4) != 3);

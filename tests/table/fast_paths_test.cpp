@@ -51,15 +51,15 @@ std::string key_text(std::size_t longest) {
 }
 
 /// A key column in one of the layouts. What tells its rows apart is added to `plain_keys`.
-Vector key_column(Type type, std::vector<std::string>& plain_keys, CellBuffer& cells, Arena& arena) {
-  const std::size_t longest = pick_from(std::array<std::size_t, 3>{7, 15, 17});
+Vector key_column(Type type, std::span<const std::string> texts, std::vector<std::string>& plain_keys,
+                  CellBuffer& cells, Arena& arena) {
   for (std::string& plain : plain_keys) {
     const std::size_t number = pick(5);
     std::string spelled = std::to_string(std::max<std::size_t>(number, 1));
     if (number == 4) {
       cells.add_null();
     } else if (type == Type::string()) {
-      const std::string text = key_text(longest);
+      const std::string text = pick_from(texts);
       cells.add_text(text);
       spelled = "'" + text;
     } else if (type == Type::integer()) {
@@ -79,20 +79,26 @@ Vector key_column(Type type, std::vector<std::string>& plain_keys, CellBuffer& c
 }
 
 TEST(FastPaths, RowsShareAGroupJustWhenTheirKeysAreEqual) {
-  check_property(300, [] {
-    std::vector<Type> types(1 + pick(4), Type::string());
+  check_property(250, [] {
+    std::vector<Type> types(1 + pick(3), Type::string());
     for (Type& type : types)
       type = pick_from(std::array{Type::string(), Type::string(), Type::integer(), Type::number()});
     const InstructionSet set = pick_from(supported_instruction_sets());
     Groups groups({});
     Grouper grouper(set);
     std::map<std::string, std::size_t> plain;
-    for (int window = 0; window < 3; ++window) {
+    // With few texts, later windows find all their groups in the grid.
+    std::vector<std::string> texts;
+    for (int window = 0; window < 5; ++window) {
+      const std::size_t longest = pick_from(std::array<std::size_t, 4>{7, 8, 15, 17});
+      for (std::size_t more = window == 0 ? 2 : pick_from(std::array<std::size_t, 5>{0, 0, 0, 1, 30}); more > 0; --more)
+        texts.push_back(key_text(longest));
       Arena arena;
       std::vector<std::string> plain_keys(1 + pick(150));
       std::vector<CellBuffer> cells(types.size());
       std::vector<Vector> keys;
-      for (std::size_t i = 0; i < types.size(); ++i) keys.push_back(key_column(types[i], plain_keys, cells[i], arena));
+      for (std::size_t i = 0; i < types.size(); ++i)
+        keys.push_back(key_column(types[i], texts, plain_keys, cells[i], arena));
       const std::span<Word> selection = all_rows(arena, plain_keys.size());
       for (Word& word : selection) word &= pick_from(std::array{~Word{0}, ~Word{0}, Word{0}, mix(pick(100))});
       std::vector<std::uint32_t> rows;

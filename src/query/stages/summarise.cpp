@@ -77,7 +77,9 @@ class SummaryWorker final : public StageWorker {
     whole.merge(block_, targets_);
     spellings_.finish_block(block_, targets_, whole);
     // Where nearly every row is a new group, the hash table would only be a step that one thread takes alone.
-    const bool gains_little = known > 1 << 20 && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
+    constexpr std::size_t groups_on_trial = (1 << 20) - (1 << 15);  // just short of where the table doubles
+    const bool gains_little =
+        known > groups_on_trial && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
     // A few groups will mostly be met again. But the watch on spellings needs each block's own first rows.
     if (block_.size() <= 4096 && plan_.watched.empty()) {
       block_.clear_aggregates();

@@ -25,11 +25,14 @@ std::span<const std::uint32_t> Grouper::find(Groups& groups, std::span<const Vec
     return found;
   words_.hash(selection);
   // A word of rows at a time, so that the groups of the first rows are soon among the likely ones.
+  bool were_all_new = groups.size() == 0;
   for (std::size_t first = 0; first < rows.size(); first += word_rows) {
+    const std::size_t known = groups.size();
     const std::span<const std::uint32_t> some = rows.subspan(first, std::min(word_rows, rows.size() - first));
     Word missed = ~Word{0} >> (word_rows - some.size());
-    if (groups.size() > 0 && !words_.has_long_text()) missed = try_likely_groups(some, groups.size(), &found[first]);
+    if (!were_all_new && !words_.has_long_text()) missed = try_likely_groups(some, known, &found[first]);
     for_each_row({&missed, 1}, [&](std::size_t i) { found[first + i] = find_or_add(groups, keys, labels, some[i]); });
+    were_all_new = groups.size() - known == some.size();
   }
   return found;
 }
