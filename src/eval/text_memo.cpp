@@ -35,17 +35,26 @@ TextMemo::Recalled TextMemo::recall(const Node& call, const Vector& numbers, Sel
   std::uint32_t* const ends = begins + bounds.size() / 2;
   const Spans texts{texts_.data(), begins, ends};
   if (entries_.empty() || numbers.layout == Vector::Layout::constant) return {texts, rows};
+  // Inlined among so much else, the loop would keep its values in memory.
   const auto recall_all = [&, entries = entries_.data() ](const auto* values) __attribute__((noinline, flatten)) {
-    for_each_row(rows, [=, &call](std::size_t row) {
+    const auto recall_row = [=, &call](std::size_t row) {
       const Entry& entry = entries[slot_of(entries, call, Datum(values[row]).scalar_bits())];
       if (entry.call != &call) [[unlikely]]
         return set_bit(unknown.data(), row, true);
       ends[row] = entry.end;
       begins[row] = entry.begin;
-    });
+    };
+    const auto whole_words =
+        static_cast<std::size_t>(std::ranges::find_if(rows, [](Word word) { return word != ~Word{0}; }) - rows.begin());
+    const std::size_t dense = whole_words * word_rows;
+    for (std::size_t row = 0; row < dense; ++row) recall_row(row);
+    for_each_row(rows.subspan(whole_words), [&](std::size_t row) { recall_row(dense + row); });
   };
-  numbers.layout == Vector::Layout::integers ? recall_all(numbers.as<std::int32_t>())
-                                             : recall_all(numbers.as<double>());
+  if (numbers.layout == Vector::Layout::integers) {
+    recall_all(numbers.as<std::int32_t>());
+  } else {
+    recall_all(numbers.as<double>());
+  }
   return {texts, unknown};
 }
 

@@ -1,12 +1,20 @@
 #include "query/core_spread.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "core/os.h"
 
 namespace pql {
 
+void CoreSpread::start() {
+  if (threads_.empty() || os::current_core() < 0) return;
+  check(0);
+  std::this_thread::yield();
+}
+
 void CoreSpread::check(std::size_t thread) {
+  if (threads_.empty()) return;
   Thread& own = threads_[thread];
   const int core = os::current_core();
   if (core < 0) return;

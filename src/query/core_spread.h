@@ -11,7 +11,11 @@ namespace pql {
 
 class CoreSpread {
  public:
-  explicit CoreSpread(std::size_t threads) : threads_(threads) {}
+  /// A pass of a few blocks is left alone: on a busy machine, one move can take longer than all its work.
+  CoreSpread(std::size_t threads, std::size_t blocks) : threads_(threads > 1 && blocks >= 64 ? threads : 0) {}
+
+  /// For thread 0, once it has started the others. Any that are on its core get the chance to leave.
+  void start();
 
   /// Each thread calls this often, with its own number. If it finds another on its core, it moves to a free one.
   void check(std::size_t thread);

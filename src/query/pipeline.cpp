@@ -66,8 +66,8 @@ struct Lane {
 
 class Run {
  public:
-  Run(const Source& source, const Pass& pass, std::size_t threads, std::span<Lane> spares)
-      : spread(threads),
+  Run(const Source& source, const Pass& pass, CoreSpread& spread, std::span<Lane> spares)
+      : spread_(spread),
         pass_(pass),
         blocks_(source.block_count()),
         records_(source.record_count),
@@ -78,7 +78,7 @@ class Run {
   void work(std::size_t thread, Lane* lane) {
     try {
       for (;;) {
-        spread.check(thread);
+        spread_.check(thread);
         if (lane->worker.between_blocks) lane->worker.between_blocks();
         const std::size_t block = next_block_++;
         if (block >= blocks_) return;
@@ -100,8 +100,6 @@ class Run {
     if (failure_) std::rethrow_exception(failure_);
     return std::move(report_);
   }
-
-  CoreSpread spread;
 
  private:
   void process(std::size_t block, Lane& lane) try {
@@ -177,6 +175,7 @@ class Run {
     if (wants_more) report_.fault = reader.fault;
   }
 
+  CoreSpread& spread_;
   const Pass& pass_;
   std::size_t blocks_;
   std::optional<std::uint64_t> records_;
@@ -205,7 +204,8 @@ PassReport run_pass(const Source& source, const Pass& pass) {
   };
   add_lanes(count);
   if (lanes[0].worker.finish) add_lanes(std::min<std::size_t>(most_workers(pass.threads), most_lanes));
-  Run run(source, pass, count, std::span(lanes).subspan(count));
+  CoreSpread spread(count, source.block_count());
+  Run run(source, pass, spread, std::span(lanes).subspan(count));
   {
     std::vector<std::jthread> helpers;
     try {
@@ -218,9 +218,7 @@ PassReport run_pass(const Source& source, const Pass& pass) {
     } catch (const std::system_error&) {
       // The threads that did start do all the work.
     }
-    // A helper that has been started on this core then gets the chance to leave it.
-    run.spread.check(0);
-    if (count > 1) std::this_thread::yield();
+    spread.start();
     run.work(0, lanes.data());
   }
   return run.report();

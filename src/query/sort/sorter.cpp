@@ -124,7 +124,9 @@ std::string_view Sorter::Run::first_stem(std::size_t page) const {
 }
 
 void Sorter::finish() {
-  run_tasks(feeds_.size(), workforce_.threads, [&] { return [&](std::size_t feed) { feeds_[feed].flush(); }; });
+  const auto is_worth_a_thread = [](const Feed& feed) { return feed.records_.size() > 4096; };
+  const unsigned threads = std::ranges::count_if(feeds_, is_worth_a_thread) > 1 ? workforce_.threads : 1;
+  run_tasks(feeds_.size(), threads, [&] { return [&](std::size_t feed) { feeds_[feed].flush(); }; });
   choose_bounds();
 }
 
