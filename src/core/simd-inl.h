@@ -58,13 +58,18 @@ struct ShortTexts {
       for (std::size_t i = 0; i < word_rows; i += 16) fetch_ahead(begins + i);
       for (std::size_t i = 0; i < 256; i += 64) fetch_ahead(texts.base + begins[0] + i);
     }
-    HWY_UNROLL(8)
+    // With a constant count, the loops need no checks.
+    count == word_rows ? read(texts.base, begins, ends, word_rows) : read(texts.base, begins, ends, count);
+  }
+
+  HWY_INLINE void read(const char* base, const std::uint32_t* begins, const std::uint32_t* ends, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) lengths[i] = ends[i] - begins[i];
+    HWY_UNROLL(16)
     for (std::size_t i = 0; i < count; ++i) {
-      T head = load_unaligned<T>(texts.base + begins[i]);
+      T head = load_unaligned<T>(base + begins[i]);
       asm("" : "+r"(head));  // GCC would build vectors of these lane by lane, which takes longer
       heads[i] = head;
     }
-    for (std::size_t i = 0; i < count; ++i) lengths[i] = ends[i] - begins[i];
     for (std::size_t i = count; i < word_rows; ++i) heads[i] = lengths[i] = 0;
   }
 
