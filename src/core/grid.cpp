@@ -40,7 +40,7 @@ std::size_t Grid::columns_that_fit() const {
 std::string Grid::render() const {
   const std::size_t shown = columns_that_fit();
   std::string out;
-  const auto add_line = [&](auto cell_of, std::string_view margin) {
+  const auto add_line = [&](auto cell_of, std::string_view margin_text) {
     std::size_t pending = 0;  // so that no line ends in blanks
     for (std::size_t i = 0; i < shown; ++i) {
       const Track& column = columns_[i];
@@ -50,7 +50,7 @@ std::string Grid::render() const {
       if (!cell.empty()) out.append(std::exchange(pending, 0), ' ').append(cell);
       pending += gap + (column.aligns_right ? 0 : padding);
     }
-    if (!margin.empty()) out.append(pending, ' ').append(margin);
+    if (!margin_text.empty()) out.append(pending, ' ').append(margin_text);
     out += '\n';
   };
   for (std::size_t row = 0; shown > 0 && row < columns_[0].cells.size(); ++row) {
