@@ -308,6 +308,13 @@ void OpenTable::run(const std::function<void()>& attempt) {
   }
 }
 
+void OpenTable::with_most_threads(std::size_t most, const std::function<void()>& use) {
+  const auto restore = [threads = options_.threads](ReadOptions* options) { options->threads = threads; };
+  const std::unique_ptr<ReadOptions, decltype(restore)> at_end(&options_, restore);
+  options_.threads = static_cast<unsigned>(std::min<std::size_t>(options_.threads, most));
+  use();
+}
+
 void OpenTable::report_later_warnings() {
   refuse_warnings_if_strict();
   report_warnings(nullptr);

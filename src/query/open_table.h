@@ -48,6 +48,8 @@ class OpenTable {
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
+  /// The passes within `use` take at most so many threads, as do those of the tables that it derives from this one.
+  void with_most_threads(std::size_t most, const std::function<void()>& use);
   /// For a pass that was made outside `run`.
   void report_later_warnings();
 

@@ -83,12 +83,20 @@ void hint_at_later_step(Error& error, const Query& query) {
     error.hint = "--where keeps rows before they are summarised; to keep rows of the summary, write --having";
 }
 
+/// Each thread has buffers of its own, and these count where a query is held to its memory.
+std::size_t most_threads_for(const Query& query) {
+  constexpr std::size_t least_promised = std::size_t{64} << 20;
+  constexpr std::size_t for_each_thread = std::size_t{16} << 20;
+  const bool holds_rows = !query.sort.empty() || !query.by.empty() || query.across || !query.summaries.empty();
+  return holds_rows ? std::max(query.memory, least_promised) / for_each_thread : SIZE_MAX;
+}
+
 std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget target, const Options& options) try {
   std::vector<Step> steps = steps_of(query);
   steps.emplace_back([&](Plan& plan) {
     return query.sort.empty() ? write_stage(plan, target) : sorted_write_stage(plan, query, target);
   });
-  run_steps(table, steps, options);
+  table.with_most_threads(most_threads_for(query), [&] { run_steps(table, steps, options); });
   return target.rows_written;
 } catch (Error& error) {
   hint_at_later_step(error, query);
