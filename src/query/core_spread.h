@@ -24,7 +24,7 @@ class CoreSpread {
   struct Thread {
     /// Where it last checked.
     std::atomic<int> core = -1;
-    /// On a busy machine the system has its reasons, and soon gets its way.
+    /// The moves are few, since on a busy machine the other cores may be no better.
     int moves_left = 8;
   };
 

@@ -57,7 +57,7 @@ void Turn::wait() const { turnstile_.wait_for(block_); }
 namespace {
 
 /// A worker with its reader, and how their block has gone.
-struct Lane {
+struct Station {
   std::unique_ptr<BlockReader> reader;
   Worker worker;
   bool wants_more = true;
@@ -66,27 +66,27 @@ struct Lane {
 
 class Run {
  public:
-  Run(const Source& source, const Pass& pass, CoreSpread& spread, std::span<Lane> spares)
+  Run(const Source& source, const Pass& pass, CoreSpread& spread, std::span<Station> spares)
       : spread_(spread),
         pass_(pass),
         blocks_(source.block_count()),
         records_(source.record_count),
         footer_rows_(source.odd_rows.trailing.size()) {
-    for (Lane& lane : spares) spares_.push_back(&lane);
+    for (Station& station : spares) spares_.push_back(&station);
   }
 
-  void work(std::size_t thread, Lane* lane) {
+  void work(std::size_t thread, Station* station) {
     try {
       for (;;) {
         spread_.check(thread);
-        if (lane->worker.between_blocks) lane->worker.between_blocks();
+        if (station->worker.between_blocks) station->worker.between_blocks();
         const std::size_t block = next_block_++;
         if (block >= blocks_) return;
-        process(block, *lane);
-        if (Lane* const spare = exchange_if_early(block, *lane)) {
-          lane = spare;
+        process(block, *station);
+        if (Station* const spare = exchange_if_early(block, *station)) {
+          station = spare;
         } else {
-          finish_from(block, *lane);
+          finish_from(block, *station);
         }
       }
     } catch (const Cancelled&) {
@@ -102,49 +102,50 @@ class Run {
   }
 
  private:
-  void process(std::size_t block, Lane& lane) try {
-    BlockReader& reader = *lane.reader;
+  void process(std::size_t block, Station& station) try {
+    BlockReader& reader = *station.reader;
     reader.load(block);
     settling_.wait_for(block);
     reader.settle(cursor_);
     if (!reader.fault && !reader.is_last) settling_.admit(block + 1);
-    lane.wants_more = lane.worker.process(reader, Turn(finishing_, block));
+    station.wants_more = station.worker.process(reader, Turn(finishing_, block));
   } catch (const Cancelled&) {
     throw;
   } catch (...) {
-    lane.failure = std::current_exception();  // it waits for its turn
+    station.failure = std::current_exception();  // it waits for its turn
   }
 
+  /// If the block's turn has not come, this leaves its station for another thread to finish, and gives a spare one.
   /// Null if the thread must finish the block itself.
-  Lane* exchange_if_early(std::size_t block, Lane& lane) {
-    if (lane.failure || !lane.wants_more) return nullptr;
+  Station* exchange_if_early(std::size_t block, Station& station) {
+    if (station.failure || !station.wants_more) return nullptr;
     const std::lock_guard lock(mutex_);
     if (spares_.empty() || finishing_.admits(block)) return nullptr;
-    left_.emplace(block, &lane);
-    Lane* const spare = spares_.back();
+    left_.emplace(block, &station);
+    Station* const spare = spares_.back();
     spares_.pop_back();
     return spare;
   }
 
   /// Finishes this block, and those right after it that other threads have left.
-  void finish_from(std::size_t block, Lane& own) {
+  void finish_from(std::size_t block, Station& own) {
     finishing_.wait_for(block);
-    for (Lane* lane = &own;;) {
-      finish(block++, *lane);
+    for (Station* station = &own;;) {
+      finish(block++, *station);
       const std::lock_guard lock(mutex_);
-      if (lane != &own) spares_.push_back(lane);
+      if (station != &own) spares_.push_back(station);
       const auto left = left_.extract(block);
       if (left.empty()) return finishing_.admit(block);
-      lane = left.mapped();
+      station = left.mapped();
     }
   }
 
-  void finish(std::size_t block, Lane& lane) {
-    if (lane.failure) std::rethrow_exception(lane.failure);
-    if (lane.worker.finish) lane.worker.finish();
-    record(*lane.reader, lane.wants_more);
-    if (pass_.on_progress) pass_.on_progress(share_done(block, *lane.reader));
-    if (!report_.fault && !report_.was_stopped && !lane.reader->is_last) return;
+  void finish(std::size_t block, Station& station) {
+    if (station.failure) std::rethrow_exception(station.failure);
+    if (station.worker.finish) station.worker.finish();
+    record(*station.reader, station.wants_more);
+    if (pass_.on_progress) pass_.on_progress(share_done(block, *station.reader));
+    if (!report_.fault && !report_.was_stopped && !station.reader->is_last) return;
     end(nullptr);
     throw Cancelled{};
   }
@@ -187,39 +188,39 @@ class Run {
   PassReport report_;
   /// Guards what follows, and the passing of the turn.
   std::mutex mutex_;
-  std::vector<Lane*> spares_;
-  std::map<std::size_t, Lane*> left_;
+  std::vector<Station*> spares_;
+  std::map<std::size_t, Station*> left_;
   std::exception_ptr failure_;
 };
 
 }  // namespace
 
 PassReport run_pass(const Source& source, const Pass& pass) {
-  const std::size_t most_lanes = std::clamp<std::size_t>(source.block_count(), 1, source.most_threads);
-  const std::size_t count = std::min<std::size_t>(pass.threads, most_lanes);
-  std::vector<Lane> lanes;
-  const auto add_lanes = [&](std::size_t total) {
-    while (lanes.size() < total)
-      lanes.push_back({respelling_reader(source, pass.columns, pass.respelling), pass.make_worker()});
+  const std::size_t most_stations = std::clamp<std::size_t>(source.block_count(), 1, source.most_threads);
+  const std::size_t count = std::min<std::size_t>(pass.threads, most_stations);
+  std::vector<Station> stations;
+  const auto add_stations = [&](std::size_t total) {
+    while (stations.size() < total)
+      stations.push_back({respelling_reader(source, pass.columns, pass.respelling), pass.make_worker()});
   };
-  add_lanes(count);
-  if (lanes[0].worker.finish) add_lanes(std::min<std::size_t>(most_workers(pass.threads), most_lanes));
+  add_stations(count);
+  if (stations[0].worker.finish) add_stations(std::min<std::size_t>(most_workers(pass.threads), most_stations));
   CoreSpread spread(count, source.block_count());
-  Run run(source, pass, spread, std::span(lanes).subspan(count));
+  Run run(source, pass, spread, std::span(stations).subspan(count));
   {
     std::vector<std::jthread> helpers;
     try {
       for (std::size_t i = 1; i < count; ++i) {
         helpers.emplace_back([&, i] {
           os::prepare_thread();
-          run.work(i, &lanes[i]);
+          run.work(i, &stations[i]);
         });
       }
     } catch (const std::system_error&) {
       // The threads that did start do all the work.
     }
     spread.start();
-    run.work(0, lanes.data());
+    run.work(0, stations.data());
   }
   return run.report();
 }

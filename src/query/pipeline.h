@@ -1,8 +1,8 @@
 // One pass over a source on several threads.
 //
 // Each thread takes the next block and works on it alone, except at two points where blocks take turns in order:
-// settling, which tells a block where it starts, and finishing, in which its results join the others. Errors also wait
-// for their turn. So nothing that a user sees depends on the number of threads.
+// settling, which tells a block where it starts, and finishing, in which its results join the others. A block's error
+// also waits for its turn. So nothing that a user sees depends on the number of threads.
 //
 // Cores differ in speed, and a fast one would spend its lead in waiting for its turn. So there are a few more workers
 // than threads. A thread that is early leaves its worker, block and all, for the thread ahead of it to finish, and goes
@@ -37,6 +37,7 @@ struct Worker {
   /// Follows `process`, with the turn. Only workers that have this are left for other threads to finish.
   std::function<void()> finish = {};
   /// For long work that belongs to no block. It is called before a block is taken, so no other thread waits for it.
+  /// An error here has no turn, and ends the pass at once.
   std::function<void()> between_blocks = {};
 };
 

@@ -86,8 +86,8 @@ HWY_INLINE Word empty_cells(const ShortTexts<std::uint64_t>& texts) {
 
 }  // namespace
 
-// Each step is a loop of its own over the 64 cells. A processor overlaps the short turns of those, but would spend one
-// long turn in waiting for results.
+// Each step is a loop of its own over the 64 cells. A processor overlaps the iterations of a short loop, but in one
+// long loop it would wait for each result.
 void parse_numbers(Spans cells, std::size_t count, char mark, double* out, ParsedGroup* groups) {
   const Lanes<double> d;
   const V mark_digit = each_byte(static_cast<std::uint8_t>(mark ^ '0'));

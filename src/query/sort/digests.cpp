@@ -39,6 +39,7 @@ void order_by_digests(std::span<std::uint64_t> words, std::span<Digested> out) {
   const auto bits_in = [](std::uint64_t value) { return static_cast<int>(std::bit_width(value)); };
   ByteWeights weights;
   const int number_bits = bits_in(weigh_bytes(words, weights));
+  // Words that differ come to numbers that span at least 1/512 of the range, so 15 bits are enough to tell some apart.
   const int pass_bits = std::clamp(bits_in(words.size()) - 2, 5, most_pass_bits);
   const int dropped_bits = std::max(number_bits - pass_bits * int{digest_passes}, 0);
   const std::uint32_t buckets = 1U << pass_bits;

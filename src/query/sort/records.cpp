@@ -72,9 +72,12 @@ void Records::sort_part(std::span<Entry> part, std::size_t depth) {
     return sort_part(part, depth);
   }
   int shared_bits = 0;
-  while (differing << shared_bits >> 120 == 0) shared_bits += 8;
-  // In ASCII, the top bit of a byte never differs. Five such bytes are taken for text.
-  const bool is_like_text = (differing << shared_bits >> 88 & 0x80'80'80'80'80) == 0;
+  const auto next_differences = [&] { return static_cast<std::uint64_t>((differing << shared_bits) >> 64); };
+  while (next_differences() >> 56 == 0) shared_bits += 8;
+  // The top bit of a byte is the same in all ASCII, and seldom in five bytes of a number. Only the speed depends on
+  // this.
+  constexpr std::uint64_t five_top_bits = 0x80'80'80'80'80'00'00'00;
+  const bool is_like_text = (next_differences() & five_top_bits) == 0;
   if (is_like_text && part.size() >= fewest_digested && part.size() <= UINT32_MAX)
     return sort_by_digest(part, shared_bits, depth);
   deal(part, differing >> 64 != 0 ? 0 : 1, depth);
@@ -104,7 +107,7 @@ void Records::deal(std::span<Entry> part, std::size_t word, std::size_t depth) {
 
 void Records::sort_by_digest(std::span<Entry> part, int shared_bits, std::size_t depth) {
   for (std::size_t i = 0; i < part.size(); ++i)
-    words_[i] = static_cast<std::uint64_t>(part[i].whole_head() << shared_bits >> 64);
+    words_[i] = static_cast<std::uint64_t>((part[i].whole_head() << shared_bits) >> 64);
   // Each part has its own stretch of these, which lasts while its ties are sorted.
   const std::span<Digested> order(&digested_[static_cast<std::size_t>(part.data() - entries_.data())], part.size());
   order_by_digests({words_.data(), part.size()}, order);
@@ -112,6 +115,7 @@ void Records::sort_by_digest(std::span<Entry> part, int shared_bits, std::size_t
   std::copy_n(spare_.data(), part.size(), part.data());
   for (std::size_t start = 0, end = 0; start < part.size(); start = end) {
     while (end < part.size() && order[end].digest == order[start].digest) ++end;
+    assert(end - start < part.size());
     if (end - start > 1) sort_part(part.subspan(start, end - start), depth);
   }
 }

@@ -43,19 +43,20 @@ char* write_natural_order(char* out, std::string_view text) {
   return out;
 }
 
-constexpr std::size_t longest_short_text = 32;
+/// A short text, with a 0 after it, fits one move of this size. A key's buffer has the padding for such a move.
+constexpr std::size_t move_bytes = 32;
 
 /// A bit for each of the 8 bytes that is below `bound`, which is at most 128.
 Word bits_for_bytes_below(Word bytes, Word bound) {
   constexpr Word ones = 0x0101010101010101;
   const Word tops = ~(((bytes & ones * 0x7F) + ones * (0x80 - bound)) | bytes) & ones * 0x80;
-  return tops * 0x0002040810204081 >> 56;
+  return (tops * 0x0002040810204081) >> 56;  // the product gathers the eight bits in its top byte
 }
 
-/// The same bytes for a short text, or null if it is unusual. In a code such as SA3F7, a branch on what is a digit
-/// cannot be predicted. So the digits are found as bits, and the pieces are copied by moves of one size.
+/// Writes what `write_natural_order` would, or gives null if the text has a byte 0 or 1, or a long run of digits.
+/// In a code such as SA3F7, a branch on what is a digit cannot be predicted. So the digits are found as bits.
 char* write_short_natural_order(char* out, std::string_view text) {
-  char padded_text[2 * longest_short_text] = {};
+  char padded_text[2 * move_bytes] = {};
   std::ranges::copy(text, padded_text);
   Word digits = 0;
   Word zeros = 0;
@@ -71,7 +72,7 @@ char* write_short_natural_order(char* out, std::string_view text) {
   }
   if ((controls & ((Word{1} << text.size()) - 1)) != 0) return nullptr;
   const auto copy = [&](std::size_t from, std::size_t to) {
-    std::memcpy(out, padded_text + from, longest_short_text);
+    std::memcpy(out, padded_text + from, move_bytes);
     out += to - from;
   };
   const auto end_of_run = [](Word bits, std::size_t at) {
@@ -90,14 +91,14 @@ char* write_short_natural_order(char* out, std::string_view text) {
     copy(significant, done);
   }
   copy(done, text.size() + 1);
-  copy(0, text.size() * std::size_t{has_zeros});
-  *out++ = static_cast<char>(int{has_zeros} - 1);
+  copy(0, has_zeros ? text.size() : 0);
+  *out++ = has_zeros ? '\0' : '\xFF';
   return out;
 }
 
 void append_natural_order(Bytes& key, std::string_view text) {
   char* const out = key.room_for(4 * text.size() + 4);
-  char* const end = text.size() < longest_short_text ? write_short_natural_order(out, text) : nullptr;
+  char* const end = text.size() < move_bytes ? write_short_natural_order(out, text) : nullptr;
   key.extend_to(end != nullptr ? end : write_natural_order(out, text));
 }
 

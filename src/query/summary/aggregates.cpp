@@ -130,7 +130,7 @@ class AggregateOf final : public Aggregate {
   void merge(const Aggregate& other, std::span<const std::uint32_t> targets) override {
     const auto& theirs = static_cast<const AggregateOf&>(other).states_;
     for (std::size_t i = 0; i < targets.size(); ++i) {
-      // Another core has mostly had these states last.
+      // The last merge often ran on another core, so the states are not in this core's cache.
       __builtin_prefetch(&states_[targets[std::min(i + 32, targets.size() - 1)]], 1);
       states_[targets[i]].merge(theirs[i]);
       if constexpr (holds_text) longest_text_ = std::max(longest_text_, theirs[i].result().string().size());

@@ -63,7 +63,7 @@ bool GroupGrid::find(std::span<const Word> group_words, const KeyWords& words, S
   for (std::size_t i = 0; i < selection.size(); ++i) {
     if (selection[i] != 0) PQL_DISPATCH(set_, find_cells)(axes_, words, i * word_rows, cells + i * word_rows);
   }
-  // No group has a number so great that all of them together could pass for `absent`.
+  // The numbers of the groups are small, so their bitwise OR is `absent` only if a cell is empty.
   std::uint32_t all = 0;
   const std::uint32_t* const groups = cells_.data();
   const std::size_t count = rows.size();

@@ -24,7 +24,7 @@ std::span<const std::uint32_t> Grouper::find(Groups& groups, std::span<const Vec
       grid_.find({group_words_.data(), group_words_.size()}, words_, selection, rows, found.data()))
     return found;
   words_.hash(selection);
-  // A word of rows at a time, so that the groups of the first rows are soon among the likely ones.
+  // 64 rows at a time, so that the groups of the first rows are soon among the likely ones.
   bool were_all_new = groups.size() == 0;
   for (std::size_t first = 0; first < rows.size(); first += word_rows) {
     const std::size_t known = groups.size();

@@ -28,6 +28,7 @@ void pack_short_texts(Spans texts, std::size_t count, Selection rows, Word* head
       const auto is_short = hn::Eq(length, short_length);
       hn::StoreU(hn::IfThenElse(is_short, hn::Or(hn::And(bytes, kept), hn::ShiftLeft<56>(length)), bytes), d,
                  heads + lane);
+      // Eight bytes are their own head if the last is ASCII from 8 up, which cannot pass for a length.
       const auto ends_plainly = hn::Gt(hn::BitCast(with_sign, bytes), hn::Set(with_sign, (std::int64_t{8} << 56) - 1));
       return hn::Or(is_short, hn::And(hn::Eq(length, hn::Set(d, 8)), hn::RebindMask(d, ends_plainly)));
     });
