@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "query/sort/sorter.h"
 #include "support/support.h"
 
 namespace pql::test {
@@ -32,6 +33,34 @@ TEST(Records, SortAsTheirBytesDo) {
         require_equal(keys[i], std::string(records[i].payload()), fmt::format("record {} of {}", i, keys.size()));
     }
   });
+}
+
+TEST(Records, ComeBackInOrderFromMoreRunsThanOneRangeCanSpan) {
+  // The least memory makes over a thousand runs, which are joined twice.
+  for (const std::size_t memory : {4'000U, 40'000U, 400'000U}) {
+    Sorter sorter(memory, {.threads = 2});
+    const std::array feeds{&sorter.new_feed(), &sorter.new_feed()};
+    std::vector<std::string> keys;
+    for (std::size_t i = 0; i < 8000; ++i) {
+      Bytes key;
+      key.append(keys.emplace_back(fmt::format("{:04}{:05}", mix(i) % 3000, i)));
+      feeds[i % 2]->add(key.view(), 4, key.view());
+    }
+    sorter.finish();
+    std::vector<std::string> sorted;
+    sorter.for_each_range([&] {
+      return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
+        turn.wait();
+        if (records.size() > 0 && !sorted.empty()) {
+          EXPECT_NE(records[0].stem(), sorted.back().substr(0, 4)) << "a stem was parted";
+        }
+        for (std::size_t i = 0; i < records.size(); ++i) sorted.emplace_back(records[i].payload());
+        return true;
+      };
+    });
+    std::ranges::sort(keys);
+    EXPECT_TRUE(sorted == keys) << memory;
+  }
 }
 
 }  // namespace

@@ -36,13 +36,14 @@ class RangeSource final : public Source {
 
 }  // namespace
 
-// A third of the memory is for the workers' buffers, and half for the runs that are held.
+// A third of the memory is for the workers' buffers, and half for the runs that are held and the index of all runs.
 Sorter::Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint64_t> limit)
     : memory_(memory),
       workforce_(std::move(workforce)),
       limit_(limit),
       run_bytes_(std::min<std::size_t>(memory / 3 / most_workers(workforce_.threads), 8 << 20)),
-      page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)) {}
+      page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)),
+      most_index_bytes_(memory / 6) {}
 
 Sorter::Feed& Sorter::new_feed() {
   const std::lock_guard lock(mutex_);
@@ -85,38 +86,68 @@ void Sorter::store(Records& sorted) {
   Run run;
   std::unique_lock lock(mutex_);
   const std::size_t size = sorted.byte_count();
-  const std::size_t for_page_keys = std::min<std::size_t>(memory_ / 6, 16 << 20);
-  const bool is_held = held_bytes_ + size + for_page_keys <= memory_ / 2;
+  const std::size_t page_bytes = page_bytes_;
+  const bool is_held = held_bytes_ + size + std::min<std::size_t>(memory_ / 6, 16 << 20) <= memory_ / 2;
   if (is_held) {
     held_bytes_ += size;
   } else {
     if (!file_) file_ = os::File::temporary();
     run.file_offset = std::exchange(file_bytes_, file_bytes_ + size);
   }
+  os::File* const file = is_held || !file_ ? nullptr : &*file_;
   lock.unlock();
+  append(run, sorted, page_bytes, file);
+  sorted.clear();
+  lock.lock();
+  index_bytes_ += run.index_bytes();
+  runs_.push_back(std::move(run));
+  if (index_bytes_ > most_index_bytes_) thin_out_index();
+}
+
+void Sorter::append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file) {
   constexpr std::size_t written_at_once = 256 << 10;
   Bytes out;
-  out.room_for(is_held ? size : written_at_once);
-  for (std::size_t i = 0, end = 0; i < sorted.size(); ++i) {
+  out.room_for(file == nullptr ? sorted.byte_count() : written_at_once);
+  std::size_t end = run.pages.back();
+  run.pages.pop_back();
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
     const Record record = sorted[i];
-    if (i == 0 || end - run.pages.back() >= page_bytes_) {
+    if (run.pages.empty() || end - run.pages.back() >= page_bytes) {
       run.pages.push_back(end);
       run.stems.append(record.stem());
       run.stem_ends.push_back(run.stems.size());
     }
     out.append_short(record.bytes());
     end += record.bytes().size();
-    if (is_held || (out.size() < written_at_once && end < size)) continue;
-    lock.lock();
-    if (file_) file_->write_at(run.file_offset + end - out.size(), out.view());
-    lock.unlock();
+    if (file == nullptr || (out.size() < written_at_once && i + 1 < sorted.size())) continue;
+    const std::lock_guard lock(mutex_);
+    file->write_at(run.file_offset + end - out.size(), out.view());
     out.clear();
   }
-  run.pages.push_back(size);
-  if (is_held) run.held = std::move(out);
-  sorted.clear();
-  lock.lock();
-  runs_.push_back(std::move(run));
+  run.pages.push_back(end);
+  if (file == nullptr) run.held = std::move(out);
+}
+
+void Sorter::thin_out_index() {
+  page_bytes_ = std::min(2 * page_bytes_, run_bytes_);
+  index_bytes_ = 0;
+  for (Run& run : runs_) {
+    run.join_pages_in_pairs();
+    index_bytes_ += run.index_bytes();
+  }
+  // Each run keeps one key, however many runs there are.
+  most_index_bytes_ = std::max(most_index_bytes_, index_bytes_ / 2 * 3);
+}
+
+void Sorter::Run::join_pages_in_pairs() {
+  Run joined{std::move(held), file_offset, {}};
+  for (std::size_t page = 0; page < stem_ends.size(); page += 2) {
+    joined.pages.push_back(pages[page]);
+    joined.stems.append(first_stem(page));
+    joined.stem_ends.push_back(joined.stems.size());
+  }
+  joined.pages.push_back(pages.back());
+  *this = std::move(joined);
 }
 
 std::string_view Sorter::Run::first_stem(std::size_t page) const {
@@ -127,23 +158,48 @@ void Sorter::finish() {
   const auto is_worth_a_thread = [](const Feed& feed) { return feed.records_.size() > 4096; };
   const unsigned threads = std::ranges::count_if(feeds_, is_worth_a_thread) > 1 ? workforce_.threads : 1;
   run_tasks(feeds_.size(), threads, [&] { return [&](std::size_t feed) { feeds_[feed].flush(); }; });
+  const std::size_t most_runs = std::max<std::size_t>(memory_ / 32 / std::max<std::size_t>(page_bytes_, 1), 32);
+  while (runs_.size() > most_runs) join_runs(most_runs);
   choose_bounds();
 }
 
+void Sorter::join_runs(std::size_t at_once) {
+  os::File file = os::File::temporary();
+  std::deque<Run> waiting = std::exchange(runs_, {});
+  std::deque<Run> joined;
+  for (std::uint64_t offset = 0; !waiting.empty(); offset += joined.back().pages.back()) {
+    for (; runs_.size() < at_once && !waiting.empty(); waiting.pop_front()) runs_.push_back(std::move(waiting.front()));
+    choose_bounds();
+    joined.emplace_back().file_offset = offset;
+    for_each_range([&] {
+      return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
+        turn.wait();
+        append(joined.back(), records, page_bytes_, &file);
+        return true;
+      };
+    });
+    runs_.clear();
+  }
+  runs_ = std::move(joined);
+  file_ = std::move(file);
+}
+
 void Sorter::choose_bounds() {
+  bounds_.clear();
   std::vector<std::string_view> stems;
   for (const Run& run : runs_) {
     for (std::size_t page = 0; page < run.stem_ends.size(); ++page) stems.push_back(run.first_stem(page));
   }
   std::ranges::sort(stems, [](std::string_view a, std::string_view b) { return is_key_before(a, b); });
   // A range reads about one page more of each run than it needs, so it should not be much smaller than those.
-  const std::size_t usual_pages = 128;
-  const std::size_t range_pages = std::max(page_bytes_ < 1024 ? 2 : usual_pages, runs_.size());
+  const std::size_t usual_pages =
+      page_bytes_ < 1024 ? 2 : (std::size_t{1} << 20) / std::max<std::size_t>(page_bytes_, 8 << 10);
+  const std::size_t range_pages = std::max({usual_pages, runs_.size(), std::size_t{1}});
   for (std::size_t i = range_pages; i < stems.size(); i += range_pages) {
     if (bounds_.empty() || bounds_.back() != stems[i]) bounds_.push_back(stems[i]);
   }
-  // With its entries and what is made of it, a range takes several times its own bytes.
-  const std::size_t range_memory = 4 * range_pages * std::max<std::size_t>(page_bytes_, 1);
+  // With its entries and what is made of it, a range takes about five times its own bytes. Half the memory is for that.
+  const std::size_t range_memory = 10 * range_pages * std::max<std::size_t>(page_bytes_, 1);
   reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / range_memory, 1, workforce_.threads));
 }
 

@@ -1,10 +1,13 @@
 // Sorts more records than memory holds, on all threads.
 //
-// Each thread fills a buffer, sorts it and stores it as a run: in memory while there is room, and then in a temporary
+// Each worker fills a buffer, sorts it and stores it as a run: in memory while there is room, and then in a temporary
 // file. A run is cut into pages, and the first key of each page is kept at hand. Those keys, sorted, are a sample of
 // all the keys, and every so many of them is a bound between two ranges. A range is read by taking from each run the
 // pages that overlap it, and sorting their records. So the ranges can be read at once, and need no merging with each
 // other.
+//
+// A range must span about a page of each run, so it grows with their number. When it would outgrow the memory, the runs
+// are first joined into fewer and longer ones, in a new file. When the pages' keys would, every second one is dropped.
 #pragma once
 
 #include <deque>
@@ -63,26 +66,34 @@ class Sorter {
  private:
   struct Run {
     std::string_view first_stem(std::size_t page) const;
+    std::size_t index_bytes() const { return stems.size() + 2 * sizeof(std::size_t) * pages.size(); }
+    void join_pages_in_pairs();
 
     /// Empty when the run is in the file.
     Bytes held;
     std::uint64_t file_offset = 0;
     /// Where each page starts, and where the last ends.
-    std::vector<std::size_t> pages;
+    std::vector<std::size_t> pages = {0};
     Bytes stems;
     std::vector<std::size_t> stem_ends;
   };
 
   void store(Records& sorted);
+  /// Adds later records to a run, which is held if `file` is null.
+  void append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file);
+  void thin_out_index();
+  void join_runs(std::size_t at_once);
   void choose_bounds();
 
   std::size_t memory_;
   Workforce workforce_;
   std::optional<std::uint64_t> limit_;
   std::size_t run_bytes_;
-  std::size_t page_bytes_;
 
   std::mutex mutex_;
+  std::size_t page_bytes_;
+  std::size_t index_bytes_ = 0;
+  std::size_t most_index_bytes_;
   std::deque<Feed> feeds_;
   std::deque<Run> runs_;
   std::size_t held_bytes_ = 0;
