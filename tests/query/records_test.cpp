@@ -36,7 +36,7 @@ TEST(Records, SortAsTheirBytesDo) {
 }
 
 TEST(Records, ComeBackInOrderFromMoreRunsThanOneRangeCanSpan) {
-  // The least memory makes over a thousand runs, which are joined twice.
+  // The least memory makes over a thousand runs, which are merged twice.
   for (const std::size_t memory : {4'000U, 40'000U, 400'000U}) {
     Sorter sorter(memory, {.threads = 2});
     const std::array feeds{&sorter.new_feed(), &sorter.new_feed()};

@@ -7,6 +7,13 @@
 namespace pql {
 namespace {
 
+constexpr std::size_t usual_page_bytes = 8 << 10;
+/// A range this large is sorted within a core's cache.
+constexpr std::size_t usual_range_bytes = 1 << 20;
+
+/// The part of the memory that is kept for the pages' keys.
+std::size_t room_for_index(std::size_t memory) { return std::min<std::size_t>(memory / 6, 16 << 20); }
+
 /// A sorter's ranges as the blocks of a pass. It has no columns.
 class RangeSource final : public Source {
  public:
@@ -42,8 +49,8 @@ Sorter::Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint6
       workforce_(std::move(workforce)),
       limit_(limit),
       run_bytes_(std::min<std::size_t>(memory / 3 / most_workers(workforce_.threads), 8 << 20)),
-      page_bytes_(std::min<std::size_t>(run_bytes_ / 16, 8 << 10)),
-      most_index_bytes_(memory / 6) {}
+      page_bytes_(std::min<std::size_t>(run_bytes_ / 16, usual_page_bytes)),
+      most_index_bytes_(room_for_index(memory)) {}
 
 Sorter::Feed& Sorter::new_feed() {
   const std::lock_guard lock(mutex_);
@@ -87,14 +94,15 @@ void Sorter::store(Records& sorted) {
   std::unique_lock lock(mutex_);
   const std::size_t size = sorted.byte_count();
   const std::size_t page_bytes = page_bytes_;
-  const bool is_held = held_bytes_ + size + std::min<std::size_t>(memory_ / 6, 16 << 20) <= memory_ / 2;
+  const bool is_held = held_bytes_ + size + room_for_index(memory_) <= memory_ / 2;
+  os::File* file = nullptr;
   if (is_held) {
     held_bytes_ += size;
   } else {
     if (!file_) file_ = os::File::temporary();
+    file = &*file_;
     run.file_offset = std::exchange(file_bytes_, file_bytes_ + size);
   }
-  os::File* const file = is_held || !file_ ? nullptr : &*file_;
   lock.unlock();
   append(run, sorted, page_bytes, file);
   sorted.clear();
@@ -105,6 +113,7 @@ void Sorter::store(Records& sorted) {
 }
 
 void Sorter::append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file) {
+  assert(file != nullptr || run.held.empty());
   constexpr std::size_t written_at_once = 256 << 10;
   Bytes out;
   out.room_for(file == nullptr ? sorted.byte_count() : written_at_once);
@@ -132,22 +141,22 @@ void Sorter::thin_out_index() {
   page_bytes_ = std::min(2 * page_bytes_, run_bytes_);
   index_bytes_ = 0;
   for (Run& run : runs_) {
-    run.join_pages_in_pairs();
+    run.double_pages();
     index_bytes_ += run.index_bytes();
   }
-  // Each run keeps one key, however many runs there are.
+  // A run keeps at least one key, so the index may stay too large. It is then not thinned again until it has grown.
   most_index_bytes_ = std::max(most_index_bytes_, index_bytes_ / 2 * 3);
 }
 
-void Sorter::Run::join_pages_in_pairs() {
-  Run joined{std::move(held), file_offset, {}};
+void Sorter::Run::double_pages() {
+  Run doubled{std::move(held), file_offset, {}};
   for (std::size_t page = 0; page < stem_ends.size(); page += 2) {
-    joined.pages.push_back(pages[page]);
-    joined.stems.append(first_stem(page));
-    joined.stem_ends.push_back(joined.stems.size());
+    doubled.pages.push_back(pages[page]);
+    doubled.stems.append(first_stem(page));
+    doubled.stem_ends.push_back(doubled.stems.size());
   }
-  joined.pages.push_back(pages.back());
-  *this = std::move(joined);
+  doubled.pages.push_back(pages.back());
+  *this = std::move(doubled);
 }
 
 std::string_view Sorter::Run::first_stem(std::size_t page) const {
@@ -158,29 +167,42 @@ void Sorter::finish() {
   const auto is_worth_a_thread = [](const Feed& feed) { return feed.records_.size() > 4096; };
   const unsigned threads = std::ranges::count_if(feeds_, is_worth_a_thread) > 1 ? workforce_.threads : 1;
   run_tasks(feeds_.size(), threads, [&] { return [&](std::size_t feed) { feeds_[feed].flush(); }; });
-  const std::size_t most_runs = std::max<std::size_t>(memory_ / 32 / std::max<std::size_t>(page_bytes_, 1), 32);
-  while (runs_.size() > most_runs) join_runs(most_runs);
+  // A page holds at least one record, so long records make it larger than it was meant to be.
+  std::size_t pages = 1;
+  for (const Run& run : runs_) pages += run.stem_ends.size();
+  page_bytes_ = std::max<std::size_t>({page_bytes_, (held_bytes_ + file_bytes_) / pages, 1});
+  while (runs_.size() > most_runs()) merge_runs(most_runs());
   choose_bounds();
 }
 
-void Sorter::join_runs(std::size_t at_once) {
+std::size_t Sorter::most_runs() const {
+  constexpr std::size_t ranges_in_memory = 32;
+  // Each merging reads and writes all the records. So with very little memory, a range takes more than its share.
+  const std::size_t fewest = std::clamp<std::size_t>(2 * usual_range_bytes / page_bytes_, 2, 32);
+  return std::max(memory_ / ranges_in_memory / page_bytes_, fewest);
+}
+
+// Each batch in turn is made the sorter's only runs, and its ranges are written one after another as a new run.
+void Sorter::merge_runs(std::size_t at_once) {
   os::File file = os::File::temporary();
   std::deque<Run> waiting = std::exchange(runs_, {});
-  std::deque<Run> joined;
-  for (std::uint64_t offset = 0; !waiting.empty(); offset += joined.back().pages.back()) {
+  std::deque<Run> merged;
+  std::uint64_t offset = 0;
+  while (!waiting.empty()) {
     for (; runs_.size() < at_once && !waiting.empty(); waiting.pop_front()) runs_.push_back(std::move(waiting.front()));
     choose_bounds();
-    joined.emplace_back().file_offset = offset;
+    merged.emplace_back().file_offset = offset;
     for_each_range([&] {
       return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
         turn.wait();
-        append(joined.back(), records, page_bytes_, &file);
+        append(merged.back(), records, page_bytes_, &file);
         return true;
       };
     });
+    offset += merged.back().pages.back();
     runs_.clear();
   }
-  runs_ = std::move(joined);
+  runs_ = std::move(merged);
   file_ = std::move(file);
 }
 
@@ -192,15 +214,15 @@ void Sorter::choose_bounds() {
   }
   std::ranges::sort(stems, [](std::string_view a, std::string_view b) { return is_key_before(a, b); });
   // A range reads about one page more of each run than it needs, so it should not be much smaller than those.
-  const std::size_t usual_pages =
-      page_bytes_ < 1024 ? 2 : (std::size_t{1} << 20) / std::max<std::size_t>(page_bytes_, 8 << 10);
+  // Tiny pages come of a tiny memory, as in the tests, and make tiny ranges.
+  const std::size_t usual_pages = page_bytes_ < 1024 ? 2 : usual_range_bytes / std::max(page_bytes_, usual_page_bytes);
   const std::size_t range_pages = std::max({usual_pages, runs_.size(), std::size_t{1}});
   for (std::size_t i = range_pages; i < stems.size(); i += range_pages) {
     if (bounds_.empty() || bounds_.back() != stems[i]) bounds_.push_back(stems[i]);
   }
-  // With its entries and what is made of it, a range takes about five times its own bytes. Half the memory is for that.
-  const std::size_t range_memory = 10 * range_pages * std::max<std::size_t>(page_bytes_, 1);
-  reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / range_memory, 1, workforce_.threads));
+  // With its entries and what is made of it, a range takes about five times its own bytes.
+  const std::size_t range_memory = 5 * range_pages * page_bytes_;
+  reading_threads_ = static_cast<unsigned>(std::clamp<std::size_t>(memory_ / 2 / range_memory, 1, workforce_.threads));
 }
 
 void Sorter::read_range(std::size_t range, Records& out) const {

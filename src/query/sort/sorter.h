@@ -6,8 +6,9 @@
 // pages that overlap it, and sorting their records. So the ranges can be read at once, and need no merging with each
 // other.
 //
-// A range must span about a page of each run, so it grows with their number. When it would outgrow the memory, the runs
-// are first joined into fewer and longer ones, in a new file. When the pages' keys would, every second one is dropped.
+// A range spans about a page of each run. If there are so many runs that a range would not fit the memory, they are
+// first merged into fewer, in a new file. If the index of the pages' keys grows too large, every second key is dropped,
+// which doubles the pages.
 #pragma once
 
 #include <deque>
@@ -67,7 +68,7 @@ class Sorter {
   struct Run {
     std::string_view first_stem(std::size_t page) const;
     std::size_t index_bytes() const { return stems.size() + 2 * sizeof(std::size_t) * pages.size(); }
-    void join_pages_in_pairs();
+    void double_pages();
 
     /// Empty when the run is in the file.
     Bytes held;
@@ -79,10 +80,12 @@ class Sorter {
   };
 
   void store(Records& sorted);
-  /// Adds later records to a run, which is held if `file` is null.
+  /// The records must sort after those that the run has. If `file` is null, the run must be new, and is held in memory.
   void append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file);
   void thin_out_index();
-  void join_runs(std::size_t at_once);
+  /// How many runs a range can span.
+  std::size_t most_runs() const;
+  void merge_runs(std::size_t at_once);
   void choose_bounds();
 
   std::size_t memory_;
