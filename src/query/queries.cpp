@@ -87,7 +87,7 @@ void hint_at_later_step(Error& error, const Query& query) {
 std::size_t most_threads_for(const Query& query) {
   constexpr std::size_t least_promised = std::size_t{64} << 20;
   constexpr std::size_t for_each_thread = std::size_t{16} << 20;
-  const bool holds_rows = !query.sort.empty() || !query.by.empty() || query.across || !query.summaries.empty();
+  const bool holds_rows = !query.sort.empty() || is_summary(query);
   return holds_rows ? std::max(query.memory, least_promised) / for_each_thread : SIZE_MAX;
 }
 
