@@ -5,9 +5,9 @@
 #include "core/number_text.h"
 #include "inventory.h"
 #include "pql/pql.h"
-#include "table/cell_buffer.h"
-#include "table/csv/scanner.h"
-#include "table/short_numbers.h"
+#include "table/formats/csv/scanner.h"
+#include "table/text/short_numbers.h"
+#include "table/typing/cell_buffer.h"
 
 namespace pql::bench {
 namespace {

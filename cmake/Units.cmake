@@ -4,7 +4,7 @@
 
 # A file is in the first unit that matches its path.
 set(pql_units
-    "maps=src/table/(geometry|shape|gpkg|gdal)/"
+    "maps=src/table/(geometry|formats/(shape|gpkg|gdal))/"
     "tables=src/table/"
     "queries=src/query/"
     "views=src/model/views/"

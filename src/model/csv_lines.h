@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/datum.h"
-#include "table/csv/csv_writer.h"
+#include "table/formats/csv/csv_writer.h"
 
 namespace pql {
 

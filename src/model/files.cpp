@@ -8,9 +8,9 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "table/encoding.h"
+#include "table/io/paths.h"
 #include "table/option_text.h"
-#include "table/paths.h"
+#include "table/text/encoding.h"
 
 namespace pql {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "model/listed_rows.h"
 #include "model/listings.h"
-#include "table/arrow/arrow_rows.h"
+#include "table/formats/arrow/arrow_rows.h"
 
 namespace pql {
 namespace {

@@ -9,7 +9,7 @@
 #include "model/loader.h"
 #include "model/structure.h"
 #include "model/value_checks.h"
-#include "table/arrow/arrow_source.h"
+#include "table/formats/arrow/arrow_source.h"
 
 namespace pql {
 namespace {

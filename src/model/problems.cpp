@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/unicode.h"
-#include "table/csv/record_parser.h"
+#include "table/formats/csv/record_parser.h"
 #include "table/source.h"
 
 namespace pql {

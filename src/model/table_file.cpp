@@ -5,8 +5,8 @@
 #include "core/value_text.h"
 #include "query/queries.h"
 #include "query/stages/stages.h"
-#include "table/csv/record_parser.h"
-#include "table/paths.h"
+#include "table/formats/csv/record_parser.h"
+#include "table/io/paths.h"
 
 namespace pql {
 namespace {

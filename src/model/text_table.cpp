@@ -7,8 +7,8 @@
 #include "functions/regex.h"
 #include "model/table_file.h"
 #include "query/queries.h"
-#include "table/csv/record_parser.h"
-#include "table/sheet/text_rows.h"
+#include "table/formats/csv/record_parser.h"
+#include "table/formats/sheet/text_rows.h"
 
 namespace pql {
 namespace {

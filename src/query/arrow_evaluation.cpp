@@ -6,10 +6,10 @@
 #include "core/text.h"
 #include "eval/column_builder.h"
 #include "pql/table.h"
-#include "table/arrow/arrow_cells.h"
-#include "table/arrow/arrow_source.h"
-#include "table/cell.h"
-#include "table/spell.h"
+#include "table/formats/arrow/arrow_cells.h"
+#include "table/formats/arrow/arrow_source.h"
+#include "table/text/spell.h"
+#include "table/typing/cell.h"
 
 namespace pql {
 namespace {

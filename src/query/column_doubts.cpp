@@ -6,7 +6,7 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "syntax/lexer.h"
-#include "table/dates.h"
+#include "table/text/dates.h"
 
 namespace pql {
 

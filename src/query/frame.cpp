@@ -7,9 +7,9 @@
 #include "core/text.h"
 #include "core/value_text.h"
 #include "query/joined_table.h"
-#include "table/convert.h"
 #include "table/geometry/measure.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
+#include "table/typing/convert.h"
 
 namespace pql {
 namespace {

@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "core/value_text.h"
 #include "query/stage.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 namespace {

@@ -9,10 +9,10 @@
 #include "core/value_text.h"
 #include "eval/batch_evaluator.h"
 #include "query/row_doubts.h"
-#include "table/encoding.h"
-#include "table/several_files.h"
-#include "table/spell.h"
-#include "table/title.h"
+#include "table/doubts/title.h"
+#include "table/io/several_files.h"
+#include "table/text/encoding.h"
+#include "table/text/spell.h"
 
 namespace pql {
 

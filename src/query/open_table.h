@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "query/pipeline.h"
-#include "table/column_type.h"
-#include "table/input.h"
-#include "table/text_census.h"
+#include "table/io/input.h"
+#include "table/typing/column_type.h"
+#include "table/typing/text_census.h"
 
 namespace pql {
 

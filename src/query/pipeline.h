@@ -12,7 +12,7 @@
 #include <functional>
 #include <span>
 
-#include "table/respelling.h"
+#include "table/typing/respelling.h"
 
 namespace pql {
 

@@ -11,7 +11,7 @@
 #include "query/column_doubts.h"
 #include "query/joined_table.h"
 #include "syntax/lexer.h"
-#include "table/arrow/arrow_field.h"
+#include "table/formats/arrow/arrow_field.h"
 
 namespace pql {
 namespace {

@@ -8,8 +8,8 @@
 #include "query/stages/stages.h"
 #include "query/summary/summary_plan.h"
 #include "syntax/lexer.h"
-#include "table/arrow/arrow_writer.h"
-#include "table/text/text_writers.h"
+#include "table/formats/arrow/arrow_writer.h"
+#include "table/formats/plain/text_writers.h"
 
 namespace pql {
 namespace {

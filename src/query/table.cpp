@@ -1,7 +1,7 @@
 #include "pql/table.h"
 
 #include "query/queries.h"
-#include "table/arrow/arrow_source.h"
+#include "table/formats/arrow/arrow_source.h"
 
 namespace pql {
 

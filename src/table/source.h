@@ -14,8 +14,8 @@
 #include "core/vector.h"
 #include "pql/error.h"
 #include "pql/table.h"
+#include "table/doubts/odd_rows.h"
 #include "table/geometry/geometry_column.h"
-#include "table/odd_rows.h"
 #include "table/stored.h"
 
 namespace pql {

@@ -6,7 +6,7 @@
 
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 

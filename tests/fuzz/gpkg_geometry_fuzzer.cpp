@@ -1,11 +1,11 @@
 // Any blob is either refused or measured, and what pql writes of it, to a GeoPackage or a shapefile, has the same area.
 #include "core/hash.h"
 #include "fuzzing.h"
+#include "table/formats/gpkg/database.h"
+#include "table/formats/gpkg/gpkg_geometry.h"
 #include "table/geometry/measure.h"
 #include "table/geometry/shape_record.h"
 #include "table/geometry/wkb.h"
-#include "table/gpkg/database.h"
-#include "table/gpkg/gpkg_geometry.h"
 
 namespace {
 

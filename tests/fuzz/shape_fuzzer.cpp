@@ -1,9 +1,9 @@
 // Any .shp and .shx are either refused or read the same in tiny blocks as in one, and a copy has the same areas.
 // The first byte is the number of shapes. The entries of the .shx follow, and then the .shp.
 #include "fuzzing.h"
-#include "table/dbf/header.h"
-#include "table/packing.h"
-#include "table/shape/shape_file.h"
+#include "table/formats/dbf/header.h"
+#include "table/formats/shape/shape_file.h"
+#include "table/io/packing.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace pql;

@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "fuzzing.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace {
 

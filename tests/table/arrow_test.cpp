@@ -6,8 +6,8 @@
 
 #include "core/value_text.h"
 #include "support/support.h"
-#include "table/arrow/arrow_source.h"
-#include "table/arrow/arrow_window.h"
+#include "table/formats/arrow/arrow_source.h"
+#include "table/formats/arrow/arrow_window.h"
 
 namespace pql::test {
 namespace {

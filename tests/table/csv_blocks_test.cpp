@@ -6,7 +6,7 @@
 #include "core/unicode.h"
 #include "query/queries.h"
 #include "support/support.h"
-#include "table/csv/scanner.h"
+#include "table/formats/csv/scanner.h"
 
 namespace pql::test {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "query/summary/grouper.h"
 #include "support/support.h"
-#include "table/cell_buffer.h"
-#include "table/dbf/padding.h"
+#include "table/formats/dbf/padding.h"
+#include "table/typing/cell_buffer.h"
 
 namespace pql::test {
 namespace {

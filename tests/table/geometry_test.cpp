@@ -5,12 +5,12 @@
 #include "pql/arrow.h"
 #include "query/queries.h"
 #include "support/support.h"
-#include "table/arrow/arrow_source.h"
+#include "table/formats/arrow/arrow_source.h"
+#include "table/formats/gpkg/database.h"
+#include "table/formats/gpkg/gpkg_geometry.h"
 #include "table/geometry/measure.h"
 #include "table/geometry/shape_record.h"
 #include "table/geometry/wkb.h"
-#include "table/gpkg/database.h"
-#include "table/gpkg/gpkg_geometry.h"
 
 namespace pql::test {
 namespace {

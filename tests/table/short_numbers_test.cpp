@@ -1,12 +1,12 @@
-#include "table/short_numbers.h"
+#include "table/text/short_numbers.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
 #include "support/support.h"
-#include "table/cell.h"
-#include "table/cell_buffer.h"
+#include "table/typing/cell.h"
+#include "table/typing/cell_buffer.h"
 
 namespace pql::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "table/paths.h"
+#include "table/io/paths.h"
 
 namespace pql {
 

@@ -9,7 +9,7 @@
 #include "model/views/page_pool.h"
 #include "model/views/views.h"
 #include "model/views/words.h"
-#include "table/paths.h"
+#include "table/io/paths.h"
 
 namespace pql {
 namespace {

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "query/sort/packed_values.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 namespace {

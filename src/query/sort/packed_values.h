@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/datum.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 

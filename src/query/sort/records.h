@@ -1,7 +1,7 @@
 #pragma once
 
 #include "query/sort/digests.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 

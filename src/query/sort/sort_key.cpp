@@ -4,7 +4,7 @@
 
 #include "core/bitmap.h"
 #include "core/text.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 namespace {

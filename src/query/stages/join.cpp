@@ -4,8 +4,8 @@
 #include "core/value_text.h"
 #include "query/joined_table.h"
 #include "query/stages/stages.h"
-#include "table/arrow/arrow_source.h"
-#include "table/paths.h"
+#include "table/formats/arrow/arrow_source.h"
+#include "table/io/paths.h"
 
 namespace pql {
 namespace {

@@ -5,7 +5,7 @@
 #include "query/sort/packed_rows.h"
 #include "query/sort/sort_key.h"
 #include "query/sort/sorter.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 namespace {

@@ -5,7 +5,7 @@
 #include "query/stages/stages.h"
 #include "query/summary/grouper.h"
 #include "query/summary/summary_source.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 namespace {

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "pql/table.h"
-#include "table/cell_buffer.h"
+#include "table/typing/cell_buffer.h"
 
 namespace pql {
 

@@ -8,7 +8,7 @@
 #include "core/buffer.h"
 #include "core/hash.h"
 #include "query/summary/aggregates.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 

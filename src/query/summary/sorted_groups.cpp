@@ -5,7 +5,7 @@
 #include "query/sort/sort_key.h"
 #include "query/summary/value_aggregates.h"
 #include "query/tasks.h"
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 namespace {

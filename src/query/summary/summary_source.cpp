@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "table/spell.h"
+#include "table/text/spell.h"
 
 namespace pql {
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "query/summary/groups.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 namespace {

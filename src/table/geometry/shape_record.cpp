@@ -10,7 +10,7 @@
 #include <cfloat>
 
 #include "table/geometry/rings.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 namespace {

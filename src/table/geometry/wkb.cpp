@@ -7,7 +7,7 @@
 #include <bit>
 
 #include "table/geometry/rings.h"
-#include "table/packing.h"
+#include "table/io/packing.h"
 
 namespace pql {
 namespace {

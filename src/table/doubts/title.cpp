@@ -1,0 +1,68 @@
+#include "table/doubts/title.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "table/typing/cell.h"
+
+namespace pql {
+namespace {
+
+constexpr std::size_t most_title_lines = 20;
+
+/// Whether all before row `header` is a title. Dropping a real header would be a silent fault, so this wants a sign
+/// beyond their being short.
+bool is_title(std::span<const RowOutline> rows, std::size_t header) {
+  const RowOutline& names = rows[header];
+  const std::span<const RowOutline> title = rows.first(header);
+  const std::span<const RowOutline> body = rows.subspan(header + 1);
+  const auto is_short = [&](const RowOutline& line) {
+    return line.starts_with_text && line.filled_width * 2 <= names.values;
+  };
+  if (body.empty() || !std::ranges::all_of(title, is_short)) return false;
+  const bool is_one_cell = std::ranges::all_of(title, [](const RowOutline& line) { return line.filled_width == 1; });
+  const bool stands_apart = names.follows_gap && (is_one_cell || title.front().width < names.width);
+  // Years make good column names, but a line that starts with a number is data.
+  if (names.numbers > 0)
+    return names.starts_with_text && (stands_apart || (title.front().width == 1 && is_one_cell && names.values > 2));
+  return stands_apart || (is_one_cell && names.values > 2) ||
+         std::ranges::any_of(body, [](const RowOutline& row) { return row.numbers > 0; });
+}
+
+}  // namespace
+
+void RowOutline::add_cell(std::size_t column, std::string_view text) {
+  width = column + 1;
+  if (trimmed(text).empty()) return;
+  const bool is_number = looks_numeric(text);
+  filled_width = width;
+  ++values;
+  numbers += is_number ? 1U : 0U;
+  starts_with_text |= column == 0 && !is_number;
+}
+
+std::size_t find_header(std::span<const RowOutline> rows) {
+  std::size_t header = 0;
+  // A line of a title, such as `Crew:` and a name, may pass for a header until a wider one follows a gap.
+  for (std::size_t i = 1; i < std::min(rows.size(), most_title_lines); ++i) {
+    if ((header == 0 || (rows[i].follows_gap && rows[i].numbers == 0)) && is_title(rows, i)) header = i;
+  }
+  return header;
+}
+
+Diagnostic title_note(const Source& source, std::int64_t header_place) {
+  return remark(Severity::note,
+                source.describe_place(header_place) + " is taken as the header, and what is above it as a title",
+                fmt::format("--skip N says how many {}s to skip; --skip 0 skips none", source.unit));
+}
+
+void doubt_names(Source& source, std::int64_t header_place) {
+  TextRow names;
+  for (const SourceColumn& column : source.columns) names.push_back(column.name);
+  if (!looks_like_data(names)) return;
+  source.notes.push_back(remark(Severity::warning,
+                                source.describe_place(header_place) + " is taken as the header, but looks like data",
+                                "--no-header reads it as a row, and names the columns c1, c2 and so on"));
+}
+
+}  // namespace pql

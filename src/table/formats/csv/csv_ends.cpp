@@ -1,0 +1,114 @@
+// The first and the last rows of a CSV file: skips those that the user leaves out, and looks for units and totals.
+#include "core/text.h"
+#include "core/unicode.h"
+#include "table/doubts/title.h"
+#include "table/formats/csv/csv_source.h"
+#include "table/typing/cell.h"
+
+namespace pql {
+namespace {
+
+bool is_row(const CsvRecord& record) { return !record.is_empty_line() && !record.is_bare(); }
+
+/// 0 if the quote that it closes may have been opened before `text`, of which there `is_more`.
+std::size_t start_of_last_record(std::string_view text, const Dialect& dialect, bool is_more) {
+  const std::size_t last_line = text.find_last_of("\r\n") + 1;
+  if (std::ranges::count(text.substr(last_line), '"') % 2 == 0) return last_line;
+  for (std::size_t start = last_line; start > 0;) {
+    const std::size_t below = start;
+    start = text.substr(0, below - 1).find_last_of("\r\n") + 1;
+    if (std::ranges::count(text.substr(start, below - start), '"') % 2 == 0) continue;
+    CsvRecord record;
+    const bool is_one_record = RecordParser(text.substr(start), dialect).next(record) == RecordParser::Status::record &&
+                               start + record.text.size() == text.size();
+    return is_one_record ? start : last_line;
+  }
+  return is_more ? 0 : last_line;
+}
+
+}  // namespace
+
+void CsvSource::skip_first_rows(std::size_t count) {
+  for (std::size_t skipped = 1; count > 0 && skipped > 0;) {
+    const std::string sample = read_sample();
+    RecordParser parser(sample, dialect);
+    skipped = 0;
+    for (CsvRecord record; count > 0 && parser.next(record) == RecordParser::Status::record;
+         skipped += record.text.size())
+      count -= is_row(record) ? 1U : 0U;
+    advance(std::string_view(sample).substr(0, skipped));
+  }
+  if (count > 0 && begin < end) throw quote_fault(RecordParser::Status::open_quote, header_lines + 1);
+}
+
+// Read from the end, a line starts a record if the quotes from there on are paired. One that is no record, such as a
+// note with a stray quote, counts as a row by itself.
+std::vector<CsvSource::TailRow> CsvSource::last_rows(std::size_t count) const {
+  constexpr std::uint64_t longest_quoted_cell = 1 << 20;
+  std::vector<TailRow> rows;
+  for (std::uint64_t size = 4096;; size *= 4) {
+    const std::uint64_t from = end - std::min(size, end - begin);
+    const std::string tail = file->read_at(from, end - from);
+    rows.clear();
+    for (std::string_view rest = tail; rows.size() < count && !rest.empty();) {
+      const std::size_t start = start_of_last_record(rest, dialect, from > begin && size < longest_quoted_cell);
+      if (start == 0 && from > begin) break;
+      CsvRecord record;
+      if (RecordParser(rest.substr(start), dialect).next(record) != RecordParser::Status::record)
+        record.fields = {{rest.substr(start)}};
+      if (is_row(record)) rows.push_back({from + start, decoded_values(record)});
+      rest = rest.substr(0, rest.substr(0, start).find_last_not_of("\r\n") + 1);
+    }
+    if (rows.size() == count || from == begin || size > most_row_bytes) break;
+  }
+  std::ranges::reverse(rows);
+  return rows;
+}
+
+void CsvSource::skip_last_rows(std::size_t count) {
+  constexpr std::size_t most_at_once = 1024;
+  while (count > 0 && begin < end) {
+    const std::vector<TailRow> rows = last_rows(std::min(count, most_at_once));
+    if (rows.empty()) break;
+    end = rows.front().offset;
+    count -= rows.size();
+    trim_end();
+  }
+}
+
+void CsvSource::look_at_ends(const ReadOptions& options) {
+  if (begin == end) return;
+  // A row too long for this is no row of units, and is left for the reader to judge.
+  std::string sample = file->read_at(begin, std::min<std::uint64_t>(sample_bytes, end - begin));
+  const bool is_all = sample.size() == end - begin;
+  if (!is_all) sample.resize(sample.find_last_of("\r\n") + 1);
+  RecordParser parser(sample, dialect);
+  std::vector<TextRow> first;
+  for (CsvRecord record; first.size() < sampled_rows && parser.next(record) == RecordParser::Status::record;) {
+    if (is_row(record) && !record.text.starts_with("# ")) first.push_back(decoded_values(record));
+  }
+  if (first.empty()) return;
+  const auto numbers = std::ranges::count_if(first, [](const TextRow& row) { return looks_numeric(row[0]); });
+  const auto hashes = std::ranges::count_if(first, [](const TextRow& row) { return row[0].starts_with('#'); });
+  starts_with_numbers = numbers > hashes && numbers + hashes == std::ssize(first);
+  const std::vector<TailRow> tail = last_rows(most_footer_rows);
+  std::vector<TextRow> last;
+  last.reserve(tail.size());
+  for (const TailRow& row : tail) last.push_back(row.cells);
+  doubt_ends(options, first, last, is_all && parser.position() == sample.size());
+  if (!odd_rows.trailing.empty()) footer = tail[tail.size() - odd_rows.trailing.size()].offset;
+}
+
+/// As far as they can be decoded. The reader reports what cannot.
+TextRow CsvSource::decoded_values(const CsvRecord& record) const {
+  TextRow values = record.values();
+  for (std::string& value : values) {
+    if (is_ascii(value)) continue;
+    Bytes decoded;
+    decoder_.decode(value, decoded);
+    value = decoded.view();
+  }
+  return values;
+}
+
+}  // namespace pql

@@ -1,0 +1,199 @@
+#include "table/formats/gdal/gdal_source.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "core/number_text.h"
+#include "core/text.h"
+#include "table/formats/arrow/arrow_source.h"
+#include "table/formats/gdal/gdal_library.h"
+#include "table/geometry/wkb.h"
+#include "table/io/layers.h"
+#include "table/option_text.h"
+
+namespace pql {
+namespace {
+
+struct Driver {
+  std::string_view format;
+  /// The only one that GDAL may try.
+  const char* name;
+  std::string_view title;
+};
+
+constexpr Driver drivers[] = {{"gdb", "OpenFileGDB", "file geodatabase"},
+                              {"geojson", "GeoJSON", "GeoJSON file"},
+                              {"fgb", "FlatGeobuf", "FlatGeobuf file"},
+                              {"parquet", "Parquet", "Parquet file"}};
+
+class GdalSource final : public ArrowSource {
+ public:
+  GdalSource(const Input& input, const Tuning& tuning)
+      : driver_(*std::ranges::find(drivers, input.format->name, &Driver::format)),
+        gdal_(Gdal::load(fmt::format("read the {} {}", driver_.title, input.name))) {
+    name = input.name;
+    GdalScope scope(gdal_);
+    open_dataset(input, scope);
+    choose_layer(input.layer);
+    // In the other formats, GDAL makes the ids up, or derives them from a column and alters any that repeat.
+    const std::string key_name = driver_.format == "gdb" ? gdal_.key_name(layer_) : "";
+    add_columns(open_stream({}, !key_name.empty())->fields(true), tuning);
+    if (!key_name.empty() && !columns.empty() && columns[0].name == key_name) columns[0].is_hidden = true;
+    if (const std::int64_t rows = gdal_.row_count(layer_, 0); rows >= 0) record_count = rows;
+    check(scope, "");
+    // A coordinate system that GDAL cannot work out is no reason to refuse the rows.
+    if (geometry_field() != nullptr)
+      add_geometry({.type = wkb_type_of(gdal_.geometry_type(layer_)), .system = read_system()});
+    if (scope.first_warning)
+      notes.push_back(remark(Severity::warning, fmt::format("in reading {}: {}", name, *scope.first_warning)));
+    if (scope.first_proj_failure) {
+      notes.push_back(
+          remark(Severity::warning,
+                 fmt::format("GDAL cannot look up the coordinate system of {}: {}", name, *scope.first_proj_failure),
+                 "if PROJ cannot find its proj.db, set PROJ_DATA to the folder of the one that came with this GDAL"));
+    }
+  }
+
+  Feed start_feed(std::span<const std::size_t> wanted) const override {
+    const GdalScope scope(gdal_);
+    const auto is_key = [&](std::size_t column) {
+      return column == 0 && columns[0].is_hidden && attribute_count() > 0;
+    };
+    std::vector<const char*> ignored;
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      if (contains(wanted, i) || is_key(i)) continue;
+      const bool has_wanted_twin = std::ranges::any_of(
+          wanted, [&](std::size_t other) { return same_word(fields_[other].name, fields_[i].name); });
+      if (!has_wanted_twin) ignored.push_back(i < attribute_count() ? columns[i].name.c_str() : "OGR_GEOMETRY");
+    }
+    // GDAL needs some column in a stream, so the row's id serves when none is wanted.
+    const std::shared_ptr<ArrowStream> stream = open_stream(ignored, wanted.empty() || is_key(wanted[0]));
+    const std::vector<ArrowField> given = stream->fields(true);
+    Feed feed{[this, stream, rows = std::uint64_t{0}]() mutable { return next_batch(*stream, rows); }};
+    std::vector<bool> is_taken(given.size());
+    for (const std::size_t column : wanted) {
+      std::size_t child = 0;
+      while (child < given.size() && (is_taken[child] || given[child].name != fields_[column].name ||
+                                      given[child].format != fields_[column].format))
+        ++child;
+      if (child == given.size()) throw Error(ErrorKind::data, name + " changed while it was being read");
+      is_taken[child] = true;
+      feed.children.push_back(child);
+    }
+    return feed;
+  }
+
+ private:
+  void check(const GdalScope& scope, std::string_view place) const {
+    if (!scope.first_failure) return;
+    throw Error(ErrorKind::data,
+                fmt::format("cannot read the {} {}{}: {}", driver_.title, name, place, *scope.first_failure),
+                "copy or export it again");
+  }
+
+  void open_dataset(const Input& input, const GdalScope& scope) {
+    const std::string release = gdal_.version("RELEASE_NAME");
+    if (gdal_.driver_named(driver_.name) == nullptr) {
+      throw Error(
+          ErrorKind::data, fmt::format("cannot read {}: GDAL {} here has no {} driver", name, release, driver_.name),
+          fmt::format("install a GDAL that has it, such as conda-forge's, and name its library in PQL_GDAL_LIBRARY{}",
+                      driver_.format != "parquet"
+                          ? ""
+                          : fmt::format("; or convert it: duckdb -c \"COPY (FROM '{}') TO 'table.csv'\"",
+                                        fmt::join(split_at(name, '\''), "''"))));
+    }
+    if (input.gdal_path.empty())
+      throw Error(ErrorKind::data, fmt::format("GDAL cannot read a {} from {}", driver_.title, name),
+                  "save it as a file of its own first");
+    constexpr unsigned read_vectors = 4;
+    const char* const allowed[] = {driver_.name, nullptr};
+    // The @ keeps the other drivers from warning of options that they do not know.
+    const char* const options[] = {"@DATE_AS_STRING=YES", "@ARRAY_AS_STRING=YES", nullptr};
+    dataset_ = {gdal_.open(input.gdal_path.c_str(), read_vectors, allowed, options, nullptr),
+                [&gdal = gdal_](void* dataset) {
+                  const GdalScope quiet(gdal);
+                  if (dataset != nullptr) gdal.close(dataset);
+                }};
+    if (dataset_) {
+      properties = {{"format", fmt::format("{}, through GDAL {}", driver_.title, release)}};
+      return;
+    }
+    check(scope, "");
+    throw Error(
+        ErrorKind::data, fmt::format("{} is not a {}, or its start is damaged", name, driver_.title),
+        driver_.format == "geojson"
+            ? fmt::format("other JSON must be converted first: mlr --ijson --ocsv cat {} > table.csv", shell_word(name))
+            : "copy or export it again");
+  }
+
+  void choose_layer(const std::string& asked) {
+    const auto layer_at = [&](std::size_t i) {
+      Gdal::Handle found = gdal_.layer(dataset_.get(), static_cast<int>(i));
+      if (found == nullptr) throw Error(ErrorKind::data, fmt::format("layer {} of {} is damaged", i + 1, name));
+      return found;
+    };
+    std::vector<std::string> names(static_cast<std::size_t>(gdal_.layer_count(dataset_.get())));
+    for (std::size_t i = 0; i < names.size(); ++i) names[i] = gdal_.layer_name(layer_at(i));
+    const auto holds_data = [&](std::size_t i) {
+      return names[i] != "layer_styles" && gdal_.row_count(layer_at(i), 1) != 0;
+    };
+    const std::size_t chosen = Layers{name, "layer", names, holds_data}.choose(asked);
+    layer_ = layer_at(chosen);
+    properties.emplace_back("layer", names[chosen]);
+  }
+
+  CoordinateSystem read_system() const {
+    Gdal::Handle system = gdal_.coordinate_system(layer_);
+    if (system == nullptr) return {};
+    char* wkt = nullptr;
+    gdal_.export_wkt(system, &wkt, nullptr);
+    CoordinateSystem found{wkt != nullptr ? wkt : ""};
+    gdal_.free(wkt);
+    const char* const authority = gdal_.authority(system, nullptr);
+    const char* const code = gdal_.authority_code(system, nullptr);
+    if (authority == nullptr || code == nullptr) return found;
+    if (const std::optional<std::int64_t> number = parse_whole(code)) return {std::move(found.wkt), authority, *number};
+    return found;
+  }
+
+  std::shared_ptr<ArrowStream> open_stream(std::vector<const char*> ignored, bool with_key) const {
+    ignored.push_back(nullptr);
+    gdal_.ignore_fields(layer_, ignored.data());
+    gdal_.rewind(layer_);
+    const char* const options[] = {with_key ? "INCLUDE_FID=YES" : "INCLUDE_FID=NO", "MAX_FEATURES_IN_BATCH=1024",
+                                   "GEOMETRY_ENCODING=WKB", nullptr};
+    ArrowArrayStream stream{};
+    if (!gdal_.arrow_stream(layer_, &stream, options))
+      throw Error(ErrorKind::data, "GDAL cannot read the rows of " + name);
+    return std::make_shared<ArrowStream>(stream, name);
+  }
+
+  std::shared_ptr<const ArrowArray> next_batch(ArrowStream& stream, std::uint64_t& rows) const {
+    const GdalScope scope(gdal_);
+    std::shared_ptr<const ArrowArray> batch = stream.next();
+    const std::uint64_t first = rows + 1;
+    rows += batch ? static_cast<std::uint64_t>(batch->length) : 0;
+    check(scope,
+          rows < first ? fmt::format(", at row {}", first) : fmt::format(", between rows {} and {}", first, rows + 1));
+    if (!batch && rows < record_count.value_or(0)) {
+      throw Error(
+          ErrorKind::data,
+          fmt::format("{} is damaged or cut off: it ends after row {} of {}", name, rows, record_count.value_or(0)),
+          "copy or export it again");
+    }
+    return batch;
+  }
+
+  const Driver& driver_;
+  const Gdal& gdal_;
+  std::shared_ptr<void> dataset_;
+  Gdal::Handle layer_ = nullptr;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_with_gdal(const Input& input, const ReadOptions& /*options*/, const Tuning& tuning) {
+  return std::make_unique<GdalSource>(input, tuning);
+}
+
+}  // namespace pql

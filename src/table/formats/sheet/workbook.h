@@ -1,0 +1,57 @@
+// The parts of an .xlsx file that its sheets depend on: their list, the shared strings, and the number formats.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/buffer.h"
+#include "table/io/archive/zip.h"
+
+namespace pql {
+
+/// What a number format shows a number as.
+enum class NumberShown : std::uint8_t { number, date, time };
+
+/// Collects the text of a rich string, leaving out its phonetic reading.
+class RichText {
+ public:
+  void start(std::string_view element);
+  void end(std::string_view element);
+  void add(std::string_view piece) {
+    if (is_in_text_ && !is_in_reading_) text += piece;
+  }
+
+  std::string text;
+
+ private:
+  bool is_in_text_ = false;
+  bool is_in_reading_ = false;
+};
+
+/// Excel writes characters that XML cannot hold as in `_x000D_`.
+void decode_escapes(std::string& text);
+
+class Workbook {
+ public:
+  explicit Workbook(const ZipArchive& archive);
+
+  /// These three have an entry for each worksheet. Charts are left out.
+  std::vector<std::string> sheet_names;
+  std::vector<std::string> sheet_parts;
+  /// Excel offers no way to show such a sheet.
+  std::vector<bool> is_for_macros;
+  bool counts_from_1904 = false;
+  /// For each cell style.
+  std::vector<NumberShown> styles;
+
+  std::size_t shared_string_count() const { return string_ends_.size() - 1; }
+  std::string_view shared_string(std::size_t i) const {
+    return strings_.view().substr(string_ends_[i], string_ends_[i + 1] - string_ends_[i]);
+  }
+
+ private:
+  Bytes strings_;
+  std::vector<std::size_t> string_ends_{0};
+};
+
+}  // namespace pql

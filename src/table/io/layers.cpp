@@ -1,0 +1,49 @@
+#include "table/io/layers.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "pql/error.h"
+#include "table/option_text.h"
+
+namespace pql {
+namespace {
+
+std::string choice_hint(const std::string& name) { return "choose one, as with " + option_text("--layer", name); }
+
+std::string shortened_list(std::span<const std::string> names) {
+  constexpr std::size_t most = 40;
+  if (names.size() <= most) return listed(names, "and");
+  return fmt::format("{} and {} more", joined(names.first(most), ", "), names.size() - most);
+}
+
+}  // namespace
+
+std::size_t Layers::choose(const std::string& asked) const {
+  if (names.empty()) throw Error(ErrorKind::data, fmt::format("{} has no {} that pql can read", file, noun));
+  if (!asked.empty()) {
+    auto found = std::ranges::find(names, asked);
+    if (found == names.end()) found = std::ranges::find(names, fold_case(asked), fold_case);
+    if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+    const std::vector<std::string> nearest = nearest_names(asked, names);
+    throw Error(
+        ErrorKind::data,
+        fmt::format("{} has no {} named {}; it has {}", file, noun, brief_literal(asked), shortened_list(names)),
+        choice_hint(nearest.empty() ? names[0] : nearest[0]));
+  }
+  std::size_t chosen = 0;
+  std::vector<std::string> with_data;
+  for (std::size_t i = 0; names.size() > 1 && i < names.size(); ++i) {
+    if (!holds_data(i)) continue;
+    chosen = i;
+    with_data.push_back(names[i]);
+  }
+  if (with_data.size() <= 1) return chosen;
+  throw Error(ErrorKind::data,
+              fmt::format("{} has {}: {}", file, counted(with_data.size(), noun), shortened_list(with_data)),
+              choice_hint(with_data[0]));
+}
+
+}  // namespace pql

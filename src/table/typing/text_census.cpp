@@ -1,0 +1,195 @@
+#include "table/typing/text_census.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "core/unicode.h"
+#include "core/value_text.h"
+#include "table/option_text.h"
+#include "table/text/dates.h"
+
+namespace pql {
+namespace {
+
+/// More different words than this are not offered one by one as `--null`.
+constexpr std::size_t most_null_options = 6;
+
+bool mixes_marks(CellKinds kinds) {
+  using enum CellKind;
+  return kinds.has_any({point, point_or_thousands}) && kinds.has_any({comma, comma_or_thousands});
+}
+
+bool holds_at(const std::vector<TextRow>& rows, std::size_t column, std::string_view text) {
+  return std::ranges::any_of(rows,
+                             [&](const TextRow& row) { return column < row.size() && trimmed(row[column]) == text; });
+}
+
+}  // namespace
+
+void TextCensus::Leftovers::add(std::string_view text, const PlaceOf& place) {
+  ++count;
+  if (examples.size() < 2 * most_null_options + most_footer_rows &&
+      std::ranges::count(examples, text, &Witness::text) == 0)
+    examples.push_back({place(), std::string(text)});
+}
+
+std::string TextCensus::Leftovers::null_options() const {
+  std::vector<std::string> options;
+  options.reserve(examples.size());
+  for (const Witness& example : examples) options.push_back(option_text("--null", example.text));
+  return joined(options, " ");
+}
+
+std::string TextCensus::Leftovers::correction(const Source& source) const {
+  const auto has_digits = [](const Witness& cell) {
+    return !cell.text.starts_with('#') && std::ranges::any_of(cell.text, is_digit);
+  };
+  const auto found = std::ranges::find_if(examples, has_digits);
+  if (found == examples.end()) return {};
+  return fmt::format("correct {} at {} in the file, since its digits would be lost; or else ",
+                     brief_literal(found->text), source.name_place(found->place));
+}
+
+void TextCensus::add(std::string_view text, const PlaceOf& place) {
+  needs_trim_ |= without_spaces(text) != trimmed(text);
+  text = without_spaces(text);
+  has_commas_ |= is_one_of(',', text);
+  has_dollars_first_ |= text.starts_with('$');
+  if (is_missing_text(text) || is_null_spelling(text, notation_)) return;
+  ++cells_;
+  longest_ = std::max(longest_, text.size());
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    Notation notation = notation_;
+    if (i > 0) notation.decimal = i == 1 ? '.' : ',';
+    const CellKind as_it_is = classify(text, notation).kind;
+    notation.allows_units = true;
+    const Cell cell = is_numeric(as_it_is) ? Cell{as_it_is} : classify(text, notation);
+    if (!is_numeric(cell.kind)) {
+      ways_[i].leftovers.add(text, place);
+      continue;
+    }
+    ways_[i].kinds.add(cell.kind);
+    has_blanks_ |= !is_ascii(text) || text.find_first_of(" '") != std::string_view::npos;
+    ways_[i].needs_type |= cell.kind != as_it_is || cell.kind >= CellKind::exponent_code;
+    ways_[i].is_whole &= text.size() < 10 && std::ranges::all_of(text, is_digit);
+    if (number_witness.place == 0) number_witness = {place(), std::string(text)};
+    if (!code_length_) code_length_ = text.size();
+    has_only_codes_ &= (text.size() == code_length_ && std::ranges::all_of(text, is_digit));
+  }
+  add_date(text, place);
+}
+
+void TextCensus::add_date(std::string_view text, const PlaceOf& place) {
+  const std::optional<LooseDate> date = LooseDate::read(text);
+  if (!date && !parse_timestamp(text)) return not_dates_.add(text, place);
+  has_times_ |= !date || date->seconds_of_day.value_or(0) > 0;
+  if (!date || parse_timestamp(text)) return;
+  // Eight digits are in order as they are.
+  if (!std::ranges::all_of(text, is_digit) && loose_dates_++ == 0) date_witness = {place(), std::string(text)};
+  has_short_years_ |= date->has_short_year;
+  if (date->is_settled) return;
+  fits_day_first_ &= date->second <= 12;
+  fits_month_first_ &= date->first <= 12;
+  order_matters_ |= date->first != date->second;
+}
+
+std::size_t TextCensus::best_way() const {
+  const auto rank = [&](std::size_t i) {
+    const CellKinds kinds = ways_[i].kinds;
+    const bool is_ambiguous = kinds.has(CellKind::comma_or_thousands) && !kinds.has(CellKind::comma);
+    // Where 1,250 fits both marks, a file that is not separated by commas most likely has decimal commas.
+    const bool is_less_likely = i == (notation_.allows_comma && !has_dollars_first_ ? 1U : 2U);
+    return std::tuple(ways_[i].leftovers.count, mixes_marks(kinds) || is_ambiguous, is_less_likely);
+  };
+  return std::ranges::min(std::array<std::size_t, 3>{0, 1, 2}, {}, rank);
+}
+
+bool TextCensus::is_mostly_words() const {
+  // Dates as YYYY-MM-DD count, since their order is right.
+  return cells_ > 0 && 2 * ways_[best_way()].leftovers.count > cells_ && loose_dates_ == 0;
+}
+
+bool TextCensus::is_mostly_numbers() const {
+  const std::uint64_t others = ways_[best_way()].leftovers.count;
+  return 2 * others < cells_ && !(has_only_codes_ && others == 0);
+}
+
+bool TextCensus::is_mostly_loose_dates() const { return loose_dates_ > 0 && 2 * not_dates_.count < cells_; }
+
+TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column, const std::string& spelling,
+                                        MarksInUse marks) const {
+  const std::size_t best = best_way();
+  const NumberWay& way = ways_[best];
+  const std::string& name = source.columns[column].name;
+  if (way.leftovers.count == cells_) return {};
+  if (source.mixes_notations && best > 0) return {mixed_notations_hint()};
+  std::vector<std::string> options;
+  Leftovers rest = way.leftovers;
+  const auto leave_out = [&](const std::string& option, auto is_left_out) {
+    if (std::erase_if(rest.examples, [&](const Witness& cell) { return is_left_out(cell.text); }) > 0)
+      options.push_back(option);
+  };
+  leave_out(source.skip_first_option,
+            [&](const std::string& text) { return holds_at(source.odd_rows.leading, column, text); });
+  leave_out(source.skip_last_option,
+            [&](const std::string& text) { return holds_at(source.odd_rows.trailing, column, text); });
+  if (column == 0 && source.unit == "line")
+    leave_out(option_text("--comment", "#"), [](const std::string& text) { return text.starts_with("# "); });
+  if (const auto header = std::ranges::find(rest.examples, trimmed(name), &Witness::text);
+      header != rest.examples.end())
+    return {fmt::format("{} repeats the header; take it out of the file", source.name_place(header->place))};
+  if (rest.examples.size() > most_null_options) {
+    const std::string fact =
+        fmt::format("{} of {} are not numbers, such as {} at {}", counted(rest.count, "cell"), name,
+                    brief_literal(rest.examples[0].text), source.name_place(rest.examples[0].place));
+    const bool is_plain =
+        best == 0 && !way.needs_type && !way.kinds.has_any({CellKind::comma, CellKind::comma_or_thousands});
+    return {
+        fact + "; correct them in the file" + (is_plain ? std::string(", or take them as missing with number()") : ""),
+        true};
+  }
+  if (needs_trim_) options.emplace_back("--trim");
+  const bool is_declared_text = source.columns[column].stored.is_textual();
+  if (way.needs_type || mixes_marks(way.kinds) || is_declared_text)
+    options.push_back(type_option(name, way.is_whole ? "integer" : "number"));
+  if (!rest.examples.empty()) options.push_back(rest.null_options());
+  // --decimal would make the other columns' decimals thousands, or text.
+  const bool harms_others = best == 1 ? marks.comma : best == 2 && marks.point;
+  if (harms_others && (way.needs_type || is_declared_text || needs_trim_ || has_blanks_))
+    return {fmt::format("{} has another decimal mark than other columns; make them alike in the file", name)};
+  if (harms_others) {
+    const std::string plain = best == 1 ? fmt::format("replaceall({}, ',', '')", spelling)
+                                        : fmt::format("replaceall(replaceall({}, '[.]', ''), ',', '.')", spelling);
+    options.push_back(option_text("--add", fmt::format("{}=number({})", name, plain)));
+  } else if (best > 0) {
+    options.emplace_back(best == 1 ? "--decimal ." : "--decimal ,");
+  }
+  if (options.empty()) return {};
+  std::string hint = rest.correction(source) + fmt::format("{} reads {} as numbers", joined(options, " "), name);
+  if (!rest.examples.empty()) hint += ", with those words as missing";
+  // 1,250 is a number with either mark.
+  if (best > 0 && ways_[3 - best].leftovers.count == way.leftovers.count && has_commas_ && !harms_others)
+    hint += best == 1 ? "; but if its commas are decimal marks, give --decimal ,"
+                      : "; but if its commas separate thousands, give --decimal .";
+  return {std::move(hint), !rest.examples.empty()};
+}
+
+std::optional<DateOrder> TextCensus::date_order() const {
+  if (fits_day_first_ && fits_month_first_ && order_matters_) return {};
+  return fits_day_first_ ? DateOrder::day_first : DateOrder::month_first;
+}
+
+std::string TextCensus::as_dates(const Source& source, const std::string& column) const {
+  if (has_short_years_) return "its years have two digits, which leaves the century open; save them with four";
+  if (!fits_day_first_ && !fits_month_first_)
+    return "some have the day first and some the month; correct them in the file";
+  const std::string nulls =
+      not_dates_.count > 0 && not_dates_.examples.size() <= most_null_options ? " " + not_dates_.null_options() : "";
+  if (date_order())
+    return not_dates_.correction(source) +
+           fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);
+  return fmt::format("give {1}{0} if the day comes first, or {2}{0} if the month does", nulls,
+                     type_option(column, "date-dmy"), type_option(column, "date-mdy"));
+}
+
+}  // namespace pql
