@@ -19,14 +19,14 @@ def test_the_project_keeps_to_its_layers():
         ("src/cli/a.cpp", "<core/text.h>"),
         ("src/cli/a.cpp", '"../core/text.h"'),
         ("src/cli/a.cpp", '"pql/detail/datum.h"'),
-        ("src/table/csv/a.h", '"query/plan.h"'),
+        ("src/table/csv/a.h", '"query/plan/plan.h"'),
         ("include/pql/a.h", '"core/text.h"'),
-        ("python/a.cpp", '"query/plan.h"'),
+        ("python/a.cpp", '"query/plan/plan.h"'),
     ],
 )
 def test_an_include_of_a_forbidden_layer_is_found(tmp_path, path, header):
     write("src/core/text.h", '#include "pql/error.h"\n#include <fmt/format.h>\n')
-    write("src/query/plan.h", '#include "core/text.h"\n')
+    write("src/query/plan/plan.h", '#include "core/text.h"\n')
     assert check(tmp_path).returncode == 0
     write(path, f"\n#include {header}\n")
     done = check(tmp_path)

@@ -2,8 +2,8 @@
 
 #include "functions/regex.h"
 #include "model/text_table.h"
+#include "query/exec/stage.h"
 #include "query/queries.h"
-#include "query/stage.h"
 
 namespace pql {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "model/rule_runner.h"
-#include "query/plan.h"
+#include "query/plan/plan.h"
 
 namespace pql {
 

@@ -6,7 +6,7 @@
 #include "functions/models.h"
 #include "model/model.h"
 #include "model/problems.h"
-#include "query/plan.h"
+#include "query/plan/plan.h"
 #include "tree/model_access.h"
 
 namespace pql {

@@ -5,8 +5,8 @@
 #include "core/access.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "query/exec/stage.h"
 #include "query/queries.h"
-#include "query/stage.h"
 
 namespace pql {
 namespace {

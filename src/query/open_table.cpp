@@ -8,7 +8,7 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "eval/batch_evaluator.h"
-#include "query/row_doubts.h"
+#include "query/doubts/row_warnings.h"
 #include "table/doubts/title.h"
 #include "table/io/several_files.h"
 #include "table/text/encoding.h"

@@ -10,7 +10,7 @@
 #include <set>
 #include <vector>
 
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 #include "table/io/input.h"
 #include "table/typing/column_type.h"
 #include "table/typing/text_census.h"

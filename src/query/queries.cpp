@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "eval/explanation.h"
-#include "query/memory_writer.h"
+#include "query/stages/memory_writer.h"
 #include "query/stages/stages.h"
 #include "query/summary/summary_plan.h"
 #include "syntax/lexer.h"

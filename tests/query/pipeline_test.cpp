@@ -1,5 +1,5 @@
 // Blocks finish in order, whichever thread is ahead.
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 
 #include <future>
 #include <numeric>

@@ -7,7 +7,7 @@
 #include "model/views/stratum_diff.h"
 #include "model/views/views.h"
 #include "model/views/words.h"
-#include "query/tasks.h"
+#include "query/exec/tasks.h"
 
 namespace pql {
 namespace {

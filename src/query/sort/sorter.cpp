@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "query/tasks.h"
+#include "query/exec/tasks.h"
 
 namespace pql {
 namespace {

@@ -15,7 +15,7 @@
 #include <mutex>
 
 #include "core/os.h"
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 #include "query/sort/records.h"
 
 namespace pql {

@@ -1,5 +1,5 @@
 #include "core/text.h"
-#include "query/column_doubts.h"
+#include "query/doubts/column_warnings.h"
 #include "query/stages/stages.h"
 #include "syntax/lexer.h"
 

@@ -2,7 +2,7 @@
 
 #include "core/text.h"
 #include "core/value_text.h"
-#include "query/joined_table.h"
+#include "query/join/joined_table.h"
 #include "query/stages/stages.h"
 #include "table/formats/arrow/arrow_source.h"
 #include "table/io/paths.h"

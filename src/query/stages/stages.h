@@ -1,7 +1,7 @@
 // The stages, one in each file of this folder.
 #pragma once
 
-#include "query/stage.h"
+#include "query/exec/stage.h"
 
 namespace pql {
 

@@ -4,7 +4,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "query/column_doubts.h"
+#include "query/doubts/column_warnings.h"
 #include "query/stages/stages.h"
 
 namespace pql {

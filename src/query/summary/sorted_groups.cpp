@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "query/exec/tasks.h"
 #include "query/sort/sort_key.h"
 #include "query/summary/value_aggregates.h"
-#include "query/tasks.h"
 #include "table/text/spell.h"
 
 namespace pql {

@@ -1,7 +1,7 @@
 // Notices when numbers that are spelled differently fall into one group, as the stands 12.1 and 12.10 do.
 #pragma once
 
-#include "query/frame.h"
+#include "query/exec/frame.h"
 #include "query/summary/groups.h"
 
 namespace pql {

@@ -1,4 +1,4 @@
-#include "query/row_doubts.h"
+#include "query/doubts/row_warnings.h"
 
 #include <fmt/format.h>
 

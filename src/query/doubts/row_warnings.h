@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 
 namespace pql {
 

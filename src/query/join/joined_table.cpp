@@ -1,10 +1,10 @@
-#include "query/joined_table.h"
+#include "query/join/joined_table.h"
 
 #include <fmt/format.h>
 
 #include "core/text.h"
 #include "core/value_text.h"
-#include "query/stage.h"
+#include "query/exec/stage.h"
 #include "table/text/spell.h"
 
 namespace pql {

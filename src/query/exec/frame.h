@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "eval/batch_evaluator.h"
-#include "query/plan.h"
+#include "query/plan/plan.h"
 
 namespace pql {
 

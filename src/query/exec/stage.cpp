@@ -1,4 +1,4 @@
-#include "query/stage.h"
+#include "query/exec/stage.h"
 
 #include "query/stages/stages.h"
 

@@ -4,7 +4,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "query/plan.h"
+#include "query/plan/plan.h"
 
 namespace pql {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "query/frame.h"
-#include "query/integer_index.h"
+#include "query/exec/frame.h"
+#include "query/join/integer_index.h"
 #include "query/summary/groups.h"
 
 namespace pql {

@@ -1,4 +1,4 @@
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 
 #include <atomic>
 #include <condition_variable>
@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "core/os.h"
-#include "query/core_spread.h"
+#include "query/exec/core_spread.h"
 
 namespace pql {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "query/pipeline.h"
+#include "query/exec/pipeline.h"
 
 namespace pql {
 

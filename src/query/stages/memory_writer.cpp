@@ -1,4 +1,4 @@
-#include "query/memory_writer.h"
+#include "query/stages/memory_writer.h"
 
 #include "core/access.h"
 #include "query/sort/packed_values.h"

@@ -1,4 +1,4 @@
-#include "query/plan.h"
+#include "query/plan/plan.h"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "eval/builtins.h"
-#include "query/column_doubts.h"
-#include "query/joined_table.h"
+#include "query/doubts/column_warnings.h"
+#include "query/join/joined_table.h"
 #include "syntax/lexer.h"
 #include "table/formats/arrow/arrow_field.h"
 

@@ -1,4 +1,4 @@
-#include "query/core_spread.h"
+#include "query/exec/core_spread.h"
 
 #include <algorithm>
 #include <thread>

@@ -1,4 +1,4 @@
-#include "query/column_doubts.h"
+#include "query/doubts/column_warnings.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "query/integer_index.h"
+#include "query/join/integer_index.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "query/frame.h"
+#include "query/exec/frame.h"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "core/text.h"
 #include "core/value_text.h"
-#include "query/joined_table.h"
+#include "query/join/joined_table.h"
 #include "table/geometry/measure.h"
 #include "table/text/spell.h"
 #include "table/typing/convert.h"

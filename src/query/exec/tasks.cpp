@@ -1,4 +1,4 @@
-#include "query/tasks.h"
+#include "query/exec/tasks.h"
 
 namespace pql {
 namespace {

@@ -9,7 +9,7 @@
 #include <memory>
 #include <span>
 
-#include "query/frame.h"
+#include "query/exec/frame.h"
 
 namespace pql {
 
