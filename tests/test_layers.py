@@ -19,7 +19,7 @@ def test_the_project_keeps_to_its_layers():
         ("src/cli/a.cpp", "<core/text.h>"),
         ("src/cli/a.cpp", '"../core/text.h"'),
         ("src/cli/a.cpp", '"pql/detail/datum.h"'),
-        ("src/table/csv/a.h", '"query/plan/plan.h"'),
+        ("src/table/formats/csv/a.h", '"query/plan/plan.h"'),
         ("include/pql/a.h", '"core/text.h"'),
         ("python/a.cpp", '"query/plan/plan.h"'),
     ],

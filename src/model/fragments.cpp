@@ -20,7 +20,7 @@ class FragmentWorker : public StageWorker {
   FragmentWorker(Model& model, const Source& source, const std::function<void(const Fragment&)>& visit)
       : model_(model), source_(source), visit_(visit), fields_(model.fields.size()), values_(model.fields.size()) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override {
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
     frame_ = &frame;
     const Vector excluded = evaluate(model_.exclude.rule, model_.exclude.plan_column);
     for (std::size_t i = 0; i < frame.rows().size(); ++i) frame.rows()[i] &= ~excluded.trues(i);
@@ -34,11 +34,11 @@ class FragmentWorker : public StageWorker {
     area_ = evaluate(model_.area.rule, model_.area.plan_column);
   }
 
-  bool commit(Frame& frame, const Turn& turn) override {
-    turn.wait();
+  bool commit(Frame& frame, const OrderTicket& ticket) override {
+    ticket.wait();
     for_each_row(frame.rows(), [&](std::size_t row) {
       for (std::size_t i = 0; i < fields_.size(); ++i) values_[i] = fields_[i].at(row);
-      visit_({values_, block_.at(row), age_.at(row), area_.at(row), frame.place(row)});
+      visit_({values_, block_.at(row), age_.at(row), area_.at(row), frame.location(row)});
     });
     return true;
   }
@@ -49,7 +49,7 @@ class FragmentWorker : public StageWorker {
       return rule.program && !rule.is_unusable ? frame_->values(column) : Vector::of(Datum());
     } catch (Error& error) {
       if (frame_->count() > 1) throw;
-      error.message += ", at " + source_.describe_place(frame_->place(0));
+      error.message += ", at " + source_.describe_row(frame_->location(0));
       throw FailedRule{&rule, std::move(error)};
     } catch (const Unavailable&) {
       throw FailedRule{&rule, {}};
@@ -75,7 +75,7 @@ class FirstFragmentWorker final : public FragmentWorker {
                       const std::function<void(std::int64_t)>& visit_excluded)
       : FragmentWorker(model, source, visit), conditions_(conditions), visit_excluded_(visit_excluded) {}
 
-  void process(Frame& frame, const Turn& turn) override {
+  void process(Frame& frame, const OrderTicket& ticket) override {
     const std::span<Word> rows = frame.rows();
     for (const std::size_t condition : conditions_) {
       const Vector passes = frame.values(condition);
@@ -86,13 +86,13 @@ class FirstFragmentWorker final : public FragmentWorker {
     first_ = frame.list_rows().front();
     std::ranges::fill(rows, 0);
     set_bit(rows.data(), *first_, true);
-    FragmentWorker::process(frame, turn);
+    FragmentWorker::process(frame, ticket);
   }
 
-  bool commit(Frame& frame, const Turn& turn) override {
+  bool commit(Frame& frame, const OrderTicket& ticket) override {
     if (!first_) return true;
-    FragmentWorker::commit(frame, turn);
-    if (is_empty(frame.rows())) visit_excluded_(frame.place(*first_));
+    FragmentWorker::commit(frame, ticket);
+    if (is_empty(frame.rows())) visit_excluded_(frame.location(*first_));
     return false;
   }
 
@@ -177,11 +177,11 @@ std::set<std::size_t> yes_no_columns(OpenTable& table) {
   std::set<std::size_t> found;
   for (std::size_t i = 0; i < table.source().attribute_count(); ++i) {
     const bool is_untyped = table.source().columns[i].stored.kind == Stored::Kind::untyped;
-    if (is_untyped && !table.is_forced(i) && !table.reading(i).boolean_hint.empty()) found.insert(i);
+    if (is_untyped && !table.is_forced(i) && !table.decoding(i).boolean_hint.empty()) found.insert(i);
   }
   if (found.empty()) return found;
   const std::vector<std::size_t> candidates(found.begin(), found.end());
-  const auto look_at = [&](BlockReader& block, const Turn& turn) {
+  const auto look_at = [&](BlockReader& block, const OrderTicket& ticket) {
     std::vector<std::size_t> others;
     Arena arena;
     for (const std::size_t column : candidates) {
@@ -191,7 +191,7 @@ std::set<std::size_t> yes_no_columns(OpenTable& table) {
         fits = !cells.has_value(row) || cells.spans[row].empty() || is_yes_or_no(cells.spans[row]);
       if (!fits) others.push_back(column);
     }
-    turn.wait();
+    ticket.wait();
     for (const std::size_t column : others) found.erase(column);
     return !found.empty();
   };
@@ -206,7 +206,7 @@ LookupTable fragments_as_table(OpenTable& table, const XmlElement& root) {
   LookupTable names;
   const Source& source = table.source();
   for (std::size_t i = 0; i < source.attribute_count(); ++i)
-    names.schema.push_back({source.columns[i].name, table.reading(i).type});
+    names.schema.push_back({source.columns[i].name, table.decoding(i).type});
   return names;
 }
 

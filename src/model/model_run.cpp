@@ -27,7 +27,7 @@ std::shared_ptr<OpenTable> open_fragments(const ModelOptions& options) {
           ? std::make_shared<OpenTable>(open_arrow_stream(*options.fragment_stream, {}, options.fragments), reading)
           : std::make_shared<OpenTable>(options.fragments, reading);
   // The fields take their types from the columns, and the model is compiled only once.
-  table->run([&] { table->require_sound_rows(); });
+  table->run([&] { table->settle_types(); });
   return table;
 }
 
@@ -149,7 +149,7 @@ void ModelRun::read_fragments() {
   } while (!for_each_fragment(model_, *plan_, problems_, [&](const Fragment& each) { add_fragment(each, tallies); }));
   strata_->end_fragments();
   const auto where = [&](Tally tally) {
-    return fmt::format("{}, first at {}", counted(tally.count, "fragment"), describe_fragment(tally.first_place));
+    return fmt::format("{}, first at {}", counted(tally.count, "fragment"), describe_fragment(tally.first_location));
   };
   if (tallies.without_value.count > 0) {
     problems_.warn(

@@ -61,7 +61,7 @@ class ModelRun {
   RuleRunner& runner() { return runner_; }
   AttributeGatherer& gatherer() { return gatherer_; }
   /// `line 12 of fragments.csv`.
-  std::string describe_fragment(std::int64_t place) const { return plan_->source().describe_place(place); }
+  std::string describe_fragment(std::int64_t place) const { return plan_->source().describe_row(place); }
   /// Whether the model, one of its files, or the fragments are at this path.
   bool reads(const std::string& path) const;
   /// The first attribute that was added to a listed label that already had a curve.

@@ -36,7 +36,7 @@ void read_cells(OpenTable& file, Place names, const XmlFile* lines, TextTable& t
     return collect_stage(plan, columns, [&, finder = LineFinder(lines)](const CollectedRow& row) mutable {
       std::vector<std::string>& cells = table.rows.emplace_back();
       for (const Datum value : row.values) cells.push_back(text_of(value));
-      table.row_places.push_back(lines != nullptr ? finder.place_of(row.place) : names);
+      table.row_places.push_back(lines != nullptr ? finder.place_of(row.location) : names);
     });
   };
   run_steps(file, {&collect, 1}, {});

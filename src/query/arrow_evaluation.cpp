@@ -153,7 +153,7 @@ Schema schema_of_arrow(ArrowArrayStream& rows) {
 
 void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
                        const std::function<void(const Column&)>& take, std::int64_t first_row) {
-  constexpr std::size_t most_piece_rows = std::size_t{1} << 18;
+  constexpr std::size_t max_piece_rows = std::size_t{1} << 18;
   ArrowStream stream(rows, "the Arrow stream");
   const std::vector<ArrowField> fields = stream.fields(false);
   const std::shared_ptr<const Program>& program = Access::program(expression);
@@ -161,11 +161,11 @@ void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
   BatchEvaluator evaluator(program);
   while (const std::shared_ptr<const ArrowArray> batch = stream.next()) {
     const auto size = static_cast<std::size_t>(batch->length);
-    for (std::size_t start = 0; start < size; start += most_piece_rows) {
+    for (std::size_t start = 0; start < size; start += max_piece_rows) {
       const auto move_to = [&](std::size_t first, std::size_t count) {
         return window.move_to(*batch, start + first, count);
       };
-      take(evaluate_windows(evaluator, window, move_to, program->type(), std::min(most_piece_rows, size - start),
+      take(evaluate_windows(evaluator, window, move_to, program->type(), std::min(max_piece_rows, size - start),
                             first_row + static_cast<std::int64_t>(start)));
     }
     first_row += batch->length;

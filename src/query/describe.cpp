@@ -30,7 +30,7 @@ struct Statistics {
 
   void count(const std::string& text, std::uint64_t times) {
     counts[text] += times;
-    if (counts.size() > most_distinct || text.size() > 1000) give_up_counting();
+    if (counts.size() > max_distinct || text.size() > 1000) give_up_counting();
   }
 
   void give_up_counting() {
@@ -49,7 +49,7 @@ struct Statistics {
     }
   }
 
-  std::size_t most_distinct = 0;
+  std::size_t max_distinct = 0;
   std::uint64_t missing = 0;
   Value least;
   Value greatest;
@@ -61,9 +61,9 @@ class StatisticsWorker final : public StageWorker {
  public:
   StatisticsWorker(const Plan& plan, std::vector<Statistics>& statistics) : plan_(plan), statistics_(statistics) {}
 
-  void process(Frame& /*frame*/, const Turn& /*turn*/) override {}
+  void process(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {}
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     for (const std::size_t column : plan_.typed_columns()) {
       const Vector values = frame.values(column);
       for (std::size_t row = 0; row < frame.count(); ++row) statistics_[column].add(values.at(row), plan_.type(column));
@@ -94,24 +94,24 @@ class DescribeStage final : public Stage {
   DescribeStage(Plan& plan, Description& description)
       : plan_(plan),
         description_(description),
-        most_distinct_(std::clamp<std::size_t>(100'000 / (plan.column_count() + 1), 10, 1000)) {
+        max_distinct_(std::clamp<std::size_t>(100'000 / (plan.column_count() + 1), 10, 1000)) {
     for (std::size_t i = 0; i < plan.source().attribute_count(); ++i) plan.want_values(i);
   }
 
   std::unique_ptr<StageWorker> make_worker() override {
-    return std::make_unique<StatisticsWorker>(
-        plan_, by_thread_.emplace_back(plan_.column_count(), Statistics{most_distinct_}));
+    return std::make_unique<StatisticsWorker>(plan_,
+                                              by_thread_.emplace_back(plan_.column_count(), Statistics{max_distinct_}));
   }
 
   std::unique_ptr<Source> finish(const PassReport& report) override {
     description_ = {report.rows, plan_.source().properties, {}};
     for (const std::size_t column : plan_.typed_columns()) {
-      Statistics whole{most_distinct_};
+      Statistics whole{max_distinct_};
       for (const std::vector<Statistics>& part : by_thread_) whole.merge(part[column]);
       description_.columns.push_back(summarise({plan_.name(column), plan_.type(column)}, whole));
     }
     const auto has_decimal_commas = [&](std::size_t column) {
-      return plan_.table().reading(column).mark == ',' && plan_.type(column) == Type::number();
+      return plan_.table().decoding(column).mark == ',' && plan_.type(column) == Type::number();
     };
     if (std::ranges::any_of(plan_.typed_columns(), has_decimal_commas))
       description_.properties.emplace_back("decimal mark", "comma");
@@ -121,7 +121,7 @@ class DescribeStage final : public Stage {
  private:
   const Plan& plan_;
   Description& description_;
-  std::size_t most_distinct_;
+  std::size_t max_distinct_;
   std::deque<std::vector<Statistics>> by_thread_;
 };
 

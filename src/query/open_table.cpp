@@ -21,8 +21,8 @@ namespace {
 ReadOptions checked(ReadOptions options) {
   if (options.decimal && !is_one_of(*options.decimal, ".,"))
     throw Error(ErrorKind::usage, "the decimal mark must be . or ,");
-  constexpr unsigned most_threads = 256;
-  options.threads = std::min(options.threads > 0 ? options.threads : os::core_count(), most_threads);
+  constexpr unsigned max_threads = 256;
+  options.threads = std::min(options.threads > 0 ? options.threads : os::core_count(), max_threads);
   return options;
 }
 
@@ -77,12 +77,12 @@ std::unique_ptr<Source> OpenTable::open_file(OpenFile& file) const {
   ReadOptions mixed = options_;
   mixed.encoding = mixed_encoding;
   std::unique_ptr<Source> source = file.input.format->open(file.input, mixed, tuning_);
-  const std::int64_t place = file.not_utf8.value_or(NotUtf8()).place;
+  const RowLocation location = file.not_utf8.value_or(NotUtf8()).location;
   source->notes.insert(
       source->notes.begin(),
       remark(Severity::note,
              fmt::format("{} is not UTF-8, so the file is read as Windows-1252, but for any cells that are UTF-8",
-                         place > 0 ? source->describe_place(place) : "the header of " + source->name),
+                         location > 0 ? source->describe_row(location) : "the header of " + source->name),
              "if accents look wrong, name the encoding with --encoding"));
   return source;
 }
@@ -104,7 +104,7 @@ void OpenTable::open() {
 }
 
 void OpenTable::note_not_utf8(const NotUtf8& reason) {
-  files_.at(file_of_place(reason.place)).not_utf8 = {place_in_file(reason.place)};
+  files_.at(file_of_location(reason.location)).not_utf8 = {location_in_file(reason.location)};
 }
 
 void OpenTable::guess_types() {
@@ -158,7 +158,7 @@ void OpenTable::apply_dates() {
       throw Error(
           ErrorKind::data,
           fmt::format("the dates in {} can be read two ways, as {} at {} can", name,
-                      brief_literal(cells.date_witness.text), source_->describe_place(cells.date_witness.place)),
+                      brief_literal(cells.date_witness.text), source_->describe_row(cells.date_witness.location)),
           cells.as_dates(*source_, name));
     }
     respelling_.dates[column] = {*order, cells.has_times()};
@@ -174,14 +174,14 @@ const TextCensus* OpenTable::census(std::size_t column, bool is_sample) {
   const auto found = std::make_shared<TextCensus>(notation_of(column));
   std::size_t wanted = is_sample ? sampled_rows : SIZE_MAX;
   read({&column, 1}, is_sample, [&]() -> Worker {
-    return {[&, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) {
-      turn.wait();
+    return {[&, arena = std::make_shared<Arena>()](BlockReader& block, const OrderTicket& ticket) {
+      ticket.wait();
       const auto add = [&](std::size_t first, std::size_t count) {
         arena->reset();
         const Vector cells = spell_cells(block.cells(column, {first, count}, *arena), all_rows(*arena, count), count,
                                          source_->columns[column].stored.kind, *arena);
         for (std::size_t row = 0; row < count; ++row) {
-          if (cells.has_value(row)) found->add(cells.spans[row], [&] { return block.place(first + row); });
+          if (cells.has_value(row)) found->add(cells.spans[row], [&] { return block.location(first + row); });
         }
       };
       const std::size_t rows = std::min(block.rows, wanted);
@@ -245,15 +245,16 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
   });
   std::vector<Evidence> found(open.size());
   const auto make_worker = [&]() -> Worker {
-    return {[&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const Turn& turn) mutable {
-      std::vector<std::size_t> with_new_kinds;
-      for (std::size_t i = 0; i < open.size(); ++i, arena->reset()) {
-        if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) with_new_kinds.push_back(i);
-      }
-      turn.wait();
-      for (const std::size_t i : with_new_kinds) found[i].merge(seen[i]);
-      return !first_block_only;
-    }};
+    return {
+        [&, seen = found, arena = std::make_shared<Arena>()](BlockReader& block, const OrderTicket& ticket) mutable {
+          std::vector<std::size_t> with_new_kinds;
+          for (std::size_t i = 0; i < open.size(); ++i, arena->reset()) {
+            if (seen[i].gather(block, open[i], notation_of(open[i]), tuning_.set, *arena)) with_new_kinds.push_back(i);
+          }
+          ticket.wait();
+          for (const std::size_t i : with_new_kinds) found[i].merge(seen[i]);
+          return !first_block_only;
+        }};
   };
   PassReport report;
   if (!first_block_only || !open.empty() || source_->is_encoding_assumed)
@@ -264,8 +265,8 @@ PassReport OpenTable::gather_evidence(const std::set<std::size_t>& columns, bool
   }
   const MarksInUse marks = marks_in_use();
   for (std::size_t i = 0; i < columns_.size(); ++i) {
-    columns_[i].reading =
-        decide_reading(*source_, source_->columns[i], columns_[i].forced, notation_of(i), columns_[i].evidence, marks);
+    columns_[i].decoding =
+        decide_decoding(*source_, source_->columns[i], columns_[i].forced, notation_of(i), columns_[i].evidence, marks);
   }
   return report;
 }
@@ -308,7 +309,7 @@ void OpenTable::run(const std::function<void()>& attempt) {
   }
 }
 
-void OpenTable::with_most_threads(std::size_t most, const std::function<void()>& use) {
+void OpenTable::with_max_threads(std::size_t most, const std::function<void()>& use) {
   const auto restore = [threads = options_.threads](ReadOptions* options) { options->threads = threads; };
   const std::unique_ptr<ReadOptions, decltype(restore)> at_end(&options_, restore);
   options_.threads = static_cast<unsigned>(std::min<std::size_t>(options_.threads, most));
@@ -321,12 +322,12 @@ void OpenTable::report_later_warnings() {
 }
 
 void OpenTable::rely_on(std::set<std::size_t> columns) {
-  const bool rests_on_others =
-      std::ranges::any_of(columns, [&](std::size_t column) { return reading(column).rests_on_others; });
-  if (rests_on_others && !are_final(relied_on_ = all_columns())) throw TypeGuessFailed{};
+  const bool decimal_mark_from_other_columns = std::ranges::any_of(
+      columns, [&](std::size_t column) { return decoding(column).decimal_mark_from_other_columns; });
+  if (decimal_mark_from_other_columns && !are_final(relied_on_ = all_columns())) throw TypeGuessFailed{};
   relied_on_ = std::move(columns);
   for (const std::size_t column : relied_on_) {
-    if (const std::optional<Error>& ambiguity = reading(column).ambiguity) throw Error(*ambiguity);
+    if (const std::optional<Error>& ambiguity = decoding(column).ambiguity) throw Error(*ambiguity);
   }
 }
 
@@ -341,7 +342,7 @@ void OpenTable::require_final_or_declared_types() const {
   if (source_->is_encoding_assumed || !std::ranges::all_of(relied_on_, is_good_enough)) require_final_types();
 }
 
-void OpenTable::require_sound_rows() const {
+void OpenTable::settle_types() const {
   if (!is_all_seen_ || !are_final(relied_on_)) throw TypeGuessFailed{};
   if (fault_) throw Error(*fault_);
 }
@@ -356,7 +357,7 @@ PassReport OpenTable::pass(std::span<const std::size_t> columns, std::function<W
 
 std::vector<Diagnostic> OpenTable::all_warnings(bool has_failed) const {
   std::vector<Diagnostic> all = source_->notes;
-  std::ranges::move(row_doubts(*source_, furthest_, has_failed), std::back_inserter(all));
+  std::ranges::move(row_warnings(*source_, furthest_, has_failed), std::back_inserter(all));
   all.insert(all.end(), warnings_.begin(), warnings_.end());
   return all;
 }

@@ -35,7 +35,7 @@ class OpenTable {
   const Tuning& tuning() const { return tuning_; }
   /// Its progress is always 1, since the file has been read by then.
   Workforce workforce() const;
-  const Reading& reading(std::size_t column) const { return columns_[column].reading; }
+  const ColumnDecoding& decoding(std::size_t column) const { return columns_[column].decoding; }
   /// Whether a cell that does not fit the column's type is an error rather than a wrong guess.
   bool is_final(std::size_t column) const;
   bool is_forced(std::size_t column) const { return columns_[column].forced.has_value(); }
@@ -49,7 +49,7 @@ class OpenTable {
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
   /// The passes within `use` take at most so many threads, as do those of the tables that it derives from this one.
-  void with_most_threads(std::size_t most, const std::function<void()>& use);
+  void with_max_threads(std::size_t most, const std::function<void()>& use);
   /// For a pass that was made outside `run`.
   void report_later_warnings();
 
@@ -63,7 +63,7 @@ class OpenTable {
   /// The same, but takes the file's word that a narrow column of whole numbers holds integers.
   void require_final_or_declared_types() const;
   /// As `require_final_types`, and also throws for a malformed row anywhere in the file.
-  void require_sound_rows() const;
+  void settle_types() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
   void warn(Diagnostic warning) { warnings_.push_back(std::move(warning)); }
   /// Throws the first warning so far.
@@ -74,7 +74,7 @@ class OpenTable {
     std::optional<Type> forced;
     Evidence evidence;
     bool is_surveyed = false;
-    Reading reading;
+    ColumnDecoding decoding;
     std::optional<Stored> as_dates;
     std::shared_ptr<TextCensus> full_census;
     std::shared_ptr<TextCensus> sample_census;

@@ -84,11 +84,11 @@ void hint_at_later_step(Error& error, const Query& query) {
 }
 
 /// Each thread has buffers of its own, and these count where a query is held to its memory.
-std::size_t most_threads_for(const Query& query) {
-  constexpr std::size_t least_promised = std::size_t{64} << 20;
+std::size_t max_threads_for(const Query& query) {
+  constexpr std::size_t min_promised = std::size_t{64} << 20;
   constexpr std::size_t for_each_thread = std::size_t{16} << 20;
   const bool holds_rows = !query.sort.empty() || is_summary(query);
-  return holds_rows ? std::max(query.memory, least_promised) / for_each_thread : SIZE_MAX;
+  return holds_rows ? std::max(query.memory, min_promised) / for_each_thread : SIZE_MAX;
 }
 
 std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget target, const Options& options) try {
@@ -96,7 +96,7 @@ std::uint64_t write_query(OpenTable& table, const Query& query, WriteTarget targ
   steps.emplace_back([&](Plan& plan) {
     return query.sort.empty() ? write_stage(plan, target) : sorted_write_stage(plan, query, target);
   });
-  table.with_most_threads(most_threads_for(query), [&] { run_steps(table, steps, options); });
+  table.with_max_threads(max_threads_for(query), [&] { run_steps(table, steps, options); });
   return target.rows_written;
 } catch (Error& error) {
   hint_at_later_step(error, query);
@@ -154,7 +154,7 @@ Explanation explain_on_table(OpenTable& table, std::string_view source, const st
       std::vector<Datum> row(plan.column_count());
       for (std::size_t i = 0; i < found.values.size(); ++i) row[program.columns[i]] = found.values[i];
       explanation = explain_program(program, outline, row, found.position);
-      explanation.place = plan.source().describe_place(found.place);
+      explanation.place = plan.source().describe_row(found.location);
     });
   });
   run_steps(table, steps, options);

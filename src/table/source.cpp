@@ -19,20 +19,20 @@ void Source::add_geometry(GeometryColumn column) {
   geometry = std::move(column);
 }
 
-void Source::doubt_ends(const ReadOptions& options, std::span<const TextRow> first, std::span<const TextRow> last,
-                        bool is_short) {
+void Source::detect_footer_rows(const ReadOptions& options, std::span<const TextRow> first,
+                                std::span<const TextRow> last, bool is_short) {
   odd_rows = find_odd_rows(first, last, is_short);
   skip_first_option = fmt::format("--skip-first {}", options.skip_first + odd_rows.leading.size());
   skip_last_option = fmt::format("--skip-last {}", options.skip_last + odd_rows.trailing.size());
 }
 
-Error Source::cell_error(std::string_view column, std::int64_t place, std::string_view what, std::string hint) const {
-  return {ErrorKind::data, fmt::format("{} at {} {}", column, describe_place(place), what), std::move(hint)};
+Error Source::cell_error(std::string_view column, RowLocation location, std::string_view what, std::string hint) const {
+  return {ErrorKind::data, fmt::format("{} at {} {}", column, describe_row(location), what), std::move(hint)};
 }
 
-Error Source::geometry_error(std::int64_t place, const GeometryFault& fault) const {
-  if (!geometry || geometry->shapes_name.empty()) return cell_error("the geometry", place, fault.what, fault.hint);
-  return {ErrorKind::data, fmt::format("shape {} of {} {}", place, geometry->shapes_name, fault.what), fault.hint};
+Error Source::geometry_error(RowLocation location, const GeometryFault& fault) const {
+  if (!geometry || geometry->shapes_name.empty()) return cell_error("the geometry", location, fault.what, fault.hint);
+  return {ErrorKind::data, fmt::format("shape {} of {} {}", location, geometry->shapes_name, fault.what), fault.hint};
 }
 
 }  // namespace pql

@@ -20,8 +20,11 @@
 
 namespace pql {
 
-constexpr std::size_t most_row_bytes = std::size_t{64} << 20;
-constexpr std::size_t most_columns = 65536;
+constexpr std::size_t max_row_bytes = std::size_t{64} << 20;
+constexpr std::size_t max_columns = 65536;
+
+/// The number of the line, record or row by which the user can find a row, from 1.
+using RowLocation = std::int64_t;
 
 /// Tests turn these, so that every boundary is crossed and every kernel runs. No result depends on them.
 struct Tuning {
@@ -57,11 +60,11 @@ struct Window {
   Selection wanted = {};
 };
 
-constexpr std::size_t most_window_bytes = std::size_t{8} << 20;
+constexpr std::size_t max_window_bytes = std::size_t{8} << 20;
 
 /// Throws if one column of a window takes too much memory. The window is then tried again in halves.
 inline void check_window_bytes(std::size_t bytes, std::size_t rows) {
-  if (rows > 1 && bytes > most_window_bytes) throw Error(ErrorKind::limit, "too many bytes for one window");
+  if (rows > 1 && bytes > max_window_bytes) throw Error(ErrorKind::limit, "too many bytes for one window");
 }
 
 /// Where the next block starts. It passes through the blocks of one pass, in order.
@@ -75,19 +78,19 @@ struct Cursor {
 
 /// A cell that shows something, for a message.
 struct Witness {
-  std::int64_t place = 0;
+  RowLocation location = 0;
   std::string text;
 };
 
 /// Rows that were mended or skipped, to be reported once for the whole file.
 struct Tally {
-  void add(std::int64_t place, std::uint64_t rows = 1) {
-    if (count == 0) first_place = place;
+  void add(RowLocation location, std::uint64_t rows = 1) {
+    if (count == 0) first_location = location;
     count += rows;
   }
 
   std::uint64_t count = 0;
-  std::int64_t first_place = 0;
+  RowLocation first_location = 0;
 };
 
 struct RowTallies {
@@ -102,7 +105,7 @@ inline constexpr Tally RowTallies::*row_tallies[] = {&RowTallies::short_rows, &R
 
 /// Thrown when text that was only assumed to be UTF-8 is not. The file is then opened again as Windows-1252.
 struct NotUtf8 {
-  std::int64_t place = 0;
+  RowLocation location = 0;
 };
 
 /// What is known of a block once it is settled.
@@ -142,8 +145,7 @@ class BlockReader : public BlockState {
                                             Window /*window*/, Arena& /*arena*/) {
     return {};
   }
-  /// The number of the line, record or row by which the user can find a row of the block, from 1.
-  virtual std::int64_t place(std::size_t row) const { return first_row + static_cast<std::int64_t>(row) + 1; }
+  virtual RowLocation location(std::size_t row) const { return first_row + static_cast<std::int64_t>(row) + 1; }
 };
 
 class Source {
@@ -159,23 +161,23 @@ class Source {
   /// Call it after the other columns have been added.
   void add_geometry(GeometryColumn column);
   /// For a table with a header line. The rows are as `find_odd_rows` takes them.
-  void doubt_ends(const ReadOptions& options, std::span<const TextRow> first, std::span<const TextRow> last,
-                  bool is_short);
+  void detect_footer_rows(const ReadOptions& options, std::span<const TextRow> first, std::span<const TextRow> last,
+                          bool is_short);
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 
   /// `line 12 of stands.csv`.
-  virtual std::string describe_place(std::int64_t place) const { return name_place(place) + " of " + name; }
+  virtual std::string describe_row(RowLocation location) const { return name_row(location) + " of " + name; }
   /// `line 12`, with the file only if there are several.
-  virtual std::string name_place(std::int64_t place) const { return unit + " " + std::to_string(place); }
-  /// Of a table that is made of several files, those. A row's place tells which it is from.
+  virtual std::string name_row(RowLocation location) const { return unit + " " + std::to_string(location); }
+  /// Of a table that is made of several files, those. A row's location tells which it is from.
   virtual std::span<const std::unique_ptr<Source>> parts() const { return {}; }
   /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
-  Error cell_error(std::string_view column, std::int64_t place, std::string_view what, std::string hint = {}) const;
-  Error geometry_error(std::int64_t place, const GeometryFault& fault) const;
+  Error cell_error(std::string_view column, RowLocation location, std::string_view what, std::string hint = {}) const;
+  Error geometry_error(RowLocation location, const GeometryFault& fault) const;
 
   std::string name;
-  /// What `BlockReader::place` counts.
+  /// What `BlockReader::location` counts.
   std::string unit = "line";
   /// What declares the columns' types, for a message.
   std::string declarer = "the file";
@@ -197,7 +199,7 @@ class Source {
   /// Any block may yet show that the text is not UTF-8.
   bool is_encoding_assumed = false;
   /// A pass should use no more threads, since each takes much memory.
-  unsigned most_threads = UINT_MAX;
+  unsigned max_threads = UINT_MAX;
   /// Its rows are not those of the user's file.
   bool is_derived = false;
   /// If it is known without reading. Deleted ones count, for a format that has them.
@@ -210,13 +212,13 @@ class Source {
 };
 
 /// Calls `visit(row, bytes)` for the selected rows that have a geometry, and names the row of any GeometryFault.
-template <class PlaceOf, class Visit>
-void for_each_geometry(const Source& source, const Vector& cells, Selection rows, PlaceOf place_of, Visit visit) {
+template <class LocationOf, class Visit>
+void for_each_geometry(const Source& source, const Vector& cells, Selection rows, LocationOf location_of, Visit visit) {
   for_each_row(rows, [&](std::size_t row) {
     try {
       if (cells.has_value(row)) visit(row, cells.spans[row]);
     } catch (const GeometryFault& fault) {
-      throw source.geometry_error(place_of(row), fault);
+      throw source.geometry_error(location_of(row), fault);
     }
   });
 }

@@ -52,8 +52,8 @@ class OutputBatch {
   virtual std::optional<Run> joined_cells(std::size_t first, char delimiter) = 0;
   /// Only for a format that `has_geometry`.
   virtual Vector geometry() = 0;
-  /// As `BlockReader::place`.
-  virtual std::int64_t place(std::size_t row) const = 0;
+  /// As `BlockReader::location`.
+  virtual RowLocation location(std::size_t row) const = 0;
 
   /// What a text format shows for a field.
   Vector text(std::size_t field);

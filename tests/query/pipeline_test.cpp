@@ -30,7 +30,7 @@ struct HeldUpPass {
   PassReport run() {
     const auto make_worker = [&]() -> Worker {
       const auto block = std::make_shared<std::int64_t>();
-      const auto process = [this, block](BlockReader& reader, const Turn& /*turn*/) {
+      const auto process = [this, block](BlockReader& reader, const OrderTicket& /*ticket*/) {
         *block = reader.first_row;
         if (*block == 2) has_run_ahead.set_value();
         // The time only keeps a fault from hanging the tests.

@@ -49,8 +49,8 @@ TEST(Records, ComeBackInOrderFromMoreRunsThanOneRangeCanSpan) {
     sorter.finish();
     std::vector<std::string> sorted;
     sorter.for_each_range([&] {
-      return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
-        turn.wait();
+      return [&](const Records& records, std::uint64_t /*earlier*/, const OrderTicket& ticket) {
+        ticket.wait();
         if (records.size() > 0 && !sorted.empty()) {
           EXPECT_NE(records[0].stem(), sorted.back().substr(0, 4)) << "a stem was parted";
         }

@@ -111,11 +111,11 @@ std::string read_in_blocks(const std::string& path, const Tuning& tuning, unsign
   OpenTable table(path, {.delimiter = ',', .skip = 0}, tuning);
   const std::vector<std::size_t> columns = {0, 1, 2};
   std::string rows;
-  const auto read_block = [&](BlockReader& block, const Turn& turn) {
+  const auto read_block = [&](BlockReader& block, const OrderTicket& ticket) {
     Arena arena;
-    turn.wait();
+    ticket.wait();
     for (std::size_t row = 0; row < block.rows; ++row) {
-      rows += fmt::format("{}: ", block.place(row));
+      rows += fmt::format("{}: ", block.location(row));
       for (std::size_t i = 0; i < table.source().columns.size(); ++i)
         rows += fmt::format("[{}]", block.cells(i, {row, 1}, arena).spans[0]);
       rows += "\n";

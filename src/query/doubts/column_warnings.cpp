@@ -10,7 +10,7 @@
 
 namespace pql {
 
-bool doubt_order(OpenTable& table, std::size_t column, bool by_sample) {
+bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sample) {
   const Source& source = table.source();
   const Stored::Kind kind = source.columns[column].stored.kind;
   if (table.is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return true;
@@ -22,7 +22,7 @@ bool doubt_order(OpenTable& table, std::size_t column, bool by_sample) {
   const auto warn = [&](std::string_view what, const Witness& witness, std::string hint) {
     table.warn(remark(Severity::warning,
                       fmt::format("{} is put in order as text, but holds {}, such as {} at {}", name, what,
-                                  brief_literal(witness.text), source.describe_place(witness.place)),
+                                  brief_literal(witness.text), source.describe_row(witness.location)),
                       std::move(hint)));
   };
   if (census->is_mostly_loose_dates()) {
@@ -34,8 +34,8 @@ bool doubt_order(OpenTable& table, std::size_t column, bool by_sample) {
   return true;
 }
 
-void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view compared) {
-  if (!trimmed(compared).empty() && is_null_spelling(compared, table.reading(column).notation)) {
+void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::string_view compared) {
+  if (!trimmed(compared).empty() && is_null_spelling(compared, table.decoding(column).notation)) {
     return table.warn(
         remark(Severity::warning,
                fmt::format("{} is compared with {}, but --null has made such cells empty, in this column too",
@@ -69,7 +69,7 @@ Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
       option_text("--where", joined(conditions, " and ")) + " leaves them out");
 }
 
-void doubt_area(OpenTable& table) {
+void warn_if_area_in_degrees(OpenTable& table) {
   const Source& source = table.source();
   if (!source.geometry) return;
   // A projected system names its geographic one too, and a compound one may start with either.

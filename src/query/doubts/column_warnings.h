@@ -7,12 +7,12 @@ namespace pql {
 
 /// For a column of text that is put in order, if it holds mostly numbers or dates.
 /// With `by_sample`, it gives false and looks no further if the first rows hold words.
-bool doubt_order(OpenTable& table, std::size_t column, bool by_sample);
+bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sample);
 /// For a column that is compared with a text that it cannot hold: a word of `--null`, or a date in another spelling.
-void doubt_compared_text(OpenTable& table, std::size_t column, std::string_view compared);
+void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::string_view compared);
 /// For a summary that has taken in a row with this label of a total.
 Diagnostic inner_totals_warning(const Source& source, std::string_view label);
 /// For `area()`, if the coordinates are degrees.
-void doubt_area(OpenTable& table);
+void warn_if_area_in_degrees(OpenTable& table);
 
 }  // namespace pql

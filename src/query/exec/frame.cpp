@@ -15,13 +15,13 @@ namespace pql {
 namespace {
 
 /// The mend that loses nothing comes first.
-std::string misfit_hint(const std::string& column, std::string_view cell, const Reading& reading) {
+std::string misfit_hint(const std::string& column, std::string_view cell, const ColumnDecoding& decoding) {
   const auto is_number_with = [&](std::optional<char> decimal) {
-    Notation notation = reading.notation;
+    Notation notation = decoding.notation;
     notation.decimal = decimal;
-    return reading.type.is_numeric() && is_numeric(classify(cell, notation).kind);
+    return decoding.type.is_numeric() && is_numeric(classify(cell, notation).kind);
   };
-  if (is_number_with(reading.notation.decimal)) return type_option(column, "number") + " reads it";
+  if (is_number_with(decoding.notation.decimal)) return type_option(column, "number") + " reads it";
   if (is_number_with('.') && is_number_with(','))
     return "give --decimal . if a comma separates thousands, or --decimal , if it is the decimal mark";
   if (is_number_with('.') || is_number_with(','))
@@ -62,22 +62,22 @@ std::span<const std::uint32_t> Frame::list_rows() {
 
 void Frame::convert(std::size_t column) {
   const OpenTable& table = plan_.table();
-  const Reading& reading = table.reading(column);
+  const ColumnDecoding& decoding = table.decoding(column);
   Vector cells = block_->cells(column, window_, arena_);
   const auto as_text = [&] {
     return spell_cells(cells, rows_, count(), plan_.source().columns[column].stored.kind, arena_);
   };
-  if (cells.layout != Vector::Layout::spans && !converts_directly(cells, reading.type)) cells = as_text();
+  if (cells.layout != Vector::Layout::spans && !converts_directly(cells, decoding.type)) cells = as_text();
   slots_[column].cells = cells;
   try {
-    slots_[column].values = convert_cells(cells, count(), reading, table.tuning().set, arena_);
+    slots_[column].values = convert_cells(cells, count(), decoding, table.tuning().set, arena_);
   } catch (const Misfit& misfit) {
     if (!table.is_final(column)) throw TypeGuessFailed{};
     const std::string_view cell = as_text().spans[misfit.row];
     throw plan_.source().cell_error(
-        plan_.name(column), place(misfit.row),
-        fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(reading.type)),
-        misfit_hint(plan_.name(column), cell, reading));
+        plan_.name(column), location(misfit.row),
+        fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(decoding.type)),
+        misfit_hint(plan_.name(column), cell, decoding));
   }
 }
 
@@ -123,7 +123,7 @@ Vector Frame::areas(Selection rows) {
   const VectorBuffer areas(arena_, Type::number(), count());
   const Arena::Mark before_shapes = arena_.mark();
   for_each_geometry(
-      source, read_geometry(rows), rows, [&](std::size_t row) { return place(row); },
+      source, read_geometry(rows), rows, [&](std::size_t row) { return location(row); },
       [&](std::size_t row, std::string_view bytes) {
         source.geometry->decode(bytes, geometry_);
         if (!geometry_.points.empty()) areas.set(row, Datum(area_of(geometry_)));
@@ -147,12 +147,12 @@ Vector Frame::cells(std::size_t column) {
   const std::optional<Vector>& converted = slots_[column].cells;
   if (!converted) return block_->cells(column, window_, arena_);
   const bool is_respelled =
-      plan_.table().reading(column).has_other_spelling() && converted->layout == Vector::Layout::spans;
+      plan_.table().decoding(column).has_other_spelling() && converted->layout == Vector::Layout::spans;
   return is_respelled ? with_decimal_points(column, *converted) : *converted;
 }
 
 Vector Frame::with_decimal_points(std::size_t column, const Vector& cells) {
-  const Notation& notation = plan_.table().reading(column).notation;
+  const Notation& notation = plan_.table().decoding(column).notation;
   std::size_t bytes = 0;
   for_each_row(rows_, [&](std::size_t row) { bytes += cells.spans[row].size(); });
   const Spans texts = write_texts(rows_, count(), bytes, arena_, [&](char* out, std::size_t row) {

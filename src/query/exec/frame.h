@@ -42,10 +42,10 @@ class Frame final : public ColumnSource {
   std::int64_t position(std::size_t row) const {
     return block_->first_row + static_cast<std::int64_t>(window_.first + row);
   }
-  std::int64_t place(std::size_t row) const { return block_->place(window_.first + row); }
+  RowLocation location(std::size_t row) const { return block_->location(window_.first + row); }
   /// For a row that `position` gave, of any window of the block.
-  std::int64_t place_of_position(std::int64_t position) const {
-    return block_->place(static_cast<std::size_t>(position - block_->first_row));
+  RowLocation location_of_position(std::int64_t position) const {
+    return block_->location(static_cast<std::size_t>(position - block_->first_row));
   }
   /// What a computed column's conversions have lost in this window.
   std::span<const LostTexts> lost(std::size_t column) const {

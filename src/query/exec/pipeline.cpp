@@ -52,7 +52,7 @@ class Turnstile {
   std::condition_variable changed_;
 };
 
-void Turn::wait() const { turnstile_.wait_for(block_); }
+void OrderTicket::wait() const { turnstile_.wait_for(block_); }
 
 namespace {
 
@@ -108,7 +108,7 @@ class Run {
     settling_.wait_for(block);
     reader.settle(cursor_);
     if (!reader.fault && !reader.is_last) settling_.admit(block + 1);
-    station.wants_more = station.worker.process(reader, Turn(finishing_, block));
+    station.wants_more = station.worker.process(reader, OrderTicket(finishing_, block));
   } catch (const Cancelled&) {
     throw;
   } catch (...) {
@@ -164,13 +164,13 @@ class Run {
   }
 
   void record(const BlockReader& reader, bool wants_more) {
-    if (report_.rows == 0 && reader.rows > 0) report_.first_place = reader.place(0);
+    if (report_.rows == 0 && reader.rows > 0) report_.first_location = reader.location(0);
     report_.rows += reader.rows;
-    for (const auto tally : row_tallies) (report_.*tally).add((reader.*tally).first_place, (reader.*tally).count);
-    std::vector<std::int64_t>& places = report_.last_places;
+    for (const auto tally : row_tallies) (report_.*tally).add((reader.*tally).first_location, (reader.*tally).count);
+    std::vector<std::int64_t>& locations = report_.last_locations;
     for (std::size_t row = reader.rows - std::min(reader.rows, footer_rows_); row < reader.rows; ++row) {
-      if (places.size() == footer_rows_) places.erase(places.begin());
-      places.push_back(reader.place(row));
+      if (locations.size() == footer_rows_) locations.erase(locations.begin());
+      locations.push_back(reader.location(row));
     }
     report_.was_stopped = !wants_more;
     if (wants_more) report_.fault = reader.fault;
@@ -196,15 +196,15 @@ class Run {
 }  // namespace
 
 PassReport run_pass(const Source& source, const Pass& pass) {
-  const std::size_t most_stations = std::clamp<std::size_t>(source.block_count(), 1, source.most_threads);
-  const std::size_t count = std::min<std::size_t>(pass.threads, most_stations);
+  const std::size_t max_stations = std::clamp<std::size_t>(source.block_count(), 1, source.max_threads);
+  const std::size_t count = std::min<std::size_t>(pass.threads, max_stations);
   std::vector<Station> stations;
   const auto add_stations = [&](std::size_t total) {
     while (stations.size() < total)
       stations.push_back({respelling_reader(source, pass.columns, pass.respelling), pass.make_worker()});
   };
   add_stations(count);
-  if (stations[0].worker.finish) add_stations(std::min<std::size_t>(most_workers(pass.threads), most_stations));
+  if (stations[0].worker.finish) add_stations(std::min<std::size_t>(max_workers(pass.threads), max_stations));
   CoreSpread spread(count, source.block_count());
   Run run(source, pass, spread, std::span(stations).subspan(count));
   {

@@ -18,9 +18,10 @@ namespace pql {
 
 class Turnstile;
 
-class Turn {
+/// A block's place in the order in which blocks finish.
+class OrderTicket {
  public:
-  Turn(Turnstile& turnstile, std::size_t block) : turnstile_(turnstile), block_(block) {}
+  OrderTicket(Turnstile& turnstile, std::size_t block) : turnstile_(turnstile), block_(block) {}
 
   /// Returns once all earlier blocks have finished. From then on, the worker may touch what the threads share.
   void wait() const;
@@ -33,7 +34,7 @@ class Turn {
 /// Takes one block at a time, though not always on one thread.
 struct Worker {
   /// Returns false to end the pass after this block.
-  std::function<bool(BlockReader& block, const Turn& turn)> process;
+  std::function<bool(BlockReader& block, const OrderTicket& ticket)> process;
   /// Follows `process`, with the turn. Only workers that have this are left for other threads to finish.
   std::function<void()> finish = {};
   /// For long work that belongs to no block. It is called before a block is taken, so no other thread waits for it.
@@ -42,7 +43,7 @@ struct Worker {
 };
 
 /// The most workers that a pass on so many threads makes.
-constexpr unsigned most_workers(unsigned threads) { return threads + threads / 2; }
+constexpr unsigned max_workers(unsigned threads) { return threads + threads / 2; }
 
 struct Pass {
   /// The columns that the workers read.
@@ -67,8 +68,8 @@ struct PassReport : RowTallies {
   /// The fault in the input at which the pass ended.
   std::optional<Error> fault;
   /// Of the first row, and of as many of the last as look like a footer.
-  std::int64_t first_place = 0;
-  std::vector<std::int64_t> last_places;
+  RowLocation first_location = 0;
+  std::vector<RowLocation> last_locations;
 };
 
 PassReport run_pass(const Source& source, const Pass& pass);

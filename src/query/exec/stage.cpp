@@ -5,7 +5,7 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t most_window_rows = 8192;
+constexpr std::size_t max_window_rows = 8192;
 
 /// Takes the blocks of one worker through all the stages, a window at a time.
 class BlockProcessor {
@@ -14,10 +14,11 @@ class BlockProcessor {
     for (Stage* const stage : stages) workers_.push_back(stage->make_worker());
   }
 
-  bool process_block(BlockReader& block, const Turn& turn) {
+  bool process_block(BlockReader& block, const OrderTicket& ticket) {
     const bool wants_more = in_windows(
-        block.rows, most_window_rows, [&](std::size_t first, std::size_t count) { process(block, first, count, turn); },
-        [&] { return commit(turn); });
+        block.rows, max_window_rows,
+        [&](std::size_t first, std::size_t count) { process(block, first, count, ticket); },
+        [&] { return commit(ticket); });
     for (const auto& worker : workers_) worker->end_block();
     return wants_more;
   }
@@ -31,17 +32,17 @@ class BlockProcessor {
   }
 
  private:
-  void process(BlockReader& block, std::size_t first, std::size_t count, const Turn& turn) try {
+  void process(BlockReader& block, std::size_t first, std::size_t count, const OrderTicket& ticket) try {
     frame_.move_to(block, first, count);
-    for (const auto& worker : workers_) worker->process(frame_, turn);
+    for (const auto& worker : workers_) worker->process(frame_, ticket);
   } catch (Error& error) {
-    name_the_row(error, source_, block.place(first));
+    name_the_row(error, source_, block.location(first));
     throw;
   }
 
-  bool commit(const Turn& turn) {
+  bool commit(const OrderTicket& ticket) {
     bool wants_more = true;
-    for (const auto& worker : workers_) wants_more &= worker->commit(frame_, turn);
+    for (const auto& worker : workers_) wants_more &= worker->commit(frame_, ticket);
     return wants_more;
   }
 
@@ -52,8 +53,8 @@ class BlockProcessor {
 
 }  // namespace
 
-void name_the_row(Error& error, const Source& source, std::int64_t place) {
-  const std::string where = "at " + source.describe_place(place);
+void name_the_row(Error& error, const Source& source, RowLocation location) {
+  const std::string where = "at " + source.describe_row(location);
   if (error.row) error.context = error.context.empty() ? where : where + ", " + error.context;
 }
 

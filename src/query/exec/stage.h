@@ -20,9 +20,9 @@ class StageWorker {
 
   /// Does all that can fail on a row. If any stage throws an Error, the window is processed again in halves, so this
   /// must change nothing that lasts.
-  virtual void process(Frame& frame, const Turn& turn) = 0;
+  virtual void process(Frame& frame, const OrderTicket& ticket) = 0;
   /// Keeps what the last `process` made. False when no more rows are wanted.
-  virtual bool commit(Frame& /*frame*/, const Turn& /*turn*/) { return true; }
+  virtual bool commit(Frame& /*frame*/, const OrderTicket& /*ticket*/) { return true; }
   /// The block has no more windows. It does not yet have the turn.
   virtual void end_block() {}
   /// Adds the block's results to the whole. It has the turn.
@@ -49,7 +49,7 @@ class Stage {
 using Step = std::function<std::unique_ptr<Stage>(Plan&)>;
 
 /// Adds the line or record to the error of an expression that failed there.
-void name_the_row(Error& error, const Source& source, std::int64_t place);
+void name_the_row(Error& error, const Source& source, RowLocation location);
 
 void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options);
 

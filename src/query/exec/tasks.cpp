@@ -29,7 +29,7 @@ class TaskSource final : public Source {
 void run_tasks(std::size_t count, unsigned threads,
                const std::function<std::function<void(std::size_t)>()>& make_worker) {
   const auto adapt = [&]() -> Worker {
-    return {[worker = make_worker()](BlockReader& block, const Turn& /*turn*/) {
+    return {[worker = make_worker()](BlockReader& block, const OrderTicket& /*ticket*/) {
       worker(static_cast<TaskSource::Reader&>(block).task);
       return true;
     }};

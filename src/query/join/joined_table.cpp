@@ -67,21 +67,21 @@ std::string describe_key(Frame& frame, std::span<const std::size_t> columns, std
 
 class JoinedTable::Loader final : public Stage {
  public:
-  Loader(JoinedTable& table, std::size_t most_bytes) : table_(table), most_bytes_(most_bytes) {}
+  Loader(JoinedTable& table, std::size_t max_bytes) : table_(table), max_bytes_(max_bytes) {}
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<Worker>(*this); }
 
   void index_integers() {
     const auto repeat = table_.integers_.build({integers_.data(), integers_.size()});
     if (repeat)
-      refuse_repeat(std::to_string(integers_[repeat->first]), places_[repeat->first], places_[repeat->second]);
+      refuse_repeat(std::to_string(integers_[repeat->first]), locations_[repeat->first], locations_[repeat->second]);
   }
 
  private:
   struct Worker final : StageWorker {
     explicit Worker(Loader& owner) : loader(owner) {}
 
-    void process(Frame& frame, const Turn& /*turn*/) override {
+    void process(Frame& frame, const OrderTicket& /*ticket*/) override {
       if (!loader.table_.has_integer_key_) keys.emplace(frame, loader.table_.own_keys_);
       vectors.clear();
       for (auto& [index, column] : loader.table_.columns_) {
@@ -94,8 +94,8 @@ class JoinedTable::Loader final : public Stage {
       }
     }
 
-    bool commit(Frame& frame, const Turn& turn) override {
-      turn.wait();
+    bool commit(Frame& frame, const OrderTicket& ticket) override {
+      ticket.wait();
       loader.add(frame, keys, vectors);
       return true;
     }
@@ -115,12 +115,12 @@ class JoinedTable::Loader final : public Stage {
       if (keys) {
         table_.keys_.prefetch(keys->hash(row + fetched_ahead));
         const std::size_t partner = table_.keys_.find_or_add(keys->key(row), keys->hash(row));
-        if (partner < places_.size())
-          refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.place(row), places_[partner]);
+        if (partner < locations_.size())
+          refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.location(row), locations_[partner]);
       } else {
         integers_.push_back(integers.at(row).integer());
       }
-      places_.push_back(frame.place(row));
+      locations_.push_back(frame.location(row));
       rows[count++] = row;
     }
     return rows.first(count);
@@ -139,23 +139,23 @@ class JoinedTable::Loader final : public Stage {
         }
       });
     }
-    const bool has_too_many = places_.size() >= no_partner;
-    if (has_too_many || bytes_ + table_.keys_.memory() + integers_.size() * bytes_for_an_integer > most_bytes_)
+    const bool has_too_many = locations_.size() >= no_partner;
+    if (has_too_many || bytes_ + table_.keys_.memory() + integers_.size() * bytes_for_an_integer > max_bytes_)
       throw std::bad_alloc();
   }
 
-  [[noreturn]] void refuse_repeat(const std::string& key, std::int64_t place, std::int64_t earlier) const {
+  [[noreturn]] void refuse_repeat(const std::string& key, RowLocation location, std::int64_t earlier) const {
     const Source& source = table_.plan_.source();
     throw Error(ErrorKind::data,
                 fmt::format("--join: the key {} is at both {} and {}, so a row with that key would count twice", key,
-                            source.name_place(earlier), source.describe_place(place)),
+                            source.name_row(earlier), source.describe_row(location)),
                 "name more columns in --on, or first make one row for each key with --by");
   }
 
   JoinedTable& table_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   std::size_t bytes_ = 0;
-  Buffer<std::int64_t> places_;
+  Buffer<RowLocation> locations_;
   Buffer<std::int32_t> integers_;
 };
 
@@ -165,14 +165,14 @@ void JoinedTable::add_key(std::size_t theirs, Type their_type, std::size_t own) 
   own_keys_.push_back(own);
 }
 
-void JoinedTable::load(std::size_t most_bytes) try {
+void JoinedTable::load(std::size_t max_bytes) try {
   for (const std::size_t column : plan_.typed_columns()) columns_[column];
   for (const std::size_t key : own_keys_) {
     plan_.want_values(key);
-    plan_.doubt_text(key, TextUse::matched);
+    plan_.warn_if_text_misused(key, TextUse::matched);
   }
   plan_.table().rely_on(plan_.typed_columns());
-  Loader loader(*this, most_bytes);
+  Loader loader(*this, max_bytes);
   run_stages(plan_, std::array<Stage*, 1>{&loader});
   loader.index_integers();
   plan_.table().report_later_warnings();

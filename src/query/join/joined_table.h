@@ -23,8 +23,8 @@ class JoinedTable {
   void want_text(std::size_t column) { spelled_columns_.insert(column); }
   std::span<const std::size_t> their_keys() const { return their_keys_; }
 
-  /// Throws for a key that is repeated, and if the table takes more than `most_bytes`.
-  void load(std::size_t most_bytes);
+  /// Throws for a key that is repeated, and if the table takes more than `max_bytes`.
+  void load(std::size_t max_bytes);
 
   /// For each row of the frame's window, the number of its partner here. They last as long as the frame's arena.
   std::span<const std::uint32_t> find_partners(Frame& frame) const;

@@ -26,8 +26,8 @@ Stored stored_when_forced(const Stored& stored, Type type) {
 }
 
 std::optional<std::string> digits_hint(const OpenTable& table, std::size_t column) {
-  const Reading& reading = table.reading(column);
-  if (reading.type != Type::number() || !reading.is_whole) return {};
+  const ColumnDecoding& decoding = table.decoding(column);
+  if (decoding.type != Type::number() || !decoding.is_whole) return {};
   const std::string& name = table.source().columns[column].name;
   const std::string formatted = fmt::format("format('%.0f', {})", column_spelling(name));
   if (table.source().is_derived) return "write " + formatted;
@@ -50,18 +50,18 @@ NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   return {std::move(mend.hint), mend.loses_cells};
 }
 
-void Plan::doubt_text(std::size_t column, TextUse use) {
+void Plan::warn_if_text_misused(std::size_t column, TextUse use) {
   const std::optional<std::size_t> original = original_of(column);
   if (!original && is_computed(column))
     return for_each_padding_source(*program(column)->root,
-                                   [&](std::size_t from) { doubt_text(from, TextUse::matched); });
+                                   [&](std::size_t from) { warn_if_text_misused(from, TextUse::matched); });
   if (!original || type(*original) != Type::string() || source().is_derived) return;
   if (const Joined* from = joined(*original)) {
     from->table->plan().want_values(from->column);
-    return from->table->plan().doubt_text(from->column, use);
+    return from->table->plan().warn_if_text_misused(from->column, use);
   }
   if (!table_.options().trim) matched_.insert(*original);
-  if (use == TextUse::ordered && !doubt_order(table_, *original, true)) ordered_words_.insert(*original);
+  if (use == TextUse::ordered && !warn_if_ordered_as_text(table_, *original, true)) ordered_words_.insert(*original);
 }
 
 Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)
@@ -72,17 +72,17 @@ Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>
   scope_->forgives_case = table.options().forgive_case;
   for (std::size_t i = 0; i < source_columns_; ++i) {
     const SourceColumn& column = table.source().columns[i];
-    const Reading& reading = table.reading(i);
+    const ColumnDecoding& decoding = table.decoding(i);
     if (const std::optional<GeometryColumn>& geometry = table.source().geometry; geometry && is_geometry(i)) {
       scope_->add_geometry(may_have_area(geometry->type.kind));
     } else {
       // An ambiguous column passes for a number here, so that the error is the ambiguity itself.
       scope_->add({.name = column.name,
-                   .type = reading.ambiguity ? Type::number() : reading.type,
-                   .is_undecided = reading.is_undecided,
-                   .note = reading.note,
+                   .type = decoding.ambiguity ? Type::number() : decoding.type,
+                   .is_undecided = decoding.is_undecided,
+                   .note = decoding.note,
                    .digits_hint = digits_hint(table, i),
-                   .boolean_hint = reading.boolean_hint,
+                   .boolean_hint = decoding.boolean_hint,
                    .is_yes_no = yes_no_columns.contains(i)});
     }
     if (!column.is_hidden) visible_.push_back(i);
@@ -182,7 +182,7 @@ std::size_t Plan::compute_for_model(const Request& request, const Scope& model, 
     return column;
   }
   // The rules of a model compare its fields.
-  doubt_text(column, TextUse::matched);
+  warn_if_text_misused(column, TextUse::matched);
   scope_->add({.name = name,
                .type = root.type,
                .is_undecided = root.typing == Typing::undecided,
@@ -204,10 +204,10 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
     require_scalar(column);
     want_values(column);
   }
-  for (const auto& [column, use] : program->text_uses) doubt_text(column, use);
+  for (const auto& [column, use] : program->text_uses) warn_if_text_misused(column, use);
   for (const auto& [column, text] : program->compared_texts) {
     const std::optional<std::size_t> original = original_of(column);
-    if (original && is_of_source(*original)) doubt_compared_text(table_, *original, text);
+    if (original && is_of_source(*original)) warn_if_comparison_cannot_match(table_, *original, text);
   }
   programs_.push_back(std::move(program));
   return column_count() - 1;
@@ -217,7 +217,7 @@ void Plan::want_values(std::size_t column) {
   if (const Joined* from = joined(column)) return from->table->plan().want_values(from->column);
   if (is_computed(column)) return;
   read_.insert(column);
-  if (is_geometry(column)) return doubt_area(table_);
+  if (is_geometry(column)) return warn_if_area_in_degrees(table_);
   typed_.insert(column);
 }
 
@@ -230,15 +230,15 @@ void Plan::want_cells(std::size_t column) {
   if (is_computed(column)) return;
   read_.insert(column);
   if (is_geometry(column)) return;
-  const Reading& reading = table_.reading(column);
+  const ColumnDecoding& decoding = table_.decoding(column);
   // Whether a comma is a decimal mark depends on the type, and a type that the user gave must be checked.
-  const bool may_be_respelled = source().may_have_decimal_commas || reading.notation.decimal || is_respelled(column);
-  if (may_be_respelled || (reading.is_given && reading.type != Type::string())) typed_.insert(column);
+  const bool may_be_respelled = source().may_have_decimal_commas || decoding.notation.decimal || is_respelled(column);
+  if (may_be_respelled || (decoding.is_given && decoding.type != Type::string())) typed_.insert(column);
 }
 
 Type Plan::type(std::size_t column) const {
   if (const Joined* from = joined(column)) return from->table->plan().type(from->column);
-  return is_computed(column) ? program(column)->type() : table_.reading(column).type;
+  return is_computed(column) ? program(column)->type() : table_.decoding(column).type;
 }
 
 bool Plan::is_forced(std::size_t column) const {
@@ -252,13 +252,13 @@ bool Plan::is_written_by_value(std::size_t column) const {
   // In a format with types, a value that --null names is written as a null, like any other.
   const SourceColumn& stored = source().columns[column];
   const bool has_more_nulls =
-      stored.stored.kind != Stored::Kind::untyped && !table_.reading(column).notation.nulls.empty();
+      stored.stored.kind != Stored::Kind::untyped && !table_.decoding(column).notation.nulls.empty();
   return type(column).is_numeric() && (stored.is_written_by_value || has_more_nulls);
 }
 
 bool Plan::is_respelled(std::size_t column) const {
-  const Reading& reading = table_.reading(column);
-  return is_written_by_value(column) || reading.has_other_spelling();
+  const ColumnDecoding& decoding = table_.decoding(column);
+  return is_written_by_value(column) || decoding.has_other_spelling();
 }
 
 std::string Plan::name(std::size_t column) const {
@@ -294,15 +294,15 @@ OutputField Plan::field(std::size_t column) const {
     return field;
   }
   const SourceColumn& from = source().columns[*original];
-  const Reading& reading = table_.reading(*original);
+  const ColumnDecoding& decoding = table_.decoding(*original);
   const bool is_forced = table_.is_forced(*original);
   field.stored =
       table_.as_dates(*original).value_or(is_forced ? stored_when_forced(from.stored, field.type) : from.stored);
   // A number computed from text is written with a point, even if it is a mere copy.
-  if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = reading.is_whole;
-  field.has_missing_text = reading.has_missing_text;
-  field.has_no_values = *original == column && reading.is_undecided;
-  field.is_key = *original == column && from.is_key && !is_forced && reading.notation.null_values.empty();
+  if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = decoding.is_whole;
+  field.has_missing_text = decoding.has_missing_text;
+  field.has_no_values = *original == column && decoding.is_undecided;
+  field.is_key = *original == column && from.is_key && !is_forced && decoding.notation.null_values.empty();
   return field;
 }
 

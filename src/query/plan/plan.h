@@ -53,7 +53,7 @@ class Plan {
   /// Says, besides either, that the cells' own spelling will be shown.
   void want_spelling(std::size_t column) const;
   /// Warns, now or after the pass, if a column of text is unfit for this use.
-  void doubt_text(std::size_t column, TextUse use);
+  void warn_if_text_misused(std::size_t column, TextUse use);
 
   struct Joined {
     JoinedTable* table;

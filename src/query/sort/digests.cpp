@@ -9,7 +9,7 @@ namespace pql {
 namespace {
 
 constexpr std::size_t digest_passes = 3;
-constexpr int most_pass_bits = 10;
+constexpr int max_pass_bits = 10;
 
 /// For each byte of a word, from the lowest, what each of its values adds to the number.
 using ByteWeights = std::array<std::array<std::uint64_t, 256>, 8>;
@@ -40,13 +40,13 @@ void order_by_digests(std::span<std::uint64_t> words, std::span<Digested> out) {
   ByteWeights weights;
   const int number_bits = bits_in(weigh_bytes(words, weights));
   // Words that differ come to numbers that span at least 1/512 of the range, so 15 bits are enough to tell some apart.
-  const int pass_bits = std::clamp(bits_in(words.size()) - 2, 5, most_pass_bits);
+  const int pass_bits = std::clamp(bits_in(words.size()) - 2, 5, max_pass_bits);
   const int dropped_bits = std::max(number_bits - pass_bits * int{digest_passes}, 0);
   const std::uint32_t buckets = 1U << pass_bits;
   const auto bucket_of = [=](std::uint64_t digest, std::size_t pass) {
     return digest >> static_cast<int>(pass) * pass_bits & (buckets - 1);
   };
-  std::uint32_t starts[digest_passes][1 << most_pass_bits];
+  std::uint32_t starts[digest_passes][1 << max_pass_bits];
   for (auto& counts : starts) std::fill_n(counts, buckets, 0);
   for (std::size_t position = 0; position < words.size(); ++position) {
     const auto* const bytes = reinterpret_cast<const std::uint8_t*>(&words[position]);

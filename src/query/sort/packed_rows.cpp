@@ -22,7 +22,7 @@ class PackedBatch final : public OutputBatch {
     std::iota(list.begin(), list.end(), 0);
     rows = list;
     base_ = std::ranges::min(packed, std::less<>(), [](std::string_view row) { return row.data(); }).data();
-    for (std::string_view& row : rest_) places_.push_back(take<std::int64_t>(row));
+    for (std::string_view& row : rest_) locations_.push_back(take<std::int64_t>(row));
     for (const OutputField& field : fields) {
       texts_.push_back(packs_text(field) ? unpack_texts() : Vector());
       values_.push_back(packs_value(field) ? unpack_values(field.type) : texts_.back());
@@ -35,7 +35,7 @@ class PackedBatch final : public OutputBatch {
   Vector cells(std::size_t field) override { return packs_text(fields[field]) ? texts_[field] : values_[field]; }
   std::optional<Run> joined_cells(std::size_t /*first*/, char /*delimiter*/) override { return {}; }
   Vector geometry() override { return geometry_; }
-  std::int64_t place(std::size_t row) const override { return places_[row]; }
+  RowLocation location(std::size_t row) const override { return locations_[row]; }
 
  private:
   Vector unpack_values(Type type) {
@@ -59,7 +59,7 @@ class PackedBatch final : public OutputBatch {
 
   std::vector<std::string_view> rest_;
   const char* base_ = nullptr;
-  std::vector<std::int64_t> places_;
+  std::vector<RowLocation> locations_;
   std::vector<Vector> texts_;
   std::vector<Vector> values_;
   Vector geometry_;
@@ -83,7 +83,7 @@ void RowPacker::pack(Frame& frame) {
   }
   if (outlet_.has_geometry()) vectors.push_back(batch.geometry());
   for (const std::uint32_t row : batch.rows) {
-    put(bytes_, batch.place(row));
+    put(bytes_, batch.location(row));
     for (const Vector& vector : vectors) pack_value(bytes_, vector.at(row));
     ends_.push_back(bytes_.size());
   }

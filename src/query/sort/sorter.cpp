@@ -48,9 +48,9 @@ Sorter::Sorter(std::size_t memory, Workforce workforce, std::optional<std::uint6
     : memory_(memory),
       workforce_(std::move(workforce)),
       limit_(limit),
-      run_bytes_(std::min<std::size_t>(memory / 3 / most_workers(workforce_.threads), 8 << 20)),
+      run_bytes_(std::min<std::size_t>(memory / 3 / max_workers(workforce_.threads), 8 << 20)),
       page_bytes_(std::min<std::size_t>(run_bytes_ / 16, usual_page_bytes)),
-      most_index_bytes_(room_for_index(memory)) {}
+      max_index_bytes_(room_for_index(memory)) {}
 
 Sorter::Feed& Sorter::new_feed() {
   const std::lock_guard lock(mutex_);
@@ -109,7 +109,7 @@ void Sorter::store(Records& sorted) {
   lock.lock();
   index_bytes_ += run.index_bytes();
   runs_.push_back(std::move(run));
-  if (index_bytes_ > most_index_bytes_) thin_out_index();
+  if (index_bytes_ > max_index_bytes_) thin_out_index();
 }
 
 void Sorter::append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file) {
@@ -145,7 +145,7 @@ void Sorter::thin_out_index() {
     index_bytes_ += run.index_bytes();
   }
   // A run keeps at least one key, so the index may stay too large. It is then not thinned again until it has grown.
-  most_index_bytes_ = std::max(most_index_bytes_, index_bytes_ / 2 * 3);
+  max_index_bytes_ = std::max(max_index_bytes_, index_bytes_ / 2 * 3);
 }
 
 void Sorter::Run::double_pages() {
@@ -171,11 +171,11 @@ void Sorter::finish() {
   std::size_t pages = 1;
   for (const Run& run : runs_) pages += run.stem_ends.size();
   page_bytes_ = std::max<std::size_t>({page_bytes_, (held_bytes_ + file_bytes_) / pages, 1});
-  while (runs_.size() > most_runs()) merge_runs(most_runs());
+  while (runs_.size() > max_runs()) merge_runs(max_runs());
   choose_bounds();
 }
 
-std::size_t Sorter::most_runs() const {
+std::size_t Sorter::max_runs() const {
   constexpr std::size_t ranges_in_memory = 32;
   // Each merging reads and writes all the records. So with very little memory, a range takes more than its share.
   const std::size_t fewest = std::clamp<std::size_t>(2 * usual_range_bytes / page_bytes_, 2, 32);
@@ -193,8 +193,8 @@ void Sorter::merge_runs(std::size_t at_once) {
     choose_bounds();
     merged.emplace_back().file_offset = offset;
     for_each_range([&] {
-      return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
-        turn.wait();
+      return [&](const Records& records, std::uint64_t /*earlier*/, const OrderTicket& ticket) {
+        ticket.wait();
         append(merged.back(), records, page_bytes_, &file);
         return true;
       };
@@ -262,9 +262,9 @@ void Sorter::read_range(std::size_t range, Records& out) const {
 
 void Sorter::for_each_range(const std::function<RangeWorker()>& make_worker) const {
   const auto adapt = [&]() -> Worker {
-    return {[worker = make_worker()](BlockReader& block, const Turn& turn) {
+    return {[worker = make_worker()](BlockReader& block, const OrderTicket& ticket) {
       return worker(static_cast<RangeSource::Reader&>(block).records, static_cast<std::uint64_t>(block.first_row),
-                    turn);
+                    ticket);
     }};
   };
   run_pass(RangeSource(*this), {{}, reading_threads_, adapt, workforce_.on_progress});

@@ -61,7 +61,7 @@ class Sorter {
   unsigned reading_threads() const { return reading_threads_; }
 
   /// Gets a range's records and the number of those before them. It gives false to end the pass.
-  using RangeWorker = std::function<bool(const Records& records, std::uint64_t earlier, const Turn& turn)>;
+  using RangeWorker = std::function<bool(const Records& records, std::uint64_t earlier, const OrderTicket& ticket)>;
   void for_each_range(const std::function<RangeWorker()>& make_worker) const;
 
  private:
@@ -84,7 +84,7 @@ class Sorter {
   void append(Run& run, const Records& sorted, std::size_t page_bytes, os::File* file);
   void thin_out_index();
   /// How many runs a range can span.
-  std::size_t most_runs() const;
+  std::size_t max_runs() const;
   void merge_runs(std::size_t at_once);
   void choose_bounds();
 
@@ -96,7 +96,7 @@ class Sorter {
   std::mutex mutex_;
   std::size_t page_bytes_;
   std::size_t index_bytes_ = 0;
-  std::size_t most_index_bytes_;
+  std::size_t max_index_bytes_;
   std::deque<Feed> feeds_;
   std::deque<Run> runs_;
   std::size_t held_bytes_ = 0;

@@ -9,17 +9,17 @@ class CollectWorker final : public StageWorker {
  public:
   CollectWorker(std::span<const std::size_t> columns, const Visit& visit) : columns_(columns), visit_(visit) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override {
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
     vectors_.clear();
     for (const std::size_t column : columns_) vectors_.push_back(frame.values(column));
   }
 
-  bool commit(Frame& frame, const Turn& turn) override {
-    if (!is_empty(frame.rows())) turn.wait();
+  bool commit(Frame& frame, const OrderTicket& ticket) override {
+    if (!is_empty(frame.rows())) ticket.wait();
     std::vector<Datum> values(vectors_.size());
     for_each_row(frame.rows(), [&](std::size_t row) {
       std::ranges::transform(vectors_, values.begin(), [&](const Vector& vector) { return vector.at(row); });
-      visit_({values, frame.position(row), frame.place(row)});
+      visit_({values, frame.position(row), frame.location(row)});
     });
     return true;
   }

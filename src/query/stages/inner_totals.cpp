@@ -10,9 +10,9 @@ class InnerTotalsWorker final : public StageWorker {
  public:
   InnerTotalsWorker(const OddRows& odd, std::string& found) : odd_(odd), found_(found) {}
 
-  void process(Frame& /*frame*/, const Turn& /*turn*/) override {}
+  void process(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {}
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     const Vector labels = frame.values(odd_.inner_column);
     for_each_row(frame.rows(), [&](std::size_t row) {
       const std::string_view label = trimmed(labels.at(row).string());

@@ -22,9 +22,9 @@ class JoinWorker final : public StageWorker {
  public:
   JoinWorker(const JoinedTable& table, Unmatched& whole) : table_(table), whole_(whole) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override { partners_ = frame.partners(table_); }
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override { partners_ = frame.partners(table_); }
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     const auto counts = [&](std::size_t row) {
       return partners_[row] == JoinedTable::no_partner &&
              (!whole_.is_of_written_rows || test_bit(frame.rows().data(), row));
@@ -36,13 +36,13 @@ class JoinWorker final : public StageWorker {
     std::size_t first = 0;
     while (!counts(first)) ++first;
     if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), first);
-    block_.tally.add(frame.place(first), count);
+    block_.tally.add(frame.location(first), count);
     return true;
   }
 
   void finish_block() override {
     if (whole_.tally.count == 0) whole_.first_key = block_.first_key;
-    whole_.tally.add(block_.tally.first_place, block_.tally.count);
+    whole_.tally.add(block_.tally.first_location, block_.tally.count);
     block_ = {};
   }
 
@@ -89,14 +89,14 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
 class JoinStage final : public Stage {
  public:
   JoinStage(Plan& plan, const Query& query, const Query::Join& join, OpenTable& other)
-      : plan_(plan), table_(other), most_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
+      : plan_(plan), table_(other), max_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
     unmatched_.is_of_written_rows = query.limit && query.sort.empty() && !is_summary(query);
     std::set<std::size_t> own_keys;
     for (const auto& [left_name, right_name] : join.on) {
       const KeyColumn left{plan, plan.named(left_name, "--on")};
       const KeyColumn right{table_.plan(), table_.plan().named(right_name, "--on, in " + other.source().name)};
       plan.want_values(left.column);
-      plan.doubt_text(left.column, TextUse::matched);
+      plan.warn_if_text_misused(left.column, TextUse::matched);
       check_key_types(left, right);
       table_.add_key(left.column, left.type(), right.column);
       own_keys.insert(right.column);
@@ -111,7 +111,7 @@ class JoinStage final : public Stage {
   }
 
   bool start() override {
-    table_.load(most_bytes_);
+    table_.load(max_bytes_);
     return true;
   }
 
@@ -124,7 +124,7 @@ class JoinStage final : public Stage {
         Severity::warning,
         fmt::format("{} no partner in {}, starting with the key {} at {}",
                     counted(tally.count, "row") + (tally.count == 1 ? " has" : " have"), table_.plan().source().name,
-                    unmatched_.first_key, plan_.source().describe_place(tally.first_place)),
+                    unmatched_.first_key, plan_.source().describe_row(tally.first_location)),
         "their joined columns are missing"));
     return nullptr;
   }
@@ -132,7 +132,7 @@ class JoinStage final : public Stage {
  private:
   const Plan& plan_;
   JoinedTable table_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   Unmatched unmatched_;
 };
 
@@ -147,7 +147,7 @@ std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::J
     other = join.stream != nullptr
                 ? std::make_unique<OpenTable>(open_arrow_stream(*join.stream, tuning, join.path), join.reading, tuning)
                 : std::make_unique<OpenTable>(join.path, join.reading, tuning);
-    other->run([&] { other->require_sound_rows(); });
+    other->run([&] { other->settle_types(); });
   }
   return std::make_unique<JoinStage>(plan, query, join, *other);
 }

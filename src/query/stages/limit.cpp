@@ -7,11 +7,11 @@ class LimitWorker final : public StageWorker {
  public:
   explicit LimitWorker(std::uint64_t& rows_left) : rows_left_(rows_left) {}
 
-  void process(Frame& frame, const Turn& turn) override {
+  void process(Frame& frame, const OrderTicket& ticket) override {
     kept_ = 0;
     if (is_empty(frame.rows())) return;
     // Only the blocks before this one can say where the limit falls.
-    turn.wait();
+    ticket.wait();
     for (const std::uint32_t row : frame.list_rows()) {
       if (kept_ < rows_left_) {
         ++kept_;
@@ -21,7 +21,9 @@ class LimitWorker final : public StageWorker {
     }
   }
 
-  bool commit(Frame& /*frame*/, const Turn& /*turn*/) override { return kept_ == 0 || (rows_left_ -= kept_) > 0; }
+  bool commit(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {
+    return kept_ == 0 || (rows_left_ -= kept_) > 0;
+  }
 
  private:
   std::uint64_t& rows_left_;
@@ -30,7 +32,7 @@ class LimitWorker final : public StageWorker {
 
 class LimitStage final : public Stage {
  public:
-  LimitStage(OpenTable& table, std::uint64_t most_rows) : table_(table), rows_left_(most_rows) {}
+  LimitStage(OpenTable& table, std::uint64_t max_rows) : table_(table), rows_left_(max_rows) {}
 
   bool start() override {
     // A pass that stops early does not verify the rest of its columns.
@@ -47,8 +49,8 @@ class LimitStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows) {
-  return std::make_unique<LimitStage>(plan.table(), most_rows);
+std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows) {
+  return std::make_unique<LimitStage>(plan.table(), max_rows);
 }
 
 }  // namespace pql

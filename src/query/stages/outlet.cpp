@@ -48,7 +48,7 @@ void Outlet::add_hidden_key() {
 }
 
 void Outlet::before_release() const {
-  if (!is_pass_complete_) target_.limit ? plan_.table().require_final_types() : plan_.table().require_sound_rows();
+  if (!is_pass_complete_) target_.limit ? plan_.table().require_final_types() : plan_.table().settle_types();
   plan_.table().refuse_warnings_if_strict();
 }
 
@@ -69,12 +69,12 @@ Bytes& Outlet::Chunks::start() {
   return bytes_;
 }
 
-void Outlet::Chunks::end(std::uint64_t rows, const Turn& turn) {
-  constexpr std::size_t most_waiting_bytes = 4 << 20;
+void Outlet::Chunks::end(std::uint64_t rows, const OrderTicket& ticket) {
+  constexpr std::size_t max_waiting_bytes = 4 << 20;
   rows_ += rows;
   if (bytes_.size() > (ends_.empty() ? 0 : ends_.back())) ends_.push_back(bytes_.size());
-  if (bytes_.size() < most_waiting_bytes) return;
-  turn.wait();
+  if (bytes_.size() < max_waiting_bytes) return;
+  ticket.wait();
   write();
 }
 

@@ -32,7 +32,7 @@ class Outlet {
 
     /// Where the next chunk goes. Whatever was put there and not ended is dropped.
     Bytes& start();
-    void end(std::uint64_t rows, const Turn& turn);
+    void end(std::uint64_t rows, const OrderTicket& ticket);
     /// It has the turn.
     void write();
 
@@ -64,7 +64,7 @@ class FrameOutput final : public OutputBatch {
   Vector values(std::size_t field) override { return frame_.values(columns_[field]); }
   Vector cells(std::size_t field) override { return frame_.cells(columns_[field]); }
   Vector geometry() override { return frame_.geometry(); }
-  std::int64_t place(std::size_t row) const override { return frame_.place(row); }
+  RowLocation location(std::size_t row) const override { return frame_.location(row); }
   std::optional<Run> joined_cells(std::size_t first, char delimiter) override;
 
  private:

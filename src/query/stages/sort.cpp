@@ -41,7 +41,7 @@ class SortWorker final : public StageWorker {
   SortWorker(const Outlet& outlet, std::span<const SortColumn> columns, Sorter::Feed& feed)
       : outlet_(outlet), columns_(columns), feed_(feed), packer_(outlet) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override {
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
     values_.clear();
     for (const SortColumn& key : columns_) {
       Vector values = frame.values(key.column);
@@ -55,12 +55,12 @@ class SortWorker final : public StageWorker {
       packer_.pack(frame);
     } catch (Error& error) {
       if (!outlet_.target().limit || frame.count() > 1) throw;
-      name_the_row(error, outlet_.plan().source(), frame.place(0));
+      name_the_row(error, outlet_.plan().source(), frame.location(0));
       pack_error(failure_, error);
     }
   }
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     std::size_t packed = 0;
     for_each_row(frame.rows(), [&](std::size_t row) {
       make_key(frame, row);
@@ -116,18 +116,18 @@ class RangeWriter {
  public:
   explicit RangeWriter(Outlet& outlet) : outlet_(outlet), chunks_(outlet) {}
 
-  bool write(const Records& records, std::uint64_t earlier, const Turn& turn) {
-    constexpr std::size_t most_rows = 2048;
+  bool write(const Records& records, std::uint64_t earlier, const OrderTicket& ticket) {
+    constexpr std::size_t max_rows = 2048;
     const std::uint64_t limit = outlet_.target().limit.value_or(UINT64_MAX);
     std::size_t encoded = 0;
     in_windows(
-        std::min<std::uint64_t>(records.size(), limit - std::min(earlier, limit)), most_rows,
+        std::min<std::uint64_t>(records.size(), limit - std::min(earlier, limit)), max_rows,
         [&](std::size_t first, std::size_t count) { encode(records, first, encoded = count); },
         [&] {
-          chunks_.end(encoded, turn);
+          chunks_.end(encoded, ticket);
           return true;
         });
-    turn.wait();
+    ticket.wait();
     chunks_.write();
     return earlier + records.size() < limit;
   }
@@ -156,7 +156,8 @@ std::vector<SortColumn> sort_columns(Plan& plan, std::span<const Query::SortKey>
   for (const Query::SortKey& key : keys) {
     const std::string_view option = key.is_descending ? "--sort-desc" : "--sort";
     const std::size_t column = plan.compute_key({key.expression, std::string(option)}, "sort");
-    if (plan.original_of(column) && plan.type(column) == Type::string()) plan.doubt_text(column, TextUse::ordered);
+    if (plan.original_of(column) && plan.type(column) == Type::string())
+      plan.warn_if_text_misused(column, TextUse::ordered);
     if (plan.program(column)->root->is_constant()) {
       plan.table().warn(
           remark(Severity::warning,

@@ -18,7 +18,7 @@ std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::J
                                   std::unique_ptr<OpenTable>& other);
 
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
-std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t most_rows);
+std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows);
 
 /// Warns if a row of totals among the data gets this far. Null when the table has none, or the summary is `by` their
 /// labels.
@@ -45,7 +45,7 @@ struct CollectedRow {
   /// One for each of the columns asked for; valid only during the visit.
   List values;
   std::int64_t position;
-  std::int64_t place;
+  RowLocation location;
 };
 
 /// Visits the rows in order and one at a time.

@@ -12,10 +12,10 @@ namespace {
 
 /// What the threads share.
 struct Summary {
-  Summary(SummaryPlan summary_plan, std::size_t most_bytes, const Workforce& workforce)
-      : sorted(std::make_shared<SortedGroups>(std::move(summary_plan), most_bytes, workforce)),
+  Summary(SummaryPlan summary_plan, std::size_t max_bytes, const Workforce& workforce)
+      : sorted(std::make_shared<SortedGroups>(std::move(summary_plan), max_bytes, workforce)),
         plan(sorted->plan()),
-        memory(most_bytes),
+        memory(max_bytes),
         whole(plan.make_aggregates()),
         merged(plan.watched.size()) {}
 
@@ -37,7 +37,7 @@ class SummaryWorker final : public StageWorker {
         spellings_(plan_.watched, summary.merged),
         feed_(*summary.sorted) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override {
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
     keys_.clear();
     labels_.clear();
     values_.clear();
@@ -53,7 +53,7 @@ class SummaryWorker final : public StageWorker {
     weights_ = plan_.weight ? frame.values(*plan_.weight) : Vector::of(Datum(1.0));
   }
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     position_ = static_cast<std::uint64_t>(frame.position(0)) + 1;
     const std::span<const std::uint32_t> rows = frame.list_rows();
     const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, frame.rows(), rows)};
@@ -65,7 +65,7 @@ class SummaryWorker final : public StageWorker {
 
   void end_block() override {
     if (!summary_.is_sorting) return;
-    feed_.add(block_, position_, [&](std::size_t group) { return spellings_.first_place(group); });
+    feed_.add(block_, position_, [&](std::size_t group) { return spellings_.first_location(group); });
     block_.clear();
   }
 
@@ -139,7 +139,7 @@ class SummaryStage final : public Stage {
     auto source = std::make_unique<SummarySource>(summary_.sorted, report.rows,
                                                   std::span(merged).first(has_parts ? merged.size() : 0));
     for (std::size_t i = 0; i < merged.size(); ++i) {
-      if (merged[i].place > 0) table_.warn(merged[i].warning(table_.source(), summary_.plan.watched[i].name));
+      if (merged[i].location > 0) table_.warn(merged[i].warning(table_.source(), summary_.plan.watched[i].name));
     }
     return source;
   }

@@ -59,13 +59,13 @@ class WatchWorker final : public StageWorker {
  public:
   WatchWorker(const Plan& plan, Findings& whole) : plan_(plan), whole_(whole), unpadded_(plan.matched_columns()) {}
 
-  void process(Frame& /*frame*/, const Turn& /*turn*/) override {}
+  void process(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {}
 
-  bool commit(Frame& frame, const Turn& /*turn*/) override {
+  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     std::erase_if(unpadded_, [&](std::size_t column) {
       if (!frame.may_have_padding()) return false;
       const auto found = first_padded(frame.values(column), frame.count());
-      if (found) block_.padded[column] = {1, {frame.place(found->first), std::string(found->second)}};
+      if (found) block_.padded[column] = {1, {frame.location(found->first), std::string(found->second)}};
       return found.has_value();
     });
     for (const std::size_t column : plan_.ordered_words())
@@ -73,7 +73,7 @@ class WatchWorker final : public StageWorker {
     for (std::size_t column = plan_.first_computed(); column < plan_.column_count(); ++column) {
       for (const LostTexts& lost : frame.lost(column)) {
         block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
-            {lost.count, {frame.place_of_position(lost.first_row), lost.first_text}});
+            {lost.count, {frame.location_of_position(lost.first_row), lost.first_text}});
       }
     }
     return true;
@@ -105,7 +105,7 @@ class WatchStage final : public Stage {
     for (const auto& [where, finding] : findings_.lost)
       warn_of_loss(*plan_.program(std::get<0>(where)), std::get<2>(where), finding);
     for (const auto& [column, lead] : findings_.numeric_lead) {
-      if (lead > 0) doubt_order(plan_.table(), column, false);
+      if (lead > 0) warn_if_ordered_as_text(plan_.table(), column, false);
     }
     return nullptr;
   }
@@ -115,7 +115,7 @@ class WatchStage final : public Stage {
     const bool has_plain_blank = trimmed(cell.text).size() < cell.text.size();
     plan_.table().warn(remark(Severity::warning,
                               fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped",
-                                          plan_.name(column), plan_.source().describe_place(cell.place),
+                                          plan_.name(column), plan_.source().describe_row(cell.location),
                                           brief_literal(cell.text), has_plain_blank ? "blank" : "no-break space"),
                               "--trim takes such spaces off every cell"));
   }
@@ -131,7 +131,7 @@ class WatchStage final : public Stage {
     Diagnostic warning =
         remark(Severity::warning,
                fmt::format("this turned {} into missing values, starting with {} at {}", counted(finding.count, "cell"),
-                           brief_literal(finding.first.text), plan_.source().describe_place(finding.first.place)));
+                           brief_literal(finding.first.text), plan_.source().describe_row(finding.first.location)));
     if (argument.kind == Node::Kind::column && conversion->type.is_numeric())
       warning.hint = plan_.advise_on_numbers(argument.index).hint;
     warning.origin = program.origin;

@@ -7,7 +7,7 @@ class WriteWorker final : public StageWorker {
  public:
   explicit WriteWorker(Outlet& outlet) : outlet_(outlet), chunks_(outlet) {}
 
-  void process(Frame& frame, const Turn& /*turn*/) override {
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
     Bytes& chunk = chunks_.start();
     if (is_empty(frame.rows())) return;
     if (outlet_.writer().is_full()) {
@@ -18,8 +18,8 @@ class WriteWorker final : public StageWorker {
     outlet_.writer().encode(batch, chunk);
   }
 
-  bool commit(Frame& frame, const Turn& turn) override {
-    chunks_.end(count_rows(frame.rows()), turn);
+  bool commit(Frame& frame, const OrderTicket& ticket) override {
+    chunks_.end(count_rows(frame.rows()), ticket);
     return true;
   }
 

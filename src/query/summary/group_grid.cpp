@@ -47,10 +47,10 @@ HWY_AFTER_NAMESPACE();
 namespace pql {
 namespace {
 
-constexpr std::size_t most_cells = 16384;
+constexpr std::size_t max_cells = 16384;
 
 /// Beyond these, in all keys together, hashing is quicker.
-std::size_t most_values(InstructionSet set) {
+std::size_t max_values(InstructionSet set) {
   return set >= InstructionSet::avx512 ? 64 : set == InstructionSet::avx2 ? 24 : 8;
 }
 
@@ -88,7 +88,7 @@ bool GroupGrid::take_in(std::span<const Word> group_words, std::size_t width) {
     if (contains(axis, group_words[i])) continue;
     axis.push_back(group_words[i]);
     cells = cells / axis.size() * (axis.size() + 1);
-    is_too_large_ = ++values_ > most_values(set_) || cells > most_cells;
+    is_too_large_ = ++values_ > max_values(set_) || cells > max_cells;
     if (is_too_large_) return false;
   }
   // A new value moves the cells of the groups that are there.

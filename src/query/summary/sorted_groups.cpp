@@ -133,20 +133,20 @@ std::size_t SortedGroups::Feed::start_key(std::string_view packed) {
 }
 
 void SortedGroups::Feed::add(Groups& parts, std::uint64_t position,
-                             const std::function<std::int64_t(std::size_t)>& place_of) {
+                             const std::function<std::int64_t(std::size_t)>& location_of) {
   add_values(parts);
   for (std::size_t group = 0; group < parts.size(); ++group)
-    add_part(parts, group, position, plan_.watched.empty() ? 0 : place_of(group));
+    add_part(parts, group, position, plan_.watched.empty() ? 0 : location_of(group));
 }
 
-void SortedGroups::Feed::add_part(Groups& parts, std::size_t group, std::uint64_t position, std::int64_t place) {
+void SortedGroups::Feed::add_part(Groups& parts, std::size_t group, std::uint64_t position, RowLocation location) {
   const std::size_t stem_size = start_key(parts.key(group));
   append_position(key_, position);
   payload_.clear();
   for (const auto& aggregate : parts.aggregates()) aggregate->pack(group, payload_);
   payload_.append_short(parts.key(group));
   payload_.append_short(parts.labels(group));
-  if (!plan_.watched.empty()) put(payload_, place);
+  if (!plan_.watched.empty()) put(payload_, location);
   parts_.add(key_.view(), stem_size, payload_.view());
 }
 
@@ -206,8 +206,8 @@ void SortedGroups::finish() {
   values_.finish();
   ValueScan scan(plan_, parts_.new_feed());
   values_.for_each_range([&] {
-    return [&](const Records& records, std::uint64_t /*earlier*/, const Turn& turn) {
-      turn.wait();
+    return [&](const Records& records, std::uint64_t /*earlier*/, const OrderTicket& ticket) {
+      ticket.wait();
       for (std::size_t i = 0; i < records.size(); ++i) scan.add(records[i]);
       return true;
     };

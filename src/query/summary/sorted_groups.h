@@ -22,9 +22,9 @@ class SortedGroups {
    public:
     explicit Feed(SortedGroups& groups);
 
-    /// Takes the parts that the rows from `position` on gave. `place_of` a group is that of its first row there, and is
-    /// asked only if spellings are watched.
-    void add(Groups& parts, std::uint64_t position, const std::function<std::int64_t(std::size_t)>& place_of);
+    /// Takes the parts that the rows from `position` on gave. `location_of` a group is that of its first row there, and
+    /// is asked only if spellings are watched.
+    void add(Groups& parts, std::uint64_t position, const std::function<std::int64_t(std::size_t)>& location_of);
     void make_room_if_nearly_full() {
       parts_.make_room_if_nearly_full();
       values_.make_room_if_nearly_full();
@@ -33,7 +33,7 @@ class SortedGroups {
    private:
     friend class SortedGroups;
 
-    void add_part(Groups& parts, std::size_t group, std::uint64_t position, std::int64_t place);
+    void add_part(Groups& parts, std::size_t group, std::uint64_t position, RowLocation location);
     void add_values(Groups& parts);
     /// Gives the size of its stem.
     std::size_t start_key(std::string_view packed);

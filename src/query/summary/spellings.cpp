@@ -18,16 +18,16 @@ std::string_view label_at(std::string_view labels, std::size_t position) {
 Diagnostic MergedSpellings::warning(const Source& source, const std::string& column) const {
   return remark(Severity::warning,
                 fmt::format("{} holds {} at {}, and {} before it, which are one number and so one group", column,
-                            brief_literal(here), source.describe_place(place), brief_literal(earlier)),
+                            brief_literal(here), source.describe_row(location), brief_literal(earlier)),
                 fmt::format("if they are codes, {} keeps them apart", type_option(column, "string")));
 }
 
-void MergedSpellings::compare(std::int64_t row_place, std::string_view row_text, std::string_view group_text) {
+void MergedSpellings::compare(RowLocation row_location, std::string_view row_text, std::string_view group_text) {
   // The spellings of a missing value are not codes.
   if (row_text == group_text || trimmed(row_text) == trimmed(group_text) || !looks_numeric(row_text) ||
       !looks_numeric(group_text))
     return;
-  if (place == 0 || row_place < place) *this = {row_place, std::string(row_text), std::string(group_text)};
+  if (location == 0 || row_location < location) *this = {row_location, std::string(row_text), std::string(group_text)};
 }
 
 void SpellingWatch::look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels,
@@ -47,13 +47,13 @@ void SpellingWatch::look_at_rows(const Frame& frame, const GroupedRows& rows, st
 void SpellingWatch::finish_block(const Groups& block, std::span<const std::uint32_t> targets, const Groups& whole) {
   for (std::size_t key = 0; key < keys_.size(); ++key) {
     const std::size_t label = keys_[key].label;
-    for (std::size_t group = 0; group < targets.size() && found_[key].place == 0; ++group)
+    for (std::size_t group = 0; group < targets.size() && found_[key].location == 0; ++group)
       in_block_[key].compare(first_positions_[group] + 1, label_at(block.labels(group), label),
                              label_at(whole.labels(targets[group]), label));
-    // Until now, `place` has held the row's position plus one, which is cheaper to come by.
+    // Until now, `location` has held the row's position plus one, which is cheaper to come by.
     MergedSpellings first = std::exchange(in_block_[key], {});
-    if (first.place == 0 || found_[key].place > 0) continue;
-    first.place = frame_->place_of_position(first.place - 1);
+    if (first.location == 0 || found_[key].location > 0) continue;
+    first.location = frame_->location_of_position(first.location - 1);
     found_[key] = std::move(first);
   }
   first_positions_.clear();

@@ -6,13 +6,13 @@
 
 namespace pql {
 
-/// The first such pair in a column. `place` is 0 while there is none.
+/// The first such pair in a column. `location` is 0 while there is none.
 struct MergedSpellings {
   /// Keeps this pair if it differs, and comes before the one so far.
-  void compare(std::int64_t row_place, std::string_view row_text, std::string_view group_text);
+  void compare(RowLocation row_location, std::string_view row_text, std::string_view group_text);
   Diagnostic warning(const Source& source, const std::string& column) const;
 
-  std::int64_t place = 0;
+  RowLocation location = 0;
   std::string here;
   std::string earlier;
 };
@@ -33,7 +33,7 @@ class SpellingWatch {
   /// Compares each row with the first row of its group in this block.
   void look_at_rows(const Frame& frame, const GroupedRows& rows, std::span<const Vector> labels, const Groups& block);
   /// Of the first row of a group of this block.
-  std::int64_t first_place(std::size_t group) const { return frame_->place_of_position(first_positions_[group]); }
+  RowLocation first_location(std::size_t group) const { return frame_->location_of_position(first_positions_[group]); }
   /// Compares each group of the block with the group of `whole` that it has joined, if it has. It has the turn.
   void finish_block(const Groups& block, std::span<const std::uint32_t> targets, const Groups& whole);
 

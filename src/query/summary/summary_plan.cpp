@@ -60,7 +60,7 @@ void SummaryPlan::add_key(Plan& plan, const std::string& source, const std::stri
                                 field.stored.dbase_letter == '\0' && plan.table().options().nulls.empty();
   const bool has_label =
       root.type == Type::string() ? may_be_null_text : is_from_table && was_text && !field.is_written_by_value;
-  plan.doubt_text(column, TextUse::matched);
+  plan.warn_if_text_misused(column, TextUse::matched);
   if (has_label && root.type == Type::number() && !plan.is_forced(root.index))
     watched.push_back({plan.name(root.index), labels.size()});
   label_of_key.push_back(has_label ? std::optional(labels.size()) : std::nullopt);
@@ -85,8 +85,8 @@ void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
                     .is_summed = summary.kind == Kind::sum});
   measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
   const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
-  if (is_extreme) plan.doubt_text(column, TextUse::ordered);
-  if (summary.kind == Kind::distinct) plan.doubt_text(column, TextUse::matched);
+  if (is_extreme) plan.warn_if_text_misused(column, TextUse::ordered);
+  if (summary.kind == Kind::distinct) plan.warn_if_text_misused(column, TextUse::matched);
   const Type type = summary.kind == Kind::distinct ? Type::integer() : plan.type(column);
   columns.push_back(column_like(
       summary.kind == Kind::count ? std::string(name) : fmt::format("{}({})", name, trimmed(summary.expression)),

@@ -89,7 +89,7 @@ SummarySource::SummarySource(std::shared_ptr<const SortedGroups> groups, std::ui
   name = "the summary";
   unit = "row";
   is_derived = true;
-  most_threads = groups_->sorter().reading_threads();
+  max_threads = groups_->sorter().reading_threads();
   columns = plan_.columns;
   if (!merged.empty() || needs_survey(rows)) survey(merged);
   if (plan_.has_across) spread_across();
@@ -110,11 +110,12 @@ bool SummarySource::needs_survey(std::uint64_t rows) const {
 void SummarySource::survey(std::span<MergedSpellings> merged) {
   groups_->sorter().for_each_range([&] {
     return [&, range = std::make_shared<MergedGroups>(plan_)](const Records& records, std::uint64_t /*earlier*/,
-                                                              const Turn& turn) {
+                                                              const OrderTicket& ticket) {
       std::vector<MergedSpellings> found(merged.size());
       range->merge(records, found);
-      turn.wait();
-      for (std::size_t i = 0; i < found.size(); ++i) merged[i].compare(found[i].place, found[i].here, found[i].earlier);
+      ticket.wait();
+      for (std::size_t i = 0; i < found.size(); ++i)
+        merged[i].compare(found[i].location, found[i].here, found[i].earlier);
       look_at(*range);
       return true;
     };
@@ -133,14 +134,14 @@ void SummarySource::look_at(const MergedGroups& range) {
 }
 
 void SummarySource::add_crossing(const MergedGroups& range, std::size_t group) {
-  constexpr std::size_t most_crossed = 10'000;
+  constexpr std::size_t max_crossed = 10'000;
   const std::string_view order = range.all()[group].column_order;
   if (headings_.contains(order)) return;
   const std::size_t key = plan_.row_keys();
-  if (headings_.size() == most_crossed) {
+  if (headings_.size() == max_crossed) {
     throw Error(ErrorKind::limit,
                 fmt::format("--across {} has more than {} values, which is the limit on the columns of a cross table",
-                            columns[key].name, most_crossed),
+                            columns[key].name, max_crossed),
                 "give it to --by instead, or put its values in classes first, as ageclass() does");
   }
   const std::optional<std::size_t> label = plan_.label_of_key[key];

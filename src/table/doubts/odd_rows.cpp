@@ -9,7 +9,7 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t most_leading_rows = 3;
+constexpr std::size_t max_leading_rows = 3;
 
 constexpr std::string_view words_for_totals[] = {"total",      "totals",    "totaux", "totale", "subtotal",
                                                  "sous-total", "sub-total", "sum",    "somme",  "summe",
@@ -206,7 +206,7 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
     odd.has_totals = std::ranges::any_of(foot, holds_totals);
   }
   const std::span<const TextRow> body = first.first(first.size() - (is_short ? odd.trailing.size() : 0));
-  for (std::size_t count = 1; count <= most_leading_rows && count < body.size() && odd.leading.empty(); ++count) {
+  for (std::size_t count = 1; count <= max_leading_rows && count < body.size() && odd.leading.empty(); ++count) {
     if (std::ranges::any_of(body[count - 1], [](const std::string& cell) { return number_in(cell).has_value(); }))
       break;
     const std::vector<Profile> below = profiles_of(body.subspan(count));

@@ -11,7 +11,7 @@ namespace pql {
 using TextRow = std::vector<std::string>;
 
 /// At most so many rows at the foot are looked at.
-constexpr std::size_t most_footer_rows = 8;
+constexpr std::size_t max_footer_rows = 8;
 
 struct OddRows {
   std::vector<TextRow> leading;

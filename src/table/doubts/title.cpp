@@ -8,7 +8,7 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t most_title_lines = 20;
+constexpr std::size_t max_title_lines = 20;
 
 /// Whether all before row `header` is a title. Dropping a real header would be a silent fault, so this wants a sign
 /// beyond their being short.
@@ -44,24 +44,24 @@ void RowOutline::add_cell(std::size_t column, std::string_view text) {
 std::size_t find_header(std::span<const RowOutline> rows) {
   std::size_t header = 0;
   // A line of a title, such as `Crew:` and a name, may pass for a header until a wider one follows a gap.
-  for (std::size_t i = 1; i < std::min(rows.size(), most_title_lines); ++i) {
+  for (std::size_t i = 1; i < std::min(rows.size(), max_title_lines); ++i) {
     if ((header == 0 || (rows[i].follows_gap && rows[i].numbers == 0)) && is_title(rows, i)) header = i;
   }
   return header;
 }
 
-Diagnostic title_note(const Source& source, std::int64_t header_place) {
+Diagnostic title_note(const Source& source, RowLocation header_location) {
   return remark(Severity::note,
-                source.describe_place(header_place) + " is taken as the header, and what is above it as a title",
+                source.describe_row(header_location) + " is taken as the header, and what is above it as a title",
                 fmt::format("--skip N says how many {}s to skip; --skip 0 skips none", source.unit));
 }
 
-void doubt_names(Source& source, std::int64_t header_place) {
+void warn_if_header_is_data(Source& source, RowLocation header_location) {
   TextRow names;
   for (const SourceColumn& column : source.columns) names.push_back(column.name);
   if (!looks_like_data(names)) return;
   source.notes.push_back(remark(Severity::warning,
-                                source.describe_place(header_place) + " is taken as the header, but looks like data",
+                                source.describe_row(header_location) + " is taken as the header, but looks like data",
                                 "--no-header reads it as a row, and names the columns c1, c2 and so on"));
 }
 

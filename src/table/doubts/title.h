@@ -28,8 +28,8 @@ struct RowOutline {
 /// The position of the header among the rows. It is 0 unless the rows before it are clearly a title.
 std::size_t find_header(std::span<const RowOutline> rows);
 
-Diagnostic title_note(const Source& source, std::int64_t header_place);
+Diagnostic title_note(const Source& source, RowLocation header_location);
 /// Adds a warning if the names of the columns look like a row of data.
-void doubt_names(Source& source, std::int64_t header_place);
+void warn_if_header_is_data(Source& source, RowLocation header_location);
 
 }  // namespace pql

@@ -14,7 +14,7 @@ namespace {
 
 using Kind = GeometryKind;
 
-constexpr int most_nesting = 32;
+constexpr int max_nesting = 32;
 
 /// The `bit_of` each kind that a member of `kind` may have.
 unsigned member_kinds(Kind kind) {
@@ -38,7 +38,7 @@ class WkbReader {
   WkbReader(std::string_view bytes, Geometry& geometry) : rest_(bytes), geometry_(geometry) {}
 
   void read_geometry(unsigned allowed_kinds, int depth) {
-    if (depth > most_nesting) throw damaged_geometry("its members are nested too deeply");
+    if (depth > max_nesting) throw damaged_geometry("its members are nested too deeply");
     read_type();
     const Kind kind = type_.kind;
     if (depth == 0) geometry_.reset(type_);

@@ -56,10 +56,10 @@ class SeveralFiles final : public Source {
   std::size_t block_count() const override { return is_in_sequence_ ? unknown_block_count : block_ends_.back(); }
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;
 
-  std::string describe_place(std::int64_t place) const override {
-    return files_[file_of_place(place)]->describe_place(place_in_file(place));
+  std::string describe_row(RowLocation location) const override {
+    return files_[file_of_location(location)]->describe_row(location_in_file(location));
   }
-  std::string name_place(std::int64_t place) const override { return describe_place(place); }
+  std::string name_row(RowLocation location) const override { return describe_row(location); }
   std::span<const std::unique_ptr<Source>> parts() const override { return files_; }
 
  private:
@@ -92,22 +92,22 @@ class SeveralFiles final : public Source {
   }
 
   void warn_of_lacking_columns() {
-    constexpr std::size_t most_warnings = 5;
+    constexpr std::size_t max_warnings = 5;
     std::size_t warnings = 0;
     for (std::size_t file = 0; file < files_.size(); ++file) {
       std::vector<std::string> lacking;
       for (std::size_t i = 0; i < columns.size(); ++i) {
         if (!own_columns_[file].contains(i) && !columns[i].is_hidden) lacking.push_back(brief_literal(columns[i].name));
       }
-      if (lacking.empty() || ++warnings > most_warnings) continue;
+      if (lacking.empty() || ++warnings > max_warnings) continue;
       notes.push_back(remark(Severity::warning,
                              fmt::format("{} has no column {}, so its rows are missing there", files_[file]->name,
                                          abbreviated(listed(lacking, "or"), 200)),
                              "columns are matched by their exact names"));
     }
-    if (warnings > most_warnings)
+    if (warnings > max_warnings)
       notes.push_back(remark(Severity::warning, fmt::format("columns are lacking in {} too",
-                                                            counted(warnings - most_warnings, "more file"))));
+                                                            counted(warnings - max_warnings, "more file"))));
   }
 
   void add_file_column(const std::string& column_name) {
@@ -193,7 +193,7 @@ class SeveralFiles::Reader final : public BlockReader {
     naming_the_file([&] { inner_->settle(position.inner); });
     static_cast<BlockState&>(*this) = *inner_;
     for (const auto tally : row_tallies)
-      (this->*tally).first_place = place_among_files(file_, (this->*tally).first_place);
+      (this->*tally).first_location = location_among_files(file_, (this->*tally).first_location);
     position.is_at_end = std::exchange(is_last, false);
     BlockReader::settle(cursor);
   }
@@ -228,7 +228,7 @@ class SeveralFiles::Reader final : public BlockReader {
     return inner_->joined_cells(from, to, delimiter, window, arena);
   }
 
-  std::int64_t place(std::size_t row) const override { return place_among_files(file_, inner_->place(row)); }
+  RowLocation location(std::size_t row) const override { return location_among_files(file_, inner_->location(row)); }
 
  private:
   struct Position {
@@ -262,7 +262,7 @@ class SeveralFiles::Reader final : public BlockReader {
     try {
       work();
     } catch (const NotUtf8& reason) {
-      throw NotUtf8{place_among_files(file_, reason.place)};
+      throw NotUtf8{location_among_files(file_, reason.location)};
     }
   }
 

@@ -13,10 +13,10 @@ std::unique_ptr<Source> concatenate_files(std::vector<std::unique_ptr<Source>> f
 /// A place in such a table has the number of its file above these bits.
 constexpr int file_shift = 40;
 
-inline std::size_t file_of_place(std::int64_t place) { return static_cast<std::size_t>(place >> file_shift); }
-inline std::int64_t place_in_file(std::int64_t place) { return place & ((std::int64_t{1} << file_shift) - 1); }
-inline std::int64_t place_among_files(std::size_t file, std::int64_t place) {
-  return static_cast<std::int64_t>(file) << file_shift | place;
+inline std::size_t file_of_location(RowLocation location) { return static_cast<std::size_t>(location >> file_shift); }
+inline RowLocation location_in_file(RowLocation location) { return location & ((std::int64_t{1} << file_shift) - 1); }
+inline RowLocation location_among_files(std::size_t file, RowLocation location) {
+  return static_cast<std::int64_t>(file) << file_shift | location;
 }
 
 }  // namespace pql

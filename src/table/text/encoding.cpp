@@ -175,11 +175,11 @@ Decoder::Progress Decoder::decode_by_table(std::string_view bytes, Bytes& out) c
   return {i, i < bytes.size()};
 }
 
-Error TableEncoding::fault(const Source& source, std::int64_t place) const {
-  if (is_assumed) throw NotUtf8{place};
+Error TableEncoding::fault(const Source& source, RowLocation location) const {
+  if (is_assumed) throw NotUtf8{location};
   return {ErrorKind::data,
-          fmt::format("{} is not valid {}", place > 0 ? source.describe_place(place) : "the header of " + source.name,
-                      name),
+          fmt::format("{} is not valid {}",
+                      location > 0 ? source.describe_row(location) : "the header of " + source.name, name),
           "name the right encoding, as with --encoding windows-1252"};
 }
 

@@ -52,8 +52,8 @@ class Decoder {
 
 /// The encoding of a table, and how it came to be known.
 struct TableEncoding {
-  /// For text that is not valid in it, at `place` of `source`: throws NotUtf8 if UTF-8 was a guess.
-  Error fault(const Source& source, std::int64_t place) const;
+  /// For text that is not valid in it, at `location` of `source`: throws NotUtf8 if UTF-8 was a guess.
+  Error fault(const Source& source, RowLocation location) const;
 
   std::string name = "UTF-8";
   bool is_assumed = true;

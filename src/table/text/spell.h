@@ -7,10 +7,10 @@
 
 namespace pql {
 
-/// `write(out, row)` gives the end of a row's text. All the texts together take at most `most_bytes`.
+/// `write(out, row)` gives the end of a row's text. All the texts together take at most `max_bytes`.
 template <class Write>
-Spans write_texts(Selection rows, std::size_t count, std::size_t most_bytes, Arena& arena, Write write) {
-  char* const base = arena.allocate<char>(most_bytes + number_text_room).data();
+Spans write_texts(Selection rows, std::size_t count, std::size_t max_bytes, Arena& arena, Write write) {
+  char* const base = arena.allocate<char>(max_bytes + number_text_room).data();
   std::uint32_t* const begins = arena.allocate<std::uint32_t>(count).data();
   std::uint32_t* const ends = arena.allocate<std::uint32_t>(count).data();
   char* out = base;

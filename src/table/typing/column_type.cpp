@@ -24,62 +24,63 @@ constexpr CellKinds numeric{integer,           wide, unmarked, exponent_code, po
 
 struct Decision {
   std::string because(const Witness& witness) const {
-    return fmt::format("{} is {} because {} holds {}", column.name, with_article(reading.type),
-                       source.name_place(witness.place), string_literal(witness.text));
+    return fmt::format("{} is {} because {} holds {}", column.name, with_article(decoding.type),
+                       source.name_row(witness.location), string_literal(witness.text));
   }
 
   void give(Type type, std::string_view why) {
-    reading.type = type;
-    reading.is_given = true;
-    reading.notation.is_lenient = true;
-    reading.note = fmt::format("{} is {} because {}", column.name, with_article(type), why);
-    reading.is_whole = type == Type::integer();
-    reading.accepted = type == Type::boolean() ? CellKinds{boolean, integer} : CellKinds{integer};
+    decoding.type = type;
+    decoding.is_given = true;
+    decoding.notation.is_lenient = true;
+    decoding.note = fmt::format("{} is {} because {}", column.name, with_article(type), why);
+    decoding.is_whole = type == Type::integer();
+    decoding.accepted = type == Type::boolean() ? CellKinds{boolean, integer} : CellKinds{integer};
     if (type != Type::number()) return;
-    reading.accepted = numeric;
-    reading.accepted.add(too_long);
+    decoding.accepted = numeric;
+    decoding.accepted.add(too_long);
   }
 
   void as_text() {
     // A column with no plain text is text because it mixes booleans with numbers, or points with commas.
     const Witness* witness = evidence.first(textual);
     if (witness == nullptr) witness = evidence.first(evidence.kinds().has(boolean) ? CellKinds{boolean} : with_comma);
-    reading.note = because(*witness);
+    decoding.note = because(*witness);
     if (!parse_boolean(trimmed(witness->text))) return;
-    reading.boolean_hint = type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
-    reading.note += "; " + reading.boolean_hint;
+    decoding.boolean_hint =
+        type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
+    decoding.note += "; " + decoding.boolean_hint;
   }
 
   void as_codes() {
-    reading.has_only_codes = true;
-    reading.accepted = {exponent_code};
-    reading.note = because(*evidence.first({exponent_code})) + ", and all its cells are such codes";
+    decoding.has_only_codes = true;
+    decoding.accepted = {exponent_code};
+    decoding.note = because(*evidence.first({exponent_code})) + ", and all its cells are such codes";
   }
 
   void as_values(Type type, CellKinds accepted, CellKinds shown) {
-    reading.type = type;
-    reading.accepted = accepted;
-    reading.is_whole = accepted.has(integer) && !accepted.has_any(fractional);
-    reading.note =
+    decoding.type = type;
+    decoding.accepted = accepted;
+    decoding.is_whole = accepted.has(integer) && !accepted.has_any(fractional);
+    decoding.note =
         fmt::format("{}; {} reads it as text", because(*evidence.first(shown)), type_option(column.name, "string"));
   }
 
   /// False when the marks in the column turn out to separate thousands.
   bool choose_mark(MarksInUse marks) {
     const CellKinds kinds = evidence.kinds();
-    reading.mark = reading.notation.decimal.value_or(kinds.has_any(with_comma) ? ',' : '.');
-    const bool is_mixed = reading.notation.is_mixed;
+    decoding.mark = decoding.notation.decimal.value_or(kinds.has_any(with_comma) ? ',' : '.');
+    const bool is_mixed = decoding.notation.is_mixed;
     if (!is_mixed && (kinds.has(point) || kinds.has(comma))) return true;
     const bool is_doubtful =
         kinds.has(comma_or_thousands) || (kinds.has(point_or_thousands) && (marks.comma || kinds.has(comma)));
-    reading.rests_on_others = is_doubtful || is_mixed;
-    if (!is_doubtful || (!is_mixed && (reading.mark == ',' ? marks.comma && !marks.point : marks.point))) return true;
+    decoding.decimal_mark_from_other_columns = is_doubtful || is_mixed;
+    if (!is_doubtful || (!is_mixed && (decoding.mark == ',' ? marks.comma && !marks.point : marks.point))) return true;
     const Witness& witness = *evidence.first({kinds.has(comma_or_thousands) ? comma_or_thousands : point_or_thousands});
-    reading.ambiguity =
+    decoding.ambiguity =
         Error(ErrorKind::data,
               fmt::format(
                   "{} in column {}, at {}, can be read two ways: the '{}' may be a decimal mark or separate thousands",
-                  string_literal(witness.text), column.name, source.describe_place(witness.place),
+                  string_literal(witness.text), column.name, source.describe_row(witness.location),
                   kinds.has(comma_or_thousands) ? ',' : '.'),
               is_mixed ? mixed_notations_hint()
                        : fmt::format("name the decimal mark with --decimal , or --decimal . ; or keep the text with {}",
@@ -99,15 +100,15 @@ struct Decision {
     } else if (kinds.has_any(fractional)) {
       if (!choose_mark(marks)) return;
       as_values(Type::number(),
-                reading.mark == ',' ? CellKinds{integer, wide, unmarked, exponent_code, comma, comma_or_thousands}
-                                    : CellKinds{integer, wide, unmarked, exponent_code, point, point_or_thousands},
+                decoding.mark == ',' ? CellKinds{integer, wide, unmarked, exponent_code, comma, comma_or_thousands}
+                                     : CellKinds{integer, wide, unmarked, exponent_code, point, point_or_thousands},
                 beyond_integers);
     } else if (kinds.has(wide)) {
       as_values(Type::number(), {integer, wide}, {wide});
     } else if (kinds.has(integer)) {
       as_values(Type::integer(), {integer}, {integer});
     } else {
-      reading.is_undecided = true;
+      decoding.is_undecided = true;
     }
   }
 
@@ -115,24 +116,24 @@ struct Decision {
   void as_whole() {
     const CellKinds kinds = evidence.kinds();
     if (kinds.has(too_long)) {
-      reading.note = because(*evidence.first({too_long})) + ", which is beyond 2^53; " +
-                     type_option(column.name, "number") + " rounds it";
-      reading.is_whole = true;
+      decoding.note = because(*evidence.first({too_long})) + ", which is beyond 2^53; " +
+                      type_option(column.name, "number") + " rounds it";
+      decoding.is_whole = true;
       return;
     }
     if (kinds.has_any(beyond_integers))
       return as_values(Type::number(), kinds.has_any(fractional) ? numeric : CellKinds{integer, wide}, beyond_integers);
-    reading.type = Type::integer();
-    reading.accepted = {integer};
-    reading.is_whole = true;
-    reading.note = fmt::format("{} is an integer because {} declares it whole", column.name, source.declarer);
-    reading.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
+    decoding.type = Type::integer();
+    decoding.accepted = {integer};
+    decoding.is_whole = true;
+    decoding.note = fmt::format("{} is an integer because {} declares it whole", column.name, source.declarer);
+    decoding.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
   }
 
   const Source& source;
   const SourceColumn& column;
   const Evidence& evidence;
-  Reading reading;
+  ColumnDecoding decoding;
 };
 
 }  // namespace
@@ -169,7 +170,7 @@ void Evidence::gather_text(const BlockReader& block, Spans cells, const Notation
     for_each_row({&to_classify, 1}, [&](std::size_t lane) {
       const std::size_t row = i * word_rows + lane;
       const CellKind kind = classify(cells[row], notation).kind;
-      if (!kinds_.has(kind)) note(kind, {block.place(row), abbreviated(cells[row])});
+      if (!kinds_.has(kind)) note(kind, {block.location(row), abbreviated(cells[row])});
     });
   }
 }
@@ -181,7 +182,7 @@ void Evidence::gather_wholes(const BlockReader& block, const Vector& cells, cons
     const double value = cells.at(row).number();
     const auto whole = static_cast<std::int64_t>(value);
     if (!fits_integer(whole) && !contains(notation.null_values, value))
-      return note(wide, {block.place(row), std::to_string(whole)});
+      return note(wide, {block.location(row), std::to_string(whole)});
   }
 }
 
@@ -190,7 +191,7 @@ void Evidence::note(CellKind kind, Witness witness) {
   const auto known = std::ranges::find(witnesses_, kind, &std::pair<CellKind, Witness>::first);
   if (known == witnesses_.end()) {
     witnesses_.emplace_back(kind, std::move(witness));
-  } else if (witness.place < known->second.place) {
+  } else if (witness.location < known->second.location) {
     known->second = std::move(witness);
   }
 }
@@ -207,7 +208,7 @@ bool Evidence::is_text() const {
 const Witness* Evidence::first(CellKinds among) const {
   const Witness* earliest = nullptr;
   for (const auto& [kind, witness] : witnesses_) {
-    if (among.has(kind) && (earliest == nullptr || witness.place < earliest->place)) earliest = &witness;
+    if (among.has(kind) && (earliest == nullptr || witness.location < earliest->location)) earliest = &witness;
   }
   return earliest;
 }
@@ -222,20 +223,20 @@ std::string mixed_notations_hint() {
   return "these files may differ in their decimal marks, so first copy each alone, with pql query FILE -o COPY.csv";
 }
 
-Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
-                       const Notation& notation, const Evidence& evidence, MarksInUse marks) {
+ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column, std::optional<Type> forced,
+                               const Notation& notation, const Evidence& evidence, MarksInUse marks) {
   Decision decision{source, column, evidence, {.notation = notation}};
   const Stored& stored = column.stored;
   if (column.known_type) {
     decision.give(*column.known_type, "");
-    decision.reading.note.clear();
-    decision.reading.is_whole |= stored.kind == Stored::Kind::whole;
-    decision.reading.has_missing_text = true;
+    decision.decoding.note.clear();
+    decision.decoding.is_whole |= stored.kind == Stored::Kind::whole;
+    decision.decoding.has_missing_text = true;
   } else if (forced) {
     decision.give(*forced, "it was given that type");
     if (forced->is_numeric() && stored.kind == Stored::Kind::untyped) decision.choose_mark(marks);
     // Both marks are accepted, so only a survey would notice one that is ambiguous.
-    decision.reading.rests_on_others = forced->is_numeric() && source.may_have_decimal_commas;
+    decision.decoding.decimal_mark_from_other_columns = forced->is_numeric() && source.may_have_decimal_commas;
   } else if (stored.kind == Stored::Kind::untyped) {
     decision.from_evidence(marks);
   } else if (stored.kind == Stored::Kind::whole) {
@@ -247,7 +248,7 @@ Reading decide_reading(const Source& source, const SourceColumn& column, std::op
                   fmt::format("{} declares it so; {} changes that", source.declarer,
                               type_option(column.name, stored.is_textual() ? "number" : "string")));
   }
-  return std::move(decision.reading);
+  return std::move(decision.decoding);
 }
 
 }  // namespace pql

@@ -37,7 +37,7 @@ class Evidence {
 };
 
 /// How a column's cells become values.
-struct Reading {
+struct ColumnDecoding {
   /// Its numbers may have decimal commas, separators or units, which an output must not.
   bool has_other_spelling() const {
     return type.is_numeric() && (mark == ',' || notation.decimal || notation.allows_units);
@@ -55,7 +55,7 @@ struct Reading {
   /// Every value is a whole number, whatever the type.
   bool is_whole = false;
   /// Whether 1,234 is a fraction was decided by the other columns.
-  bool rests_on_others = false;
+  bool decimal_mark_from_other_columns = false;
   Notation notation;
   char mark = '.';
   CellKinds accepted;
@@ -78,7 +78,7 @@ struct MarksInUse {
 /// For a source that mixes notations.
 std::string mixed_notations_hint();
 
-Reading decide_reading(const Source& source, const SourceColumn& column, std::optional<Type> forced,
-                       const Notation& notation, const Evidence& evidence, MarksInUse marks);
+ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column, std::optional<Type> forced,
+                               const Notation& notation, const Evidence& evidence, MarksInUse marks);
 
 }  // namespace pql

@@ -13,6 +13,7 @@ struct Misfit {
 bool converts_directly(const Vector& cells, Type type);
 
 /// The values of `count` cells, which are text or else convert directly.
-Vector convert_cells(const Vector& cells, std::size_t count, const Reading& reading, InstructionSet set, Arena& arena);
+Vector convert_cells(const Vector& cells, std::size_t count, const ColumnDecoding& decoding, InstructionSet set,
+                     Arena& arena);
 
 }  // namespace pql

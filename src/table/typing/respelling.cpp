@@ -23,7 +23,7 @@ class RespellingReader final : public BlockReader {
     inner_->settle(cursor);
     static_cast<BlockState&>(*this) = *inner_;
   }
-  std::int64_t place(std::size_t row) const override { return inner_->place(row); }
+  RowLocation location(std::size_t row) const override { return inner_->location(row); }
 
   Vector cells(std::size_t column, Window window, Arena& arena) override {
     return respelled(inner_->cells(column, window, arena), column, window, arena);
@@ -69,14 +69,14 @@ class RespellingReader final : public BlockReader {
                 DateOrder order) const {
     std::string fault_text = "which is not a date";
     if (date && date->has_short_year) {
-      return source_.cell_error(source_.columns[column].name, place(row),
+      return source_.cell_error(source_.columns[column].name, location(row),
                                 fmt::format("holds {}, whose century is not known", brief_literal(text)),
                                 "save the dates with years of four digits");
     }
     if (date && !date->is_settled)
       fault_text += order == DateOrder::day_first ? " with the day first" : " with the month first";
     return source_.cell_error(
-        source_.columns[column].name, place(row), fmt::format("holds {}, {}", brief_literal(text), fault_text),
+        source_.columns[column].name, location(row), fmt::format("holds {}, {}", brief_literal(text), fault_text),
         fmt::format("correct it in the file, or read it as missing with {}", option_text("--null", text)));
   }
 

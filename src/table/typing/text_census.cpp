@@ -12,7 +12,7 @@ namespace pql {
 namespace {
 
 /// More different words than this are not offered one by one as `--null`.
-constexpr std::size_t most_null_options = 6;
+constexpr std::size_t max_null_options = 6;
 
 bool mixes_marks(CellKinds kinds) {
   using enum CellKind;
@@ -26,11 +26,11 @@ bool holds_at(const std::vector<TextRow>& rows, std::size_t column, std::string_
 
 }  // namespace
 
-void TextCensus::Leftovers::add(std::string_view text, const PlaceOf& place) {
+void TextCensus::Leftovers::add(std::string_view text, const LocationOf& location) {
   ++count;
-  if (examples.size() < 2 * most_null_options + most_footer_rows &&
+  if (examples.size() < 2 * max_null_options + max_footer_rows &&
       std::ranges::count(examples, text, &Witness::text) == 0)
-    examples.push_back({place(), std::string(text)});
+    examples.push_back({location(), std::string(text)});
 }
 
 std::string TextCensus::Leftovers::null_options() const {
@@ -47,10 +47,10 @@ std::string TextCensus::Leftovers::correction(const Source& source) const {
   const auto found = std::ranges::find_if(examples, has_digits);
   if (found == examples.end()) return {};
   return fmt::format("correct {} at {} in the file, since its digits would be lost; or else ",
-                     brief_literal(found->text), source.name_place(found->place));
+                     brief_literal(found->text), source.name_row(found->location));
 }
 
-void TextCensus::add(std::string_view text, const PlaceOf& place) {
+void TextCensus::add(std::string_view text, const LocationOf& location) {
   needs_trim_ |= without_spaces(text) != trimmed(text);
   text = without_spaces(text);
   has_commas_ |= is_one_of(',', text);
@@ -65,27 +65,27 @@ void TextCensus::add(std::string_view text, const PlaceOf& place) {
     notation.allows_units = true;
     const Cell cell = is_numeric(as_it_is) ? Cell{as_it_is} : classify(text, notation);
     if (!is_numeric(cell.kind)) {
-      ways_[i].leftovers.add(text, place);
+      ways_[i].leftovers.add(text, location);
       continue;
     }
     ways_[i].kinds.add(cell.kind);
     has_blanks_ |= !is_ascii(text) || text.find_first_of(" '") != std::string_view::npos;
     ways_[i].needs_type |= cell.kind != as_it_is || cell.kind >= CellKind::exponent_code;
     ways_[i].is_whole &= text.size() < 10 && std::ranges::all_of(text, is_digit);
-    if (number_witness.place == 0) number_witness = {place(), std::string(text)};
+    if (number_witness.location == 0) number_witness = {location(), std::string(text)};
     if (!code_length_) code_length_ = text.size();
     has_only_codes_ &= (text.size() == code_length_ && std::ranges::all_of(text, is_digit));
   }
-  add_date(text, place);
+  add_date(text, location);
 }
 
-void TextCensus::add_date(std::string_view text, const PlaceOf& place) {
+void TextCensus::add_date(std::string_view text, const LocationOf& location) {
   const std::optional<LooseDate> date = LooseDate::read(text);
-  if (!date && !parse_timestamp(text)) return not_dates_.add(text, place);
+  if (!date && !parse_timestamp(text)) return not_dates_.add(text, location);
   has_times_ |= !date || date->seconds_of_day.value_or(0) > 0;
   if (!date || parse_timestamp(text)) return;
   // Eight digits are in order as they are.
-  if (!std::ranges::all_of(text, is_digit) && loose_dates_++ == 0) date_witness = {place(), std::string(text)};
+  if (!std::ranges::all_of(text, is_digit) && loose_dates_++ == 0) date_witness = {location(), std::string(text)};
   has_short_years_ |= date->has_short_year;
   if (date->is_settled) return;
   fits_day_first_ &= date->second <= 12;
@@ -137,11 +137,11 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
     leave_out(option_text("--comment", "#"), [](const std::string& text) { return text.starts_with("# "); });
   if (const auto header = std::ranges::find(rest.examples, trimmed(name), &Witness::text);
       header != rest.examples.end())
-    return {fmt::format("{} repeats the header; take it out of the file", source.name_place(header->place))};
-  if (rest.examples.size() > most_null_options) {
+    return {fmt::format("{} repeats the header; take it out of the file", source.name_row(header->location))};
+  if (rest.examples.size() > max_null_options) {
     const std::string fact =
         fmt::format("{} of {} are not numbers, such as {} at {}", counted(rest.count, "cell"), name,
-                    brief_literal(rest.examples[0].text), source.name_place(rest.examples[0].place));
+                    brief_literal(rest.examples[0].text), source.name_row(rest.examples[0].location));
     const bool is_plain =
         best == 0 && !way.needs_type && !way.kinds.has_any({CellKind::comma, CellKind::comma_or_thousands});
     return {
@@ -184,7 +184,7 @@ std::string TextCensus::as_dates(const Source& source, const std::string& column
   if (!fits_day_first_ && !fits_month_first_)
     return "some have the day first and some the month; correct them in the file";
   const std::string nulls =
-      not_dates_.count > 0 && not_dates_.examples.size() <= most_null_options ? " " + not_dates_.null_options() : "";
+      not_dates_.count > 0 && not_dates_.examples.size() <= max_null_options ? " " + not_dates_.null_options() : "";
   if (date_order())
     return not_dates_.correction(source) +
            fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);

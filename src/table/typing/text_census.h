@@ -14,13 +14,13 @@ namespace pql {
 
 class TextCensus {
  public:
-  /// Gives the place of a cell, which may take a while to work out.
-  using PlaceOf = std::function<std::int64_t()>;
+  /// Gives the location of a cell, which may take a while to work out.
+  using LocationOf = std::function<RowLocation()>;
 
   explicit TextCensus(const Notation& notation) : notation_(notation) {}
 
   /// In the order of the rows.
-  void add(std::string_view text, const PlaceOf& place);
+  void add(std::string_view text, const LocationOf& location);
 
   bool is_mostly_words() const;
   /// To put it in order as text would give another order than its numbers have.
@@ -51,7 +51,7 @@ class TextCensus {
  private:
   /// The cells that one way of reading leaves over.
   struct Leftovers {
-    void add(std::string_view text, const PlaceOf& place);
+    void add(std::string_view text, const LocationOf& location);
     std::string null_options() const;
     /// What to do before `--null`, if that would lose a cell with digits in it.
     std::string correction(const Source& source) const;
@@ -68,7 +68,7 @@ class TextCensus {
     bool is_whole = true;
   };
 
-  void add_date(std::string_view text, const PlaceOf& place);
+  void add_date(std::string_view text, const LocationOf& location);
   std::size_t best_way() const;
 
   Notation notation_;

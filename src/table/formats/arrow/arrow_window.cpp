@@ -130,7 +130,7 @@ class ArrayWindow {
     const Offset start = offsets[0];
     const std::string_view bytes(static_cast<const char*>(array_.buffers[2]) + start,
                                  static_cast<std::size_t>(offsets[count_] - start));
-    if (bytes.size() > most_window_bytes) return {};
+    if (bytes.size() > max_window_bytes) return {};
     std::uint32_t* const begins = arena_.allocate<std::uint32_t>(count_ + 1).data();
     std::transform(offsets, offsets + count_ + 1, begins,
                    [=](Offset end) { return static_cast<std::uint32_t>(end - start); });
@@ -146,7 +146,7 @@ class ArrayWindow {
   std::optional<Vector> short_views() {
     const std::string_view views(static_cast<const char*>(array_.buffers[1]) + index_ * view_bytes,
                                  count_ * view_bytes);
-    if (views.size() > most_window_bytes) return {};
+    if (views.size() > max_window_bytes) return {};
     std::uint32_t* const begins = arena_.allocate<std::uint32_t>(count_).data();
     std::uint32_t* const ends = arena_.allocate<std::uint32_t>(count_).data();
     const ViewSurvey found = locate_short_views(set_, views.data(), count_, begins, ends);
@@ -169,7 +169,7 @@ class ArrayWindow {
       if (code >= size) return {};
       bytes += (ends[row] = from.ends[code]) - (begins[row] = from.begins[code]);
     }
-    if (bytes > most_window_bytes) return {};
+    if (bytes > max_window_bytes) return {};
     for_each_null([&](std::size_t row) { ends[row] = begins[row]; });
     return Vector::of({from.base, begins, ends});
   }

@@ -140,7 +140,8 @@ class ArrowWriter final : public Writer {
     const std::string& format = fields_[index].format;
     const auto misfit = [&](std::size_t row, std::string_view what) {
       const std::string& name = fields_[index].name;
-      return source_.cell_error(name, batch.place(row), fmt::format("is not {}, which its column in Arrow needs", what),
+      return source_.cell_error(name, batch.location(row),
+                                fmt::format("is not {}, which its column in Arrow needs", what),
                                 type_option(name, "string") + " gives the column as text");
     };
     if (format == "b") {
@@ -195,7 +196,7 @@ class ArrowWriter final : public Writer {
         geometry_->decode(bytes, geometry);
         geometry_->append_as_wkb(out, bytes, geometry);
       } catch (const GeometryFault& fault) {
-        throw source_.geometry_error(batch.place(row), fault);
+        throw source_.geometry_error(batch.location(row), fault);
       }
     });
   }

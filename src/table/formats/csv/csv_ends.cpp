@@ -59,16 +59,16 @@ std::vector<CsvSource::TailRow> CsvSource::last_rows(std::size_t count) const {
       if (is_row(record)) rows.push_back({from + start, decoded_values(record)});
       rest = rest.substr(0, rest.substr(0, start).find_last_not_of("\r\n") + 1);
     }
-    if (rows.size() == count || from == begin || size > most_row_bytes) break;
+    if (rows.size() == count || from == begin || size > max_row_bytes) break;
   }
   std::ranges::reverse(rows);
   return rows;
 }
 
 void CsvSource::skip_last_rows(std::size_t count) {
-  constexpr std::size_t most_at_once = 1024;
+  constexpr std::size_t max_at_once = 1024;
   while (count > 0 && begin < end) {
-    const std::vector<TailRow> rows = last_rows(std::min(count, most_at_once));
+    const std::vector<TailRow> rows = last_rows(std::min(count, max_at_once));
     if (rows.empty()) break;
     end = rows.front().offset;
     count -= rows.size();
@@ -91,11 +91,11 @@ void CsvSource::look_at_ends(const ReadOptions& options) {
   const auto numbers = std::ranges::count_if(first, [](const TextRow& row) { return looks_numeric(row[0]); });
   const auto hashes = std::ranges::count_if(first, [](const TextRow& row) { return row[0].starts_with('#'); });
   starts_with_numbers = numbers > hashes && numbers + hashes == std::ssize(first);
-  const std::vector<TailRow> tail = last_rows(most_footer_rows);
+  const std::vector<TailRow> tail = last_rows(max_footer_rows);
   std::vector<TextRow> last;
   last.reserve(tail.size());
   for (const TailRow& row : tail) last.push_back(row.cells);
-  doubt_ends(options, first, last, is_all && parser.position() == sample.size());
+  detect_footer_rows(options, first, last, is_all && parser.position() == sample.size());
   if (!odd_rows.trailing.empty()) footer = tail[tail.size() - odd_rows.trailing.size()].offset;
 }
 

@@ -68,9 +68,9 @@ std::string_view CsvReader::whole_lines(std::uint64_t offset) const {
 /// False at the end of the file, and past the limit on a row.
 bool CsvReader::read_further(std::uint64_t record_start) {
   const std::uint64_t reached = raw_offset_ + raw_.size();
-  if (reached > source_.end || reached - record_start > most_row_bytes + 1) return false;
+  if (reached > source_.end || reached - record_start > max_row_bytes + 1) return false;
   read_raw(raw_offset_,
-           std::min<std::uint64_t>(reached + std::max(raw_.size(), overlap), record_start + most_row_bytes + 2));
+           std::min<std::uint64_t>(reached + std::max(raw_.size(), overlap), record_start + max_row_bytes + 2));
   return true;
 }
 
@@ -92,7 +92,7 @@ void CsvReader::settle(Cursor& cursor) {
   }
   lines_before_ = cursor.lines;
   first_row = cursor.rows;
-  for (const auto tally : row_tallies) (this->*tally).first_place += lines_before_;
+  for (const auto tally : row_tallies) (this->*tally).first_location += lines_before_;
   if (pending_fault_) fault = pending_fault_(lines_before_);
   cursor = {end_, cursor.rows + static_cast<std::int64_t>(rows), cursor.lines + lines_};
 }
@@ -221,7 +221,7 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     if (is_like_comment) hint = option_text("--comment", "#") + " leaves such lines out";
     if (end_ >= source_.footer) hint = source_.skip_last_option + " leaves the footer out";
     pending_fault_ = [=, this](std::int64_t before) {
-      return Error(ErrorKind::data, source_.describe_place(before + line) + fault_text, hint);
+      return Error(ErrorKind::data, source_.describe_row(before + line) + fault_text, hint);
     };
     return false;
   };
@@ -315,7 +315,7 @@ std::optional<Spans> CsvReader::joined_cells(std::size_t from, std::size_t to, c
   return bounds_of(from, to, window, arena, false);
 }
 
-std::int64_t CsvReader::place(std::size_t row) const {
+std::int64_t CsvReader::location(std::size_t row) const {
   if (row_lines_.empty() && scan_.has_quoted_line_ends) {
     std::int64_t line = 1;
     for (std::size_t i = 0; i < rows; ++i) {

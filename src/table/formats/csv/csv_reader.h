@@ -22,7 +22,7 @@ class CsvReader final : public BlockReader {
   Vector cells(std::size_t column, Window window, Arena& arena) override;
   std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter, Window window,
                                     Arena& arena) override;
-  std::int64_t place(std::size_t row) const override;
+  RowLocation location(std::size_t row) const override;
 
  private:
   void read_raw(std::uint64_t from, std::uint64_t to);

@@ -127,12 +127,12 @@ void CsvSource::skip_lines(std::size_t count) {
 
 /// Whole lines from `begin` on: a few at least, however long they are.
 std::string CsvSource::read_sample() const {
-  for (std::size_t size = sample_bytes;; size = std::min(size * 4, most_row_bytes + 2)) {
+  for (std::size_t size = sample_bytes;; size = std::min(size * 4, max_row_bytes + 2)) {
     std::string sample = file->read_at(begin, std::min<std::uint64_t>(size, end - begin));
     if (sample.size() == end - begin) return sample;
     if (sample.ends_with('\r')) sample.pop_back();  // its LF may be next
     sample.resize(sample.find_last_of("\r\n") + 1);
-    const bool is_largest = size > most_row_bytes;
+    const bool is_largest = size > max_row_bytes;
     if (is_largest && sample.empty()) throw row_limit_fault(header_lines + 1);
     if (is_largest || count_line_ends(trimmed(sample)) >= 3 || (size > 16 * sample_bytes && !trimmed(sample).empty()))
       return sample;
@@ -179,9 +179,9 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
   }
   if (layout.has_row_names) {
     columns.push_back({"row.names"});
-    notes.push_back(
-        remark(Severity::note, describe_place(header_lines + 1) +
-                                   " is one name short, as R writes it, so the first column is named row.names"));
+    notes.push_back(remark(
+        Severity::note,
+        describe_row(header_lines + 1) + " is one name short, as R writes it, so the first column is named row.names"));
   }
   text.remove_prefix(layout.start);
   RecordParser parser(text, dialect);
@@ -193,7 +193,7 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
     throw quote_fault(status, header_lines + 1 + count_line_ends(text.substr(0, parser.position())));
   name_columns(header, options.has_header);
   if (!options.has_header) return;
-  doubt_names(*this, header_lines + 1);
+  warn_if_header_is_data(*this, header_lines + 1);
   Bytes decoded;
   decoder_.decode(header.text.substr(0, header.text.find_last_not_of("\r\n") + 1), decoded);
   header_line = decoded.view();
@@ -201,9 +201,9 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
 }
 
 void CsvSource::name_columns(const CsvRecord& header, bool has_names) {
-  if (header.fields.size() > most_columns) {
+  if (header.fields.size() > max_columns) {
     throw Error(ErrorKind::limit,
-                fmt::format("{} passes the limit of {} columns", describe_place(header_lines + 1), most_columns));
+                fmt::format("{} passes the limit of {} columns", describe_row(header_lines + 1), max_columns));
   }
   Bytes decoded;
   for (const CsvField& field : header.fields) {
@@ -223,14 +223,14 @@ std::unique_ptr<BlockReader> CsvSource::reader(std::span<const std::size_t> /*wa
 Error CsvSource::quote_fault(RecordParser::Status status, std::int64_t line) const {
   return {ErrorKind::data,
           fmt::format(
-              "the quote opened at {} {}", describe_place(line),
+              "the quote opened at {} {}", describe_row(line),
               status == RecordParser::Status::open_quote ? "is never closed" : "is not closed at the end of a field"),
           "close it, or write a quote inside a quoted field twice: \"\""};
 }
 
 Error CsvSource::row_limit_fault(std::int64_t line) const {
   return {ErrorKind::limit,
-          fmt::format("the row at {} passes the limit of {}", describe_place(line), size_text(most_row_bytes)),
+          fmt::format("the row at {} passes the limit of {}", describe_row(line), size_text(max_row_bytes)),
           "look there for a quote that is never closed"};
 }
 

@@ -73,7 +73,7 @@ RecordParser::Status RecordParser::next(CsvRecord& record) {
   while (!record.is_comment) {
     CsvField field;
     if (const Status status = read_field(field); status != Status::record) return status;
-    if (record.fields.size() <= most_columns) {
+    if (record.fields.size() <= max_columns) {
       record.fields.push_back(field);
     } else if (!trimmed(field.text).empty()) {
       record.fields.back() = field;

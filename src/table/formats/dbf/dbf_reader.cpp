@@ -54,7 +54,7 @@ void DbfReader::check_assumed_encoding() {
   }
 }
 
-std::int64_t DbfReader::place(std::size_t row) const {
+std::int64_t DbfReader::location(std::size_t row) const {
   return static_cast<std::int64_t>(first_record_ + starts_[row] / source_.header.record_bytes + 1);
 }
 
@@ -81,7 +81,8 @@ Spans DbfReader::unpadded(const DbfField& field, std::size_t first, std::size_t 
 
 Vector DbfReader::shapes(Window window, Arena& arena) const {
   const std::span<std::uint64_t> records = arena.allocate<std::uint64_t>(window.count);
-  for (std::size_t i = 0; i < window.count; ++i) records[i] = static_cast<std::uint64_t>(place(window.first + i) - 1);
+  for (std::size_t i = 0; i < window.count; ++i)
+    records[i] = static_cast<std::uint64_t>(location(window.first + i) - 1);
   return source_.shapes->read(records, window.wanted, source_, arena);
 }
 
@@ -158,11 +159,11 @@ void DbfReader::add_decoded(std::string_view text, bool fills_field, std::size_t
   // Some writers cut the last character in half. Where UTF-8 is a guess, one high byte alone is more likely an accent.
   const bool is_lone_byte = is_ascii(text.substr(0, text.size() - 1));
   if (progress.is_faulty || !fills_field || (source_.encoding.is_assumed && is_lone_byte))
-    throw source_.encoding.fault(source_, place(row));
+    throw source_.encoding.fault(source_, location(row));
 }
 
 void DbfReader::refuse(std::size_t column, std::size_t row, std::string_view fault_text, std::string hint) const {
-  throw source_.cell_error(source_.columns[column].name, place(row), fault_text, std::move(hint));
+  throw source_.cell_error(source_.columns[column].name, location(row), fault_text, std::move(hint));
 }
 
 }  // namespace pql

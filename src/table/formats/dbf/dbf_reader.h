@@ -14,7 +14,7 @@ class DbfReader final : public BlockReader {
 
   void load(std::size_t block) override;
   Vector cells(std::size_t column, Window window, Arena& arena) override;
-  std::int64_t place(std::size_t row) const override;
+  RowLocation location(std::size_t row) const override;
 
  private:
   Spans unpadded(const DbfField& field, std::size_t first, std::size_t count, Arena& arena) const;

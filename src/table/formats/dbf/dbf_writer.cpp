@@ -24,7 +24,7 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t most_fields = 2046;
+constexpr std::size_t max_fields = 2046;
 
 bool have_same_bytes(const os::File& a, const os::File& b) {
   constexpr std::size_t piece = 1 << 20;
@@ -47,9 +47,9 @@ class DbfWriter final : public Writer {
       throw Error(ErrorKind::data, fmt::format("a shapefile needs shapes, and {} has none", source_.name),
                   "write a .dbf, a .gpkg or a .csv");
     }
-    if (needs_.size() > most_fields) {
+    if (needs_.size() > max_fields) {
       throw Error(ErrorKind::limit,
-                  fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), most_fields),
+                  fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), max_fields),
                   "choose some with --select");
     }
     table_ = has_shapes ? &add_file("dbf") : &files_.emplace_back(path_).file();
@@ -59,14 +59,14 @@ class DbfWriter final : public Writer {
     } else {
       old_shapes_ = find_sibling(path_, "shp");
     }
-    keeps_places_ = old_shapes_ && source_.record_count;
+    keeps_locations_ = old_shapes_ && source_.record_count;
   }
 
   void encode(OutputBatch& batch, Bytes& out) const override {
     const std::size_t start = out.size();
     put(out, std::size_t{0});
     put(out, batch.rows.size());
-    for (std::size_t i = 0; keeps_places_ && i < batch.rows.size(); ++i) put(out, batch.place(batch.rows[i]));
+    for (std::size_t i = 0; keeps_locations_ && i < batch.rows.size(); ++i) put(out, batch.location(batch.rows[i]));
     std::vector<FieldNeeds> needs(needs_.size());
     for (std::size_t i = 0; i < needs.size(); ++i) needs[i] = spell_dbase_cells(batch, i, source_, out);
     put_at(&out[start], out.size() - start - sizeof(std::size_t));
@@ -82,7 +82,7 @@ class DbfWriter final : public Writer {
   }
 
   void finish(const Totals& totals) override {
-    const std::uint64_t records = keeps_places_ ? source_.record_count.value_or(0) : totals.rows_written;
+    const std::uint64_t records = keeps_locations_ ? source_.record_count.value_or(0) : totals.rows_written;
     if (old_shapes_) check_rows_match(*old_shapes_, totals, records);
     if (shapes_) shapes_->finish();
     write_table(records);
@@ -144,7 +144,7 @@ class DbfWriter final : public Writer {
   void write_records(std::string_view chunk, const std::vector<DbfField>& fields, std::size_t record_bytes,
                      std::uint64_t& written) {
     std::vector<char*> records(take<std::size_t>(chunk));
-    std::string_view places = take_bytes(chunk, keeps_places_ ? records.size() * sizeof(std::int64_t) : 0);
+    std::string_view places = take_bytes(chunk, keeps_locations_ ? records.size() * sizeof(std::int64_t) : 0);
     std::memset(records_.resize(records.size() * record_bytes), ' ', records.size() * record_bytes);
     for (std::size_t i = 0; i < records.size(); ++i) records[i] = &records_[i * record_bytes];
     for (std::size_t i = 0; i < needs_.size(); ++i) store_dbase_cells(chunk, fields[i], records);
@@ -153,7 +153,7 @@ class DbfWriter final : public Writer {
     // Deleted records go back between the others.
     std::string_view unwritten = records_.view();
     for (std::size_t run = 0, i = 0; i < records.size(); ++i, ++run, ++written) {
-      const std::uint64_t gap = keeps_places_ ? take<std::uint64_t>(places) - 1 - written : 0;
+      const std::uint64_t gap = keeps_locations_ ? take<std::uint64_t>(places) - 1 - written : 0;
       if (gap == 0) continue;
       table_->write(take_bytes(unwritten, std::exchange(run, 0) * record_bytes));
       write_deleted_records(gap, record_bytes);
@@ -208,7 +208,7 @@ class DbfWriter final : public Writer {
   /// The .shp beside a .dbf that is written alone.
   std::optional<std::string> old_shapes_;
   /// Record i must then stay with shape i, so even the deleted records keep their places.
-  bool keeps_places_ = false;
+  bool keeps_locations_ = false;
 };
 
 }  // namespace

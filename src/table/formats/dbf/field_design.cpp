@@ -16,11 +16,11 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t most_width = 254;
-constexpr std::size_t most_name_bytes = 10;
+constexpr std::size_t max_width = 254;
+constexpr std::size_t max_name_bytes = 10;
 
 /// With at most so many characters on each side of the point, any numbers fit one field. Others keep an exponent.
-constexpr std::size_t most_digits = 126;
+constexpr std::size_t max_digits = 126;
 
 /// The letter that a column gets unless one of its cells is a misfit.
 char letter_for(const OutputField& column) {
@@ -57,10 +57,10 @@ class CellSpeller {
     const std::size_t start = out_.size();
     for (const std::uint32_t row : batch_.rows) {
       const std::string_view text = texts[row];
-      if (text.size() > most_width) {
+      if (text.size() > max_width) {
         throw source_.cell_error(
-            column_.name, batch_.place(row),
-            fmt::format("has {} bytes, and passes the limit of {} for a dBase field", text.size(), most_width),
+            column_.name, batch_.location(row),
+            fmt::format("has {} bytes, and passes the limit of {} for a dBase field", text.size(), max_width),
             "leave the column out with --select, shorten it with left(), or write CSV");
       }
       if (letter != 'C' && !text.empty())
@@ -100,7 +100,7 @@ class CellSpeller {
     const std::optional<std::size_t> point = find_point(text);
     if (!point) return false;
     const std::size_t decimals = text.size() - std::min(*point + 1, text.size());
-    if (*point > most_digits || decimals > (column_.is_whole ? 0 : most_digits)) return false;
+    if (*point > max_digits || decimals > (column_.is_whole ? 0 : max_digits)) return false;
     needs.whole_digits = std::max(needs.whole_digits, *point);
     needs.decimals = std::max(needs.decimals, decimals);
     add(text);
@@ -115,7 +115,7 @@ class CellSpeller {
   bool add_as_it_was(std::string_view text) {
     if (add_written_out(text)) return true;
     // ArcGIS writes its fields of the type F with exponents.
-    const bool keeps_exponent = column_.stored.dbase_letter != '\0' && !column_.is_whole && text.size() <= most_width &&
+    const bool keeps_exponent = column_.stored.dbase_letter != '\0' && !column_.is_whole && text.size() <= max_width &&
                                 text.find_first_of("eE") != std::string_view::npos && !is_one_of(',', text);
     if (keeps_exponent) add_with_exponent(text);
     return keeps_exponent;
@@ -127,7 +127,7 @@ class CellSpeller {
     const Stored::Kind kind = column_.is_whole ? Stored::Kind::whole : Stored::Kind::number;
     const std::string_view shortest(digits, write_stored_number(digits, value, kind));
     if (!std::isfinite(value)) {
-      throw source_.cell_error(column_.name, batch_.place(row),
+      throw source_.cell_error(column_.name, batch_.location(row),
                                fmt::format("is {}, which dBase has no way to write", shortest),
                                "replace such values first, as with if(isnan(x) or isinfinite(x), number(''), x)");
     }
@@ -193,13 +193,13 @@ DbfField design_field(const OutputField& column, const FieldNeeds& needs) {
   if (letter == 'D') return {letter, 8};
   if (letter == 'C') {
     const bool keeps_width =
-        stored.kind == Stored::Kind::text && (stored.dbase_letter == 'C' || stored.width <= most_width);
-    return {letter, std::max(needs.longest, keeps_width ? std::min(stored.width, most_width) : 0)};
+        stored.kind == Stored::Kind::text && (stored.dbase_letter == 'C' || stored.width <= max_width);
+    return {letter, std::max(needs.longest, keeps_width ? std::min(stored.width, max_width) : 0)};
   }
-  const std::size_t old_width = stored.dbase_letter == letter ? std::min(stored.width, most_width) : 0;
+  const std::size_t old_width = stored.dbase_letter == letter ? std::min(stored.width, max_width) : 0;
   std::size_t decimals = needs.decimals;
   if (stored.decimals + 1 < old_width && !column.is_whole)
-    decimals = std::max(decimals, std::min(stored.decimals, most_digits));
+    decimals = std::max(decimals, std::min(stored.decimals, max_digits));
   // Without decimals, a field would be read back as whole numbers.
   const bool is_new_fraction = old_width == 0 && (needs.whole_digits < 10 || needs.has_exponent);
   if (decimals == 0 && !column.is_whole && is_new_fraction) decimals = 1;
@@ -227,7 +227,7 @@ std::vector<std::string> dbf_field_names(const std::vector<OutputField>& columns
     if (!name.empty() && !is_one_of('\0', name) && taken.insert(fold_case(name)).second) names[i] = name;
   };
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (cut_to(columns[i].name, most_name_bytes) == columns[i].name) claim(i, columns[i].name);
+    if (cut_to(columns[i].name, max_name_bytes) == columns[i].name) claim(i, columns[i].name);
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
     std::string wanted(trimmed(columns[i].name));
@@ -235,7 +235,7 @@ std::vector<std::string> dbf_field_names(const std::vector<OutputField>& columns
     if (wanted.empty()) wanted = "FIELD";
     for (int copy = 0; names[i].empty(); ++copy) {
       const std::string suffix = copy == 0 ? "" : fmt::format("_{}", copy);
-      claim(i, cut_to(wanted, most_name_bytes - suffix.size()) + suffix);
+      claim(i, cut_to(wanted, max_name_bytes - suffix.size()) + suffix);
     }
   }
   return names;

@@ -45,7 +45,7 @@ std::optional<MemoFile::Memo> MemoFile::read(std::uint64_t block) const {
   if (header.size() < memo_header_bytes) return {};
   const std::uint64_t size = is_foxpro_ ? big_endian_number(header.substr(4))
                                         : std::uint64_t{load_unaligned<std::uint32_t>(&header[4])} - memo_header_bytes;
-  if (size > most_row_bytes) return {};
+  if (size > max_row_bytes) return {};
   Memo memo{file_->read_at(offset + memo_header_bytes, size),
             !is_foxpro_ || big_endian_number(header.substr(0, 4)) == 1};
   if (memo.bytes.size() < size) return {};
@@ -54,7 +54,7 @@ std::optional<MemoFile::Memo> MemoFile::read(std::uint64_t block) const {
 
 std::optional<MemoFile::Memo> MemoFile::read_until_mark(std::uint64_t offset) const {
   Memo memo;
-  while (memo.bytes.size() <= most_row_bytes) {
+  while (memo.bytes.size() <= max_row_bytes) {
     const std::string piece = file_->read_at(offset + memo.bytes.size(), 4096);
     const std::size_t end = piece.find(dbf_file_end);
     memo.bytes += piece.substr(0, end);

@@ -81,7 +81,7 @@ void Database::guard_against_file(std::uint64_t file_bytes) {
   sqlite3_db_config(connection, SQLITE_DBCONFIG_ENABLE_LOAD_EXTENSION, 0, nullptr);
   sqlite3_db_config(connection, SQLITE_DBCONFIG_ENABLE_FTS3_TOKENIZER, 0, nullptr);
   sqlite3_limit(connection, SQLITE_LIMIT_ATTACHED, 0);
-  sqlite3_limit(connection, SQLITE_LIMIT_LENGTH, static_cast<int>(most_row_bytes));
+  sqlite3_limit(connection, SQLITE_LIMIT_LENGTH, static_cast<int>(max_row_bytes));
   const auto steps = static_cast<std::int64_t>(200'000'000 + file_bytes * 200);
   budget_ = std::make_shared<StepBudget>(StepBudget{steps / steps_between_checks, steps / steps_between_checks});
   sqlite3_progress_handler(connection, steps_between_checks, StepBudget::spend, budget_.get());

@@ -44,16 +44,16 @@ class GeoPackage final : public Source {
   std::size_t block_bytes;
   /// Range i has the `block_rows` ids from `least_id + i * block_rows` on.
   std::optional<std::size_t> range_count;
-  std::int64_t least_id = 0;
+  std::int64_t min_id = 0;
 
  private:
   void plan_ranges() {
     Statement ends(database, fmt::format("SELECT (SELECT min({0}) FROM {1}), (SELECT max({0}) FROM {1})", table.row_id,
                                          sql_name(layer)));
     ends.step();
-    least_id = ends[0].integer();
+    min_id = ends[0].integer();
     const std::int64_t greatest_id = ends[1].integer();
-    const std::uint64_t spread = static_cast<std::uint64_t>(greatest_id) - static_cast<std::uint64_t>(least_id);
+    const std::uint64_t spread = static_cast<std::uint64_t>(greatest_id) - static_cast<std::uint64_t>(min_id);
     if (spread >= file->size() || greatest_id > INT64_MAX / 2) return;
     block_rows = std::clamp<std::size_t>(block_bytes / (file->size() / (spread + 1)), 1, block_rows);
     range_count = spread / block_rows + 1;
@@ -77,7 +77,7 @@ class LayerReader final : public BlockReader {
 
   void load(std::size_t block) override {
     if (!range_) return;
-    const std::int64_t first = source_.least_id + static_cast<std::int64_t>(block * source_.block_rows);
+    const std::int64_t first = source_.min_id + static_cast<std::int64_t>(block * source_.block_rows);
     range_->reset();
     range_->bind(1, first);
     range_->bind(2, first + static_cast<std::int64_t>(source_.block_rows - 1));
@@ -92,7 +92,7 @@ class LayerReader final : public BlockReader {
                           [&] { return rows < source_.block_rows && text_bytes() < source_.block_bytes; });
     }
     BlockReader::settle(cursor);
-    if (fault) fault->message += fmt::format(", at row {}", place(rows));
+    if (fault) fault->message += fmt::format(", at row {}", location(rows));
   }
 
   Vector cells(std::size_t column, Window window, Arena& arena) override {
@@ -101,7 +101,7 @@ class LayerReader final : public BlockReader {
     const Vector cells = wanted.cells.view(window.first, window.count, wanted.kind, arena);
     if (wanted.kind == Stored::Kind::geometry) return without_headers(cells, window, arena);
     if (const std::optional<std::size_t> row = wanted.cells.find_bad_text(cells, window.count))
-      throw source_.cell_error(source_.columns[column].name, place(window.first + *row), "is not valid UTF-8");
+      throw source_.cell_error(source_.columns[column].name, location(window.first + *row), "is not valid UTF-8");
     return cells;
   }
 
@@ -177,7 +177,7 @@ class LayerReader final : public BlockReader {
   Vector without_headers(Vector blobs, Window window, Arena& arena) const {
     std::uint32_t* const begins = arena.allocate<std::uint32_t>(window.count).data();
     for_each_geometry(
-        source_, blobs, window.wanted, [&](std::size_t row) { return place(window.first + row); },
+        source_, blobs, window.wanted, [&](std::size_t row) { return location(window.first + row); },
         [&](std::size_t row, std::string_view blob) {
           begins[row] = static_cast<std::uint32_t>(wkb_of_blob(blob).data() - blobs.spans.base);
         });

@@ -23,7 +23,7 @@ namespace pql {
 namespace {
 
 /// SQLite allows 2,000, of which two are the key and the geometry.
-constexpr std::size_t most_fields = 1998;
+constexpr std::size_t max_fields = 1998;
 
 enum class CellTag : char { null, integer, real, text, blob };
 
@@ -91,13 +91,13 @@ class GpkgWriter final : public Writer {
     Geometry geometry;
     for (const std::uint32_t row : batch.rows) {
       for (std::size_t i = 0; i < columns.size(); ++i) {
-        if (!put_cell(out, columns[i].at(row), batch.fields[i])) refuse_whole(batch.fields[i], batch.place(row));
+        if (!put_cell(out, columns[i].at(row), batch.fields[i])) refuse_whole(batch.fields[i], batch.location(row));
       }
       if (!source_.geometry) continue;
       try {
         put_geometry(out, *source_.geometry, geometries.at(row), geometry, header.census);
       } catch (const GeometryFault& fault) {
-        throw source_.geometry_error(batch.place(row), fault);
+        throw source_.geometry_error(batch.location(row), fault);
       }
     }
     put_at(&out[header_at], header);
@@ -138,9 +138,9 @@ class GpkgWriter final : public Writer {
  private:
   static const std::string& checked_path(const WriterSetup& setup) {
     const std::string& path = setup.output.path;
-    if (setup.fields.size() > most_fields) {
+    if (setup.fields.size() > max_fields) {
       throw Error(ErrorKind::limit,
-                  fmt::format("{} columns pass the limit of {} for a GeoPackage", setup.fields.size(), most_fields),
+                  fmt::format("{} columns pass the limit of {} for a GeoPackage", setup.fields.size(), max_fields),
                   "choose some with --select");
     }
     check_may_replace(path, layer_name_for(path), setup.source);
@@ -191,8 +191,9 @@ class GpkgWriter final : public Writer {
     return true;
   }
 
-  [[noreturn]] void refuse_whole(const OutputField& field, std::int64_t place) const {
-    throw source_.cell_error(field.name, place, "is no whole number of 64 bits, which its column in a GeoPackage needs",
+  [[noreturn]] void refuse_whole(const OutputField& field, RowLocation location) const {
+    throw source_.cell_error(field.name, location,
+                             "is no whole number of 64 bits, which its column in a GeoPackage needs",
                              type_option(field.name, "string") + " writes the column as text");
   }
 

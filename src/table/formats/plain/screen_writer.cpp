@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::uint64_t usual_rows = 50;
 /// The rows are held in memory to be aligned.
-constexpr std::uint64_t most_rows = 10'000;
+constexpr std::uint64_t max_rows = 10'000;
 
 constexpr std::size_t bar_width = 30;
 
@@ -57,7 +57,7 @@ class ScreenWriter final : public Writer {
         field_count_(setup.fields.size()),
         decimal_(setup.output.decimal),
         bar_field_(bar_field_of(setup)),
-        wanted_(std::min(setup.limit.value_or(usual_rows), most_rows)) {
+        wanted_(std::min(setup.limit.value_or(usual_rows), max_rows)) {
     for (const OutputField& field : setup.fields) grid_.add_column(field.name, field.type.is_numeric());
   }
 
@@ -96,7 +96,7 @@ class ScreenWriter final : public Writer {
     std::string text = grid_.render();
     if (totals.rows_written > shown_) {
       text += "(" + counted(totals.rows_written - shown_, "more row") + " not shown: use " +
-              (wanted_ < most_rows ? "--limit N, " : "") + "-o FILE or --format csv)\n";
+              (wanted_ < max_rows ? "--limit N, " : "") + "-o FILE or --format csv)\n";
     }
     if (const std::size_t hidden = grid_.columns_left_out())
       text += "(" + counted(hidden, "more column") + " not shown: use --select or --format csv)\n";

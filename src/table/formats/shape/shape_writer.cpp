@@ -39,7 +39,7 @@ void ShapeWriter::encode(OutputBatch& batch, Bytes& out) const {
   put(out, extent);
   Geometry geometry;
   for (const std::uint32_t row : batch.rows) {
-    const std::int64_t place = batch.place(row);
+    const RowLocation location = batch.location(row);
     const std::size_t start = out.size() + shape_entry_bytes;
     out.resize(start);
     try {
@@ -57,20 +57,20 @@ void ShapeWriter::encode(OutputBatch& batch, Bytes& out) const {
       if (load_unaligned<std::int32_t>(&out[start]) != null_shape)
         extent.add(extent_of_shape(out.view().substr(start)));
     } catch (const GeometryFault& fault) {
-      throw source_.geometry_error(place, fault);
+      throw source_.geometry_error(location, fault);
     }
-    put_at(&out[start - shape_entry_bytes], static_cast<std::uint32_t>(place));
+    put_at(&out[start - shape_entry_bytes], static_cast<std::uint32_t>(location));
     put_at(&out[start - 4], big_endian(static_cast<std::uint32_t>((out.size() - start) / 2)));
   }
   put_at(&out[extent_at], extent);
 }
 
-void ShapeWriter::check_type(std::int32_t code, std::int64_t place) {
+void ShapeWriter::check_type(std::int32_t code, RowLocation location) {
   if (code_ == null_shape) code_ = code;
   if (code == code_ || code == null_shape) return;
-  throw source_.geometry_error(place, {fmt::format("is a {}, and a shapefile whose type is {} can hold no other",
-                                                   shape_name(code), shape_name(code_)),
-                                       "write a .gpkg, which holds any mix, or leave the row out with --where"});
+  throw source_.geometry_error(location, {fmt::format("is a {}, and a shapefile whose type is {} can hold no other",
+                                                      shape_name(code), shape_name(code_)),
+                                          "write a .gpkg, which holds any mix, or leave the row out with --where"});
 }
 
 void ShapeWriter::write(std::span<char> chunk) {

@@ -16,7 +16,7 @@ class ShapeWriter {
   void finish();
 
  private:
-  void check_type(std::int32_t code, std::int64_t place);
+  void check_type(std::int32_t code, RowLocation location);
   std::string header(std::uint64_t file_bytes) const;
 
   const Source& source_;

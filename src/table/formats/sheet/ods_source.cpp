@@ -121,7 +121,7 @@ class ContentReader final : public XmlPartHandler {
   void show(std::string_view piece) {
     shown_ += piece;
     row_bytes_ += piece.size();
-    if (row_bytes_ > most_row_bytes) throw damaged("is longer than any row can be");
+    if (row_bytes_ > max_row_bytes) throw damaged("is longer than any row can be");
   }
 
   SheetCell cell_value() const {
@@ -141,12 +141,12 @@ class ContentReader final : public XmlPartHandler {
     if (stored_.empty() && shown_.empty()) return;
     if (!stored_.empty() || !trimmed(shown_).empty()) holds_data.back() = true;
     if (names.size() - 1 != wanted_sheet_) return;
-    if (column_ > static_cast<std::int64_t>(most_columns)) throw damaged("has a cell beyond the last column");
+    if (column_ > static_cast<std::int64_t>(max_columns)) throw damaged("has a cell beyond the last column");
     row_cells_.push_back({first, column_repeats_, cell_value()});
   }
 
   void end_row() {
-    if (!row_cells_.empty() && row_ + row_repeats_ > most_sheet_rows) throw damaged("is beyond the last row");
+    if (!row_cells_.empty() && row_ + row_repeats_ > max_sheet_rows) throw damaged("is beyond the last row");
     for (std::int64_t row = row_; !row_cells_.empty() && row < row_ + row_repeats_; ++row) {
       for (const auto& [first, repeats, value] : row_cells_) {
         for (std::int64_t i = 0; i < repeats; ++i) builder_->add_cell(row, static_cast<std::size_t>(first + i), value);

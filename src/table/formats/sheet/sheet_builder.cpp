@@ -19,9 +19,9 @@ void SheetBuilder::add_cell(std::int64_t row, std::size_t column, const SheetCel
   if (value.text.empty() || static_cast<std::uint64_t>(row) <= options_.skip.value_or(0)) return;
   if (row != row_.number) end_row();
   row_.number = row;
-  if ((row_bytes_ += value.text.size()) > most_row_bytes) {
+  if ((row_bytes_ += value.text.size()) > max_row_bytes) {
     throw Error(ErrorKind::limit,
-                fmt::format("{} passes the limit of {}", table_->describe_place(row), size_text(most_row_bytes)));
+                fmt::format("{} passes the limit of {}", table_->describe_row(row), size_text(max_row_bytes)));
   }
   Cell& cell = row_.cells.emplace_back(Cell{value, column});
   // --decimal is meant for numbers that were typed as text. It must not make thousands of a true number's decimals.
@@ -60,7 +60,8 @@ void SheetBuilder::take_header_from_sample() {
   }
   const std::size_t header = options_.has_header && !options_.skip ? find_header(outlines) : 0;
   if (header > 0) table_->notes.push_back(title_note(*table_, sample_[header].number));
-  if (options_.has_header && !options_.skip) doubt_header(std::span(outlines).subspan(header), sample_[header].number);
+  if (options_.has_header && !options_.skip)
+    warn_if_header_is_lower(std::span(outlines).subspan(header), sample_[header].number);
   columns_.resize(right + 1);
   keeps_blank_rows_ = left == right;
   header_row_ = last_row_ = sample_[header].number;
@@ -71,16 +72,16 @@ void SheetBuilder::take_header_from_sample() {
 }
 
 /// In a CSV file, a row that is wider than the header is an error. A sheet has no such check against a missed title.
-void SheetBuilder::doubt_header(std::span<const RowOutline> outlines, std::int64_t number) {
+void SheetBuilder::warn_if_header_is_lower(std::span<const RowOutline> outlines, std::int64_t number) {
   const auto is_much_fuller = [&](const RowOutline& row) {
     return row.values >= 2 * outlines[0].values && row.values > 2;
   };
   const auto first = std::ranges::find_if(outlines, is_much_fuller);
   if (2 * std::ranges::count_if(outlines, is_much_fuller) < std::ssize(outlines)) return;
   const std::int64_t likely = sample_[sample_.size() - static_cast<std::size_t>(outlines.end() - first)].number;
-  table_->notes.push_back(remark(
-      Severity::warning, table_->describe_place(number) + " is taken as the header, but names few of the columns",
-      fmt::format("if the header is row {}, give --skip {}", likely, likely - 1)));
+  table_->notes.push_back(remark(Severity::warning,
+                                 table_->describe_row(number) + " is taken as the header, but names few of the columns",
+                                 fmt::format("if the header is row {}, give --skip {}", likely, likely - 1)));
 }
 
 void SheetBuilder::take_body_row(const Row& row) {
@@ -114,7 +115,7 @@ void SheetBuilder::add_body_row(const Row& row) {
   table_->add_row(row.number, cells_);
 }
 
-void SheetBuilder::doubt_ends() {
+void SheetBuilder::detect_footer_rows() {
   std::vector<std::size_t> positions;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     if (columns_[i]) positions.push_back(i);
@@ -130,8 +131,8 @@ void SheetBuilder::doubt_ends() {
   std::ranges::transform(first_rows_, std::back_inserter(first), text_of);
   for (std::size_t i = body_rows_ - std::min(body_rows_, last_rows_.size()); i < body_rows_; ++i)
     last.push_back(text_of(last_rows_[i % last_rows_.size()]));
-  table_->doubt_ends(options_, first, last, first.size() == body_rows_);
-  if (options_.has_header) doubt_names(*table_, header_row_);
+  table_->detect_footer_rows(options_, first, last, first.size() == body_rows_);
+  if (options_.has_header) warn_if_header_is_data(*table_, header_row_);
 }
 
 std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string sheet) {
@@ -151,7 +152,7 @@ std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string she
     table_->add_column({options_.has_header ? column->heading : fmt::format("c{}", table_->columns.size() + 1), {kind}},
                        i);
   }
-  doubt_ends();
+  detect_footer_rows();
   return std::move(table_);
 }
 

@@ -38,10 +38,10 @@ class SheetBuilder {
 
   void end_row();
   void take_header_from_sample();
-  void doubt_header(std::span<const RowOutline> outlines, std::int64_t number);
+  void warn_if_header_is_lower(std::span<const RowOutline> outlines, std::int64_t number);
   void take_body_row(const Row& row);
   void add_body_row(const Row& row);
-  void doubt_ends();
+  void detect_footer_rows();
 
   const ReadOptions& options_;
   std::uint64_t file_bytes_;
@@ -63,7 +63,7 @@ class SheetBuilder {
   std::deque<Row> waiting_;
   /// Copies of the rows at both ends. Row i of the body is at i modulo the size of `last_rows_`.
   std::vector<Row> first_rows_;
-  std::array<Row, most_footer_rows> last_rows_;
+  std::array<Row, max_footer_rows> last_rows_;
   std::size_t body_rows_ = 0;
 };
 

@@ -9,7 +9,7 @@
 namespace pql {
 
 /// Sixteen times Excel's own limit, which some programs pass.
-constexpr std::int64_t most_sheet_rows = 1 << 24;
+constexpr std::int64_t max_sheet_rows = 1 << 24;
 
 struct SheetCell {
   enum class Form : std::uint8_t { text, number, date, timestamp };

@@ -10,15 +10,15 @@ class TextRows::Reader final : public BlockReader {
 
   void load(std::size_t block) override {
     source_.blocks_.read(block, bytes_);
-    places_.clear();
+    locations_.clear();
     cells_.clear();
     row_starts_.assign(1, 0);
     for (std::string_view rest = bytes_.view(); !rest.empty(); row_starts_.push_back(cells_.size())) {
-      places_.push_back(take<std::int64_t>(rest));
+      locations_.push_back(take<std::int64_t>(rest));
       for (auto left = take<std::uint32_t>(rest); left > 0; --left)
         cells_.push_back({take<std::uint32_t>(rest), take_text(rest)});
     }
-    rows = places_.size();
+    rows = locations_.size();
   }
 
   Vector cells(std::size_t column, Window window, Arena& arena) override {
@@ -32,7 +32,7 @@ class TextRows::Reader final : public BlockReader {
     return Vector::of({bytes_.data(), begins, ends});
   }
 
-  std::int64_t place(std::size_t row) const override { return places_[row]; }
+  RowLocation location(std::size_t row) const override { return locations_[row]; }
 
  private:
   std::string_view text_at(std::size_t row, std::size_t position) const {
@@ -43,13 +43,13 @@ class TextRows::Reader final : public BlockReader {
 
   const TextRows& source_;
   Bytes bytes_;
-  std::vector<std::int64_t> places_;
+  std::vector<RowLocation> locations_;
   std::vector<TextCell> cells_;
   std::vector<std::size_t> row_starts_;
 };
 
-void TextRows::add_row(std::int64_t place, std::span<const TextCell> cells) {
-  put(block_, place);
+void TextRows::add_row(RowLocation location, std::span<const TextCell> cells) {
+  put(block_, location);
   put(block_, static_cast<std::uint32_t>(cells.size()));
   for (const TextCell& cell : cells) {
     put(block_, static_cast<std::uint32_t>(cell.position));

@@ -16,7 +16,7 @@ class TextRows final : public Source {
   explicit TextRows(const Tuning& tuning) : block_bytes_(tuning.block_bytes), blocks_(tuning.held_bytes) {}
 
   /// The positions rise. Empty cells may be left out.
-  void add_row(std::int64_t place, std::span<const TextCell> cells);
+  void add_row(RowLocation location, std::span<const TextCell> cells);
   /// The column takes the cells at `position`.
   void add_column(SourceColumn column, std::size_t position);
   /// After the last row.

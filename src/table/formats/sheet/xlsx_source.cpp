@@ -62,7 +62,7 @@ class SheetReader final : public XmlPartHandler {
   void text(std::string_view piece) override {
     if (is_in_value_) value_ += piece;
     inline_text_.add(piece);
-    if (value_.size() + inline_text_.text.size() > most_row_bytes) throw damaged("is longer than any cell can be");
+    if (value_.size() + inline_text_.text.size() > max_row_bytes) throw damaged("is longer than any cell can be");
   }
 
   void end(std::string_view name) override {
@@ -94,7 +94,7 @@ class SheetReader final : public XmlPartHandler {
   }
 
   void move_to_row(std::int64_t row) {
-    if (row <= row_ || row > most_sheet_rows)
+    if (row <= row_ || row > max_sheet_rows)
       throw damaged_workbook(archive_,
                              fmt::format("the row after row {} of the sheet {} has a bad number", row_, sheet_name_));
     row_ = row;
@@ -104,12 +104,12 @@ class SheetReader final : public XmlPartHandler {
   void start_cell(XmlAttributes attributes) {
     std::string_view reference = attributes["r"];
     std::size_t column = reference.empty() ? columns_passed_ + 1 : 0;
-    for (; !reference.empty() && is_ascii_letter(reference[0]) && column <= most_columns; reference.remove_prefix(1))
+    for (; !reference.empty() && is_ascii_letter(reference[0]) && column <= max_columns; reference.remove_prefix(1))
       column = column * 26 + static_cast<std::size_t>(ascii_lower(reference[0]) - 'a' + 1);
     // A reference that cannot be read names no row, and is refused for its column below.
     const std::int64_t row = parse_whole(reference).value_or(row_);
     if (row != row_ || row == 0) move_to_row(row);
-    if (column <= columns_passed_ || column > most_columns || (!reference.empty() && !parse_whole(reference)))
+    if (column <= columns_passed_ || column > max_columns || (!reference.empty() && !parse_whole(reference)))
       throw damaged("is followed by a cell with a bad reference");
     columns_passed_ = column;
     type_ = attributes["t"];

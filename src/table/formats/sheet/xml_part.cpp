@@ -39,7 +39,7 @@ struct PartParser {
 };
 
 /// A workbook nests about ten deep, and Expat keeps each open element in memory.
-constexpr int most_depth = 256;
+constexpr int max_depth = 256;
 
 void set_handlers(PartParser& state) {
   XML_Parser parser = state.parser.get();
@@ -48,7 +48,7 @@ void set_handlers(PartParser& state) {
       parser,
       [](void* data, const char* name, const char** attributes) {
         PartParser::guarded(data, [&](PartParser& self) {
-          if (++self.depth > most_depth) XML_StopParser(self.parser.get(), XML_FALSE);
+          if (++self.depth > max_depth) XML_StopParser(self.parser.get(), XML_FALSE);
           self.handler.start(without_prefix(name), XmlAttributes(attributes));
         });
       },
@@ -97,7 +97,7 @@ void read_xml_part(const ZipArchive& archive, const std::string& part, XmlPartHa
     // Expat holds a whole tag in memory.
     bytes_given += static_cast<XML_Index>(piece.size());
     const XML_Index reached = std::max<XML_Index>(XML_GetCurrentByteIndex(parser), 0);
-    if (is_sound && bytes_given - reached < static_cast<XML_Index>(most_row_bytes / 16)) return true;
+    if (is_sound && bytes_given - reached < static_cast<XML_Index>(max_row_bytes / 16)) return true;
     const XML_Error code = XML_GetErrorCode(parser);
     const char* const why = is_sound                    ? "a tag that does not end"
                             : code == XML_ERROR_ABORTED ? "a document type, or elements nested too deeply"
