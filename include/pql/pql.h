@@ -5,6 +5,7 @@
 #include "pql/expression.h"
 #include "pql/model.h"
 #include "pql/options.h"
+#include "pql/problems.h"
 #include "pql/reference.h"
 #include "pql/table.h"
 #include "pql/text.h"

@@ -59,7 +59,7 @@ struct ReadOptions {
   bool trim = false;
   /// The columns to respell as `YYYY-MM-DD`.
   std::map<std::string, DateOrder> dates;
-  /// A warning is thrown as an Error, before any file is replaced.
+  /// Denies every warning that is not ignored.
   bool strict = false;
   /// Unless it is empty, the name of a last column, which holds the name of each row's file.
   std::string file_column;
@@ -67,6 +67,12 @@ struct ReadOptions {
   bool ignores_unknown_columns = false;
   /// An expression that reads an Arrow column of lists, structs or bytes is an error, instead of seeing their text.
   bool reads_only_scalars = false;
+  /// The codes of warnings and notes to drop. An error cannot be ignored.
+  std::vector<std::string> ignore = {};
+  /// The codes of those that are errors instead, so that no file is replaced, unless they are also ignored.
+  std::vector<std::string> deny = {};
+  /// Like warnings are given as one. Without it, each case is a problem of its own.
+  bool fold = true;
 };
 
 /// The members are the options of `pql query`.

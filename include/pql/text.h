@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace pql::text {
@@ -16,6 +18,8 @@ std::string printable(std::string_view text);
 std::string quoted(std::string_view text);
 /// As a JSON string.
 std::string json(std::string_view text);
+/// A JSON object on one line. Each value is JSON already.
+std::string json_object(std::initializer_list<std::pair<std::string_view, std::string>> members);
 /// `1 row`, `2 rows`.
 std::string counted(std::uint64_t count, std::string_view noun);
 /// `a`, `a or b`, `a, b or c`.

@@ -24,6 +24,7 @@ struct Arguments {
   std::string old_model;
   StoryOptions story;
   std::vector<std::string> allowed_folders;
+  std::string diagnostics;
   bool json = false;
   bool markdown = false;
 

@@ -10,6 +10,7 @@ int query_command(const Arguments& arguments, Console& console);
 int describe_command(const Arguments& arguments, Console& console);
 int explain_command(const Arguments& arguments, Console& console);
 int functions_command(const Arguments& arguments, Console& console);
+int problems_command(const Arguments& arguments, Console& console);
 int repl_command(const Arguments& arguments, Console& console);
 int model_check_command(const Arguments& arguments, Console& console);
 int model_blocks_command(const Arguments& arguments, Console& console);

@@ -21,6 +21,7 @@ void Console::print(std::string_view text) {
 
 void Console::report(const Diagnostic& diagnostic, const std::string& prefix) {
   clear_progress();
+  if (writes_json) return write_error(diagnostic.json() + "\n");
   write_error(prefix + diagnostic.render(allows_colour_ && errors_are_on_terminal_));
 }
 

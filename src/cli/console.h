@@ -33,6 +33,8 @@ class Console {
   std::size_t width() const { return terminal_width(); }
   bool has_colour() const { return allows_colour_ && is_terminal(); }
 
+  bool writes_json = false;
+
  private:
   using Clock = std::chrono::steady_clock;
 

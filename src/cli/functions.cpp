@@ -23,21 +23,6 @@ std::string meanings_of(std::string_view letters, std::string_view indent) {
   return text;
 }
 
-/// Lines of at most 100 bytes, where the words allow.
-std::string wrapped(std::string_view text, std::string_view indent) {
-  std::string out(indent);
-  std::size_t line_start = 0;
-  for (std::string_view word; !text.empty(); text.remove_prefix(std::min(word.size() + 1, text.size()))) {
-    word = text.substr(0, text.find(' '));
-    if (out.size() - line_start + word.size() >= 100) {
-      line_start = out.size() + 1;
-      out.append("\n").append(indent);
-    }
-    out.append(out.size() > line_start + indent.size() ? " " : "").append(word);
-  }
-  return out + "\n";
-}
-
 std::string aliases_of(const FunctionInfo& info, std::string_view quote) {
   std::vector<std::string> names;
   for (const std::string& name : std::span(info.names).subspan(1))

@@ -130,7 +130,16 @@ void add_expression_options(CLI::App& app, Arguments& arguments) {
   number(app, "--year", "The value of year()", arguments.options.year);
   whole<std::int32_t>(app, "--period", "The value of period()", arguments.options.period, INT32_MIN);
   whole<std::int64_t>(app, "--seed", "The seed of random()", arguments.seed, INT64_MIN);
-  app.add_flag("--strict", arguments.reading.strict, "Make any warning an error, and replace no file");
+}
+
+void add_problem_options(CLI::App& app, Arguments& arguments) {
+  ReadOptions& reading = arguments.reading;
+  app.add_flag("--strict", reading.strict, "Make any warning an error, and replace no file");
+  app.add_option("--ignore", reading.ignore, "Drop these warnings")->delimiter(',')->allow_extra_args(false);
+  app.add_option("--deny", reading.deny, "Make these warnings errors")->delimiter(',')->allow_extra_args(false);
+  app.add_flag_callback(
+      "--all-problems", [&reading] { reading.fold = false; }, "List every case");
+  single(app, "--diagnostics", "F", "text or json", arguments.diagnostics);
 }
 
 void add_reading_options(CLI::App& app, Arguments& arguments) {
@@ -304,6 +313,7 @@ void add_model_commands(CLI::App& model, Arguments& arguments) {
     single(*each, "FRAGMENTS", "", "The table of fragments", arguments.file)->required(each != &check);
     repeated(*each, "--allow", "FOLDER", "Read included files from this folder too", arguments.allowed_folders);
     add_expression_options(*each, arguments);
+    add_problem_options(*each, arguments);
     add_reading_options(*each, arguments);
   }
 }
@@ -346,6 +356,11 @@ void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) 
   functions.add_flag("--markdown", arguments.markdown, "Print the whole reference as Markdown");
   functions.footer("Example:\n  pql functions lookuptable");
 
+  CLI::App& problems =
+      add_command(app, arguments, "problems", "List the problem codes, or tell of one", problems_command);
+  single(problems, "CODE", "", "A code", arguments.function);
+  problems.add_flag("--markdown", arguments.markdown, "Print the whole table as Markdown");
+
   CLI::App& repl = add_command(app, arguments, "repl", "Try expressions, on a table or alone", repl_command);
   single(repl, "FILE", "", "A table", arguments.file);
   repl.footer("Example:\n  pql repl stands.shp");
@@ -362,6 +377,7 @@ void add_commands(CLI::App& app, Arguments& arguments, std::string_view called) 
   extend({&query}, add_query_options);
   extend({&query, &eval, &explain, &repl}, add_expression_options);
   extend({&query, &describe, &explain, &repl}, add_reading_options);
+  extend({&query, &describe, &eval, &explain, &repl}, add_problem_options);
   extend({&model}, add_model_commands);
 }
 

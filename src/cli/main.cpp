@@ -9,6 +9,7 @@ int main(int argc, char** argv) {
   try {
     const cli::Arguments arguments = cli::parse_arguments(std::move(words), console);
     console.be_strict(arguments.reading.strict);
+    console.writes_json = arguments.diagnostics == "json";
     return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
   } catch (const cli::OutputClosed&) {
     return 0;

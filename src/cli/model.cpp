@@ -14,15 +14,6 @@ std::string place_of(const ModelProblem& problem) {
   return fmt::format("{}:{}:{}: ", text::printable(problem.file), problem.file_line, problem.file_column);
 }
 
-std::string json_of(const ModelProblem& problem) {
-  const auto or_null = [](const std::string& text) { return text.empty() ? "null" : text::json(text); };
-  return fmt::format(
-      R"({{"severity": "{}", "file": {}, "line": {}, "column": {}, "message": {}, "hint": {}, "count": {}}})"
-      "\n",
-      name_of(problem.severity), text::json(problem.file), problem.file_line, problem.file_column,
-      text::json(problem.message), or_null(problem.hint), problem.count);
-}
-
 std::string totals_of(const ModelReport& report, bool has_fragments) {
   std::vector<std::string> checked{text::counted(report.expressions, "expression"),
                                    text::counted(report.selects, "select"), text::counted(report.curves, "curve")};
@@ -54,10 +45,12 @@ int write_command(const Arguments& arguments, Console& console) {
 int model_check_command(const Arguments& arguments, Console& console) {
   const ModelReport report = check_model(arguments.model, model_options_of(arguments, console));
   for (const ModelProblem& problem : report.problems) {
-    console.print(arguments.json ? json_of(problem) : place_of(problem) + problem.render(console.has_colour()));
+    if (console.writes_json) console.report(problem);
+    console.print(arguments.json ? problem.json(problem.count) + "\n"
+                                 : place_of(problem) + problem.render(console.has_colour()));
   }
   if (!arguments.json) console.print(totals_of(report, arguments.file.has_value()));
-  return report.errors() > 0 || (arguments.reading.strict && !report.problems.empty()) ? 1 : 0;
+  return report.errors() > 0 ? 1 : 0;
 }
 
 int model_blocks_command(const Arguments& arguments, Console& console) {

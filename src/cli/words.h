@@ -17,6 +17,21 @@ constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' &&
 /// Of a character in UTF-8.
 constexpr bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
 
+/// Lines of at most 100 bytes, where the words allow.
+inline std::string wrapped(std::string_view text, std::string_view indent) {
+  std::string out(indent);
+  std::size_t line_start = 0;
+  for (std::string_view word; !text.empty(); text.remove_prefix(std::min(word.size() + 1, text.size()))) {
+    word = text.substr(0, text.find(' '));
+    if (out.size() - line_start + word.size() >= 100) {
+      line_start = out.size() + 1;
+      out.append("\n").append(indent);
+    }
+    out.append(out.size() > line_start + indent.size() ? " " : "").append(word);
+  }
+  return out + "\n";
+}
+
 template <class Range, class Item>
 bool contains(const Range& range, const Item& item) {
   return std::ranges::count(range, item) > 0;

@@ -269,7 +269,8 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});
   } catch (Error& error) {
-    if (error.kind == ErrorKind::type && error.context.empty()) error.context = column_notes(operands, build_.scope());
+    if (error.kind == ErrorKind::type && error.context.empty())
+      set_context(error, column_notes(operands, build_.scope()));
     throw;
   }
 }

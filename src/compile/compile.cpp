@@ -19,7 +19,7 @@ std::shared_ptr<const Program> compile_program(const Request& request, std::shar
   Checker(*program, request).check_whole(tree);
   return program;
 } catch (Error& error) {
-  error.origin = request.origin;
+  set_origin(error, request.origin);
   throw;
 }
 

@@ -24,7 +24,7 @@ struct Outline {
 struct Request {
   std::string_view source;
   /// Where the source came from, for messages.
-  std::string origin = {};
+  Wording origin = {};
   /// The result must convert to one of these; the first that fits is taken. Empty allows any type.
   std::vector<Type> types = {};
   bool is_template = false;
@@ -35,6 +35,8 @@ struct Request {
   Outline* outline = nullptr;
   /// Its values will be added up.
   bool is_summed = false;
+  /// The columns are a summary's, so a heading such as `sum(AREA)` stands for its column.
+  bool has_headings = false;
 };
 
 /// Parses and checks, or throws an Error that points into the source.

@@ -132,8 +132,8 @@ std::string comparison_hint(const Fault& fault) {
 
 void offer_boolean_reading(Error& error, const Operand& operand, const Scope& scope) {
   if (operand.node->kind != Node::Kind::column) return;
-  const std::string& hint = scope.columns()[operand.node->index].boolean_hint;
-  if (!hint.empty()) error.hint = hint;
+  const Wording& hint = scope.columns()[operand.node->index].boolean_hint;
+  if (!hint.empty()) set_hint(error, hint);
 }
 
 /// Points at the one operand that is no condition, since the chain may be very long.
@@ -153,7 +153,7 @@ Error logic_error(const Fault& fault, const Scope& scope) {
     error.hint += fmt::format(": {} {} {} {}", fault.text(i - 1), fault.spelling,
                               text_at(before->span.through(before->links[0].span), fault.source), fault.text(i));
   }
-  error.context = column_notes(fault.operands.subspan(i, 1), scope);
+  set_context(error, column_notes(fault.operands.subspan(i, 1), scope));
   offer_boolean_reading(error, fault.operands[i], scope);
   return located(std::move(error), fault.source, fault.operands[i].span);
 }
@@ -233,23 +233,27 @@ void offer_reading(Error& error, const Function& function, const Operator* op, s
   // To compare with the number in quotes loses no cell.
   const std::size_t other_way = error.hint.rfind(" or ");
   const bool can_quote = op != nullptr && function.text_use == TextUse::matched && other_way != std::string::npos;
-  error.hint = advice.loses_cells && can_quote ? error.hint.substr(0, other_way) + "; or " + advice.hint : advice.hint;
+  set_hint(error,
+           advice.loses_cells && can_quote ? error.hint.substr(0, other_way) + "; or " + advice.hint : advice.hint);
 }
 
 }  // namespace
 
-std::string column_notes(std::span<const Operand> operands, const Scope& scope) {
+Wording column_notes(std::span<const Operand> operands, const Scope& scope) {
   std::vector<std::string> notes;
+  Wording all;
   // Text is what surprises, so a text column is the one to explain when there is one.
   for (const bool text_only : {true, false}) {
     for (const Operand& operand : operands) {
       if (operand.node->kind != Node::Kind::column || (text_only && operand.node->type != Type::string())) continue;
-      const std::string& note = scope.columns()[operand.node->index].note;
-      if (!note.empty() && notes.size() < 3 && !contains(notes, note)) notes.push_back(note);
+      const Wording& note = scope.columns()[operand.node->index].note;
+      if (note.empty() || notes.size() == 3 || contains(notes, note.text)) continue;
+      all += (all.empty() ? "" : ". ") + note;
+      notes.push_back(note.text);
     }
     if (!notes.empty()) break;
   }
-  return joined(notes, ". ");
+  return all;
 }
 
 Error mismatch_error(const Function& function, std::string_view spelling, std::span<const Operand> operands, Span span,
@@ -259,7 +263,7 @@ Error mismatch_error(const Function& function, std::string_view spelling, std::s
     return logic_error({*op, spelling, operands, around.source}, around.scope);
   Error error =
       op != nullptr ? operator_error({*op, spelling, operands, around.source}) : function_error(function, operands);
-  error.context = column_notes(operands, around.scope);
+  set_context(error, column_notes(operands, around.scope));
   offer_reading(error, function, op, operands, around.scope);
   return located(std::move(error), around.source, span);
 }
@@ -298,9 +302,9 @@ Error wrong_result(const Operand& result, std::span<const Type> wanted, const Su
                                                                          : "string";
     error.hint = fmt::format("{}({}) converts it", convert, text);
     const NumberAdvice advice = convert != "string" ? advice_on({&result, 1}, around.scope) : NumberAdvice();
-    if (!advice.hint.empty()) error.hint = advice.hint;
+    if (!advice.hint.empty()) set_hint(error, advice.hint);
   }
-  error.context = column_notes({&result, 1}, around.scope);
+  set_context(error, column_notes({&result, 1}, around.scope));
   return error;
 }
 

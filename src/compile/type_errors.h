@@ -29,6 +29,6 @@ std::optional<Error> comparison_with_null(const Syntax& chain, const Surrounding
 void hint_at_chained_comparison(Error& error, const Syntax& chain, std::string_view source);
 
 /// What gave the columns among `operands` their types.
-std::string column_notes(std::span<const Operand> operands, const Scope& scope);
+Wording column_notes(std::span<const Operand> operands, const Scope& scope);
 
 }  // namespace pql

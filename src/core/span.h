@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "pql/error.h"
+#include "core/problems/problem.h"
 
 namespace pql {
 
@@ -27,6 +27,12 @@ inline void locate(Diagnostic& diagnostic, std::string_view source, Span span) {
   diagnostic.source = source;
   diagnostic.offset = span.begin;
   diagnostic.length = span.end - span.begin;
+  diagnostic.location = location_in(source, span.begin, span.end);
+}
+
+/// A fix that puts `text` in the place of a part of `source`.
+inline Fix replacement(std::string title, std::string_view source, Span span, std::string text) {
+  return {.title = std::move(title), .edits = {{location_in(source, span.begin, span.end), std::move(text)}}};
 }
 
 inline Error located(Error error, std::string_view source, Span span) {

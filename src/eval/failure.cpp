@@ -11,7 +11,7 @@ namespace pql {
 void describe_failure(Error& error, const Program& program, const Node& call, std::int64_t row,
                       const std::function<std::optional<Datum>(std::size_t column)>& value_of) {
   locate(error, program.source, call.span);
-  error.origin = program.origin;
+  set_origin(error, program.origin);
   error.row = row;
   // By span rather than by descent, which would miss the earlier steps of a long chain.
   constexpr std::size_t most = 6;

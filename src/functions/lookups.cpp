@@ -92,7 +92,7 @@ const Node* key_as_text(const CallSite& site, std::size_t i) {
   if (site.type(i) == Type::number()) {
     const std::string key = site.compiler.argument_text(i);
     const Node& given = *site.arguments[i];
-    const std::optional<std::string> digits_hint =
+    const std::optional<Wording> digits_hint =
         given.kind == Node::Kind::column ? site.build.scope().columns()[given.index].digits_hint : std::nullopt;
     site.build.warn(fmt::format("{} is a number, so as a key into strings it reads like '12.0' or '9.85502004E8'", key),
                     digits_hint.value_or(fmt::format("write int({}) to match whole numbers", key)));

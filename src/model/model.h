@@ -41,7 +41,7 @@ struct ModelField {
   bool is_undecided = false;
   /// It is a CSV column of `Y` and `N`, and serves as a boolean too.
   bool is_yes_no = false;
-  std::string note;
+  Wording note;
   /// A constant is a field only when its value is not known.
   bool is_constant = false;
   bool has_value = true;

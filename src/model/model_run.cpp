@@ -63,7 +63,7 @@ std::size_t ModelRun::add_condition(const std::string& source) {
   const Program& program = *plan_->program(column);
   if (!program.unknown_functions.empty()) {
     Error error(ErrorKind::name, "there is no function named " + program.unknown_functions[0].what);
-    error.origin = program.origin;
+    set_origin(error, program.origin);
     throw located(std::move(error), source, program.unknown_functions[0].span);
   }
   if (program.has_unknowns) throw Error(ErrorKind::name, "--where uses a field that cannot be evaluated");

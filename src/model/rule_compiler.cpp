@@ -12,7 +12,7 @@ namespace pql {
 namespace {
 
 Diagnostic pointing_at(Error error, const Program& program, Span span) {
-  error.origin = program.origin;
+  set_origin(error, program.origin);
   return located(std::move(error), program.source, span);
 }
 

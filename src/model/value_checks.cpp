@@ -126,7 +126,7 @@ void check_references(const Model& model, std::span<const RuleCompiler::Referenc
                       : unknown_id(model, reference.kind, reference.name);
     if (reference.rule.program) {
       locate(error, reference.rule.program->source, reference.span);
-      error.origin = reference.rule.program->origin;
+      set_origin(error, reference.rule.program->origin);
     }
     problems.error(reference.rule.place, error);
   }

@@ -40,7 +40,7 @@ OpenTable::OpenTable(std::span<const std::string> paths, ReadOptions options, Tu
     const auto [earlier, is_new] =
         by_real_path.emplace(paths.size() > 1 ? os::real_path(path).value_or(path) : "", &path);
     if (!is_new) repeated_file_ = *earlier->second;
-    files_.push_back({open_input(path, options_)});
+    files_.push_back({path, open_input(path, options_)});
   }
   open();
 }
@@ -90,7 +90,11 @@ std::unique_ptr<Source> OpenTable::open_file(OpenFile& file) const {
 void OpenTable::open() {
   for (;;) {
     std::vector<std::unique_ptr<Source>> sources;
-    for (OpenFile& file : files_) sources.push_back(open_file(file));
+    for (OpenFile& file : files_) {
+      Source& source = *sources.emplace_back(open_file(file));
+      source.given_path = file.path;
+      for (Diagnostic& note : source.notes) note.location.file = file.path;
+    }
     const bool is_one_file = sources.size() == 1 && options_.file_column.empty();
     source_ = is_one_file ? std::move(sources[0]) : concatenate_files(std::move(sources), options_);
     if (!repeated_file_.empty())
@@ -155,8 +159,8 @@ void OpenTable::apply_dates() {
     const TextCensus& cells = *census(column, false);
     const std::optional<DateOrder> order = given == DateOrder::found ? cells.date_order() : given;
     if (!order) {
-      throw Error(
-          ErrorKind::data,
+      throw Problem(
+          "bad-data",
           fmt::format("the dates in {} can be read two ways, as {} at {} can", name,
                       brief_literal(cells.date_witness.text), source_->describe_row(cells.date_witness.location)),
           cells.as_dates(*source_, name));
@@ -298,7 +302,7 @@ void OpenTable::run(const std::function<void()>& attempt) {
       note_not_utf8(reason);
       open();
     } catch (Error& error) {
-      if (error.kind == ErrorKind::name && !source_->names_hint.empty()) error.hint = source_->names_hint;
+      if (error.kind == ErrorKind::name && !source_->names_hint.empty()) set_hint(error, source_->names_hint);
       // With the true types, the error might be another or none.
       const bool rests_on_types = error.kind == ErrorKind::type || error.row.has_value();
       needs_survey = rests_on_types && !are_final(relied_on_);
@@ -363,9 +367,10 @@ std::vector<Diagnostic> OpenTable::all_warnings(bool has_failed) const {
 }
 
 void OpenTable::refuse_warnings_if_strict() const {
-  if (!options_.strict) return;
   for (Diagnostic& warning : all_warnings(false)) {
-    if (std::exchange(warning.severity, Severity::error) == Severity::warning) throw Error(std::move(warning));
+    if (severity_under(warning, options_) != Severity::error) continue;
+    warning.severity = Severity::error;
+    throw Error(std::move(warning));
   }
 }
 
@@ -373,7 +378,7 @@ void OpenTable::report_warnings(const Error* failure) {
   for (const Diagnostic& warning : all_warnings(failure != nullptr && failure->kind == ErrorKind::type)) {
     if (failure != nullptr && failure->message == warning.message) continue;
     const bool is_new = !warning.source.empty() || reported_.insert(warning.message).second;
-    if (is_new && options_.on_warning) options_.on_warning(warning);
+    if (is_new && options_.on_warning && severity_under(warning, options_)) options_.on_warning(warning);
   }
   warnings_.clear();
 }

@@ -81,6 +81,7 @@ class OpenTable {
   };
 
   struct OpenFile {
+    std::string path;
     Input input;
     /// Why it is read as Windows-1252, if it was first taken for UTF-8.
     std::optional<NotUtf8> not_utf8 = {};

@@ -4,10 +4,10 @@
 #include <string>
 #include <string_view>
 
+#include "core/problems/wording.h"
+
 namespace pql {
 
-/// In quotes, if a shell needs them.
-std::string shell_word(std::string_view value);
 /// `--layer stands`, or `--layer "Old stands"` where the value needs quotes.
 std::string option_text(std::string_view option, std::string_view value);
 /// The option that gives a column a type.

@@ -22,17 +22,28 @@ void Source::add_geometry(GeometryColumn column) {
 void Source::detect_footer_rows(const ReadOptions& options, std::span<const TextRow> first,
                                 std::span<const TextRow> last, bool is_short) {
   odd_rows = find_odd_rows(first, last, is_short);
-  skip_first_option = fmt::format("--skip-first {}", options.skip_first + odd_rows.leading.size());
-  skip_last_option = fmt::format("--skip-last {}", options.skip_last + odd_rows.trailing.size());
+  skip_first_option = fix("Leave out the rows under the header",
+                          option("skip-first", std::to_string(options.skip_first + odd_rows.leading.size())));
+  skip_last_option = fix("Leave out the rows at the end",
+                         option("skip-last", std::to_string(options.skip_last + odd_rows.trailing.size())));
 }
 
-Error Source::cell_error(std::string_view column, RowLocation location, std::string_view what, std::string hint) const {
-  return {ErrorKind::data, fmt::format("{} at {} {}", column, describe_row(location), what), std::move(hint)};
+Location Source::locate(RowLocation location) const {
+  return is_derived ? Location() : Location{given_path, static_cast<std::size_t>(location)};
 }
 
-Error Source::geometry_error(RowLocation location, const GeometryFault& fault) const {
-  if (!geometry || geometry->shapes_name.empty()) return cell_error("the geometry", location, fault.what, fault.hint);
-  return {ErrorKind::data, fmt::format("shape {} of {} {}", location, geometry->shapes_name, fault.what), fault.hint};
+Problem Source::cell_error(std::string_view code, std::string_view column, RowLocation location, std::string_view what,
+                           Wording hint) const {
+  return Problem(code, fmt::format("{} at {} {}", column, describe_row(location), what), std::move(hint))
+      .at(locate(location))
+      .with("column", column);
+}
+
+Problem Source::geometry_error(RowLocation location, const GeometryFault& fault) const {
+  const std::string what = !geometry || geometry->shapes_name.empty()
+                               ? "the geometry at " + describe_row(location)
+                               : fmt::format("shape {} of {}", location, geometry->shapes_name);
+  return Problem(fault.code, what + " " + fault.what, fault.hint).at(locate(location));
 }
 
 }  // namespace pql

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "core/instruction_set.h"
+#include "core/problems/problem.h"
 #include "core/vector.h"
-#include "pql/error.h"
 #include "pql/table.h"
 #include "table/doubts/odd_rows.h"
 #include "table/geometry/geometry_column.h"
@@ -170,13 +170,18 @@ class Source {
   virtual std::string describe_row(RowLocation location) const { return name_row(location) + " of " + name; }
   /// `line 12`, with the file only if there are several.
   virtual std::string name_row(RowLocation location) const { return unit + " " + std::to_string(location); }
+  /// The same as data.
+  virtual Location locate(RowLocation location) const;
   /// Of a table that is made of several files, those. A row's location tells which it is from.
   virtual std::span<const std::unique_ptr<Source>> parts() const { return {}; }
   /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
-  Error cell_error(std::string_view column, RowLocation location, std::string_view what, std::string hint = {}) const;
-  Error geometry_error(RowLocation location, const GeometryFault& fault) const;
+  Problem cell_error(std::string_view code, std::string_view column, RowLocation location, std::string_view what,
+                     Wording hint = {}) const;
+  Problem geometry_error(RowLocation location, const GeometryFault& fault) const;
 
   std::string name;
+  /// For a problem's location. It is set once the source is open, and is empty for a frame.
+  std::string given_path;
   /// What `BlockReader::location` counts.
   std::string unit = "line";
   /// What declares the columns' types, for a message.
@@ -187,11 +192,12 @@ class Source {
   std::vector<std::pair<std::string, std::string>> properties;
   std::vector<Diagnostic> notes;
   /// If the columns are probably not those that were meant, the hint for a name that is not found.
-  std::string names_hint;
+  Wording names_hint;
   OddRows odd_rows;
-  /// The options that would leave those out, with any that are left out already.
-  std::string skip_first_option;
-  std::string skip_last_option;
+  /// The options that would leave those out, with any that are left out already. Where several files need different
+  /// ones, they are within the words for a copy of this file, and are no fix.
+  Wording skip_first_option;
+  Wording skip_last_option;
   /// Whether a comma in a cell may be a decimal mark.
   bool may_have_decimal_commas = false;
   /// It is made of files of which only some may have decimal commas, so one cell's mark says nothing of another's.
@@ -223,8 +229,10 @@ void for_each_geometry(const Source& source, const Vector& cells, Selection rows
   });
 }
 
-inline Diagnostic remark(Severity severity, std::string message, std::string hint = {}) {
-  return {.kind = ErrorKind::data, .severity = severity, .message = std::move(message), .hint = std::move(hint)};
+inline Diagnostic remark(Severity severity, std::string message, Wording hint = {}) {
+  Diagnostic made{.kind = ErrorKind::data, .severity = severity, .message = std::move(message)};
+  set_hint(made, std::move(hint));
+  return made;
 }
 
 }  // namespace pql

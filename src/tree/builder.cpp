@@ -188,9 +188,10 @@ std::optional<Type> Builder::common_type(const Nodes& nodes) {
 
 std::uint64_t Builder::next_random_stream() { return random_stream_ = mix(random_stream_); }
 
-void Builder::warn(std::string message, std::string hint) {
-  add_warning(
-      {.message = std::move(message), .hint = std::move(hint), .offset = span.begin, .length = span.end - span.begin});
+void Builder::warn(std::string message, Wording hint) {
+  Diagnostic warning{.message = std::move(message), .offset = span.begin, .length = span.end - span.begin};
+  set_hint(warning, std::move(hint));
+  add_warning(std::move(warning));
 }
 
 void Builder::add_warning(Diagnostic warning) {
@@ -206,7 +207,7 @@ Diagnostic Builder::placed(Diagnostic warning) const {
   if (!warning.source.empty()) return warning;
   warning.kind = ErrorKind::type;
   warning.severity = Severity::warning;
-  warning.origin = program_.origin;
+  set_origin(warning, program_.origin);
   warning.source = program_.source;
   return warning;
 }

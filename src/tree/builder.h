@@ -57,7 +57,7 @@ class Builder {
   /// A number for each call that has none yet, which stays the same from run to run.
   std::uint64_t next_random_stream();
 
-  void warn(std::string message, std::string hint);
+  void warn(std::string message, Wording hint);
   /// An integer that has dropped a remainder gets this warning if it is ever converted to a number.
   void set_truncation(const Node* node, std::shared_ptr<const Truncation> warning);
   std::shared_ptr<const Truncation> truncation_of(const Node* node) const;

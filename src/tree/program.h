@@ -42,7 +42,7 @@ struct Program {
   std::shared_ptr<const Scope> scope;
   std::string source;
   /// Where the source came from, for messages.
-  std::string origin;
+  Wording origin;
   const Node* root = nullptr;
   std::vector<Type> variables;
   /// Ascending.

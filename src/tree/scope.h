@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "pql/error.h"
+#include "core/problems/problem.h"
 #include "pql/options.h"
 
 namespace pql {
@@ -30,22 +30,22 @@ struct ScopeColumn {
   /// Has no value at all, so it takes the type that its use needs.
   bool is_undecided = false;
   /// For a type error: what gave the column its type, and how to change that.
-  std::string note;
+  Wording note;
   /// When the type is not known, those that it may be.
   std::vector<Type> possible_types;
   /// For a column of whole numbers beyond 32 bits, whose text has an exponent: how to keep its digits.
-  std::optional<std::string> digits_hint = {};
+  std::optional<Wording> digits_hint = {};
   /// For a computed column that has dropped a remainder: the warning to give if it is used as a number.
   std::shared_ptr<const Truncation> truncation = {};
   /// For a column of `Y` and `N`: how to read it as boolean.
-  std::string boolean_hint = {};
+  Wording boolean_hint = {};
   /// See `Typing::yes_no`.
   bool is_yes_no = false;
 };
 
 /// How to read a column of text as numbers. The hint is empty if there is no way.
 struct NumberAdvice {
-  std::string hint;
+  Wording hint;
   bool loses_cells = false;
 };
 

@@ -52,7 +52,7 @@ TEST(Hints, TheCaretCountsTheColumnsOfTheScreen) {
   error.origin = "--where";
   EXPECT_EQ(error.column(), 8U);
   EXPECT_EQ(error.render(),
-            "error: cannot apply / to an integer and a string\n"
+            "error: cannot apply / to an integer and a string [type-mismatch]\n"
             "  --where 'é松' + 1 / 'x'\n"
             "                  ^^^^^^^\n"
             "hint: 'x' is a string; number('x') converts it\n");

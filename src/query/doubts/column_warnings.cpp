@@ -19,7 +19,7 @@ bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sampl
   if (census == nullptr || (by_sample && census->is_mostly_words())) return false;
   census = table.census(column, false);
   const std::string& name = source.columns[column].name;
-  const auto warn = [&](std::string_view what, const Witness& witness, std::string hint) {
+  const auto warn = [&](std::string_view what, const Witness& witness, Wording hint) {
     table.warn(remark(Severity::warning,
                       fmt::format("{} is put in order as text, but holds {}, such as {} at {}", name, what,
                                   brief_literal(witness.text), source.describe_row(witness.location)),

@@ -15,8 +15,8 @@ std::string shown(const TextRow& row) {
   return abbreviated(joined(filled, ", "));
 }
 
-std::string leave_out(const std::string& option, std::size_t rows) {
-  return fmt::format("{} leaves {} out", option, rows == 1 ? "it" : fmt::format("these {} rows", rows));
+Wording leave_out(const Wording& option, std::size_t rows) {
+  return say("{} leaves {} out", option, rows == 1 ? "it" : fmt::format("these {} rows", rows));
 }
 
 }  // namespace

@@ -75,7 +75,7 @@ void Frame::convert(std::size_t column) {
     if (!table.is_final(column)) throw TypeGuessFailed{};
     const std::string_view cell = as_text().spans[misfit.row];
     throw plan_.source().cell_error(
-        plan_.name(column), location(misfit.row),
+        "bad-data", plan_.name(column), location(misfit.row),
         fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(decoding.type)),
         misfit_hint(plan_.name(column), cell, decoding));
   }

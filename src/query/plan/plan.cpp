@@ -25,7 +25,7 @@ Stored stored_when_forced(const Stored& stored, Type type) {
   return still_fits ? stored : Stored();
 }
 
-std::optional<std::string> digits_hint(const OpenTable& table, std::size_t column) {
+std::optional<Wording> digits_hint(const OpenTable& table, std::size_t column) {
   const ColumnDecoding& decoding = table.decoding(column);
   if (decoding.type != Type::number() || !decoding.is_whole) return {};
   const std::string& name = table.source().columns[column].name;
@@ -93,7 +93,7 @@ void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string&
   assert(programs_.empty());
   ScopeColumn described = table.plan().scope_->columns()[column];
   described.name = name;
-  if (!described.note.empty()) described.note = fmt::format("in {}, {}", table.plan().source().name, described.note);
+  if (!described.note.empty()) described.note = say("in {}, {}", table.plan().source().name, described.note);
   visible_.push_back(scope_->add(std::move(described)));
   joined_.push_back({&table, column});
 }
@@ -119,7 +119,8 @@ void Plan::add(const Query::Addition& addition) {
 std::size_t Plan::compute(Request request) try {
   const std::string quoted = source().is_derived && !request.is_template ? with_headings_quoted(request.source) : "";
   if (!quoted.empty()) request.source = quoted;
-  request.random_stream = hash_bytes(request.origin) + uses_of_origin_[request.origin]++;
+  request.has_headings = source().is_derived;
+  request.random_stream = hash_bytes(request.origin.text) + uses_of_origin_[request.origin.text]++;
   const std::size_t column = keep(compile_program(request, scope_));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
@@ -159,7 +160,8 @@ std::string Plan::with_headings_quoted(std::string_view source) const {
 std::size_t Plan::compute_key(const Request& request, std::string_view action) try {
   const std::size_t column = compute(request);
   if (!type(column).is_list() && type(column) != Type::curve()) return column;
-  throw Error(ErrorKind::type, fmt::format("{} cannot {} by {}", request.origin, action, with_article(type(column))),
+  throw Error(ErrorKind::type,
+              fmt::format("{} cannot {} by {}", request.origin.text, action, with_article(type(column))),
               fmt::format("write string({})", request.source));
 } catch (Error& error) {
   // The habits of SQL.
@@ -167,7 +169,7 @@ std::size_t Plan::compute_key(const Request& request, std::string_view action) t
   const std::size_t blank = text.rfind(' ');
   if (error.kind != ErrorKind::syntax) throw;
   if (error.offset < request.source.size() && request.source[error.offset] == ',')
-    error.hint = fmt::format("give each key its own {}", request.origin);
+    error.hint = fmt::format("give each key its own {}", request.origin.text);
   if (action == "sort" && blank != std::string_view::npos && same_word(text.substr(blank + 1), "desc"))
     error.hint = "write " + option_text("--sort-desc", std::string(text.substr(0, blank)));
   throw;

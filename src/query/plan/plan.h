@@ -77,7 +77,7 @@ class Plan {
   /// Whether the user gave it its type.
   bool is_forced(std::size_t column) const;
   /// Why it has its type. It may be empty.
-  const std::string& note(std::size_t column) const { return scope_->columns()[column].note; }
+  const Wording& note(std::size_t column) const { return scope_->columns()[column].note; }
   std::string output_name(std::size_t column) const;
   std::string name(std::size_t column) const;
   /// Whether a computed column's expression is nothing but the name of another.

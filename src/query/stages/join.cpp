@@ -82,7 +82,7 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
               fmt::format("--on: {} is {} in {}, but {} is {} in {}", left.name(), with_article(left.type()),
                           left.plan.source().name, right.name(), with_article(right.type()), right.plan.source().name),
               std::move(hint));
-  error.context = text.plan.note(text.column);
+  set_context(error, text.plan.note(text.column));
   throw Error(std::move(error));
 }
 

@@ -133,8 +133,8 @@ class WatchStage final : public Stage {
                fmt::format("this turned {} into missing values, starting with {} at {}", counted(finding.count, "cell"),
                            brief_literal(finding.first.text), plan_.source().describe_row(finding.first.location)));
     if (argument.kind == Node::Kind::column && conversion->type.is_numeric())
-      warning.hint = plan_.advise_on_numbers(argument.index).hint;
-    warning.origin = program.origin;
+      set_hint(warning, plan_.advise_on_numbers(argument.index).hint);
+    set_origin(warning, program.origin);
     locate(warning, program.source, conversion->span);
     plan_.table().warn(std::move(warning));
   }

@@ -12,6 +12,8 @@
 #include "core/buffer.h"
 #include "pql/type.h"
 
+#include "core/problems/wording.h"
+
 namespace pql {
 
 /// Numbered as in well-known binary (WKB), except for the last, which only shapefiles have.
@@ -60,7 +62,8 @@ struct GeometryType {
 struct GeometryFault {
   /// Reads on from the geometry's place: `is damaged: it is cut off`.
   std::string what;
-  std::string hint = {};
+  Wording hint = {};
+  std::string_view code = "bad-data";
 };
 
 GeometryFault damaged_geometry(std::string_view why);

@@ -59,6 +59,9 @@ class SeveralFiles final : public Source {
   std::string describe_row(RowLocation location) const override {
     return files_[file_of_location(location)]->describe_row(location_in_file(location));
   }
+  Location locate(RowLocation location) const override {
+    return files_[file_of_location(location)]->locate(location_in_file(location));
+  }
   std::string name_row(RowLocation location) const override { return describe_row(location); }
   std::span<const std::unique_ptr<Source>> parts() const override { return files_; }
 
@@ -83,12 +86,18 @@ class SeveralFiles final : public Source {
   }
 
   /// An option acts on every file, so it is offered only if they all need it.
-  void mend_option(std::string Source::*option) {
-    const auto is_alike = [&](const std::unique_ptr<Source>& file) { return *file.*option == *files_[0].*option; };
+  void mend_option(Wording Source::*leave_out) {
+    const auto values_of = [&](const std::unique_ptr<Source>& part) {
+      const Wording& wording = *part.*leave_out;
+      return wording.empty() ? std::vector<OptionValue>() : wording.mentions[0].options;
+    };
+    const auto is_alike = [&](const std::unique_ptr<Source>& part) { return values_of(part) == values_of(files_[0]); };
     if (std::ranges::all_of(files_, is_alike)) return;
-    for (const std::unique_ptr<Source>& file : files_)
-      *file.*option = fmt::format("a copy of just this file, made with pql query \"{}\" {} -o copy.csv,", file->name,
-                                  *file.*option);
+    for (const std::unique_ptr<Source>& part : files_) {
+      std::vector<OptionValue> values = values_of(part);
+      values.push_back({"output", "copy.csv"});
+      *part.*leave_out = say("a copy of just this file, made with {},", command("query", part->name, values));
+    }
   }
 
   void warn_of_lacking_columns() {

@@ -229,7 +229,7 @@ ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column,
   const Stored& stored = column.stored;
   if (column.known_type) {
     decision.give(*column.known_type, "");
-    decision.decoding.note.clear();
+    decision.decoding.note = {};
     decision.decoding.is_whole |= stored.kind == Stored::Kind::whole;
     decision.decoding.has_missing_text = true;
   } else if (forced) {

@@ -60,9 +60,9 @@ struct ColumnDecoding {
   char mark = '.';
   CellKinds accepted;
   /// Why the column has this type, and how to change that.
-  std::string note;
+  Wording note;
   /// Empty unless it is text that starts with `Y` or `N`.
-  std::string boolean_hint;
+  Wording boolean_hint;
   /// The column can be read in two ways, and must not be used.
   std::optional<Error> ambiguity;
 };

@@ -69,14 +69,15 @@ class RespellingReader final : public BlockReader {
                 DateOrder order) const {
     std::string fault_text = "which is not a date";
     if (date && date->has_short_year) {
-      return source_.cell_error(source_.columns[column].name, location(row),
+      return source_.cell_error("bad-data", source_.columns[column].name, location(row),
                                 fmt::format("holds {}, whose century is not known", brief_literal(text)),
                                 "save the dates with years of four digits");
     }
     if (date && !date->is_settled)
       fault_text += order == DateOrder::day_first ? " with the day first" : " with the month first";
     return source_.cell_error(
-        source_.columns[column].name, location(row), fmt::format("holds {}, {}", brief_literal(text), fault_text),
+        "bad-data", source_.columns[column].name, location(row),
+        fmt::format("holds {}, {}", brief_literal(text), fault_text),
         fmt::format("correct it in the file, or read it as missing with {}", option_text("--null", text)));
   }
 

@@ -129,9 +129,9 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
     if (std::erase_if(rest.examples, [&](const Witness& cell) { return is_left_out(cell.text); }) > 0)
       options.push_back(option);
   };
-  leave_out(source.skip_first_option,
+  leave_out(source.skip_first_option.text,
             [&](const std::string& text) { return holds_at(source.odd_rows.leading, column, text); });
-  leave_out(source.skip_last_option,
+  leave_out(source.skip_last_option.text,
             [&](const std::string& text) { return holds_at(source.odd_rows.trailing, column, text); });
   if (column == 0 && source.unit == "line")
     leave_out(option_text("--comment", "#"), [](const std::string& text) { return text.starts_with("# "); });
@@ -179,7 +179,7 @@ std::optional<DateOrder> TextCensus::date_order() const {
   return fits_day_first_ ? DateOrder::day_first : DateOrder::month_first;
 }
 
-std::string TextCensus::as_dates(const Source& source, const std::string& column) const {
+Wording TextCensus::as_dates(const Source& source, const std::string& column) const {
   if (has_short_years_) return "its years have two digits, which leaves the century open; save them with four";
   if (!fits_day_first_ && !fits_month_first_)
     return "some have the day first and some the month; correct them in the file";

@@ -32,13 +32,13 @@ class TextCensus {
 
   struct Mend {
     /// Empty when there is nothing to offer.
-    std::string hint;
+    Wording hint;
     /// It makes some cells missing.
     bool loses_cells = false;
   };
   /// `spelling` is the column's name in an expression, and `marks` are those of the other columns.
   Mend as_numbers(const Source& source, std::size_t column, const std::string& spelling, MarksInUse marks) const;
-  std::string as_dates(const Source& source, const std::string& column) const;
+  Wording as_dates(const Source& source, const std::string& column) const;
 
   /// Nothing when the cells fit both orders and would differ.
   std::optional<DateOrder> date_order() const;

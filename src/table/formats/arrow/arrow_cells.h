@@ -10,7 +10,7 @@ namespace pql {
 struct BadArrowCell {
   std::size_t row = 0;
   std::string what;
-  std::string hint = {};
+  Wording hint = {};
 };
 
 class ArrowCells {

@@ -120,7 +120,7 @@ class ArrowSource::Reader final : public BlockReader {
       return cells_[index].read(field, *batch_->children[shared_->feed.children[index]], first, window.count, arena,
                                 window.wanted);
     } catch (const BadArrowCell& bad) {
-      throw source_.cell_error(field.name, location(window.first + bad.row), bad.what, bad.hint);
+      throw source_.cell_error("bad-data", field.name, location(window.first + bad.row), bad.what, bad.hint);
     }
   }
 

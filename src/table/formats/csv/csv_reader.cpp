@@ -217,11 +217,11 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
   const std::int64_t line = lines_ + 1;
   const std::size_t count = record.fields.size();
   const bool is_like_comment = looks_like_comment(record.text) || (record.text.starts_with('#') && count != width_);
-  const auto refuse = [&](const std::string& fault_text, std::string hint) {
+  const auto refuse = [&](const std::string& fault_text, Wording hint) {
     if (is_like_comment) hint = option_text("--comment", "#") + " leaves such lines out";
     if (end_ >= source_.footer) hint = source_.skip_last_option + " leaves the footer out";
     pending_fault_ = [=, this](std::int64_t before) {
-      return Error(ErrorKind::data, source_.describe_row(before + line) + fault_text, hint);
+      return Problem("bad-data", source_.describe_row(before + line) + fault_text, hint);
     };
     return false;
   };

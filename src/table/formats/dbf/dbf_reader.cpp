@@ -163,7 +163,7 @@ void DbfReader::add_decoded(std::string_view text, bool fills_field, std::size_t
 }
 
 void DbfReader::refuse(std::size_t column, std::size_t row, std::string_view fault_text, std::string hint) const {
-  throw source_.cell_error(source_.columns[column].name, location(row), fault_text, std::move(hint));
+  throw source_.cell_error("bad-data", source_.columns[column].name, location(row), fault_text, std::move(hint));
 }
 
 }  // namespace pql

@@ -192,7 +192,7 @@ class GpkgWriter final : public Writer {
   }
 
   [[noreturn]] void refuse_whole(const OutputField& field, RowLocation location) const {
-    throw source_.cell_error(field.name, location,
+    throw source_.cell_error("bad-data", field.name, location,
                              "is no whole number of 64 bits, which its column in a GeoPackage needs",
                              type_option(field.name, "string") + " writes the column as text");
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/problems/codes.h"
 #include "core/unicode.h"
 
 namespace pql {
@@ -48,6 +49,7 @@ std::string_view name_of(Severity severity) {
 
 Error::Error(ErrorKind error_kind, std::string what_is_wrong, std::string how_to_mend) {
   kind = error_kind;
+  code = general_code(kind);
   message = std::move(what_is_wrong);
   hint = std::move(how_to_mend);
 }
@@ -56,10 +58,11 @@ std::size_t Diagnostic::column() const { return count_characters(std::string_vie
 
 std::string Diagnostic::render(bool colour) const {
   const std::string_view accent = severity == Severity::error ? "1;31" : "1;33";
-  const auto paint = [&](std::string_view code, std::string_view text) {
-    return colour ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
+  const auto paint = [&](std::string_view style, std::string_view text) {
+    return colour ? fmt::format("\x1b[{}m{}\x1b[0m", style, text) : std::string(text);
   };
-  std::string text = fmt::format("{}: {}\n", paint(accent, name_of(severity)), printable(message));
+  std::string text = fmt::format("{}: {}{}\n", paint(accent, name_of(severity)), printable(message),
+                                 code.empty() ? "" : " [" + printable(code) + "]");
   if (!source.empty()) {
     const std::size_t start = std::min(offset, source.size());
     std::string lead = origin.empty() ? "  " : fmt::format("  {} ", printable(origin));

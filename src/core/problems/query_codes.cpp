@@ -1,0 +1,11 @@
+#include "core/problems/codes.h"
+
+namespace pql {
+
+std::vector<ProblemInfo> query_codes() {
+  using enum Severity;
+  using enum ErrorKind;
+  return {};
+}
+
+}  // namespace pql
