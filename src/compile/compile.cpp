@@ -14,8 +14,10 @@ std::shared_ptr<const Program> compile_program(const Request& request, std::shar
   program->source = request.source;
   program->origin = request.origin;
   const Limits& limits = program->scope->options().limits;
-  const SyntaxTree tree =
-      request.is_template ? parse_template(program->source, limits) : parse(program->source, limits, request.nesting);
+  const std::vector<std::string> headings =
+      request.has_headings ? program->scope->headings() : std::vector<std::string>();
+  const SyntaxTree tree = request.is_template ? parse_template(program->source, limits, headings)
+                                              : parse(program->source, limits, request.nesting, headings);
   Checker(*program, request).check_whole(tree);
   return program;
 } catch (Error& error) {

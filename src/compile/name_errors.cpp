@@ -33,6 +33,7 @@ Error unknown_name(std::string_view name, const Scope& scope) {
   std::vector<std::string> names = scope.column_names();
   for (const auto& constant : scope.options().constants) names.push_back(constant.first);
   std::vector<std::string> nearest = nearest_names(name, names);
+  const std::string suggestion = nearest.empty() ? "" : nearest.front();
   for (std::string& candidate : nearest) candidate = column_spelling(candidate);
   std::string hint;
   if (!nearest.empty()) {
@@ -45,9 +46,13 @@ Error unknown_name(std::string_view name, const Scope& scope) {
     hint = "for text, write " + brief_literal(name);
     if (!names.empty()) hint += "; " + suggest_names(name, names, "names here");
   }
-  return {ErrorKind::name,
-          "there is no column or constant named " + (is_plain_name(name) ? abbreviated(name) : brief_literal(name)),
-          hint};
+  Error error =
+      Problem("unknown-column",
+              "there is no column or constant named " + (is_plain_name(name) ? abbreviated(name) : brief_literal(name)),
+              hint)
+          .with("name", name);
+  if (!nearest.empty()) error.details["suggestion"] = suggestion;
+  return error;
 }
 
 std::vector<std::string> function_names(const Scope& scope) {
@@ -67,7 +72,9 @@ Error unknown_function(std::string_view name, const Scope& scope) {
       nearest.empty() ? "pql functions lists them all" : fmt::format("did you mean {}?", listed(nearest, "or"));
   if (contains(summaries, to_lower(name)))
     hint = "an expression sees one row; pql query summarises with --count, --sum and --mean";
-  return {ErrorKind::name, "there is no function named " + abbreviated(name), hint};
+  Error error = Problem("unknown-function", "there is no function named " + abbreviated(name), hint).with("name", name);
+  if (!nearest.empty() && !contains(summaries, to_lower(name))) error.details["suggestion"] = nearest.front();
+  return error;
 }
 
 }  // namespace pql

@@ -43,15 +43,33 @@ std::string column_spelling(std::string_view name) {
 }
 
 Token Lexer::next() {
+  const bool is_first_token = position_ == start_;
   position_ = skip_blanks(position_);
-  if (position_ == source_.size()) return take(Token::Kind::end, position_);
+  if (is_end(position_)) return take(Token::Kind::end, std::min(position_ + 2, source_.size()));
+  if (const std::size_t length = heading_length(is_first_token)) return take(Token::Kind::heading, position_ + length);
   const char first = at(position_);
-  if (in_template_ && first == '%' && at(position_ + 1) == '>') return take(Token::Kind::end, position_ + 2);
   if (first == '0' && ascii_lower(at(position_ + 1)) == 'x') return hexadecimal();
   if (is_digit(first) || (first == '.' && is_digit(at(position_ + 1)))) return number();
   if (first == '\'') return string();
   if (is_one_of(first, "(){},")) return take(Token::Kind::punctuation, position_ + 1);
   return end_of_name(source_, position_) > position_ ? word() : symbol();
+}
+
+std::size_t Lexer::heading_length(bool is_first_token) const {
+  std::size_t longest = 0;
+  for (const std::string_view heading : headings_) {
+    if (!source_.substr(position_).starts_with(heading)) continue;
+    // Only a call or the whole expression can stand for a column: in a + b * c, a + b is no part.
+    const bool is_call = heading.ends_with(')') && is_plain_name(heading.substr(0, heading.find('(')));
+    const bool is_whole = is_first_token && !is_plain_name(heading) && heading == trimmed(heading) &&
+                          is_end(skip_blanks(position_ + heading.size()));
+    if (is_call || is_whole) longest = std::max(longest, heading.size());
+  }
+  return longest;
+}
+
+bool Lexer::is_end(std::size_t position) const {
+  return position == source_.size() || (in_template_ && at(position) == '%' && at(position + 1) == '>');
 }
 
 Token Lexer::number() {

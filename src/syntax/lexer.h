@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -11,7 +12,7 @@ namespace pql {
 
 struct Token {
   /// `punctuation` is one of `(){},`. In a template, `%>` is the `end`.
-  enum class Kind { end, literal, name, op, punctuation };
+  enum class Kind { end, literal, name, heading, op, punctuation };
 
   Kind kind = Kind::end;
   Span span;
@@ -23,16 +24,28 @@ struct Token {
   bool is_operator(std::string_view name) const { return kind == Kind::op && op->name() == name; }
 };
 
+/// The names of a summary's columns, such as `sum(AREA)`. Each is read as one token, since it may be no expression.
+using Headings = std::span<const std::string>;
+
 /// Cuts source into tokens. A copy can look ahead.
 class Lexer {
  public:
   /// The contents of string literals go into `strings`.
-  Lexer(std::string_view source, Arena& strings, std::size_t position = 0, bool in_template = false)
-      : source_(source), strings_(&strings), position_(position), in_template_(in_template) {}
+  Lexer(std::string_view source, Arena& strings, std::size_t position = 0, bool in_template = false,
+        Headings headings = {})
+      : source_(source),
+        strings_(&strings),
+        start_(position),
+        position_(position),
+        in_template_(in_template),
+        headings_(headings) {}
 
   Token next();
 
  private:
+  /// The length of the longest heading that stands here, or 0.
+  std::size_t heading_length(bool is_first_token) const;
+  bool is_end(std::size_t position) const;
   Token number();
   Token hexadecimal();
   Token word();
@@ -49,8 +62,10 @@ class Lexer {
 
   std::string_view source_;
   Arena* strings_;
+  std::size_t start_;
   std::size_t position_;
   bool in_template_;
+  Headings headings_;
 };
 
 /// The end of the name that starts at `position`, which is `position` itself when none does.

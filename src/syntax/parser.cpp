@@ -8,7 +8,6 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "syntax/habits.h"
-#include "syntax/lexer.h"
 
 namespace pql {
 namespace {
@@ -17,8 +16,12 @@ using Kind = Syntax::Kind;
 
 class Parser {
  public:
-  Parser(std::string_view source, const Limits& limits, int nesting)
-      : source_(source), limits_(limits), lexer_(source, tree_.strings), nesting_(nesting) {
+  Parser(std::string_view source, const Limits& limits, int nesting, Headings headings)
+      : source_(source),
+        limits_(limits),
+        headings_(headings),
+        lexer_(source, tree_.strings, 0, false, headings),
+        nesting_(nesting) {
     if (source.size() > std::min<std::size_t>(limits.expression_bytes, INT32_MAX)) {
       throw Error(ErrorKind::limit, "the expression passes the limit of " + size_text(limits.expression_bytes));
     }
@@ -42,7 +45,7 @@ class Parser {
       text.value = Datum(text.span.in(source_));
       pieces.operands.push_back(&text);
       if (open == source_.size()) break;
-      lexer_ = Lexer(source_, tree_.strings, open + 2, true);
+      lexer_ = Lexer(source_, tree_.strings, open + 2, true, headings_);
       advance();
       pieces.operands.push_back(expression_to_end());
       if (token_.text.empty())
@@ -86,6 +89,7 @@ class Parser {
     if (token_.kind == Token::Kind::op && token_.op->is_prefix) return prefix();
     if (token_.is('(')) return parenthesised();
     if (token_.is('{')) return arguments(add(Kind::braces, token_.span), '}');
+    if (token_.kind == Token::Kind::heading) return heading();
     if (token_.kind != Token::Kind::literal && token_.kind != Token::Kind::name) fail_for_value();
     Syntax& node = add(token_.kind == Token::Kind::name ? Kind::name : Kind::literal, token_.span);
     node.value = token_.value;
@@ -93,6 +97,12 @@ class Parser {
     if (node.kind == Kind::literal || !token_.is('(')) return &node;
     node.kind = Kind::call;
     return arguments(node, ')');
+  }
+
+  Syntax* heading() {
+    Syntax& node = add(Kind::name, token_.span);
+    node.name = advance().text;
+    return &node;
   }
 
   Syntax* prefix() {
@@ -216,6 +226,7 @@ class Parser {
 
   std::string_view source_;
   Limits limits_;
+  Headings headings_;
   SyntaxTree tree_;
   Lexer lexer_;
   Token token_;
@@ -232,12 +243,12 @@ Error nesting_error(const Limits& limits) {
           "a flat chain such as a or b or c is not nesting, and map() can replace nested ifs"};
 }
 
-SyntaxTree parse(std::string_view source, const Limits& limits, int nesting) {
-  return Parser(source, limits, nesting).whole_expression();
+SyntaxTree parse(std::string_view source, const Limits& limits, int nesting, Headings headings) {
+  return Parser(source, limits, nesting, headings).whole_expression();
 }
 
-SyntaxTree parse_template(std::string_view source, const Limits& limits) {
-  return Parser(source, limits, 0).whole_template();
+SyntaxTree parse_template(std::string_view source, const Limits& limits, Headings headings) {
+  return Parser(source, limits, 0, headings).whole_template();
 }
 
 }  // namespace pql

@@ -76,6 +76,7 @@ std::size_t Scope::add(ScopeColumn column) {
 
 std::size_t Scope::add_replacing(ScopeColumn column) {
   own_columns().by_name.erase(column.name);
+  column.is_added = true;
   return add(std::move(column));
 }
 
@@ -114,6 +115,14 @@ std::vector<std::size_t> Scope::named_columns() const {
 std::vector<std::string> Scope::column_names() const {
   std::vector<std::string> names;
   for (const std::size_t index : named_columns()) names.push_back(columns()[index].name);
+  return names;
+}
+
+std::vector<std::string> Scope::headings() const {
+  std::vector<std::string> names;
+  for (const ScopeColumn& column : columns()) {
+    if (!column.is_added && find(column.name)) names.push_back(column.name);
+  }
   return names;
 }
 

@@ -41,6 +41,8 @@ struct ScopeColumn {
   Wording boolean_hint = {};
   /// See `Typing::yes_no`.
   bool is_yes_no = false;
+  /// The user has named it, so it is none of the table's headings.
+  bool is_added = false;
 };
 
 /// How to read a column of text as numbers. The hint is empty if there is no way.
@@ -90,6 +92,8 @@ class Scope {
   /// The columns that a name can reach, in order.
   std::vector<std::size_t> named_columns() const;
   std::vector<std::string> column_names() const;
+  /// The names of the columns that were not added.
+  std::vector<std::string> headings() const;
 
   bool forgives_case = false;
   /// Empty unless the columns are a table's. It reads the whole column.

@@ -5,7 +5,12 @@ namespace pql {
 std::vector<ProblemInfo> expression_codes() {
   using enum Severity;
   using enum ErrorKind;
-  return {};
+  return {
+      {"unknown-column", error, name, "An expression names a column or a constant that does not exist.",
+       "pql eval AGE"},
+      {"unknown-function", error, name, "An expression calls a function that does not exist.",
+       R"sh(pql eval "len('SB')")sh"},
+  };
 }
 
 }  // namespace pql
