@@ -7,6 +7,7 @@ set(pql_units
     "maps=src/table/(geometry|formats/(shape|gpkg|gdal))/"
     "tables=src/table/"
     "queries=src/query/"
+    "options=src/options/"
     "views=src/model/views/"
     "models=src/model/"
     "functions=src/functions/"

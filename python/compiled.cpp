@@ -28,8 +28,10 @@ HostFunction host_function(const std::string& name, const std::vector<std::strin
         throw Interrupted{interruption};
       }
       const py::object hint = py::getattr(error.value(), "hint", py::none());
-      throw Error(ErrorKind::evaluation, py::str(py::getattr(error.value(), "message", error.value())),
-                  hint.is_none() ? "" : std::string(py::str(hint)));
+      Error failure(ErrorKind::evaluation, py::str(py::getattr(error.value(), "message", error.value())),
+                    hint.is_none() ? "" : std::string(py::str(hint)));
+      failure.details["cause"] = py::getattr(error.value(), "_cause_number", py::int_(0)).cast<std::int64_t>();
+      throw Error(std::move(failure));
     }
   };
   return function;

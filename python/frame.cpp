@@ -82,7 +82,10 @@ std::shared_ptr<std::exception_ptr> Frame::export_to(ArrowArrayStream& stream) c
       throw;
     }
   };
-  export_stream(type_, next, stream);
+  // The library calls a stream by the name of its type.
+  ArrowType named = type_;
+  named.name = "the frame";
+  export_stream(named, next, stream);
   return failure;
 }
 

@@ -4,6 +4,7 @@
 #include "compiled.h"
 #include "interrupts.h"
 #include "outputs.h"
+#include "problems.h"
 #include "requests.h"
 
 namespace pql::python {
@@ -83,13 +84,8 @@ void define_expressions(py::module_& module) {
       .def_property_readonly("type", [](const Compiled& self) { return self.expression().type().name(); })
       .def_property_readonly("columns", [](const Compiled& self) { return self.expression().columns(); })
       .def_property_readonly("uses_position", [](const Compiled& self) { return self.expression().uses_position(); })
-      .def_property_readonly("warnings",
-                             [](const Compiled& self) {
-                               py::list all;
-                               for (const Diagnostic& warning : self.expression().warnings())
-                                 all.append(fields_of(warning));
-                               return all;
-                             })
+      .def_property_readonly("has_warnings", [](const Compiled& self) { return !self.expression().warnings().empty(); })
+      .def("report_warnings", report_warnings_of)
       .def("evaluate_row", &Compiled::evaluate_row)
       .def("evaluate_scalars", &Compiled::evaluate_scalars)
       .def("evaluate_chunks", &Compiled::evaluate_chunks)
@@ -109,9 +105,15 @@ PYBIND11_MODULE(_native, module) {
   module.def("query", run_query);
   module.def("column_names", column_names_of);
   module.def("describe", describe_source);
-  module.def("load", load_source);
+  module.def("load", load_lookup_table);
   module.def("run_model", run_model_command);
-  module.def("split_record", pql::text::split_record);
+  module.def("options", options_for_command);
+  module.def("parse_option", parse_option);
+  module.def("general_code", [](const std::string& kind) {
+    const auto named = [](const pql::ProblemInfo& info) { return name_of(info.kind); };
+    const auto found = std::ranges::find(pql::problem_table(), kind, named);
+    return found != pql::problem_table().end() ? found->code : "";
+  });
   module.def("suggestion", [](const std::string& typed, const std::vector<std::string>& names,
                               const std::string& noun) { return pql::text::suggestion(typed, names, noun); });
 }

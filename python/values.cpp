@@ -3,16 +3,6 @@
 #include <pybind11/stl.h>
 
 namespace pql::python {
-namespace {
-
-/// A message may quote bytes of a file that are not UTF-8.
-py::str lenient_text(const std::string& text) {
-  return py::reinterpret_steal<py::str>(
-      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
-}
-
-}  // namespace
-
 Type type_named(std::string_view name) {
   if (name.starts_with("list<") && name.ends_with('>') && name.size() < 1000)
     return Type::list(type_named(name.substr(5, name.size() - 6)));
@@ -57,21 +47,6 @@ py::object object_of(const Value& value) {
       for (const Value& element : value.as_list()) items.append(object_of(element));
   }
   return items;
-}
-
-py::dict fields_of(Diagnostic diagnostic) {
-  const py::object reworded = py::module_::import("pql._hints").attr("reworded");
-  for (std::string* text : {&diagnostic.message, &diagnostic.hint, &diagnostic.context, &diagnostic.origin})
-    *text = py::str(reworded(lenient_text(*text)));
-  py::dict fields;
-  fields["kind"] = name_of(diagnostic.kind);
-  fields["severity"] = name_of(diagnostic.severity);
-  fields["message"] = lenient_text(diagnostic.message);
-  fields["hint"] = diagnostic.hint.empty() ? py::object(py::none()) : lenient_text(diagnostic.hint);
-  fields["position"] = diagnostic.source.empty() ? std::nullopt : std::optional(diagnostic.column() - 1);
-  fields["row"] = diagnostic.row;
-  fields["text"] = lenient_text(diagnostic.render());
-  return fields;
 }
 
 }  // namespace pql::python

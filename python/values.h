@@ -17,9 +17,6 @@ Value value_of(py::handle object, Type type);
 /// None when it is missing. A curve is a list of pairs.
 py::object object_of(const Value& value);
 
-/// The members of a Diagnostic, by name, with keywords in place of the command's options.
-py::dict fields_of(Diagnostic diagnostic);
-
 /// For what holds Python's objects, and whose last owner may be a thread without the GIL.
 template <class T>
 std::shared_ptr<T> shared_with_gil(T held) {

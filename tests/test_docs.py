@@ -28,12 +28,13 @@ def test_commands(page):
                 env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"},
             )
             assert done.stdout == expected, command
-            shows_error = re.search(r'^error: |: error: |^{"error"', expected, re.M)
+            shows_error = re.search(r'^error: |: error: |^{"error"|"severity": "error"', expected, re.M)
             assert done.returncode == (1 if shows_error else 0), command
 
 
-def test_the_function_reference_is_current():
-    assert (ROOT / "docs" / "functions.md").read_text() == output("functions", "--markdown")
+@pytest.mark.parametrize("page, command", [("functions.md", "functions"), ("codes.md", "problems")])
+def test_a_generated_page_is_current(page, command):
+    assert (ROOT / "docs" / page).read_text() == output(command, "--markdown"), "run scripts/update-docs"
 
 
 def test_the_embedding_example():

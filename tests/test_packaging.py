@@ -7,6 +7,8 @@ from program import BUILD, ROOT, output
 
 COMMANDS = [
     "",
+    "problems",
+    "model build",
     "query",
     "describe",
     "eval",
@@ -20,6 +22,10 @@ COMMANDS = [
     "model diff",
     "model report",
 ]
+
+
+def test_the_manual_page_is_current():
+    assert (ROOT / "packaging" / "pql.1").read_text() == output("--manual"), "run scripts/update-docs"
 
 
 def test_the_manual_page_has_every_option():
@@ -42,8 +48,12 @@ def shell(name, script):
         ("pql model ch", "check", "query"),
         ("pql query x --wh", "--where", "--allow"),
         ("pql functions lookupc", "lookupcurve", "query"),
-        ("pql model check --al", "--allow", "--where"),
+        ("pql model check --allo", "--allow", "--where"),
         ("pql query --format jsonl", "jsonl", "xlsx"),
+        ("pql query --input-format par", "parquet", "bars"),
+        ("pql model check --diagnostics j", "json", "csv"),
+        ("pql query --ignore totals", "totals-row", "csv"),
+        ("pql problems zero-l", "zero-label", "query"),
     ],
 )
 def test_completion(line, choice, other):

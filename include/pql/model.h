@@ -25,7 +25,7 @@ struct ModelOptions {
   ArrowArrayStream* fragment_stream = nullptr;
 };
 
-/// An error, a warning or a note, and where in the model it is. Lines and columns count from 1.
+/// An error, a warning or a note in a model. `file`, `file_line` and `file_column` repeat the start of its `location`.
 struct ModelProblem : Diagnostic {
   std::string file;
   std::size_t file_line = 0;
@@ -48,8 +48,8 @@ struct ModelReport {
   std::size_t strata = 0;
 };
 
-// Each reads a ForestModel file. Faults in the model are in the report; an Error is thrown only when the model's file
-// or the fragments cannot be read. Nothing is fetched or executed.
+// Each reads a ForestModel file. Faults in the model are in the report, and nothing is fetched or executed. An Error is
+// thrown for a fault in the request, in the table of fragments, or in reading or writing a file.
 
 /// With fragments, it also evaluates every expression on every reachable stratum.
 ModelReport check_model(const std::string& path, const ModelOptions& options = {});
@@ -98,7 +98,8 @@ struct ModelComparison {
 ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
                             bool as_json, const std::function<void(std::string_view)>& write);
 
-/// Writes the page of `pql model report`, even for a model with errors, unless the reading is `strict`.
+/// Writes the page of `pql model report`, even for a model with errors, unless the reading is `strict` or a
+/// warning is denied.
 ModelReport write_model_report(const std::string& path, const ModelOptions& options, const std::string& page_path);
 
 }  // namespace pql

@@ -3,6 +3,7 @@
 #include "pql/batch.h"
 #include "pql/error.h"
 #include "pql/expression.h"
+#include "pql/job.h"
 #include "pql/model.h"
 #include "pql/options.h"
 #include "pql/problems.h"

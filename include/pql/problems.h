@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "pql/error.h"
@@ -16,7 +17,7 @@ struct ProblemInfo {
   /// In Markdown, with nothing but `code` for markup.
   std::string_view explanation;
   /// Lines for a POSIX shell in an empty folder. The last one raises it.
-  std::string_view example;
+  std::string example;
   /// Such as `Tables` or `Models`.
   std::string_view family = {};
 };

@@ -43,7 +43,8 @@ struct ReadOptions {
   bool forgive_case = false;
   /// 0 means every core.
   unsigned threads = 0;
-  /// Given each warning and note.
+  /// Given each warning and note that is not ignored. The first that is denied is thrown instead, and any others that
+  /// are denied come here as errors.
   std::function<void(const Diagnostic&)> on_warning;
   /// Given the share of the file read so far in this pass, from one thread at a time, and 1 during the work that
   /// follows the reading. What it throws ends the run.
@@ -201,6 +202,7 @@ class Table {
   LookupTable load();
 
  private:
+  friend class Job;
   explicit Table(std::unique_ptr<OpenTable> table);
 
   std::unique_ptr<OpenTable> table_;

@@ -1,7 +1,7 @@
 """The Patchworks Query Language, on values, frames, files and ForestModel files."""
 
 from . import _native
-from ._errors import Error, Problem
+from ._errors import Error, Problem, ProblemWarning
 from ._expressions import Expression, compile, evaluate, where
 from ._models import build_model, check_model, model_blocks, model_curves, model_strata
 from ._queries import describe, query
@@ -12,6 +12,7 @@ __all__ = [
     "Error",
     "Expression",
     "Problem",
+    "ProblemWarning",
     "Result",
     "build_model",
     "check_model",

@@ -1,20 +1,94 @@
 """Errors and warnings."""
 
+import collections
 import contextlib
+import itertools
 import sys
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Iterator, Optional
 
-# The message for what a user's function last raised, and that exception. Only the message passes through the library.
-last_cause: list[tuple[str, BaseException]] = []
+from . import _native
+from ._keywords import keywords_of
+
+Fields = dict[str, Any]
+
+# What users' functions have lately raised, each with a number. Only the number passes through the library.
+causes: collections.deque[tuple[int, BaseException]] = collections.deque(maxlen=256)
+cause_numbers = itertools.count(1)
 
 
-class Error(ValueError):
+@dataclass(frozen=True)
+class Place:
+    """Lines and characters count from 1, and the end is just past the last character. None is unknown."""
+
+    file: Optional[str]
+    line: Optional[int]
+    column: Optional[int]
+    end_line: Optional[int]
+    end_column: Optional[int]
+
+
+@dataclass(frozen=True)
+class Related(Place):
+    message: str
+
+
+@dataclass(frozen=True)
+class Edit(Place):
+    """`text` replaces those characters of the file or, without one, of the problem's `source`."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Either `options`, which are keywords to give the same call in place of any of those names, or `edits`."""
+
+    title: str
+    options: dict[str, Any]
+    edits: list[Edit]
+
+
+def facts_of(fields: Fields) -> Fields:
+    """The attributes that every kind of problem has."""
+    return dict(
+        fields["location"],
+        **{name: fields[name] for name in ("code", "severity", "message", "hint", "source", "details")},
+        related=[Related(**place, message=message) for place, message in fields["related"]],
+        fixes=[
+            Fix(title, keywords_of(options), [Edit(**place, text=text) for place, text in edits])
+            for title, options, edits in fields["fixes"]
+        ],
+    )
+
+
+def text_of(above_hint: str, hint: Optional[str]) -> str:
+    return above_hint.rstrip("\n") + (f"\nhint: {hint}" if hint else "")
+
+
+class Facts:
+    code: str
+    severity: str
+    message: str
+    hint: Optional[str] = None
+    file: Optional[str] = None
+    line: Optional[int] = None
+    column: Optional[int] = None
+    end_line: Optional[int] = None
+    end_column: Optional[int] = None
+    source: Optional[str] = None
+    related: list[Related]
+    details: dict[str, Any]
+    fixes: list[Fix]
+
+
+class Error(Facts, ValueError):
     """A fault in an expression or in its data. Its text shows the source with a caret, and the hint.
 
     `kind` is syntax, name, type, evaluation, limit, data or usage. `position` counts the source's characters from 0,
-    and `row` the rows of a frame. Each of the last three is None where it does not apply.
+    and `row` the rows of a frame. Each of the last three is None where it does not apply. It also has the attributes
+    of a `Problem`, but for `count`. For a model, they are those of its first error, and `problems` lists them all.
     """
 
     def __init__(
@@ -32,57 +106,24 @@ class Error(ValueError):
         self.position = position
         self.row = row
         self.hint = hint
+        self.code = _native.general_code(kind)
+        self.severity = "error"
+        self.related, self.details, self.fixes = [], {}, []
+        self.problems: list[Problem] = []
+        self._above_hint = text
+        self._cause_number = 0
+
+    def _replace_hint(self, hint: str) -> None:
+        self.args, self.hint, self.fixes = (text_of(self._above_hint, hint),), hint, []
 
 
-def error_from(fields: dict[str, Any]) -> Error:
-    text = fields["text"].removeprefix("error: ").rstrip("\n")
-    error = Error(text, fields["kind"], fields["message"], fields["position"], fields["row"], fields["hint"])
-    for message, cause in last_cause[:]:
-        error.__cause__ = cause if message in error.message else None
-    last_cause.clear()
-    return error
-
-
-def note_cause(error: Error, cause: BaseException) -> Error:
-    last_cause[:] = [(error.message, cause)]
-    return error
-
-
-def with_hint(error: Error, hint: str) -> Error:
-    text = str(error).removesuffix(error.hint or "") + hint
-    return Error(text, error.kind, error.message, error.position, error.row, hint)
-
-
-def refusal(kind: str, message: str, hint: str) -> Error:
-    return Error(f"{message}\nhint: {hint}", kind, message, hint=hint)
-
-
-def warn(text: str) -> None:
-    """At the line of the caller of pql."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] in ("pql", "contextlib"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(text, stacklevel=level)
-
-
-def warn_of(fields: dict[str, Any], mend: Callable[[str], str] = str) -> None:
-    warn(f"{fields['message']}; {mend(fields['hint'])}" if fields["hint"] else fields["message"])
-
-
-@contextlib.contextmanager
-def issuing_warnings(mend: Callable[[str], str] = str) -> Iterator[list[dict[str, Any]]]:
-    """Gives a list for the native half to fill. `mend` changes each hint."""
-    heard: list[dict[str, Any]] = []
-    try:
-        yield heard
-    finally:
-        for fields in heard:
-            warn_of(fields, mend)
+class ProblemWarning(Facts, UserWarning):
+    """A warning or a note. It has the attributes of a `Problem`, but for `count`."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """An error or a warning in a model. `str()` gives it as the command prints it."""
+    """An error, a warning or a note in a model. `str()` gives it as the command prints it."""
 
     severity: str
     file: str
@@ -92,6 +133,59 @@ class Problem:
     hint: Optional[str]
     count: int
     _text: str = field(repr=False)
+    code: str = ""
+    end_line: Optional[int] = None
+    end_column: Optional[int] = None
+    source: Optional[str] = field(default=None, repr=False)
+    related: list[Related] = field(default_factory=list, repr=False, hash=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False, hash=False)
+    fixes: list[Fix] = field(default_factory=list, repr=False, hash=False)
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}: {self._text.rstrip()}"
+
+
+def problem_from(fields: Fields, count: int) -> Problem:
+    text = text_of(f"{fields['severity']}: {fields['text_above_hint']}", fields["printed_hint"])
+    return Problem(**facts_of(fields), count=count, _text=text)
+
+
+def error_from(fields: Fields) -> Error:
+    text = text_of(fields["text_above_hint"], fields["printed_hint"])
+    error = Error(text, fields["kind"], position=fields["position"], row=fields["row"])
+    vars(error).update(facts_of(fields), _above_hint=fields["text_above_hint"])
+    error.__cause__ = dict(causes.copy()).get(error.details.pop("cause", 0))
+    causes.clear()
+    return error
+
+
+def note_cause(error: Error, cause: BaseException) -> Error:
+    error._cause_number = next(cause_numbers)
+    causes.append((error._cause_number, cause))
+    return error
+
+
+def refusal(kind: str, message: str, hint: str) -> Error:
+    return Error(text_of(f"{message} [{_native.general_code(kind)}]", hint), kind, message, hint=hint)
+
+
+def warn(text: str, facts: Fields) -> None:
+    """At the line of the caller of pql."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] in ("pql", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warning = ProblemWarning(text)
+    vars(warning).update(facts)
+    warnings.warn(warning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def issuing_warnings() -> Iterator[list[Fields]]:
+    """Gives a list for the native half to fill."""
+    heard: list[Fields] = []
+    try:
+        yield heard
+    finally:
+        for fields in heard:
+            hint = f"; {fields['hint']}" if fields["hint"] else ""
+            warn(f"{fields['message']}{hint} [{fields['code']}]", facts_of(fields))

@@ -1,15 +1,18 @@
 """`compile`, `evaluate` and `where`."""
 
 from dataclasses import replace
-from typing import Any, Mapping, Optional, Union
+from typing import Any, Iterable, Mapping, Optional, Union
 
 from ._errors import Error, refusal
-from ._frames import KINDS_OF_FRAME, Columns, columns_of, library_of, refuse_if_lazy
+from ._frames import KINDS_OF_FRAME, Columns, columns_of, hinting_at_index, library_of, refuse_if_lazy
+from ._keywords import options_of
+from ._options import settings_in, values_of
 from ._program import Program, guessed_type
-from ._settings import Functions, Settings, settings_of
+from ._settings import Functions, Settings
 from ._values import common_type, plain, type_name_of
 
 Named = Optional[Mapping[str, Any]]
+Codes = Union[str, Iterable[str], None]
 
 
 class Expression:
@@ -53,13 +56,17 @@ def compile(
     offset: float = 0,
     year: float = 0,
     period: int = 0,
+    ignore: Codes = None,
+    deny: Codes = None,
+    strict: bool = False,
+    fold: bool = True,
 ) -> Expression:
     """Checks an expression once, for use on many rows or frames.
 
     `schema` is a frame, or maps each column to 'boolean', 'integer', 'number' or 'string', to bool, int, float or str,
     or to a dtype.
     """
-    program = Program.of(expression, settings_of(constants, seed, tables, functions, environment, offset, year, period))
+    program = Program.of(expression, settings_among(locals()))
     if library_of(schema) == "dask":
         from . import _dask
 
@@ -67,7 +74,8 @@ def compile(
     elif hasattr(schema, "empty_table"):
         program = replace(program, fields=columns_of(schema.empty_table()).guessed_fields())
     elif library_of(schema) is not None:
-        program = columns_of(schema).settled(program)
+        with hinting_at_index(schema):
+            program = columns_of(schema).settled(program)
     elif schema is None or hasattr(schema, "items"):
         fields = () if schema is None else schema.items()
         program = replace(program, fields=tuple((str(name), schema_type(given)) for name, given in fields))
@@ -89,9 +97,13 @@ def evaluate(
     offset: float = 0,
     year: float = 0,
     period: int = 0,
+    ignore: Codes = None,
+    deny: Codes = None,
+    strict: bool = False,
+    fold: bool = True,
 ) -> Any:
     """The expression's value: alone, on a mapping of names to values, or as a column of a frame's own library."""
-    settings = settings_of(constants, seed, tables, functions, environment, offset, year, period)
+    settings = settings_among(locals())
     return run(expression, data, settings, False)
 
 
@@ -107,6 +119,10 @@ def where(
     offset: float = 0,
     year: float = 0,
     period: int = 0,
+    ignore: Codes = None,
+    deny: Codes = None,
+    strict: bool = False,
+    fold: bool = True,
 ) -> Any:
     """The rows of a frame on which the expression is true."""
     refuse_if_lazy(frame)
@@ -116,8 +132,17 @@ def where(
             f"where takes a frame first, not {type(frame).__name__}",
             f"write pql.where(frame, expression), with {KINDS_OF_FRAME}; for a file, pql.query(path, where=expression)",
         )
-    settings = settings_of(constants, seed, tables, functions, environment, offset, year, period)
+    settings = settings_among(locals())
     return run(expression, frame, settings, True)
+
+
+def settings_among(arguments: dict[str, Any]) -> Settings:
+    """From the keyword arguments of one of those three."""
+    # Most calls name no code, and a call on one row has no time to spare.
+    if arguments["ignore"] is arguments["deny"] is None and arguments["strict"] is False and arguments["fold"] is True:
+        return settings_in(arguments, [])
+    values = values_of("", "eval", {keyword: arguments[keyword] for keyword in options_of("eval")})
+    return replace(settings_in(arguments, values), problem_options=tuple(values))
 
 
 def schema_type(given: Any) -> str:
@@ -154,7 +179,8 @@ def run(expression: Union[str, Expression], data: Any, settings: Settings, is_co
         from . import _dask
 
         return _dask.apply(program, data, is_typed)
-    return columns_of(data).run_checked(program, 0) if is_typed else run_on_frame(program, columns_of(data))
+    with hinting_at_index(data):
+        return columns_of(data).run_checked(program, 0) if is_typed else run_on_frame(program, columns_of(data))
 
 
 def run_on_row(program: Program, data: Any, is_typed: bool) -> Any:

@@ -1,11 +1,12 @@
 """What pql needs of a frame, whichever library it is from. No library is imported until one of its frames is given."""
 
 import abc
+import contextlib
 import importlib
-from typing import Any, Optional
+from typing import Any, Iterator, Optional
 
 from . import _native
-from ._errors import refusal
+from ._errors import Error, refusal
 from ._program import AREA, Fields, Program
 
 KINDS_OF_FRAME = "a frame of pandas, GeoPandas, Polars or Dask, or a pyarrow Table"
@@ -28,6 +29,18 @@ def library_of(data: Any) -> Optional[str]:
 def refuse_if_lazy(data: Any) -> None:
     if type(data).__name__ == "LazyFrame":
         raise refusal("usage", "a LazyFrame has no rows yet", "call its collect() first")
+
+
+@contextlib.contextmanager
+def hinting_at_index(*frames: Any) -> Iterator[None]:
+    """pandas shows an index as if it were a column, but pql does not see it."""
+    try:
+        yield
+    except Error as error:
+        indexed = [name for frame in frames if library_of(frame) == "pandas" for name in frame.index.names if name]
+        if error.code == "unknown-column" and error.details.get("name") in indexed:
+            error._replace_hint(f"{error.details['name']} is in the frame's index; reset_index() makes it a column")
+        raise
 
 
 def columns_of(frame: Any) -> "Columns":

@@ -5,15 +5,13 @@ the folders outside the model's own from which it may include files.
 """
 
 import json
-import os
 from typing import Any, Optional
 
 from . import _native
 from ._arrow import chunks_of
-from ._errors import Error, Problem, issuing_warnings, refusal, warn
-from ._options import READING, given_keywords, reading_of, several
+from ._errors import Error, Problem, issuing_warnings, problem_from, refusal, warn
+from ._options import settings_in, values_of
 from ._result import Result
-from ._settings import KEYWORDS, settings_of
 from ._sources import path_of, source_of
 
 
@@ -45,32 +43,35 @@ def model_strata(path: Any, fragments: Any, **options: Any) -> Result:
 
 def build_model(path: Any, fragments: Any, output: Any, **options: Any) -> None:
     """Writes the Matrix Builder's tracks into the folder `output`. No file changes if the model has an error."""
-    require_sound(run("build", path, fragments, options, path_of("output=", output))[0])
+    require_sound(run("build", path, fragments, dict(options, output=path_of("output=", output)))[0])
 
 
 def run(
-    command: str, path: Any, fragments: Any, options: dict[str, Any], folder: bytes = b""
+    command: str, path: Any, fragments: Any, options: dict[str, Any]
 ) -> tuple[list[Problem], Optional[_native.Chunks]]:
     function = f"{command}_model" if command in ("check", "build") else f"model_{command}"
-    options = given_keywords(function, options, READING, KEYWORDS, ["allow"])
     source = None if fragments is None else source_of(fragments)
     if isinstance(source, list) and len(source) != 1:
         raise refusal("usage", "the fragments are one table", "read several files first, with pql.query(paths)")
-    settings = settings_of(**{keyword: options[keyword] for keyword in KEYWORDS if keyword in options})
-    allowed = [path_of("allow=", each) for each in several(options.get("allow", []))]
-    model, reading = path_of("a model", path), reading_of(options, source)
+    values = values_of(function, f"model {command}", options, source)
+    model, settings = path_of("a model", path), settings_in(options, values)
     with issuing_warnings() as warnings:
-        found, rows = _native.run_model(command, model, source, reading, settings, allowed, folder, warnings)
-    keys = ("line", "column", "message", "hint", "count", "text")
-    return [Problem(each["severity"], os.fsdecode(each["file"]), *(each[key] for key in keys)) for each in found], rows
+        found, rows = _native.run_model(command, model, source, values, settings, warnings)
+    return [problem_from(fields, count) for fields, count in found], rows
+
+
+def facts_in(problem: Problem) -> dict[str, Any]:
+    return {name: value for name, value in vars(problem).items() if name not in ("count", "_text")}
 
 
 def require_sound(problems: list[Problem]) -> None:
     errors = [problem for problem in problems if problem.severity == "error"]
     if errors:
-        raise Error("\n".join(map(str, errors)), "data", errors[0].message, hint=errors[0].hint)
+        error = Error("\n".join(map(str, errors)), "data")
+        vars(error).update(facts_in(errors[0]), problems=problems)
+        raise error
     for problem in problems:
-        warn(str(problem))
+        warn(str(problem), facts_in(problem))
 
 
 def listing(command: str, path: Any, fragments: Any, options: dict[str, Any]) -> Result:

@@ -1,28 +1,19 @@
-"""Checks the keywords of a call, and lays them out for the native half."""
+"""Turns the keywords of a call into values of the library's options. Each option's kind says what it takes."""
 
 import numbers
 import operator
-import re
 from typing import Any, Callable, Iterable, Mapping, Optional
 
 from . import _native
-from ._errors import Error, refusal
-from ._settings import named
-from ._sources import Source, path_of, with_layer
+from ._errors import Error, Fields, issuing_warnings, refusal
+from ._keywords import Option, Value, keyword_of, options_for_all_tables, options_of
+from ._settings import KEYWORDS, Settings, named, settings_of
+from ._sources import Source, path_of, source_of
 from ._values import type_name_of
 
-Fields = dict[str, Any]
-
-SUMMARIES = ("count", "sum", "mean", "min", "max", "median", "stdev", "distinct", "share")
-COLUMN_TYPES = ("integer", "number", "string", "boolean", "date", "date-dmy", "date-mdy")
-DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 # What people write who know the command, pandas or SQL.
 OTHER_NAMES = {
-    "type": "types",
     "dtype": "types",
-    "set": "constants",
-    "table": "tables",
-    "env": "environment",
     "o": "output",
     "sep": "delimiter",
     "filter": "where",
@@ -32,14 +23,9 @@ OTHER_NAMES = {
 }
 
 
-def misfit(keyword: str, given: Any, wanted: str, example: str) -> Error:
+def misfit(option: Option, given: Any, wanted: str, example: str) -> Error:
+    keyword = keyword_of(option.name)
     return refusal("usage", f"{keyword}= takes {wanted}, not {given!r:.60}", f"write for example {keyword}={example}")
-
-
-def text(keyword: str, given: Any) -> str:
-    if not isinstance(given, str):
-        raise misfit(keyword, given, "a string", "'...'")
-    return given
 
 
 def several(given: Any) -> list[Any]:
@@ -47,172 +33,121 @@ def several(given: Any) -> list[Any]:
     return [given] if is_one else list(given)
 
 
-def texts(keyword: str, given: Any) -> list[str]:
-    return [text(keyword, each) for each in several(given)]
+def text(option: Option, given: Any) -> str:
+    if isinstance(given, numbers.Real) and option.name in ("null", "memory"):
+        return str(given)
+    if not isinstance(given, str):
+        raise misfit(option, given, "a string", "'...'")
+    return given
 
 
-def names(keyword: str, given: Any) -> list[str]:
-    """One string is a CSV record, as on the command line."""
-    found = _native.split_record(given) if isinstance(given, str) else texts(keyword, given)
-    if not found and (keyword != "drop" or isinstance(given, str)):
-        raise misfit(keyword, given, "the names of columns", "['A', 'B']")
-    return found
+def texts(option: Option, given: Any) -> list[Value]:
+    if option.is_repeated:
+        return [(option.name, "", text(option, each)) for each in several(given)]
+    is_left_out = option.kind == "text" and text(option, given) == ""
+    return [] if is_left_out else [(option.name, "", text(option, given))]
 
 
-def pairs(keyword: str, given: Any) -> list[tuple[str, str]]:
-    """From dicts, or from `NAME=TEXT` as on the command line."""
-    found = []
-    for each in several(given):
-        if isinstance(each, str) and (parts := re.fullmatch(r"\s*([^=]*[^=<>!\s])\s*=(.*)", each, re.S)):
-            found.append((parts[1], parts[2]))
-        else:
-            found += [(name, text(keyword, value)) for name, value in named(keyword, each)]
-    return found
-
-
-def headed(keyword: str, given: Any) -> list[tuple[str, str]]:
-    """Expressions with their headings, which are empty unless a dict gives them."""
-    groups = ([("", each)] if isinstance(each, str) else pairs(keyword, each) for each in several(given))
-    return [pair for group in groups for pair in group]
-
-
-def count(keyword: str, given: Any) -> int:
-    least = 1 if keyword == "threads" else 0
-    if isinstance(given, bool) or not hasattr(given, "__index__") or not least <= operator.index(given) < 2**63:
-        raise misfit(keyword, given, f"a whole number from {least} up", "2")
-    return min(operator.index(given), 2**31) if keyword == "threads" else operator.index(given)
-
-
-def flag(keyword: str, given: Any) -> bool:
+def flag(option: Option, given: Any) -> list[Value]:
     if given not in (True, False):
-        raise misfit(keyword, given, "True or False", "True")
-    return bool(given)
+        raise misfit(option, given, "True or False", "True")
+    return [(option.name, "", None)] if given == option.when_set else []
 
 
-def character(keyword: str, given: Any) -> str:
-    found = DELIMITERS.get(text(keyword, given).lower(), str(given))
-    if len(found) != 1 or not found.isascii() or (keyword == "comment" and found == '"'):
-        raise misfit(keyword, given, "one ASCII character", "'#'" if keyword == "comment" else "','")
+def whole_number(option: Option, given: Any) -> list[Value]:
+    if isinstance(given, bool) or not hasattr(given, "__index__"):
+        raise misfit(option, given, "a whole number", "2")
+    number = operator.index(given)
+    return [(option.name, "", str(min(number, 2**31) if option.name == "threads" else number))]
+
+
+def paths(option: Option, given: Any) -> list[Value]:
+    each_given = several(given) if option.is_repeated else [given]
+    found = [path_of(f"{keyword_of(option.name)}=", each) for each in each_given]
+    if option.name == "output" and found == [b"-"]:
+        raise misfit(option, given, "the path of a file", "'stands.csv'")
+    return [(option.name, "", path) for path in found]
+
+
+def names(option: Option, given: Any) -> list[Value]:
+    """One string is a CSV record, as on the command line."""
+    found = _native.parse_option(option.name, given) if isinstance(given, str) else texts(option, given)
+    if not found and option.name == "select":
+        raise misfit(option, given, "the names of columns", "['A', 'B']")
     return found
 
 
-def size(keyword: str, given: Any) -> int:
-    parts = re.fullmatch(r"\s*(\d+\.?\d*)\s*([kmgt]?)(i?b)?\s*", str(given).lower())
-    amount = int(float(parts[1]) * 1024 ** " kmgt".index(parts[2] or " ")) if parts else 0
-    if not 1 <= amount < 2**60:
-        raise misfit(keyword, given, "a size", "'200M'")
-    return amount
-
-
-def nulls(keyword: str, given: Any) -> list[str]:
-    return [str(each) if isinstance(each, numbers.Real) else text(keyword, each) for each in several(given)]
-
-
-def output_path(keyword: str, given: Any) -> bytes:
-    if path_of("output=", given) == b"-":
-        raise misfit(keyword, given, "the path of a file", "'stands.csv'")
-    return path_of("output=", given)
-
-
-def column_types(keyword: str, given: Any) -> list[tuple[str, str]]:
-    found = [(column, type_name_of(type) or type) for column, type in named(keyword, given)]
-    for column, type in found:
-        if type not in COLUMN_TYPES:
-            raise refusal("usage", f"{type!r} is not a column type", f"the types are {', '.join(COLUMN_TYPES)}")
+def pairs(option: Option, given: Any) -> list[Value]:
+    """From dicts, or from `NAME=TEXT` as on the command line."""
+    found: list[Value] = []
+    for each in several(given):
+        if isinstance(each, str):
+            found += _native.parse_option(option.name, each)
+        else:
+            found += [(option.name, name, text(option, value)) for name, value in named(keyword_of(option.name), each)]
     return found
 
 
-Checks = dict[str, Callable[[str, Any], Any]]
-
-READING: Checks = dict(
-    types=column_types,
-    null=nulls,
-    encoding=text,
-    delimiter=lambda keyword, given: given if given == "space" else character(keyword, given),
-    decimal=character,
-    skip=count,
-    skip_first=count,
-    skip_last=count,
-    comment=character,
-    trim=flag,
-    no_header=flag,
-    input_format=text,
-    layer=text,
-    threads=count,
-    strict=flag,
-)
-FOR_FRAMES = ("types", "null", "decimal", "trim", "threads", "strict")
-WRITING: Checks = dict(
-    output=output_path,
-    format=text,
-    output_delimiter=character,
-    output_decimal=character,
-)
-PLAIN_QUERY: Checks = dict(
-    where=texts,
-    add=pairs,
-    select=names,
-    drop=names,
-    rename=pairs,
-    limit=count,
-    weight=text,
-    across=text,
-    having=texts,
-    template=text,
-    memory=size,
-)
-QUERY = (*PLAIN_QUERY, "by", *SUMMARIES, "sort", "sort_desc", "join", "on", "file_column")
+def column_types(option: Option, given: Any) -> list[Value]:
+    return [(option.name, column, type_name_of(type) or str(type)) for column, type in named("types", given)]
 
 
-def given_keywords(function: str, options: Fields, *groups: Iterable[str]) -> Fields:
-    """None stands for a keyword that is left out."""
-    known = [keyword for group in groups for keyword in group]
-    for keyword in options:
-        if keyword not in known:
-            meant = OTHER_NAMES.get(keyword)
-            hint = f"did you mean {meant}?" if meant in known else _native.suggestion(keyword, known, "keywords")
-            raise refusal("usage", f"{function} has no keyword {keyword}", hint)
-    return {keyword: value for keyword, value in options.items() if value is not None}
+def headed(option: Option, given: Any) -> list[Value]:
+    """A dict gives the expressions headings. So does a string for `count`."""
+    if option.kind == "flag" and not isinstance(given, str):
+        return flag(option, given)
+    entries: list[tuple[str, Any]] = [(given, None)] if option.kind == "flag" else []
+    for each in [] if entries else several(given):
+        entries += [("", each)] if isinstance(each, str) else [(name, value) for _, name, value in pairs(option, each)]
+    found: list[Value] = []
+    for heading, expression in entries:
+        found += [(option.name, "", expression), ("as", "", heading)][: 2 if heading else 1]
+    return found
 
 
-def checked(options: Fields, checks: Checks) -> Fields:
-    return {keyword: checks[keyword](keyword, value) for keyword, value in options.items() if keyword in checks}
-
-
-def reading_of(options: Fields, source: Optional[Source]) -> Fields:
-    reading = checked(options, {**READING, "file_column": text})
-    if isinstance(source, _native.Frame):
-        for keyword in (key for key in reading if key not in FOR_FRAMES and reading[key] not in (0, False)):
-            raise refusal("usage", f"{keyword}= is for a file, and this is a frame", "change the frame itself instead")
-        reading["reads_only_scalars"] = True
-    if reading.get("delimiter") == "space":
-        reading.update(delimiter=None, is_aligned=True)
-    return {**reading, "has_header": not reading.get("no_header"), "forgive_case": True}
-
-
-def sort_keys(keyword: str, given: Any) -> list[tuple[str, bool]]:
+def sort_keys(option: Option, given: Any) -> list[Value]:
     if isinstance(given, bool):
-        raise misfit(keyword, given, "the key itself", "'AREA'")
-    if keyword == "sort_desc" or not isinstance(given, Mapping):
-        return [(key, keyword == "sort_desc") for key in texts(keyword, given)]
+        raise misfit(option, given, "the key itself", "'AREA'")
+    if option.name == "sort-desc" or not isinstance(given, Mapping):
+        return texts(option, given)
     if not all(way in ("asc", "desc") for way in given.values()):
-        raise misfit(keyword, given, "'asc' or 'desc' for each key", "{'SPECIES': 'asc', 'AREA': 'desc'}")
-    return [(key, way == "desc") for key, way in named(keyword, given)]
+        raise misfit(option, given, "'asc' or 'desc' for each key", "{'SPECIES': 'asc', 'AREA': 'desc'}")
+    return [("sort-desc" if way == "desc" else "sort", "", key) for key, way in named("sort", given)]
 
 
-def summaries(keyword: str, given: Any) -> list[tuple[str, str, str]]:
-    if keyword != "count":
-        return [(keyword, expression, heading) for heading, expression in headed(keyword, given)]
-    return [(keyword, "", given)] if isinstance(given, str) else [(keyword, "", "")] * flag(keyword, given)
+Convert = Callable[[Option, Any], list[Value]]
+BY_KIND: dict[str, Convert] = dict(
+    flag=flag,
+    text=texts,
+    expression=texts,
+    whole_number=whole_number,
+    path=paths,
+    names=names,
+    named_text=pairs,
+    named_expression=pairs,
+    column_text=pairs,
+)
+BY_NAME: dict[str, Convert] = {"type": column_types, "sort": sort_keys, "sort-desc": sort_keys}
+WITHOUT_HEADING = ("weight", "having", "across")
 
 
-def join_keys(given: Any) -> list[tuple[str, str]]:
+def joined_table(given: Any, title: str) -> Any:
+    source = source_of(given)
+    if isinstance(source, list) and len(source) != 1:
+        raise refusal("usage", "a join takes one file", "read several first, with join=pql.query(paths)")
+    return source[0] if isinstance(source, list) else (source, title)
+
+
+def join_keys(given: Any) -> list[Value]:
+    option = options_of("query")["on"]
     if isinstance(given, Mapping):
-        return pairs("on", given)
-    return [(key.partition("=")[0], key.partition("=")[2] or key) for key in names("on", given)]
+        return pairs(option, given)
+    if isinstance(given, str):
+        return _native.parse_option("on", given)
+    return [("on", key.partition("=")[0], key.partition("=")[2] or key) for _, _, key in texts(option, given)]
 
 
-def joins_of(options: Fields, main: Fields) -> list[Any]:
+def joins_of(options: Fields) -> list[Value]:
     if "join" not in options:
         if "on" in options:
             raise refusal("usage", "on= names the key of a join, and there is none", "add join=TABLE")
@@ -222,26 +157,49 @@ def joins_of(options: Fields, main: Fields) -> list[Any]:
     keys = several(options.get("on", [])) if is_several and len(tables) != 1 else [options.get("on", [])]
     if "on" not in options or len(keys) != len(tables):
         raise refusal("usage", "each join needs its key in on=", "write join='zones.csv', on='ID', or a list for each")
-    shared = {key: main[key] for key in ("types", "null", "trim", "threads", "forgive_case") if key in main}
-    joins = []
+    found: list[Value] = []
     for number, (table, on) in enumerate(zip(tables, keys), 1):
-        source, reading = with_layer(table)
+        found += [("join", "", joined_table(table, f"joined{number if len(tables) > 1 else ''}"))]
+        found += join_keys(on)
+    return found
+
+
+def values_of(function: str, command: str, options: Fields, source: Optional[Source] = None) -> list[Value]:
+    """In the order of the keywords, but for those that `settings_of` takes. None stands for one that is left out."""
+    table = options_of(command)
+    known = [*table, "functions"] if "constants" in table else list(table)
+    for keyword in options:
+        if keyword not in known:
+            meant = OTHER_NAMES.get(keyword, keyword_of(keyword.replace("_", "-")))
+            hint = f"did you mean {meant}?" if meant in known else _native.suggestion(keyword, known, "keywords")
+            raise refusal("usage", f"{function} has no keyword {keyword}", hint)
+    given = {keyword: value for keyword, value in options.items() if value is not None and keyword not in KEYWORDS}
+    values = joins_of(given)
+    for keyword in (each for each in given if each not in ("join", "on")):
+        option = table[keyword]
+        is_headed = option.group == options_of("query")["by"].group and keyword not in WITHOUT_HEADING
+        found = (headed if is_headed else BY_NAME.get(option.name) or BY_KIND[option.kind])(option, given[keyword])
+        if not isinstance(source, _native.Frame) or option.reach != "main_file":
+            values += found
+        elif found and given[keyword] != 0:
+            raise refusal("usage", f"{keyword}= is for a file, and this is a frame", "change the frame itself instead")
+    return values
+
+
+def lookup_table(name: str, given: Any, inherited: list[Value]) -> _native.LookupTable:
+    source = source_of(given)
+    with issuing_warnings() as warnings:
         if isinstance(source, list) and len(source) != 1:
-            raise refusal("usage", "a join takes one file", "read several first, with join=pql.query(paths)")
-        name = source[0] if isinstance(source, list) else f"joined{number if len(tables) > 1 else ''}"
-        reading["reads_only_scalars"] = not isinstance(source, list)
-        joins.append((name, source, join_keys(on), {**shared, **reading, "ignores_unknown_columns": True}))
-    return joins
+            rows = _native.query(source, inherited, Settings(), warnings)
+            assert not isinstance(rows, int)
+            source = _native.Frame(len(rows), [(column.name, column) for column in rows.columns()])
+        table = source[0] if isinstance(source, list) else (source, name)
+        return _native.load([*inherited, ("table", name, table)], warnings)
 
 
-def query_of(options: Fields, reading: Fields) -> Fields:
-    """Summaries and sort keys come in the order of their keywords."""
-    keys = headed("by", options.get("by", []))
-    return dict(
-        checked(options, PLAIN_QUERY),
-        by=[expression for _, expression in keys],
-        by_names={i: heading for i, (heading, _) in enumerate(keys) if heading},
-        summaries=[each for key in options if key in SUMMARIES for each in summaries(key, options[key])],
-        sort=[each for key in options if key in ("sort", "sort_desc") for each in sort_keys(key, options[key])],
-        joins=joins_of(options, reading),
-    )
+def settings_in(options: Fields, values: list[Value]) -> Settings:
+    """`values` are those of the call's other options, of which lookup tables inherit some."""
+    given = {keyword: options[keyword] for keyword in KEYWORDS if options.get(keyword) is not None}
+    inherited = [value for value in values if value[0] in options_for_all_tables()]
+    tables = named("tables", given.pop("tables", None))
+    return settings_of(tuple((name, lookup_table(name, table, inherited)) for name, table in tables), **given)

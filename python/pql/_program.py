@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Callable, Mapping, Optional
 
 from . import _native
-from ._errors import Error, refusal, warn_of
+from ._errors import Error, issuing_warnings, refusal
 from ._settings import Settings
 from ._values import as_type, check_fit, common_type, plain
 
@@ -59,8 +59,9 @@ class Program(Settings):
             program = program.with_types(known)
 
     def warn(self) -> None:
-        for warning in self.compiled.warnings:
-            warn_of(warning)
+        if self.compiled.has_warnings or self.problem_options:
+            with issuing_warnings() as warnings:
+                self.compiled.report_warnings(self.problem_options, warnings)
 
     def evaluate_row(self, row: Mapping[str, Any]) -> Any:
         values = []

@@ -6,9 +6,10 @@ import pyarrow
 
 from . import _native
 from ._arrow import column_of_values, is_geometry
-from ._errors import refusal
+from ._errors import issuing_warnings, refusal
 from ._frames import Columns
 from ._program import Program
+from ._settings import Settings
 
 CAN_SHARE = hasattr(pyarrow.Table, "__arrow_c_stream__")
 
@@ -50,9 +51,11 @@ class FrameColumns(Columns):
         return chunks_of_table(self.frame.select([i]))[0]
 
     def areas(self) -> Any:
-        from ._queries import query
-
-        return query(self.frame.select([self.geometry]), add={"A": "area()"}, select=["A"])._columns[0]
+        shapes = FrameColumns(self.frame.select([self.geometry])).whole_frame()
+        with issuing_warnings() as warnings:
+            areas = _native.query(shapes, [("add", "A", "area()"), ("select", "", "A")], Settings(), warnings)
+        assert not isinstance(areas, int)
+        return areas.columns()[0]
 
     def evaluate(self, program: Program, rows: _native.Frame, first_row: int) -> Any:
         values = column_of_values(program, rows, first_row)

@@ -1,14 +1,18 @@
 """`query` and `describe`."""
 
+import itertools
 import re
+import textwrap
 from typing import Any
 
 from . import _native
 from ._arrow import is_geometry
 from ._errors import issuing_warnings, refusal
-from ._options import QUERY, READING, WRITING, Fields, checked, given_keywords, query_of, reading_of
+from ._frames import hinting_at_index
+from ._keywords import Value, keyword_of, options_of
+from ._options import settings_in, values_of
 from ._result import Description, Result
-from ._settings import KEYWORDS, Settings, settings_of
+from ._settings import Settings
 from ._sources import Source, source_of
 
 SHAPEFILE = re.compile(rb"(?<!\.gdb)\.(shp|dbf|zip)$", re.I)
@@ -20,28 +24,19 @@ def query(source: Any, **options: Any) -> Any:
 
     Gives a `Result`; or, with `output`, writes that file and gives the number of its rows.
 
-    Rows:        where, add, select, drop, rename, sort, sort_desc, limit, join, on, file_column
-    Summaries:   by, count, sum, mean, min, max, median, stdev, distinct, share, weight, having, across
-    Output:      output, format, output_delimiter, output_decimal, template, memory
-    Reading:     types, null, encoding, delimiter, decimal, skip, skip_first, skip_last, comment, trim, no_header,
-                 input_format, layer, threads, strict
-    Expressions: constants, tables, functions, environment, offset, year, period, seed
+    {keywords}
 
     >>> query("stands.shp", where="AGE ge 80", by="SPECIES", count=True, sum={"HA": "area() / 10000"})  # doctest: +SKIP
     """
-    options = given_keywords("query", options, QUERY, WRITING, READING, KEYWORDS)
     rows = source_of(source)
-    reading, writing = reading_of(options, rows), checked(options, WRITING)
+    values = values_of("query", "query", options, rows)
+    writing = [name for name, _, _ in values if group_of(name) == group_of("output")]
     if writing and "output" not in writing:
-        raise refusal("usage", f"{next(iter(writing))}= is for a file, and none is named", "add output=PATH")
-    asked = query_of(options, reading)
-    if asked["joins"] and reading.get("types"):
-        reading["ignores_unknown_columns"] = True
-        require_typed_columns(reading["types"], [(rows, reading), *((join[1], join[3]) for join in asked["joins"])])
-    settings = settings_of(**{keyword: options[keyword] for keyword in KEYWORDS if keyword in options})
-    drops_geometry = not writing and take_out_geometry(asked, rows, reading)
-    with issuing_warnings() as warnings:
-        found = _native.query(rows, reading, asked, writing or None, settings, warnings)
+        raise refusal("usage", f"{keyword_of(writing[0])}= is for a file, and none is named", "add output=PATH")
+    settings = settings_in(options, values)
+    drops_geometry = not writing and take_out_geometry(values, rows)
+    with issuing_warnings() as warnings, hinting_at_index(source, options.get("join")):
+        found = _native.query(rows, values, settings, warnings)
     if isinstance(found, int):
         return found
     columns = [column for column in found.columns() if not (drops_geometry and is_geometry(column))]
@@ -51,36 +46,42 @@ def query(source: Any, **options: Any) -> Any:
 def describe(source: Any, **options: Any) -> Description:
     """Each column's type, missing count and range or commonest values. It takes the reading keywords of `query`."""
     rows = source_of(source)
-    reading = reading_of(given_keywords("describe", options, READING), rows)
     with issuing_warnings() as warnings:
-        return Description(_native.describe(rows, reading, warnings))
+        return Description(_native.describe(rows, values_of("describe", "describe", options, rows), warnings))
 
 
-def require_typed_columns(types: list[tuple[str, str]], tables: list[tuple[Source, Fields]]) -> None:
-    """With a join, a type applies to whichever tables have its column."""
-    names = [name for source, reading in tables for name in _native.column_names(source, {**reading, "types": []})]
-    for wanted, _ in types:
-        if wanted.strip().casefold() not in (name.strip().casefold() for name in names):
-            hint = _native.suggestion(wanted, names, "columns")
-            raise refusal("name", f"types= names the column {wanted!r}, which no table has", hint)
+def group_of(option: str) -> str:
+    return options_of("query")[keyword_of("by" if option == "as" else option)].group
 
 
-def take_out_geometry(asked: Fields, source: Source, reading: Fields) -> bool:
+def keyword_list() -> str:
+    lines = []
+    for group, options in itertools.groupby(options_of("query").values(), lambda option: option.group):
+        keywords = [keyword_of(option.name) for option in options] + ["functions"] * (group == group_of("set"))
+        lines += textwrap.wrap(f"{group}: {', '.join(keywords)}", 110, subsequent_indent="    ")
+    return "\n    ".join(lines)
+
+
+query.__doc__ = (query.__doc__ or "").replace("{keywords}", keyword_list())
+
+
+def take_out_geometry(values: list[Value], source: Source) -> bool:
     """The geometry goes along by itself and has no name, but GeoPandas' users name it. Gives whether it is dropped."""
-    named = GEOMETRY_NAMES & {*asked.get("select", ()), *asked.get("drop", ())}
-    if not named or asked["by"] or asked["summaries"] or asked["joins"]:
+    selected, dropped = ({value for name, _, value in values if name == option} for option in ("select", "drop"))
+    named = GEOMETRY_NAMES & (selected | dropped)
+    if not named or any(name == "join" or group_of(name) == group_of("by") for name, _, _ in values):
         return False
-    taken = {name.casefold() for name in _native.column_names(source, reading) + [a for a, _ in asked.get("add", ())]}
+    reading = [value for value in values if options_of("query")[keyword_of(value[0])].reach != "none"]
+    added = [column for name, column, _ in values if name == "add"]
+    taken = {name.casefold() for name in _native.column_names(source, reading) + added}
     named = {name for name in named if name.casefold() not in taken}
-    if not named or named >= set(asked.get("select", [None])) or not has_geometry(source, reading):
+    if not named or (selected and named >= selected) or not has_geometry(source, reading):
         return False
-    is_dropped = bool(named & set(asked.get("drop", ())))
-    for keyword in {"select", "drop"} & set(asked):
-        asked[keyword] = [name for name in asked[keyword] if name not in named]
-    return is_dropped
+    values[:] = [value for value in values if value[0] not in ("select", "drop") or value[2] not in named]
+    return bool(named & dropped)
 
 
-def has_geometry(source: Source, reading: Fields) -> bool:
-    first = _native.column_names(source, reading)[:1]
-    found = _native.query(source, reading, {"limit": 0, "select": first}, None, Settings(), [])
+def has_geometry(source: Source, reading: list[Value]) -> bool:
+    first = [("select", "", name) for name in _native.column_names(source, reading)[:1]]
+    found = _native.query(source, [*reading, ("limit", "", "0"), *first], Settings(), [])
     return not isinstance(found, int) and any(map(is_geometry, found.columns()))

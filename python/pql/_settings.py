@@ -7,6 +7,7 @@ from typing import Any, Mapping, Optional
 from . import _native
 from ._errors import refusal
 from ._functions import Functions, Overload, overloads_of
+from ._keywords import Value
 from ._values import as_type, common_type, plain
 
 __all__ = ["KEYWORDS", "Functions", "Settings", "named", "settings_of"]
@@ -26,6 +27,8 @@ class Settings:
     offset: float = 0
     year: float = 0
     period: int = 0
+    # Which of its warnings count.
+    problem_options: tuple[Value, ...] = ()
 
 
 def frozen(value: Any) -> Any:
@@ -47,9 +50,9 @@ def constant(name: str, given: Any) -> tuple[str, str, Any, str]:
 
 
 def settings_of(
+    tables: tuple[tuple[str, _native.LookupTable], ...],
     constants: Optional[Mapping[str, Any]] = None,
     seed: int = 0,
-    tables: Optional[Mapping[str, Any]] = None,
     functions: Functions = None,
     environment: Optional[Mapping[str, Any]] = None,
     offset: float = 0,
@@ -64,16 +67,13 @@ def settings_of(
         ) from None
     if not -(2**31) <= numbers[3] < 2**31:
         raise refusal("usage", f"period={period} does not fit 32 bits", "give a smaller one")
-    loaded = []
-    if tables is not None:
-        from ._sources import lookup_table
-
-        loaded = [(name, lookup_table(name, table)) for name, table in named("tables", tables)]
     return Settings(
         tuple(constant(name, value) for name, value in named("constants", constants)),
         numbers[0],
-        tuple(loaded),
+        tables,
         overloads_of(functions),
         tuple((name, str(text)) for name, text in named("environment", environment) if text is not None),
-        *numbers[1:],
+        numbers[1],
+        numbers[2],
+        numbers[3],
     )

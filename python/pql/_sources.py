@@ -4,7 +4,7 @@ import os
 from typing import Any, Union
 
 from . import _native
-from ._errors import Error, issuing_warnings, refusal, with_hint
+from ._errors import refusal
 from ._frames import columns_of, library_of, refuse_if_lazy
 
 Source = Union[list[bytes], _native.Frame]
@@ -35,26 +35,3 @@ def source_of(given: Any) -> Source:
     if isinstance(given, dict) or not all(map(is_path, paths)):
         raise refusal("usage", f"cannot read a table from {type(given).__name__}", "give a path, several, or a frame")
     return [path_of("a table", path) for path in paths]
-
-
-def with_layer(given: Any) -> tuple[Source, dict[str, Any]]:
-    """For a table other than the main one. `FILE#LAYER` names a layer or a sheet, unless a file has that whole name."""
-    source = source_of(given)
-    if not isinstance(source, list) or len(source) != 1 or os.path.exists(path := source[0]):
-        return source, {}
-    marks = (i for i, byte in enumerate(path) if byte == ord("#") and os.path.exists(path[:i]))
-    mark = next(marks, None)
-    return (source, {}) if mark is None else ([path[:mark]], {"layer": path[mark:][1:]})
-
-
-def lookup_table(name: str, given: Any) -> _native.LookupTable:
-    source, reading = with_layer(given)
-
-    def mended(hint: str) -> str:
-        return f"read it first, with tables={{{name!r}: pql.query(table, ...)}}; in that call, {hint}"
-
-    try:
-        with issuing_warnings(lambda hint: mended(hint) if "=" in hint else hint) as warnings:
-            return _native.load(source, reading, warnings)
-    except Error as error:
-        raise with_hint(error, mended(error.hint)) if error.hint and "=" in error.hint else error

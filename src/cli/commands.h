@@ -5,6 +5,29 @@
 
 namespace pql::cli {
 
+struct CommandInfo {
+  struct Operand {
+    /// `FILE...` may be given many times.
+    std::string_view name;
+    std::string_view help;
+    bool is_required = true;
+  };
+
+  /// Such as `query` or `model check`.
+  std::string_view name;
+  std::string_view help;
+  /// Null for a command that only holds others.
+  int (*run)(const Arguments&, Console&) = nullptr;
+  std::vector<Operand> operands = {};
+  std::string_view examples = {};
+  bool needs_output = false;
+};
+
+/// The first is the program itself, and has no name.
+std::span<const CommandInfo> command_table();
+/// In roff.
+std::string manual_page();
+
 int eval_command(const Arguments& arguments, Console& console);
 int query_command(const Arguments& arguments, Console& console);
 int describe_command(const Arguments& arguments, Console& console);
@@ -24,9 +47,10 @@ int model_report_command(const Arguments& arguments, Console& console);
 // What the REPL shares with them.
 
 /// Reports the warnings too.
-Value evaluate_alone(std::string_view source, const Options& options, Console& console);
+Value evaluate_alone(std::string_view source, const Job::Settings& settings);
 /// Gives the exit status.
-int print_explanation(const Explanation& explanation, std::string_view source, bool has_table, Console& console);
+int print_explanation(const Explanation& explanation, std::string_view source, bool has_table,
+                      const ReadOptions& reading, Console& console);
 /// All of them when `name` is empty.
 std::string functions_text(std::string_view name);
 

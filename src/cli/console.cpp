@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "pql/text.h"
+
 namespace pql::cli {
 
 using namespace std::chrono_literals;
@@ -19,21 +21,24 @@ void Console::print(std::string_view text) {
   write_to(Stream::output, text);
 }
 
-void Console::report(const Diagnostic& diagnostic, const std::string& prefix) {
+void Console::report(const Diagnostic& diagnostic) {
   clear_progress();
-  if (writes_json) return write_error(diagnostic.json() + "\n");
-  write_error(prefix + diagnostic.render(allows_colour_ && errors_are_on_terminal_));
+  write_error(writes_json ? diagnostic.json() + "\n" : diagnostic.render(allows_colour_ && errors_are_on_terminal_));
 }
 
-void Console::warn(const Diagnostic& warning) {
-  if (!is_strict_ || warning.severity != Severity::warning) return report(warning);
-  Diagnostic error = warning;
-  error.severity = Severity::error;
-  throw Error(std::move(error));
+void Console::report(const ModelProblem& problem) {
+  clear_progress();
+  write_error(writes_json ? problem.json(problem.count) + "\n"
+                          : render_with_place(problem, allows_colour_ && errors_are_on_terminal_));
+}
+
+std::string render_with_place(const ModelProblem& problem, bool colour) {
+  return fmt::format("{}:{}:{}: {}", text::printable(problem.file), problem.file_line, problem.file_column,
+                     problem.render(colour));
 }
 
 void Console::show_progress(double share) {
-  if (!errors_are_on_terminal_) return;
+  if (!errors_are_on_terminal_ || writes_json) return;
   if (share >= 1) return clear_progress();
   const Clock::time_point now = Clock::now();
   if (now - started_ < 1s || now - drawn_ < 100ms) return;

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "cli/terminal.h"
-#include "pql/error.h"
+#include "pql/model.h"
 
 namespace pql::cli {
 
@@ -19,11 +19,10 @@ class Console {
 
   /// To standard output, at once.
   void print(std::string_view text);
-  /// To standard error.
-  void report(const Diagnostic& diagnostic, const std::string& prefix = {});
-  /// Reports a warning or a note. Under `--strict`, a warning is thrown as an Error instead.
-  void warn(const Diagnostic& warning);
-  void be_strict(bool is_strict) { is_strict_ = is_strict; }
+  /// To standard error. As text, a model's problem has its place before it.
+  void report(const Diagnostic& diagnostic);
+  void report(const ModelProblem& problem);
+
   /// Draws a bar on a terminal, once the work has taken a second.
   void show_progress(double share);
   void restart_clock() { started_ = Clock::now(); }
@@ -33,6 +32,7 @@ class Console {
   std::size_t width() const { return terminal_width(); }
   bool has_colour() const { return allows_colour_ && is_terminal(); }
 
+  /// Standard error then holds nothing but problems, each as a line of JSON.
   bool writes_json = false;
 
  private:
@@ -46,7 +46,9 @@ class Console {
   Clock::time_point started_ = Clock::now();
   Clock::time_point drawn_;
   bool shows_progress_ = false;
-  bool is_strict_ = false;
 };
+
+/// `FILE:LINE:COLUMN: `, and the problem.
+std::string render_with_place(const ModelProblem& problem, bool colour);
 
 }  // namespace pql::cli

@@ -3,7 +3,7 @@
 namespace pql::cli {
 
 int describe_command(const Arguments& arguments, Console& console) {
-  console.print(Table(arguments.file.value_or("-"), read_options_of(arguments, console)).describe().render());
+  console.print(Table(arguments.operands[0], job_of(arguments, console).settings().reading).describe().render());
   return 0;
 }
 

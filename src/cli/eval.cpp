@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <utility>
 
 #include "cli/commands.h"
@@ -8,23 +6,29 @@ namespace pql::cli {
 namespace {
 
 std::string json_of(const Value& value) {
-  return fmt::format("{{\"type\": \"{}\", \"value\": {}, \"text\": {}}}\n", value.type().name(), value.json(),
-                     value.is_missing() ? "null" : text::json(value.text()));
+  return text::json_object({{"type", text::json(value.type().name())},
+                            {"value", value.json()},
+                            {"text", value.is_missing() ? "null" : text::json(value.text())}}) +
+         "\n";
 }
 
 std::string json_of(const Error& error) {
-  return fmt::format("{{\"error\": {}, \"kind\": \"{}\", \"column\": {}, \"hint\": {}}}\n", text::json(error.message),
-                     name_of(error.kind), error.column(), error.hint.empty() ? "null" : text::json(error.hint));
+  return text::json_object({{"error", text::json(error.message)},
+                            {"kind", text::json(name_of(error.kind))},
+                            {"column", std::to_string(error.column())},
+                            {"hint", error.hint.empty() ? "null" : text::json(error.hint)},
+                            {"code", text::json(error.code)}}) +
+         "\n";
 }
 
 /// Each answer is written before more input is awaited, so another program can converse through pipes.
-int eval_batch(const std::string& path, const Options& options, Console& console) {
+int eval_batch(const std::string& path, const Job::Settings& settings, Console& console) {
   int status = 0;
   text::read_lines(path, [&](std::span<const std::string> lines) {
     std::string answers;
     for (const std::string& line : lines) {
       try {
-        answers += json_of(evaluate_alone(line, options, console));
+        answers += json_of(evaluate_alone(line, settings));
       } catch (const Error& error) {
         answers += json_of(error);
         status = 1;
@@ -39,20 +43,20 @@ int eval_batch(const std::string& path, const Options& options, Console& console
 
 }  // namespace
 
-Value evaluate_alone(std::string_view source, const Options& options, Console& console) {
-  const Expression expression = compile(source, {}, options);
-  for (const Diagnostic& warning : expression.warnings()) console.warn(warning);
+Value evaluate_alone(std::string_view source, const Job::Settings& settings) {
+  const Expression expression = compile(source, {}, settings.expressions);
+  for (const Diagnostic& warning : expression.warnings()) report_warning(warning, settings.reading);
   return Evaluator(expression).evaluate();
 }
 
 int eval_command(const Arguments& arguments, Console& console) {
-  if (!arguments.batch && !arguments.expression) {
+  const std::optional<std::string> batch = arguments.value_of("batch");
+  if (batch.has_value() == !arguments.operands.empty())
     throw Error(ErrorKind::usage, "pql eval needs an expression, or --batch FILE", "try pql eval \"1 + 2\"");
-  }
-  const Options options = options_of(arguments, console);
-  if (arguments.batch) return eval_batch(*arguments.batch, options, console);
-  const Value value = evaluate_alone(expression_text(arguments.expression.value_or("")), options, console);
-  console.print(arguments.json ? json_of(value) : value.text() + "\n");
+  Job job = job_of(arguments, console);
+  if (batch) return eval_batch(*batch, job.settings(), console);
+  const Value value = evaluate_alone(expression_text(arguments.operands[0]), job.settings());
+  console.print(arguments.has("json") ? json_of(value) : value.text() + "\n");
   return 0;
 }
 

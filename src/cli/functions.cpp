@@ -74,7 +74,7 @@ std::string functions_text(std::string_view name) {
 }
 
 int functions_command(const Arguments& arguments, Console& console) {
-  console.print(arguments.markdown ? markdown_reference() : functions_text(arguments.function));
+  console.print(arguments.has("markdown") ? markdown_reference() : functions_text(arguments.operand(0).value_or("")));
   return 0;
 }
 

@@ -1,6 +1,6 @@
 #include <new>
 
-#include "cli/arguments.h"
+#include "cli/commands.h"
 
 int main(int argc, char** argv) {
   using namespace pql;
@@ -8,9 +8,7 @@ int main(int argc, char** argv) {
   cli::Console console;
   try {
     const cli::Arguments arguments = cli::parse_arguments(std::move(words), console);
-    console.be_strict(arguments.reading.strict);
-    console.writes_json = arguments.diagnostics == "json";
-    return arguments.command != nullptr ? arguments.command(arguments, console) : 0;
+    return arguments.command != nullptr ? arguments.command->run(arguments, console) : 0;
   } catch (const cli::OutputClosed&) {
     return 0;
   } catch (const ClosedPipe&) {

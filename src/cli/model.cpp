@@ -1,17 +1,16 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
+#include "cli/words.h"
 
 namespace pql::cli {
 namespace {
 
-ModelOptions model_options_of(const Arguments& arguments, Console& console) {
-  return {arguments.file.value_or(""), read_options_of(arguments, console), options_of(arguments, console),
-          arguments.allowed_folders};
-}
-
-std::string place_of(const ModelProblem& problem) {
-  return fmt::format("{}:{}:{}: ", text::printable(problem.file), problem.file_line, problem.file_column);
+/// The fragments are the operand after the model or the models.
+ModelOptions model_options_of(Job& job, const Arguments& arguments) {
+  const Job::Settings& settings = job.settings();
+  return {arguments.operand(arguments.command->operands.size() - 1).value_or(""), settings.reading,
+          settings.expressions, settings.allowed_folders};
 }
 
 std::string totals_of(const ModelReport& report, bool has_fragments) {
@@ -30,26 +29,28 @@ std::string totals_of(const ModelReport& report, bool has_fragments) {
 }
 
 int report_on_standard_error(const ModelReport& report, Console& console) {
-  for (const ModelProblem& problem : report.problems) console.report(problem, place_of(problem));
+  for (const ModelProblem& problem : report.problems) console.report(problem);
   return report.errors() > 0 ? 1 : 0;
 }
 
 template <auto WriteModel>
 int write_command(const Arguments& arguments, Console& console) {
+  Job job = job_of(arguments, console);
   const auto print = [&](std::string_view text) { console.print(text); };
-  return report_on_standard_error(WriteModel(arguments.model, model_options_of(arguments, console), print), console);
+  return report_on_standard_error(WriteModel(arguments.operands[0], model_options_of(job, arguments), print), console);
 }
 
 }  // namespace
 
 int model_check_command(const Arguments& arguments, Console& console) {
-  const ModelReport report = check_model(arguments.model, model_options_of(arguments, console));
+  Job job = job_of(arguments, console);
+  const ModelReport report = check_model(arguments.operands[0], model_options_of(job, arguments));
   for (const ModelProblem& problem : report.problems) {
     if (console.writes_json) console.report(problem);
-    console.print(arguments.json ? problem.json(problem.count) + "\n"
-                                 : place_of(problem) + problem.render(console.has_colour()));
+    console.print(arguments.has("json") ? problem.json(problem.count) + "\n"
+                                        : render_with_place(problem, console.has_colour()));
   }
-  if (!arguments.json) console.print(totals_of(report, arguments.file.has_value()));
+  if (!arguments.has("json")) console.print(totals_of(report, arguments.operands.size() > 1));
   return report.errors() > 0 ? 1 : 0;
 }
 
@@ -64,39 +65,50 @@ int model_curves_command(const Arguments& arguments, Console& console) {
 }
 
 int model_build_command(const Arguments& arguments, Console& console) {
+  Job job = job_of(arguments, console);
   return report_on_standard_error(
-      build_model(arguments.model, model_options_of(arguments, console), arguments.output.path), console);
+      build_model(arguments.operands[0], model_options_of(job, arguments), job.settings().output.path), console);
 }
 
 int model_explain_command(const Arguments& arguments, Console& console) {
-  StoryOptions story = arguments.story;
-  for (std::string& condition : story.where) condition = expression_text(condition);
+  Job job = job_of(arguments, console);
+
   const auto print = [&](std::string_view text) { console.print(text); };
-  return report_on_standard_error(explain_model(arguments.model, model_options_of(arguments, console), story, print),
-                                  console);
+  return report_on_standard_error(
+      explain_model(arguments.operands[0], model_options_of(job, arguments), job.settings().story, print), console);
 }
 
 int model_diff_command(const Arguments& arguments, Console& console) {
-  const ModelComparison found = diff_models(arguments.old_model, arguments.model, model_options_of(arguments, console),
-                                            arguments.json, [&](std::string_view text) { console.print(text); });
+  Job job = job_of(arguments, console);
+  const std::string& old_model = arguments.operands[0];
+  const std::string& new_model = arguments.operands[1];
+  const ModelComparison found = diff_models(old_model, new_model, model_options_of(job, arguments),
+                                            arguments.has("json"), [&](std::string_view text) { console.print(text); });
   std::vector<std::string> faulty;
-  if (report_on_standard_error(found.old_model, console) != 0) faulty.push_back(arguments.old_model);
-  if (arguments.model != arguments.old_model && report_on_standard_error(found.new_model, console) != 0)
-    faulty.push_back(arguments.model);
+  if (report_on_standard_error(found.old_model, console) != 0) faulty.push_back(old_model);
+  if (new_model != old_model && report_on_standard_error(found.new_model, console) != 0) faulty.push_back(new_model);
   if (faulty.empty()) return found.changes > 0 ? 1 : 0;
   throw Error(ErrorKind::data, fmt::format("the models were not compared, since {} {} errors",
                                            text::listed(faulty, "and"), faulty.size() == 1 ? "has" : "have"));
 }
 
 int model_report_command(const Arguments& arguments, Console& console) {
+  Job job = job_of(arguments, console);
   const ModelReport report =
-      write_model_report(arguments.model, model_options_of(arguments, console), arguments.output.path);
+      write_model_report(arguments.operands[0], model_options_of(job, arguments), job.settings().output.path);
   if (report_on_standard_error(report, console) == 0) return 0;
-  if (!arguments.reading.strict) {
-    console.report(
-        {.severity = Severity::note,
-         .message = arguments.output.path + " shows these errors, and what could be worked out in spite of them"});
-  }
+  const auto was_denied = [](const ModelProblem& problem) {
+    return problem.severity == Severity::error && problem_info(problem.code).severity != Severity::error;
+  };
+  const ReadOptions& reading = job.settings().reading;
+  if (reading.strict || std::ranges::any_of(report.problems, was_denied) || contains(reading.ignore, "partial-report"))
+    return 1;
+  const std::string& page = job.settings().output.path;
+  console.report(Diagnostic{.kind = ErrorKind::data,
+                            .severity = Severity::note,
+                            .message = page + " shows these errors, and what could be worked out in spite of them",
+                            .code = "partial-report",
+                            .location = {page}});
   return 1;
 }
 

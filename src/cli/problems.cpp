@@ -15,10 +15,9 @@ std::string without_markup(std::string_view markdown) {
 }
 
 std::string entry_of(const ProblemInfo& info) {
-  std::string text = fmt::format("{} ({})\n{}\nThis raises it:\n  ", info.code, name_of(info.severity),
+  std::string text = fmt::format("{} ({})\n{}\nThis raises it:\n", info.code, name_of(info.severity),
                                  wrapped(without_markup(info.explanation), "  "));
-  for (const char c : info.example) text.append(1, c).append(c == '\n' ? "  " : "");
-  return text + "\n";
+  return text + info.example + "\n";
 }
 
 std::string table_of_codes() {
@@ -38,7 +37,7 @@ std::string page_of_codes() {
                      wrapped(
                          "This page is the output of `pql problems --markdown`. [Problems](problems.md) says how to "
                          "ignore or deny a code, and how a program reads one. Each example raises its code, in a "
-                         "POSIX shell and an empty folder.",
+                         "POSIX shell and an empty folder. A few need GDAL, or Python with openpyxl.",
                          "");
   std::string_view family;
   for (const ProblemInfo& info : problem_table()) {
@@ -52,9 +51,8 @@ std::string page_of_codes() {
 }  // namespace
 
 int problems_command(const Arguments& arguments, Console& console) {
-  console.print(arguments.markdown           ? page_of_codes()
-                : arguments.function.empty() ? table_of_codes()
-                                             : entry_of(problem_info(arguments.function)));
+  const std::optional<std::string> code = arguments.operand(0);
+  console.print(arguments.has("markdown") ? page_of_codes() : code ? entry_of(problem_info(*code)) : table_of_codes());
   return 0;
 }
 

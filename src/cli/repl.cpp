@@ -27,11 +27,13 @@ struct Interrupted {};
 
 class Repl {
  public:
-  Repl(const Arguments& arguments, Console& console) : console_(console), options_(options_of(arguments, console)) {
-    if (!arguments.file) return;
-    if (arguments.file == "-")
+  Repl(const Arguments& arguments, Console& console)
+      : console_(console), settings_(job_of(arguments, console).settings()) {
+    const std::optional<std::string> file = arguments.operand(0);
+    if (!file) return;
+    if (file == "-")
       throw Error(ErrorKind::usage, "pql repl reads expressions from standard input, so the table must be a file");
-    ReadOptions reading = read_options_of(arguments, console);
+    ReadOptions reading = settings_.reading;
     reading.on_warning = [this](const Diagnostic& warning) {
       if (warned_.insert(warning.message).second) console_.report(warning);
     };
@@ -39,7 +41,7 @@ class Repl {
       if (InterruptWatch::was_interrupted()) throw Interrupted{};
       console_.show_progress(share);
     };
-    table_.emplace(*arguments.file, reading);
+    table_.emplace(*file, reading);
   }
 
   /// Gives the exit status.
@@ -74,7 +76,7 @@ class Repl {
       console_.report(error);
       has_failed_ = true;
     } catch (const Interrupted&) {
-      console_.report({.severity = Severity::note, .message = "stopped"});
+      console_.print("note: stopped\n");
     }
     return true;
   }
@@ -107,7 +109,7 @@ class Repl {
       console_.print(functions_text(rest.substr(0, rest.find('('))));
     } else if (command == ":explain") {
       print_explanation(table_ ? table_->explain(rest, {}, options_) : explain(rest, {}, {}, options_), rest,
-                        table_.has_value(), console_);
+                        table_.has_value(), settings_.reading, console_);
     } else if (command == ":set") {
       set(rest);
     } else if (command == ":describe") {
@@ -118,13 +120,15 @@ class Repl {
     } else if (table_) {
       show_on_table(expression_text(line), *table_);
     } else {
-      console_.print(evaluate_alone(expression_text(line), options_, console_).literal() + "\n");
+      console_.print(evaluate_alone(expression_text(line), settings_).literal() + "\n");
     }
   }
 
   void set(const std::string& definition) {
-    Options changed = options_;
-    define_constant(definition, changed, console_);
+    Job job("repl");
+    job.settings() = settings_;
+    set_option(job, *std::ranges::find(option_table(), "set", &OptionInfo::name), definition);
+    Options changed = job.load_definitions();
     for (const std::string& name : table_ ? table_->column_names() : std::vector<std::string>()) {
       if (changed.constants.contains(name))
         throw Error(ErrorKind::name, name + " is the name of a column", "give the constant another name");
@@ -191,7 +195,8 @@ class Repl {
   }
 
   Console& console_;
-  Options options_;
+  Job::Settings settings_;
+  Options& options_ = settings_.expressions;
   std::optional<Table> table_;
   /// One line makes several queries, which would each repeat its warnings.
   std::set<std::string> warned_;

@@ -125,11 +125,13 @@ const Node* Checker::named_column(std::string_view name) {
   if (const std::optional<std::size_t> exact = scope.find(name)) return build_.column(*exact);
   const std::optional<std::size_t> loose = scope.find_loosely(name);
   if (!loose && scope.is_open) return build_.unknown(cell_types());
-  if (!loose) throw unknown_name(name, scope);
-  const ScopeColumn& column = scope.columns()[*loose];
-  const std::string spelling = column_spelling(column.name);
-  build_.warn(fmt::format("there is no column {}, so {} is used; Patchworks would refuse this", name, spelling),
-              "write " + spelling);
+  const auto respell = [&](Wording hint, const std::string& meant) {
+    return build_.with_edit(std::move(hint), "Write the name as it is defined", build_.span, column_spelling(meant));
+  };
+  if (!loose) throw unknown_name(name, scope, respell);
+  const std::string& found = scope.columns()[*loose].name;
+  if (!is_printed_as(found, name))
+    build_.warn(column_case_warning(name, found, respell("write " + column_spelling(found), found)));
   return build_.column(*loose);
 }
 
@@ -166,8 +168,7 @@ const Node* Checker::check_call(const Syntax& syntax, Allow allow) {
 const Node* Checker::check_unknown_function(const Syntax& syntax) {
   const Scope& scope = build_.scope();
   const Span name = Span::between(syntax.span.begin, syntax.span.begin + syntax.name.size());
-  if (scope.model == nullptr || is_near_miss(syntax.name, scope))
-    throw located(unknown_function(syntax.name, scope), source_, name);
+  if (scope.model == nullptr || is_near_miss(syntax.name, scope)) throw unknown_function(source_, name, scope);
   Nodes operands;
   for (const Syntax* operand : syntax.operands) operands.push_back(check(*operand, Allow::empty_list).node);
   point_at(name);
@@ -223,7 +224,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
     } catch (Error& error) {
       if (right.node != nullptr && error.kind == ErrorKind::type) {
         hint_at_chained_comparison(error, chain, source_);
-        hint_at_power(error, chain, std::array{left, right}, source_);
+        hint_at_power(error, build_, chain, std::array{left, right}, source_);
       }
       throw;
     }
@@ -233,7 +234,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
     }
   }
   point_at(chain.span);
-  doubt_exclusive_or(build_, chain, source_);
+  warn_if_power_meant(build_, chain, source_);
   end_piece();
   return pieces.size() == 1 ? pieces[0] : concatenate(build_, std::move(pieces));
 }
@@ -262,7 +263,7 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
   try {
     const Node* unknown = program_.has_unknowns ? unknowns_.check(site, check_typed) : nullptr;
     if (unknown != nullptr) return unknown;
-    doubt_operands(build_, function, operands);
+    warn_of_operands(build_, function, operands);
     const Node* const result = check_typed(site);
     follow_truncation(build_, function, operands, result, source_);
     return result;
@@ -285,6 +286,7 @@ const Node* Checker::inline_source(std::string_view source) {
   const Setting variables(build_.named_variables, {});
   const Setting enclosing(enclosing_, build_.span);
   const Setting text(source_, source);
+  const Setting is_in_string(build_.is_in_string, true);
   try {
     const SyntaxTree tree = parse(source, limits, nesting_);
     program_.nesting = std::max(program_.nesting, tree.nesting);
@@ -295,6 +297,12 @@ const Node* Checker::inline_source(std::string_view source) {
 }
 
 std::string Checker::argument_text(std::size_t i) const { return abbreviated(operands_[i].span.in(source_)); }
+
+Wording Checker::wrapping_argument(Wording hint, std::size_t i, std::string_view function) const {
+  const Span span = operands_[i].span;
+  return build_.with_edit(std::move(hint), fmt::format("Convert it with {}()", function), span,
+                          fmt::format("{}({})", function, span.in(source_)));
+}
 
 void Checker::note_part(Span span, const Node* node) {
   if (request_.outline != nullptr && !enclosing_) request_.outline->parts.push_back({span, node});

@@ -51,6 +51,7 @@ class Checker final : private Compiler {
   const Node* inline_source(std::string_view source) override;
   int nesting() const override { return nesting_; }
   std::string argument_text(std::size_t i) const override;
+  Wording wrapping_argument(Wording hint, std::size_t i, std::string_view function) const override;
 
   Program& program_;
   const Request& request_;

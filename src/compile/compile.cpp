@@ -27,11 +27,12 @@ std::shared_ptr<const Program> compile_program(const Request& request, std::shar
 
 Error nested_fault(Error inner) {
   // A limit is reached through many levels, which would each add their source.
-  if (inner.kind != ErrorKind::limit && !inner.source.empty() && inner.message.size() < 300) {
-    inner.message =
-        fmt::format("{}, at character {} of {}", inner.message, inner.column(), brief_literal(inner.source));
-  }
+  if (inner.kind != ErrorKind::limit && !inner.source.empty() && inner.message.size() < 300)
+    inner.message += fmt::format(", at character {} of {}", inner.column(), brief_literal(inner.source));
   inner.source.clear();
+  inner.location = {};
+  inner.related.clear();
+  std::erase_if(inner.fixes, [](const Fix& each) { return !each.edits.empty(); });
   return inner;
 }
 

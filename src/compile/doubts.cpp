@@ -19,7 +19,7 @@ std::optional<std::int32_t> constant_integer(const Node& node) {
   return node.value.integer();
 }
 
-void doubt_list(Builder& build, std::string_view list) {
+void warn_of_blanks_in_list(Builder& build, const Operand& operand, std::string_view list) {
   std::vector<std::string> items;
   for (const std::string_view item : split_at(list, ',')) items.emplace_back(trimmed(item));
   // A blank item is how a list asks for a blank cell.
@@ -29,10 +29,14 @@ void doubt_list(Builder& build, std::string_view list) {
   const std::vector<std::string_view> written = split_at(list, ',');
   const auto found = std::find_if(written.begin(), written.end(), has_blank);
   if (found == written.end()) return;
-  build.warn(fmt::format("the blank beside a comma is part of the item {}", brief_literal(*found)),
-             list.size() <= 200 ? fmt::format("write {}, or {{{}}} if it is all one name",
-                                              string_literal(joined(items, ",")), string_literal(list))
-                                : "take out the blanks after the commas");
+  const std::string mended = string_literal(joined(items, ","));
+  Wording hint = list.size() <= 200
+                     ? fmt::format("write {}, or {{{}}} if it is all one name", mended, string_literal(list))
+                     : "take out the blanks after the commas";
+  if (operand.syntax != nullptr && operand.syntax->kind == Syntax::Kind::literal)
+    hint = build.with_edit(std::move(hint), "Take out the blanks", operand.syntax->span, mended);
+  build.warn(Problem("blank-in-list", "the blank beside a comma is part of the item " + brief_literal(*found), hint)
+                 .with("value", *found));
 }
 
 /// Whether `AGE / 20` is multiplied by 20 again, which rounds down on purpose.
@@ -43,7 +47,8 @@ bool restores_scale(const Builder& build, const Node& quotient, const Node& fact
                    (factor.is_constant() && factor.value.tag() == Tag::number && factor.value.number() == *whole));
 }
 
-std::shared_ptr<const Truncation> truncation_by(std::span<const Operand> operands, Span span, std::string_view source) {
+std::shared_ptr<const Truncation> truncation_by(const Builder& build, std::span<const Operand> operands,
+                                                std::string_view source) {
   const std::optional<std::int32_t> divisor = constant_integer(*operands[1].node);
   const std::optional<std::int32_t> dividend = constant_integer(*operands[0].node);
   if (divisor && (*divisor == 0 || *divisor == 1 || *divisor == -1 || (dividend && *dividend % *divisor == 0)))
@@ -57,12 +62,15 @@ std::shared_ptr<const Truncation> truncation_by(std::span<const Operand> operand
       fmt::format("write number({}) / {}", abbreviated(operands[0].span.in(source), 100), abbreviated(right, 100));
   if (std::ranges::all_of(right, is_digit))
     hint = fmt::format("write {}.0", text == whole.in(source) ? text : std::string(right));
+  Problem warning("integer-division",
+                  text + " divides integers, so it drops the remainder before it is used as a number",
+                  hint + " to keep it");
+  warning.offset = build.span.begin;
+  warning.length = build.span.end - build.span.begin;
+  const bool is_literal = std::ranges::all_of(right, is_digit);
   return std::make_shared<const Truncation>(
-      Truncation{{.message = text + " divides integers, so it drops the remainder before it is used as a number",
-                  .hint = hint + " to keep it",
-                  .offset = span.begin,
-                  .length = span.end - span.begin},
-                 divisor});
+      Truncation{std::move(warning), divisor, build.is_in_string ? Span() : operands[1].span,
+                 build.is_in_string ? "" : fmt::format(fmt::runtime(is_literal ? "{}.0" : "number({})"), right)});
 }
 
 /// What stands right beside an operator that binds tighter than any other, as a power does.
@@ -82,7 +90,7 @@ const Syntax& exponent_in(const Syntax& right) {
 bool is_exclusive_or(const Syntax& chain) { return chain.links[0].op->name() == "^"; }
 
 /// The whole chain with each `^` as a call of pow.
-std::string power_hint(const Syntax& chain, std::string_view source) {
+Wording power_hint(const Builder& build, const Syntax& chain, std::string_view source) {
   std::string text;
   std::uint32_t copied = chain.span.begin;
   for (std::size_t i = 0; i < chain.links.size(); ++i) {
@@ -94,12 +102,13 @@ std::string power_hint(const Syntax& chain, std::string_view source) {
     copied = exponent.outer.end;
   }
   text += Span{copied, chain.span.end}.in(source);
-  return "for a power write " + (text.size() <= 400 ? text : "pow(x, y)");
+  return build.with_edit("for a power write " + (text.size() <= 400 ? text : "pow(x, y)"), "Write a power", chain.span,
+                         text);
 }
 
 }  // namespace
 
-void doubt_operands(Builder& build, const Function& function, std::span<const Operand> operands) {
+void warn_of_operands(Builder& build, const Function& function, std::span<const Operand> operands) {
   if (function.names == "*") {
     for (const std::size_t i : {0U, 1U}) {
       if (restores_scale(build, *operands[i].node, *operands[1 - i].node))
@@ -123,7 +132,7 @@ void doubt_operands(Builder& build, const Function& function, std::span<const Op
   for (const Operand& operand : operands.first(function.takes_key_list ? 1 : operands.size()))
     build.note_use(operand.node, function.text_use, compared);
   const std::optional<std::string_view> list = function.takes_key_list ? constant_string(operands[1]) : std::nullopt;
-  if (list) doubt_list(build, *list);
+  if (list) warn_of_blanks_in_list(build, operands[1], *list);
 }
 
 void follow_truncation(Builder& build, const Function& function, std::span<const Operand> operands, const Node* result,
@@ -137,12 +146,12 @@ void follow_truncation(Builder& build, const Function& function, std::span<const
     if (auto truncation = build.truncation_of(operand.node)) return build.set_truncation(result, std::move(truncation));
   }
   if (function.names != "/") return;
-  build.set_truncation(result, truncation_by(operands, build.span, source));
+  build.set_truncation(result, truncation_by(build, operands, source));
   // Nobody writes 1/3 for 0.
   if (constant_integer(*result) == 0) build.warn_if_truncated(result);
 }
 
-void doubt_exclusive_or(Builder& build, const Syntax& chain, std::string_view source) {
+void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view source) {
   if (!is_exclusive_or(chain)) return;
   for (std::size_t i = 0; i < chain.links.size(); ++i) {
     const std::string_view base = base_in(*chain.operands[i]).span.in(source);
@@ -153,17 +162,19 @@ void doubt_exclusive_or(Builder& build, const Syntax& chain, std::string_view so
                            chain.operands[i]->outer.end == chain.links[i].span.begin) &&
                           !power.starts_with("0x");
     if (power == "2" || power == "3" || base == "10" || is_tight)
-      return build.warn("^ is an exclusive or, and not a power", power_hint(chain, source));
+      return build.warn(
+          Problem("not-a-power", "^ is an exclusive or, and not a power", power_hint(build, chain, source)));
   }
 }
 
-void hint_at_power(Error& error, const Syntax& chain, std::span<const Operand> operands, std::string_view source) {
+void hint_at_power(Error& error, const Builder& build, const Syntax& chain, std::span<const Operand> operands,
+                   std::string_view source) {
   const auto is_condition = [](const Operand& operand) { return operand.node->type == Type::boolean(); };
   const auto is_string = [](const Operand& operand) { return operand.node->type == Type::string(); };
   if (!is_exclusive_or(chain) || std::ranges::all_of(operands, is_condition) ||
       std::ranges::any_of(operands, is_string))
     return;
-  error.hint = "^ is exclusive or; " + power_hint(chain, source);
+  set_hint(error, "^ is exclusive or; " + power_hint(build, chain, source));
 }
 
 }  // namespace pql

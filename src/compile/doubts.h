@@ -6,14 +6,15 @@
 namespace pql {
 
 /// Before a call is checked: a list with blanks after its commas, and what the call does with columns of text.
-void doubt_operands(Builder& build, const Function& function, std::span<const Operand> operands);
+void warn_of_operands(Builder& build, const Function& function, std::span<const Operand> operands);
 /// After it: notes that the result has dropped a remainder, or was made from a value that has.
 void follow_truncation(Builder& build, const Function& function, std::span<const Operand> operands, const Node* result,
                        std::string_view source);
 
 /// For `dbh^2` on integers, which is an exclusive or.
-void doubt_exclusive_or(Builder& build, const Syntax& chain, std::string_view source);
+void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view source);
 /// For the same on other types, which is an error.
-void hint_at_power(Error& error, const Syntax& chain, std::span<const Operand> operands, std::string_view source);
+void hint_at_power(Error& error, const Builder& build, const Syntax& chain, std::span<const Operand> operands,
+                   std::string_view source);
 
 }  // namespace pql

@@ -13,6 +13,15 @@ bool is_named(const HostFunction& function, std::string_view name) {
   return fold_case(function.name) == fold_case(name);
 }
 
+/// The host's own details stay, so that it can tell which of its failures this is.
+Error failure_of(const HostFunction& function, const Error& cause) {
+  Error error =
+      Problem("evaluation-failed", fmt::format("{} failed: {}", function.name, cause.message), hint_of(cause));
+  error.details = cause.details;
+  error.details["function"] = function.name;
+  return error;
+}
+
 Datum run_host_function(const Call& call) {
   const HostFunction& function = *call.state<const HostFunction*>();
   std::vector<Value> arguments;
@@ -22,9 +31,9 @@ Datum run_host_function(const Call& call) {
     const Value result = function.call(arguments);
     return copy_into(call.context.arena, conform(result, function.result, "its result"));
   } catch (const Error& error) {
-    fail(fmt::format("{} failed: {}", function.name, error.message), error.hint);
+    throw failure_of(function, error);
   } catch (const std::exception& error) {
-    fail(fmt::format("{} failed: {}", function.name, error.what()));
+    throw failure_of(function, Error(ErrorKind::evaluation, error.what()));
   }
 }
 

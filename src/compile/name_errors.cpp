@@ -27,17 +27,31 @@ constexpr Synonym synonyms[] = {
 
 constexpr std::string_view summaries[] = {"sum", "count", "mean", "avg", "average"};
 
+/// These look at other rows, and are no misspelling of a function that pql has.
+constexpr std::string_view window_functions[] = {"lag", "lead", "shift", "diff", "cumsum", "rank", "row_number"};
+
+/// In an attribute of XML, a plain line break is read as a blank.
+std::string spelling_in(const Scope& scope, const std::string& name) {
+  std::string spelling;
+  for (const char c : column_spelling(name))
+    spelling += scope.model != nullptr && is_blank(c) && c != ' ' ? fmt::format("&#{};", int{c}) : std::string(1, c);
+  return spelling;
+}
+
 }  // namespace
 
-Error unknown_name(std::string_view name, const Scope& scope) {
+Error unknown_name(std::string_view name, const Scope& scope,
+                   const std::function<Wording(Wording, const std::string&)>& add_fix) {
   std::vector<std::string> names = scope.column_names();
   for (const auto& constant : scope.options().constants) names.push_back(constant.first);
   std::vector<std::string> nearest = nearest_names(name, names);
   const std::string suggestion = nearest.empty() ? "" : nearest.front();
-  for (std::string& candidate : nearest) candidate = column_spelling(candidate);
-  std::string hint;
+  for (std::string& candidate : nearest) candidate = spelling_in(scope, candidate);
+  Wording hint;
   if (!nearest.empty()) {
     hint = fmt::format("did you mean {}?", listed(nearest, "or"));
+    const std::string* const meant = add_fix ? clearly_meant(name, names) : nullptr;
+    if (meant != nullptr) hint = add_fix(std::move(hint), *meant);
   } else if (const Function* function = scope.library().find(name)) {
     hint = fmt::format("{} is a function; write {}", name, function->usage);
   } else if (same_word(name, "null")) {
@@ -55,26 +69,44 @@ Error unknown_name(std::string_view name, const Scope& scope) {
   return error;
 }
 
+Problem column_case_warning(std::string_view typed, const std::string& found, Wording hint) {
+  return Problem("column-case",
+                 fmt::format("there is no column {}, so {} is used; Patchworks would refuse this", typed,
+                             column_spelling(found)),
+                 std::move(hint))
+      .with("name", typed)
+      .with("column", found);
+}
+
 std::vector<std::string> function_names(const Scope& scope) {
   std::vector<std::string> names = scope.library().names();
   std::erase_if(names, [](const std::string& name) { return find_operator(name) != nullptr; });
   return names;
 }
 
-Error unknown_function(std::string_view name, const Scope& scope) {
+Error unknown_function(std::string_view source, Span span, const Scope& scope) {
+  const std::string_view name = span.in(source);
   std::vector<std::string> names = function_names(scope);
   for (const HostFunction& function : scope.options().functions) names.push_back(function.name);
   std::vector<std::string> nearest = nearest_names(name, names);
   for (const Synonym& synonym : synonyms) {
     if (same_word(name, synonym.foreign)) nearest = {std::string(synonym.ours)};
   }
-  std::string hint =
-      nearest.empty() ? "pql functions lists them all" : fmt::format("did you mean {}?", listed(nearest, "or"));
-  if (contains(summaries, to_lower(name)))
-    hint = "an expression sees one row; pql query summarises with --count, --sum and --mean";
+  Wording hint = nearest.empty() ? command("functions") + " lists them all"
+                                 : fmt::format("did you mean {}?", listed(nearest, "or"));
+  if (contains(summaries, to_lower(name))) {
+    nearest.clear();
+    hint = say("an expression sees one row; {} summarises with {}, {} and {}", command("query"), option("count"),
+               option("sum"), option("mean"));
+  } else if (contains(window_functions, to_lower(name))) {
+    nearest.clear();
+    hint = "an expression sees one row, and no function reaches the others; row() gives its position";
+  } else if (const std::string* meant = clearly_meant(name, names)) {
+    hint.fixes.push_back(replacement("Write the name as it is defined", source, span, *meant));
+  }
   Error error = Problem("unknown-function", "there is no function named " + abbreviated(name), hint).with("name", name);
-  if (!nearest.empty() && !contains(summaries, to_lower(name))) error.details["suggestion"] = nearest.front();
-  return error;
+  if (!nearest.empty()) error.details["suggestion"] = nearest.front();
+  return located(std::move(error), source, span);
 }
 
 }  // namespace pql

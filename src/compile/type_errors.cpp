@@ -34,28 +34,48 @@ struct Fault {
     return fmt::format("{} {} {}", i == 0 ? replacement : text(0), spelling, i == 1 ? replacement : text(1));
   }
 
+  /// The hint to write it so, where that is surely what was meant.
+  Wording write_with(std::size_t i, const std::string& text) const {
+    return with_fix("write " + with(i, text),
+                    replacement("Write the value in the other's type", source, operands[i].span, text));
+  }
+
   const Operator& op;
   std::string_view spelling;
   std::span<const Operand> operands;
   std::string_view source;
 };
 
-std::string string_against_number(const Fault& fault) {
+/// `SPECIES = '12'` for `SPECIES = 12`. Empty unless text is tested for equality with a literal number.
+std::string with_number_quoted(const Fault& fault) {
+  const std::size_t number = fault.type(0) == Type::string() ? 1 : 0;
+  const bool is_equality = fault.op.name() == "=" || fault.op.name() == "!=";
+  if (!is_equality || fault.constant_text(1 - number) || fault.bare(number, Syntax::Kind::literal) == nullptr)
+    return {};
+  return fmt::format("{} is a string; write {}", fault.text(1 - number),
+                     fault.with(number, string_literal(fault.text(number))));
+}
+
+Wording string_against_number(const Fault& fault) {
   const std::size_t string = fault.type(0) == Type::string() ? 0 : 1;
   const std::size_t number = 1 - string;
   const std::string fact = fmt::format("{} is {}", fault.text(number), with_article(fault.type(number)));
-  const bool is_equality = fault.op.name() == "=" || fault.op.name() == "!=";
   if (const std::optional<std::string_view> text = fault.constant_text(string)) {
     if (text->empty())
       return fmt::format("{}; write {}isnull({})", fact, fault.op.name() == "=" ? "" : "not ", fault.text(number));
-    if (parse_number(trimmed(*text))) return fmt::format("{}; write {}", fact, fault.with(string, trimmed(*text)));
+    const std::string digits(trimmed(*text));
+    if (parse_number(digits)) {
+      // A constant's value may change, and NaN or Infinity is no literal.
+      const bool is_sure = fault.bare(string, Syntax::Kind::literal) != nullptr && is_digit(digits.back());
+      return fact + "; " + (is_sure ? fault.write_with(string, digits) : "write " + fault.with(string, digits));
+    }
     return fmt::format("{}, which {} is not; to compare texts write {}", fact, fault.text(string),
                        fault.with(number, "string(" + fault.text(number) + ")"));
   }
   const std::string converted = fault.with(string, "number(" + fault.text(string) + ")");
-  const bool can_quote = is_equality && fault.bare(number, Syntax::Kind::literal) != nullptr;
-  return fmt::format("{} is a string; write {}{}", fault.text(string),
-                     can_quote ? fault.with(number, string_literal(fault.text(number))) + " or " : "", converted);
+  const std::string quoted = with_number_quoted(fault);
+  return quoted.empty() ? fmt::format("{} is a string; write {}", fault.text(string), converted)
+                        : quoted + " or " + converted;
 }
 
 std::string membership_hint(const Fault& fault) {
@@ -111,7 +131,7 @@ std::string arithmetic_hint(const Fault& fault) {
   return fault.op.level == 4 || fault.op.name() == "~" ? "it takes integers; int() makes one" : "";
 }
 
-std::string comparison_hint(const Fault& fault) {
+Wording comparison_hint(const Fault& fault) {
   if ((fault.type(0) == Type::string() && fault.type(1).is_numeric()) ||
       (fault.type(0).is_numeric() && fault.type(1) == Type::string())) {
     return string_against_number(fault);
@@ -133,7 +153,9 @@ std::string comparison_hint(const Fault& fault) {
 void offer_boolean_reading(Error& error, const Operand& operand, const Scope& scope) {
   if (operand.node->kind != Node::Kind::column) return;
   const Wording& hint = scope.columns()[operand.node->index].boolean_hint;
-  if (!hint.empty()) set_hint(error, hint);
+  if (hint.empty()) return;
+  const bool is_sure = scope.holds_only_booleans && scope.holds_only_booleans(operand.node->index);
+  set_hint(error, is_sure ? hint : without_fixes(hint));
 }
 
 /// Points at the one operand that is no condition, since the chain may be very long.
@@ -168,10 +190,10 @@ Error operator_error(const Fault& fault) {
   if (fault.op.name().starts_with("in"))
     return {ErrorKind::type, fmt::format("cannot look for {} in {}", first, second), membership_hint(fault)};
   if (is_comparison(fault.op)) {
-    return {ErrorKind::type,
-            first == second ? fmt::format("cannot put {} values in order", fault.type(0).name())
-                            : fmt::format("cannot compare {} with {}", first, second),
-            comparison_hint(fault)};
+    return Problem("type-mismatch",
+                   first == second ? fmt::format("cannot put {} values in order", fault.type(0).name())
+                                   : fmt::format("cannot compare {} with {}", first, second),
+                   comparison_hint(fault));
   }
   return {ErrorKind::type, fmt::format("cannot apply {} to {} and {}", fault.spelling, first, second),
           fault.op.level > relation_level ? bitwise_hint(fault) : arithmetic_hint(fault)};
@@ -215,7 +237,7 @@ NumberAdvice advice_on(std::span<const Operand> operands, const Scope& scope) {
 }
 
 /// To read a column as numbers is a better mend than number(), which would silently drop `4,5` and `1,250`.
-void offer_reading(Error& error, const Function& function, const Operator* op, std::span<const Operand> operands,
+void offer_reading(Error& error, const Function& function, const std::string& quoted, std::span<const Operand> operands,
                    const Scope& scope) {
   const auto is_numeric = [](const Operand& operand) {
     const Type type = operand.node->type;
@@ -231,10 +253,7 @@ void offer_reading(Error& error, const Function& function, const Operator* op, s
   const NumberAdvice advice = advice_on(operands, scope);
   if (advice.hint.empty()) return;
   // To compare with the number in quotes loses no cell.
-  const std::size_t other_way = error.hint.rfind(" or ");
-  const bool can_quote = op != nullptr && function.text_use == TextUse::matched && other_way != std::string::npos;
-  set_hint(error,
-           advice.loses_cells && can_quote ? error.hint.substr(0, other_way) + "; or " + advice.hint : advice.hint);
+  set_hint(error, advice.loses_cells && !quoted.empty() ? quoted + "; or " + advice.hint : advice.hint);
 }
 
 }  // namespace
@@ -264,7 +283,9 @@ Error mismatch_error(const Function& function, std::string_view spelling, std::s
   Error error =
       op != nullptr ? operator_error({*op, spelling, operands, around.source}) : function_error(function, operands);
   set_context(error, column_notes(operands, around.scope));
-  offer_reading(error, function, op, operands, around.scope);
+  const bool is_binary = op != nullptr && operands.size() == 2;
+  offer_reading(error, function, is_binary ? with_number_quoted({*op, spelling, operands, around.source}) : "",
+                operands, around.scope);
   return located(std::move(error), around.source, span);
 }
 
@@ -275,7 +296,8 @@ Error wrong_count(std::string_view name, const Function& function, std::size_t c
                              : most == Arity::any
                                  ? "at least " + counted(least, "argument")
                                  : fmt::format("{} {} {} arguments", least, most == least + 1 ? "or" : "to", most);
-  return {ErrorKind::type, fmt::format("{} takes {}, not {}", name, wanted, count), usage_hint(function)};
+  return Problem("argument-count", fmt::format("{} takes {}, not {}", name, wanted, count), usage_hint(function))
+      .with("function", name);
 }
 
 Error wrong_result(const Operand& result, std::span<const Type> wanted, const Surroundings& around) {
@@ -325,10 +347,12 @@ std::optional<Error> comparison_with_null(const Syntax& chain, const Surrounding
     const Syntax& word = *chain.operands[i];
     if (word.kind != Syntax::Kind::name || !(same_word(word.name, "null") || word.name == "None")) continue;
     if (around.scope.find(word.name) || around.scope.options().constants.contains(word.name)) continue;
-    return located(Error(ErrorKind::name, "there is no null literal",
-                         fmt::format("write {}isnull({})", name == "=" ? "" : "not ",
-                                     text_at(chain.operands[1 - i]->span, around.source))),
-                   around.source, chain.span);
+    const std::string test =
+        fmt::format("{}isnull({})", name == "=" ? "" : "not ", chain.operands[1 - i]->span.in(around.source));
+    const Wording hint = with_fix("write " + abbreviated(test, 120),
+                                  replacement("Write it as PQL does", around.source, chain.span, test));
+    return located(Problem("foreign-syntax", "there is no null literal", hint).of_kind(ErrorKind::name), around.source,
+                   chain.span);
   }
   return {};
 }
@@ -339,9 +363,9 @@ void hint_at_chained_comparison(Error& error, const Syntax& chain, std::string_v
   const auto text = [&](std::size_t i) { return text_at(chain.operands[i]->outer, source); };
   const bool falls = chain.links[0].op->name().starts_with('>');
   error.message = "comparisons cannot be chained";
-  error.hint = fmt::format("write {} {} {} and {} {} {}; or inrange({}, {}, {}), which includes both ends", text(0),
-                           chain.links[0].span.in(source), text(1), text(1), chain.links[1].span.in(source), text(2),
-                           text(1), text(falls ? 2 : 0), text(falls ? 0 : 2));
+  set_hint(error, fmt::format("write {} {} {} and {} {} {}; or inrange({}, {}, {}), which includes both ends", text(0),
+                              chain.links[0].span.in(source), text(1), text(1), chain.links[1].span.in(source), text(2),
+                              text(1), text(falls ? 2 : 0), text(falls ? 0 : 2)));
 }
 
 }  // namespace pql

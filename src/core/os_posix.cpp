@@ -21,6 +21,7 @@
 #include "core/cpu_quota.h"
 #include "core/number_text.h"
 #include "core/os.h"
+#include "core/problems/problem.h"
 #include "pql/error.h"
 
 namespace pql::os {
@@ -43,7 +44,9 @@ struct CodePage::Native {
 namespace {
 
 [[noreturn]] void fail(std::string_view action, std::string_view name) {
-  throw Error(ErrorKind::data, fmt::format("cannot {} {}: {}", action, name, std::generic_category().message(errno)));
+  throw Problem(action == "read" ? "cannot-read" : "cannot-write",
+                fmt::format("cannot {} {}: {}", action, name, std::generic_category().message(errno)))
+      .at({std::string(name)});
 }
 
 template <class Call>
@@ -228,7 +231,8 @@ void File::truncate(std::uint64_t size) {
 
 Replacement::Replacement(const std::string& path)
     : target_(real_path(path).value_or(path)), file_(owning(open_nameless(target_, path)), path) {
-  if (is_directory(target_)) throw Error(ErrorKind::data, fmt::format("cannot write {}: it is a folder", path));
+  if (is_directory(target_))
+    throw Problem("cannot-write", fmt::format("cannot write {}: it is a folder", path)).at({path});
   if (exists(target_) && ::access(target_.c_str(), W_OK) != 0) fail("write", path);
 }
 

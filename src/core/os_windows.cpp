@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "core/os.h"
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "win32/win32.h"
 
@@ -59,15 +60,21 @@ bool is_lock(DWORD code) {
   return code == ERROR_SHARING_VIOLATION || code == ERROR_LOCK_VIOLATION || code == ERROR_USER_MAPPED_FILE;
 }
 
-Error failure(std::string_view action, std::string_view name, DWORD code = ::GetLastError()) {
-  const std::string lead = fmt::format("cannot {} {}: ", action, name);
+Problem refusal(std::string_view action, std::string_view name, std::string_view why, Wording hint = {}) {
+  return Problem(action == "read" ? "cannot-read" : "cannot-write", fmt::format("cannot {} {}: {}", action, name, why),
+                 std::move(hint))
+      .at({std::string(name)});
+}
+
+Problem failure(std::string_view action, std::string_view name, DWORD code = ::GetLastError()) {
   if (is_lock(code)) {
-    return {ErrorKind::data, lead + "it is open in another program, such as Excel or ArcGIS",
-            action == "read" ? "close it there" : "close it there, or write another file; the old one is unchanged"};
+    return refusal(
+        action, name, "it is open in another program, such as Excel or ArcGIS",
+        action == "read" ? "close it there" : "close it there, or write another file; the old one is unchanged");
   }
-  Error error(ErrorKind::data, lead + win32::describe(code));
-  if (is_one_of('"', name)) error.hint = "leave out the \\ before the closing quote, which Windows takes for an escape";
-  return error;
+  return refusal(
+      action, name, win32::describe(code),
+      is_one_of('"', name) ? "leave out the \\ before the closing quote, which Windows takes for an escape" : "");
 }
 
 // Files
@@ -80,8 +87,8 @@ bool is_reserved_name(const std::string& path) {
 
 void refuse_reserved_name(std::string_view action, const std::string& path) {
   if (!is_reserved_name(path)) return;
-  throw Error(ErrorKind::data, fmt::format("cannot {} {}: Windows keeps that name for a device", action, path),
-              "choose a name other than CON, NUL, AUX, PRN, COM1 and the like");
+  throw refusal(action, path, "Windows keeps that name for a device",
+                "choose a name other than CON, NUL, AUX, PRN, COM1 and the like");
 }
 
 struct Identity {
@@ -224,8 +231,7 @@ Handle claim(const std::string& path, DWORD access, std::string_view action, std
   const DWORD attributes = ::GetFileAttributesW(native.c_str());
   if (attributes != INVALID_FILE_ATTRIBUTES &&
       (attributes & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_READONLY)) != 0) {
-    throw Error(ErrorKind::data, fmt::format("cannot {} {}: it is {}", action, name,
-                                             (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? "a folder" : "read-only"));
+    throw refusal(action, name, (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? "it is a folder" : "it is read-only");
   }
   // A virus scanner or an indexer holds a file for a moment.
   for (int attempt = 0;; ++attempt) {
@@ -372,7 +378,7 @@ File File::open(const std::string& path) {
   Handle handle = win32::open_file(native_path(path), GENERIC_READ);
   if (handle) return {std::make_shared<Native>(std::move(handle)), path};
   const DWORD code = ::GetLastError();
-  if (is_directory(path)) throw Error(ErrorKind::data, fmt::format("cannot read {}: Is a directory", path));
+  if (is_directory(path)) throw refusal("read", path, "Is a directory");
   throw failure("read", path, code);
 }
 
@@ -460,7 +466,7 @@ void File::truncate(std::uint64_t size) {
 
 Replacement::Replacement(const std::string& path) : target_(real_path(path).value_or(path)), file_(nullptr, path) {
   if (path.find_first_of("*?\"<>|:", root_of(path).size()) != std::string::npos) {
-    throw Error(ErrorKind::data, fmt::format("cannot write {}: Windows allows none of * ? \" < > | : in a name", path));
+    throw refusal("write", path, "Windows allows none of * ? \" < > | : in a name");
   }
   refuse_reserved_name("write", path);
   // The user hears of a locked file before the work, and not only after it.

@@ -97,6 +97,22 @@ std::vector<std::string> nearest_names(std::string_view typed, std::span<const s
   return nearest;
 }
 
+const std::string* clearly_meant(std::string_view typed, std::span<const std::string> names) {
+  const std::vector<std::string> nearest = nearest_names(typed, names);
+  if (nearest.size() != 1) return nullptr;
+  const auto digits_of = [](std::string text) {
+    std::erase_if(text, [](char c) { return !is_digit(c); });
+    return text;
+  };
+  // HT1 is no misspelling of HT2, nor SB of SW, and YIELD_A may be a sibling of YIELD_B.
+  const std::string wanted = fold_case(trimmed(typed));
+  const std::string found = fold_case(trimmed(nearest[0]));
+  const bool is_slip = wanted.size() >= 5 && digits_of(wanted) == digits_of(found) &&
+                       (wanted.size() != found.size() || std::ranges::is_permutation(wanted, found));
+  const bool is_clear = wanted == found || (is_slip && spelling_distance(wanted, found) == 1);
+  return is_clear ? &*std::ranges::find(names, nearest[0]) : nullptr;
+}
+
 std::string suggest_names(std::string_view typed, std::span<const std::string> names, std::string_view plural_noun) {
   const std::vector<std::string> nearest = nearest_names(typed, names);
   if (!nearest.empty()) return fmt::format("did you mean {}?", listed(nearest, "or"));

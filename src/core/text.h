@@ -54,6 +54,9 @@ std::string size_text(std::size_t bytes);
 
 /// Up to three of `names` that `typed` could be a misspelling of, nearest first.
 std::vector<std::string> nearest_names(std::string_view typed, std::span<const std::string> names);
+/// The one of `names` that differs from `typed` only in case, or in a long name by one letter that is added, dropped or
+/// swapped. Null if there is doubt.
+const std::string* clearly_meant(std::string_view typed, std::span<const std::string> names);
 /// The letters to add, drop, change or swap to make one of the other, ignoring case.
 std::size_t spelling_distance(std::string_view a, std::string_view b);
 /// `did you mean A or B?`; else `the NOUN are A, B and C`, shortened; empty when there are no names.

@@ -148,6 +148,10 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+bool is_printed_as(std::string_view text, std::string_view typed) {
+  return typed.find('\\') != std::string_view::npos && text != typed && printable(text) == typed;
+}
+
 std::string abbreviated(std::string_view text, std::size_t count) {
   const std::string_view start = first_characters(text, count);
   return std::string(start) + (start.size() < text.size() ? "..." : "");

@@ -38,6 +38,8 @@ std::string fold_case(std::string_view text);
 std::size_t display_width(std::string_view text);
 /// With control characters and faulty bytes escaped, so that it cannot steer a terminal.
 std::string printable(std::string_view text);
+/// Whether `printable` changes `text` into `typed`. A name with a line break can be given so, as a hint shows it.
+bool is_printed_as(std::string_view text, std::string_view typed);
 /// At most `count` characters, then `...` if there were more.
 std::string abbreviated(std::string_view text, std::size_t count = 60);
 

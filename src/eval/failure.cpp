@@ -28,7 +28,7 @@ void describe_failure(Error& error, const Program& program, const Node& call, st
     columns.push_back(node.index);
     if (columns.size() == most) break;
   }
-  error.context = values.empty() ? "" : "where " + listed(values, "and");
+  set_context(error, values.empty() ? "" : "where " + listed(values, "and"));
 }
 
 }  // namespace pql

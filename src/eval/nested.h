@@ -38,7 +38,7 @@ auto as_evaluation(Make make) {
   try {
     return make();
   } catch (Error& error) {
-    if (error.kind != ErrorKind::limit) error.kind = ErrorKind::evaluation;
+    if (error.kind != ErrorKind::limit) change_kind(error, ErrorKind::evaluation);
     throw;
   }
 }

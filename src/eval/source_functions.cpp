@@ -26,8 +26,9 @@ Datum computed_column(const Call& call) {
   std::optional<std::size_t> column = scope.find(name);
   if (!column) column = scope.find_loosely(name);
   if (!column) {
-    const Error unknown = unknown_name(name, scope);
-    fail(unknown.message, unknown.hint);
+    Error unknown = unknown_name(name, scope);
+    change_kind(unknown, ErrorKind::evaluation);
+    throw Error(std::move(unknown));
   }
   const auto& columns = call.state<std::vector<std::size_t>>(1);
   return call.arguments[1 + static_cast<std::size_t>(std::ranges::lower_bound(columns, *column) - columns.begin())];
@@ -49,8 +50,8 @@ Datum computed_source(const Call& call) {
 
 const Node* check_column(const CallSite& site) {
   if (site.arguments.size() > 1) {
-    throw Error(ErrorKind::name, "column with a relation or a period needs a running Patchworks simulation",
-                "join that table's columns to this one first, and write column('name')");
+    throw Problem("not-available", "column with a relation or a period needs a running Patchworks simulation",
+                  "join that table's columns to this one first, and write column('name')");
   }
   const std::optional<std::string_view> name = site.constant_text(0);
   return name ? site.compiler.named_column(*name) : call_with_row(site, computed_column);

@@ -24,9 +24,10 @@ const LookupTable& find_table(const Scope& scope, std::string_view name) {
   std::vector<std::string> names;
   names.reserve(tables.size());
   for (const auto& entry : tables) names.push_back(entry.first);
-  throw Error(
-      ErrorKind::name, "there is no lookup table named " + brief_literal(name),
-      names.empty() ? fmt::format("define it, as with --table {}=FILE", name) : suggest_names(name, names, "tables"));
+  throw Problem(
+      "unknown-table", "there is no lookup table named " + brief_literal(name),
+      names.empty() ? "define it, as with " + option("table", name, "FILE") : suggest_names(name, names, "tables"))
+      .with("name", name);
 }
 
 /// One column of a table, as keys. Integers are held as numbers, so that either finds the other.
@@ -78,8 +79,9 @@ class KeyColumn {
     std::optional<std::size_t> column = scope.find(name);
     if (!column) column = scope.find_loosely(name);
     if (!column) {
-      throw Error(ErrorKind::name, "the lookup table has no column named " + brief_literal(name),
-                  suggest_names(name, scope.column_names(), "columns"));
+      throw Problem("unknown-column", "the lookup table has no column named " + brief_literal(name),
+                    suggest_names(name, scope.column_names(), "columns"))
+          .with("name", name);
     }
     type_ = table.schema[*column].type.is_numeric() ? Type::number() : table.schema[*column].type;
     std::vector<Datum> keys;
@@ -190,8 +192,11 @@ const Node* check_row_search(const CallSite& site, const std::shared_ptr<const N
   if (column && column->type() == Type::string() && How != Search::range) {
     site.build.note_use(key, TextUse::matched, {});
     if (const Datum padded = column->first_padded(); !padded.is_missing() && site.build.scope().model == nullptr) {
-      site.build.warn(fmt::format("the lookup table has the key {}, whose blanks count", brief_literal(padded)),
-                      "--trim takes such spaces off every cell, in lookup tables too");
+      site.build.warn(Problem("padded-text",
+                              fmt::format("the lookup table has the key {}, whose blanks count", brief_literal(padded)),
+                              say("{} takes such spaces off every cell, in lookup tables too", option("trim")))
+                          .of_kind(ErrorKind::type)
+                          .with("value", padded.string()));
     }
     key = key_as_text(site, 2);
   } else if (column && !column->is_empty()) {

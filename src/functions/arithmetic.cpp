@@ -13,17 +13,19 @@
 namespace pql {
 
 void fail_to_fit(double result) {
-  fail(fmt::format("{} does not fit a 32-bit integer",
-                   std::abs(result) < 1e15 ? fmt::format("{}", result) : text_of(Datum(result))),
-       "compute with numbers: put number() around an operand, and use floor(x) or round(x, 0) for a whole number");
+  throw Problem(
+      "integer-overflow",
+      fmt::format("{} does not fit a 32-bit integer",
+                  std::abs(result) < 1e15 ? fmt::format("{}", result) : text_of(Datum(result))),
+      "compute with numbers: put number() around an operand, and use floor(x) or round(x, 0) for a whole number");
 }
 
 namespace {
 
 Integer divisor(Integer value) {
   if (value == 0) {
-    fail("integer division by zero",
-         "test the divisor first, as in if(B != 0, A / B, 0), or divide numbers: number(A) / B");
+    throw Problem("division-by-zero", "integer division by zero",
+                  "test the divisor first, as in if(B != 0, A / B, 0), or divide numbers: number(A) / B");
   }
   return value;
 }
@@ -52,8 +54,9 @@ const Node* check_division(const CallSite& site) {
   if (std::ranges::all_of(site.arguments, is_integer_column)) {
     const std::string left = site.compiler.argument_text(0);
     const std::string right = site.compiler.argument_text(1);
-    site.build.warn(fmt::format("{} and {} are integers, so / drops the remainder", left, right),
-                    fmt::format("write number({}) / {} to keep it", left, right));
+    site.build.warn(Problem(
+        "integer-division", fmt::format("{} and {} are integers, so / drops the remainder", left, right),
+        site.compiler.wrapping_argument(fmt::format("write number({}) / {} to keep it", left, right), 0, "number")));
   }
   return site.call_overload(site.function.overloads);
 }

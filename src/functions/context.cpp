@@ -51,8 +51,9 @@ void doubt_repeat_variable(Builder& build, std::string_view name) {
   for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
     for (const auto& variable : turn->variables) names.push_back(variable.first);
   }
-  build.warn(fmt::format("no repeat around this sets {}, so it is ''", name),
-             suggest_names(name, names, "variables here"));
+  build.warn(Problem("unset-variable", fmt::format("no repeat around this sets {}, so it is ''", name),
+                     suggest_names(name, names, "variables here"))
+                 .with("name", name));
 }
 
 Datum host_variable(const Call& call) {
@@ -74,8 +75,8 @@ const Node* check_getenv(const CallSite& site) {
 const Node* check_area(const CallSite& site) {
   const std::optional<std::size_t> area = site.build.scope().area();
   if (area) return site.build.column(*area);
-  throw Error(ErrorKind::name, "area() needs a table with polygons",
-              "read a shapefile, a GeoPackage or a geodatabase, or use a column that holds the area");
+  throw Problem("not-available", "area() needs a table with polygons",
+                "read a shapefile, a GeoPackage or a geodatabase, or use a column that holds the area");
 }
 
 /// The names of the columns that follow the pattern among a call's arguments.
@@ -146,8 +147,8 @@ const Node* call_on_columns(const CallSite& site, Datum (*scalar)(const Call&), 
 }
 
 const Node* needs_simulation(const CallSite& /*site*/) {
-  throw Error(ErrorKind::name, "selections exist only in a running Patchworks simulation",
-              "export the selection as a column, and test that");
+  throw Problem("not-available", "selections exist only in a running Patchworks simulation",
+                "export the selection as a column, and test that");
 }
 
 }  // namespace

@@ -139,8 +139,10 @@ const Node* as_text(Builder& build, const Node* value) {
   if (value->kind == Node::Kind::column) {
     const ScopeColumn& column = build.scope().columns()[value->index];
     if (column.digits_hint)
-      build.warn(column.name + " is too large for an integer, so its text has an exponent, as in 4.000000001E9",
-                 *column.digits_hint);
+      build.warn(Problem("exponent-in-text",
+                         column.name + " is too large for an integer, so its text has an exponent, as in 4.000000001E9",
+                         *column.digits_hint)
+                     .with("column", column.name));
   }
   return build.call({[](const Call& call) { return text_datum(call, call.arguments[0]); }}, Type::string(), {value});
 }

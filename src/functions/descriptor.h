@@ -33,6 +33,8 @@ class Compiler {
   virtual int nesting() const = 0;
   /// The source of the call's argument, for a hint.
   virtual std::string argument_text(std::size_t i) const = 0;
+  /// A hint whose fix puts that argument inside a call of `function`.
+  virtual Wording wrapping_argument(Wording hint, std::size_t i, std::string_view function) const = 0;
 };
 
 struct Function;

@@ -94,8 +94,10 @@ const Node* key_as_text(const CallSite& site, std::size_t i) {
     const Node& given = *site.arguments[i];
     const std::optional<Wording> digits_hint =
         given.kind == Node::Kind::column ? site.build.scope().columns()[given.index].digits_hint : std::nullopt;
-    site.build.warn(fmt::format("{} is a number, so as a key into strings it reads like '12.0' or '9.85502004E8'", key),
-                    digits_hint.value_or(fmt::format("write int({}) to match whole numbers", key)));
+    site.build.warn(
+        Problem("number-as-key",
+                fmt::format("{} is a number, so as a key into strings it reads like '12.0' or '9.85502004E8'", key),
+                digits_hint.value_or(fmt::format("write int({}) to match whole numbers", key))));
   }
   return as_text(site.build, site.arguments[i]);
 }
@@ -105,9 +107,10 @@ bool is_padded_text(Datum key) {
 }
 
 void fail_on_absent_key(Datum key) {
-  fail(fmt::format("the lookup has no key {}", brief_literal(key)),
-       is_padded_text(key) ? "its blanks count; --trim takes them off every cell"
-                           : "add that key, or give a default as the last argument");
+  throw Problem("absent-key", "the lookup has no key " + brief_literal(key),
+                is_padded_text(key) ? say("its blanks count; {} takes them off every cell", option("trim"))
+                                    : "add that key, or give a default as the last argument")
+      .with("value", text_of(key));
 }
 
 const Node* value_or_default(const CallSite& site, const Node* position,

@@ -13,8 +13,8 @@ namespace {
 const ModelAccess& model_of(const CallSite& site) {
   const ModelAccess* model = site.build.scope().model;
   if (model != nullptr) return *model;
-  throw Error(ErrorKind::name, fmt::format("{} works only inside a model", site.function.names),
-              "pql model check reads one");
+  throw Problem("not-available", fmt::format("{} works only inside a model", site.function.names),
+                command("model check") + " reads one");
 }
 
 const ModelAccess& model_of(const Call& call) { return *call.state<const ModelAccess*>(); }

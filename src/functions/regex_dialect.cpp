@@ -362,8 +362,9 @@ class Translator {
 std::string translate_java_regex(std::string_view pattern) { return Translator(pattern).translate(); }
 
 void fail_on_regex(std::string_view pattern, std::string_view why) {
-  fail(fmt::format("{} is not a valid regular expression: {}", brief_literal(pattern), why),
-       "put a backslash before any of \\ . [ ] { } ( ) * + ? ^ $ | to match the character itself; .* matches any text");
+  throw Problem(
+      "bad-pattern", fmt::format("{} is not a valid regular expression: {}", brief_literal(pattern), why),
+      "put a backslash before any of \\ . [ ] { } ( ) * + ? ^ $ | to match the character itself; .* matches any text");
 }
 
 }  // namespace pql

@@ -55,10 +55,13 @@ const AttributeRule* Loader::read_attribute(const XmlElement& element) {
   rule.factor = compiler_.expression(element, "factor", {Type::number()});
   rule.future = compiler_.expression(element, "future");
   if (rule.label.is_plain && rule.label.text.find_first_of("-+") != std::string::npos) {
-    problems_.error(
-        rule.label.place, ErrorKind::syntax,
-        fmt::format("the label {} holds - or +, which Patchworks takes for arithmetic", brief_literal(rule.label.text)),
-        "write _ or . in its place");
+    problems_.error(rule.label.place,
+                    Problem("bad-label",
+                            fmt::format("the label {} holds - or +, which Patchworks takes for arithmetic",
+                                        brief_literal(rule.label.text)),
+                            "write _ or . in its place")
+                        .of_kind(ErrorKind::syntax)
+                        .with("label", rule.label.text));
   }
   if (element.find("curveid") != nullptr)
     rule.curves.push_back({.reference = read_reference(element, "curveid", curve_id)});
@@ -82,25 +85,30 @@ void Loader::check_sources(const XmlElement& element, const AttributeRule& rule)
   if (has("idref")) sources.emplace_back("an idref");
   if (has("curveid")) sources.emplace_back("a curveid");
   if (!has("id") && !has("label") && !has("idref")) {
-    problems_.error(element.place, ErrorKind::syntax, "<attribute> needs a label or an idref");
+    problems_.error(element.place, Problem("missing-attribute", "<attribute> needs a label or an idref"));
   } else if (sources.size() > 1) {
-    problems_.error(element.place, ErrorKind::syntax,
-                    fmt::format("an attribute takes its curve from one place, but this has {}", listed(sources, "and")),
-                    "keep one; attributes of one label add up");
+    problems_.error(element.place, Problem("contrary-attributes",
+                                           fmt::format("an attribute takes its curve from one place, but this has {}",
+                                                       listed(sources, "and")),
+                                           "keep one; attributes of one label add up"));
   } else if (has("label") && has("idref")) {
-    problems_.error(
-        element.place, ErrorKind::syntax, "an attribute has a label or an idref, but not both",
-        fmt::format("for a new label, write <expression statement=\"attributeid({})\"/> inside it",
-                    rule.reference.is_plain ? string_literal(rule.reference.text) : element.value_or("idref", "")));
+    problems_.error(element.place,
+                    Problem("contrary-attributes", "an attribute has a label or an idref, but not both",
+                            fmt::format("for a new label, write <expression statement=\"attributeid({})\"/> inside it",
+                                        rule.reference.is_plain ? string_literal(rule.reference.text)
+                                                                : element.value_or("idref", ""))));
   } else if (sources.empty() && element.children.empty()) {
     problems_.advise(element.place,
-                     fmt::format("the attribute {} has no curve, so it is 0 at every age",
-                                 brief_literal(element.value_or("label", element.value_or("id", "")))),
-                     "give it a curveid, or a <curve> or an <expression> inside it", {"no curve"});
+                     Problem("no-curve",
+                             fmt::format("the attribute {} has no curve, so it is 0 at every age",
+                                         brief_literal(element.value_or("label", element.value_or("id", "")))),
+                             "give it a curveid, or a <curve> or an <expression> inside it")
+                         .with("label", element.value_or("label", "")));
   } else if (rule.curves.size() + rule.expressions.size() > 1) {
     problems_.advise(element.place,
-                     "pql adds up the curves inside an attribute, but the vendor's schema allows only one",
-                     "give each its own attribute, with the same label");
+                     Problem("schema-allows-one",
+                             "pql adds up the curves inside an attribute, but the vendor's schema allows only one",
+                             "give each its own attribute, with the same label"));
   }
 }
 
@@ -110,8 +118,10 @@ void Loader::add_id(const XmlElement& element, const AttributeRule& rule) {
   if (!id || (rule.is_group ? model_.group_ids : model_.attribute_ids).try_emplace(*id, &rule).second) return;
   const std::string message = fmt::format("the {} id {} is used twice", element.name, brief_literal(*id));
   if (rule.is_group)
-    return problems_.error(element.place_of("id"), ErrorKind::name, message, "give this one another id");
-  problems_.advise(element.place_of("id"), message + "; a reference finds the first", "", {"repeated attribute"});
+    return problems_.error(element.place_of("id"),
+                           Problem("repeated-id", message, "give this one another id").with("name", *id));
+  problems_.advise(element.place_of("id"),
+                   Problem("repeated-attribute", message + "; a reference finds the first").with("name", *id));
 }
 
 AttributeRule::Sampling Loader::read_sampling(const XmlElement& element) {
@@ -123,8 +133,10 @@ AttributeRule::Sampling Loader::read_sampling(const XmlElement& element) {
   sampling.ignores_missing = element.is_true("ignoreMissingAttributes");
   constexpr double most_samples = 100'000;
   if (!(sampling.by > 0 && (sampling.to - sampling.from) / sampling.by <= most_samples)) {
-    problems_.error(element.place_of("by"), ErrorKind::limit,
-                    fmt::format("by must be above 0, and give at most {} points", most_samples));
+    problems_.error(
+        element.place_of("by"),
+        Problem("bad-attribute", fmt::format("by must be above 0, and give at most {} points", most_samples))
+            .of_kind(ErrorKind::limit));
     sampling.statement.is_unusable = true;
   }
   auto& references = compiler_.references;

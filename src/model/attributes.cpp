@@ -34,7 +34,9 @@ Points sum_of(Curve a, Curve b) { return combine_curves(a, b, std::plus<>()); }
 class Descent {
  public:
   explicit Descent(Context& context) : context_(context) {
-    if (context.nesting >= 2 * most_references) fail("curves or attributes refer to each other in a cycle");
+    if (context.nesting >= 2 * most_references)
+      throw Problem("reference-cycle", "curves or attributes refer to each other in a cycle")
+          .of_kind(ErrorKind::evaluation);
     if (++context.curve_lookups > most_curve_lookups)
       throw Error(ErrorKind::limit,
                   fmt::format("this passes the limit of {} references to curves", most_curve_lookups));
@@ -136,7 +138,7 @@ const AttributeRule* AttributeGatherer::referred_to(const AttributeRule& rule, i
     const auto found = ids.find(text_of(id));
     if (found == ids.end()) fail_on_id(model_, rule.is_group ? Kind::group_id : Kind::attribute_id, text_of(id));
     if (depth > most_references)
-      runner_.abandon(rule.reference.place, ErrorKind::name, "attributes refer to each other in a cycle");
+      runner_.abandon(rule.reference.place, Problem("reference-cycle", "attributes refer to each other in a cycle"));
     return found->second;
   };
   return runner_.evaluate(rule.reference, *fields_, find).value_or(nullptr);
@@ -145,9 +147,9 @@ const AttributeRule* AttributeGatherer::referred_to(const AttributeRule& rule, i
 // A `factor` of NaN is one that cannot be known.
 void AttributeGatherer::add(const AttributeRule& rule, double factor, int depth) {
   if (++taken_ > most_attributes) {
-    runner_.abandon(rule.place, ErrorKind::limit,
-                    fmt::format("a stratum passes the limit of {} attributes", most_attributes),
-                    "look for groups that refer to each other many times over");
+    runner_.abandon(rule.place, Problem("limit-reached",
+                                        fmt::format("a stratum passes the limit of {} attributes", most_attributes),
+                                        "look for groups that refer to each other many times over"));
   }
   by_id_.clear();
   if (rule.is_group) {
@@ -201,10 +203,11 @@ void AttributeGatherer::refuse_unless_finite(LabelledCurve& curve, const Attribu
   const auto found = std::ranges::find_if(curve.points, [](Point point) { return !std::isfinite(point.y); });
   if (found == curve.points.end()) return;
   runner_.report(rule.place,
-                 {ErrorKind::evaluation,
-                  fmt::format("the curve of {} is not finite: it is {} at age {}", curve.label,
-                              text_of(Datum(found->y)), found->x),
-                  "look for a division by 0, and guard it with if()"},
+                 Problem("evaluation-failed",
+                         fmt::format("the curve of {} is not finite: it is {} at age {}", curve.label,
+                                     text_of(Datum(found->y)), found->x),
+                         "look for a division by 0, and guard it with if()")
+                     .with("label", curve.label),
                  *fields_);
   curve.points.clear();
 }
@@ -296,8 +299,9 @@ Points AttributeGatherer::attribute_with_id(std::string_view id, Context& contex
   const AttributeRule* const rule = found->second;
   if (contains(in_progress_, rule)) {
     runner_.abandon(
-        rule->place, ErrorKind::name,
-        fmt::format("attributes refer to each other in a cycle: {} needs its own curve", brief_literal(id)));
+        rule->place,
+        Problem("reference-cycle",
+                fmt::format("attributes refer to each other in a cycle: {} needs its own curve", brief_literal(id))));
   }
   // A sampled expression asks at every age, and so may the one that it asks for.
   if (!by_id_.contains(rule)) {
@@ -334,8 +338,9 @@ Points AttributeGatherer::attribute_with_label(std::string_view label) const {
     for (const LabelledCurve& curve : labels->curves) known.push_back(curve.label);
   }
   std::ranges::sort(known);
-  throw Error(ErrorKind::name, fmt::format("no attribute has the label {} so far", brief_literal(filled)),
-              known.empty() ? "define it in an earlier attribute" : suggest_names(filled, known, "labels so far"));
+  throw Problem("unknown-reference", fmt::format("no attribute has the label {} so far", brief_literal(filled)),
+                known.empty() ? "define it in an earlier attribute" : suggest_names(filled, known, "labels so far"))
+      .with("label", filled);
 }
 
 }  // namespace pql

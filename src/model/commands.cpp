@@ -81,7 +81,7 @@ ModelReport explain_model(const std::string& path, const ModelOptions& options, 
                           const TextSink& write) {
   require_fragments(options);
   return run_model(path, options, all_values, [&](ModelRun& run) {
-    if (options.reading.strict) run.require_complete();
+    if (options.reading.strict || run.withholds_views()) run.require_complete();
     write(tell_story(run, story));
     run.require_complete();
   });
@@ -103,12 +103,12 @@ ModelReport write_model_report(const std::string& path, const ModelOptions& opti
   ModelNeeds needs = all_values;
   needs.advice = true;
   std::vector<Diagnostic> fragment_warnings;
-  ModelOptions overheard = options;
-  overheard.reading.on_warning = [&](const Diagnostic& warning) {
+  ModelOptions capturing_options = options;
+  capturing_options.reading.on_warning = [&](const Diagnostic& warning) {
     fragment_warnings.push_back(warning);
     if (options.reading.on_warning) options.reading.on_warning(warning);
   };
-  ModelRun run(path, overheard, needs);
+  ModelRun run(path, capturing_options, needs);
   write_page(run, path, options, fragment_warnings, page_path);
   return run.report();
 }

@@ -90,8 +90,8 @@ class CurveTable {
     if (element.find("forcezero") != nullptr) setting.zero_age = years_in(element, "forcezero", 0);
     if (element.find("square") != nullptr) setting.step_years = years_in(element, "square", 1).value_or(0);
     if (setting.step_years < 0)
-      problems_.error(element.place_of("square"), ErrorKind::data,
-                      "square is a number of years, and cannot be below 0");
+      problems_.error(element.place_of("square"),
+                      Problem("bad-attribute", "square is a number of years, and cannot be below 0"));
     return setting;
   }
 
@@ -101,8 +101,11 @@ class CurveTable {
     if (text.empty()) return {};
     if (parse_number(text) || !parse_boolean(text)) return number_in(element, attribute, 0, problems_);
     const bool is_on = element.is_true(attribute);
-    problems_.advise(element.place_of(attribute), fmt::format("{} takes a number of years, not {}", attribute, text),
-                     is_on ? fmt::format("write {}=\"{}\", as pql takes it", attribute, when_true) : "leave it out");
+    problems_.advise(
+        element.place_of(attribute),
+        Problem("years-as-boolean", fmt::format("{} takes a number of years, not {}", attribute, text),
+                is_on ? fmt::format("write {}=\"{}\", as pql takes it", attribute, when_true) : "leave it out")
+            .with("attribute", attribute));
     return is_on ? std::optional(when_true) : std::nullopt;
   }
 
@@ -117,8 +120,9 @@ class CurveTable {
   }
 
   Error unknown_column(std::string_view name) const {
-    return {ErrorKind::name, "the curve table has no column " + brief_literal(name),
-            suggest_names(name, table_.headings, "columns")};
+    return Problem("unknown-column", "the curve table has no column " + brief_literal(name),
+                   suggest_names(name, table_.headings, "columns"))
+        .with("name", name);
   }
 
   void configure(const XmlElement& column) {
@@ -139,8 +143,8 @@ class CurveTable {
       settings_[i].is_ignored |= !settings_[i].age;
     }
     if (std::ranges::none_of(settings_, [](const ColumnSetting& setting) { return setting.age.has_value(); })) {
-      throw Error(ErrorKind::data, "agepattern captures an age from no heading",
-                  "write for example agepattern=\"v(\\d+)\" for headings such as v10");
+      throw Problem("bad-table", "agepattern captures an age from no heading",
+                    "write for example agepattern=\"v(\\d+)\" for headings such as v10");
     }
   }
 
@@ -190,9 +194,10 @@ class CurveTable {
     const std::string& cell = table_.rows[row][column];
     const std::optional<double> number = parse_number(cell);
     if (number && std::isfinite(*number)) return number;
-    problems_.error(table_.row_places[row], ErrorKind::data,
-                    fmt::format("{} under {} is not a {}number", brief_literal(cell),
-                                brief_literal(table_.headings[column]), number ? "finite " : ""));
+    problems_.error(table_.row_places[row],
+                    Problem("bad-table", fmt::format("{} under {} is not a {}number", brief_literal(cell),
+                                                     brief_literal(table_.headings[column]), number ? "finite " : ""))
+                        .with("value", cell));
     return {};
   }
 
@@ -230,16 +235,18 @@ class CurveTable {
   void finish(NamedCurve& curve, const ColumnSetting& setting) const {
     std::vector<Point>& points = curve.points;
     if (std::ranges::any_of(points, [](Point point) { return !std::isfinite(point.x) || !std::isfinite(point.y); })) {
-      throw Error(ErrorKind::data,
-                  fmt::format("the curve {} has an age or a value that is no finite number", brief_literal(curve.id)));
+      throw Problem("bad-table",
+                    fmt::format("the curve {} has an age or a value that is no finite number", brief_literal(curve.id)))
+          .with("curve", curve.id);
     }
     std::ranges::stable_sort(points, {}, &Point::x);
     const auto repeats = std::ranges::adjacent_find(points, {}, &Point::x);
     if (repeats != points.end()) {
-      problems_.warn(
-          element_.place,
-          fmt::format("the curve {} has two values at age {}; the first is used", brief_literal(curve.id), repeats->x),
-          "a pattern such as %0c.%h gives each key its own curve", {"repeated age"});
+      problems_.warn(element_.place, Problem("unused-points",
+                                             fmt::format("the curve {} has two values at age {}; the first is used",
+                                                         brief_literal(curve.id), repeats->x),
+                                             "a pattern such as %0c.%h gives each key its own curve")
+                                         .with("curve", curve.id));
       points.erase(std::unique(points.begin(), points.end(), [](Point a, Point b) { return a.x == b.x; }),
                    points.end());
     }
@@ -251,10 +258,12 @@ class CurveTable {
   void start_from_zero(NamedCurve& curve, double age) const {
     const auto later = std::ranges::upper_bound(curve.points, age, {}, &Point::x);
     if (std::any_of(curve.points.begin(), later, [](Point point) { return point.y != 0; })) {
-      problems_.warn(element_.place,
-                     fmt::format("forcezero starts the curve {} at age {}, so its values up to that age are not used",
-                                 brief_literal(curve.id), age),
-                     "", {"forcezero"});
+      problems_.warn(
+          element_.place,
+          Problem("unused-points",
+                  fmt::format("forcezero starts the curve {} at age {}, so its values up to that age are not used",
+                              brief_literal(curve.id), age))
+              .with("curve", curve.id));
     }
     curve.points.insert(curve.points.erase(curve.points.begin(), later), {age, 0});
   }
@@ -295,9 +304,12 @@ double number_in(const XmlElement& element, std::string_view attribute, double o
   if (text == nullptr) return otherwise;
   const std::optional<double> number = parse_number(trimmed(*text));
   if (number && std::isfinite(*number)) return *number;
-  problems.error(
-      element.place_of(attribute), ErrorKind::type,
-      fmt::format("{} must be a {}number, but is {}", attribute, number ? "finite " : "", brief_literal(*text)));
+  problems.error(element.place_of(attribute),
+                 Problem("bad-attribute", fmt::format("{} must be a {}number, but is {}", attribute,
+                                                      number ? "finite " : "", brief_literal(*text)))
+                     .of_kind(ErrorKind::type)
+                     .with("attribute", attribute)
+                     .with("value", *text));
   return otherwise;
 }
 

@@ -46,8 +46,11 @@ void Loader::read_settings(const XmlElement& root) {
   model_.description = root.value_or("description", "");
   for (const auto& [attribute, example] : {std::pair("horizon", 200), {"year", 2026}}) {
     if (root.find(attribute) != nullptr) continue;
-    problems_.advise(root.place, fmt::format("<ForestModel> has no {}, which the vendor's schema requires", attribute),
-                     fmt::format("add for example {}=\"{}\"", attribute, example));
+    problems_.advise(root.place,
+                     Problem("missing-setting",
+                             fmt::format("<ForestModel> has no {}, which the vendor's schema requires", attribute),
+                             fmt::format("add for example {}=\"{}\"", attribute, example))
+                         .with("attribute", attribute));
   }
   std::string flags = root.value_or("flags", "");
   std::ranges::replace(flags, ' ', ',');
@@ -57,8 +60,10 @@ void Loader::read_settings(const XmlElement& root) {
     } else if (same_word(flag, "evalPatternExpression")) {
       compiler_.indirect_attributes.emplace("patternexpression");
     } else if (!flag.empty()) {
-      problems_.advise(root.place_of("flags"), fmt::format("pql does not know the flag {}", brief_literal(flag)),
-                       "it knows evalAgeExpression and evalPatternExpression");
+      problems_.advise(root.place_of("flags"),
+                       Problem("unknown-flag", fmt::format("pql does not know the flag {}", brief_literal(flag)),
+                               "it knows evalAgeExpression and evalPatternExpression")
+                           .with("value", flag));
     }
   }
 }
@@ -66,15 +71,19 @@ void Loader::read_settings(const XmlElement& root) {
 void Loader::read_define(const XmlElement& element) {
   const std::optional<std::string> name = compiler_.constant_name(element, "field");
   if (name && trimmed(*name).empty())
-    return problems_.error(element.place_of("field"), ErrorKind::name, "a field needs a name, but this one is empty");
+    return problems_.error(
+        element.place_of("field"),
+        Problem("bad-attribute", "a field needs a name, but this one is empty").of_kind(ErrorKind::name));
   ModelField field{.name = name.value_or(""), .is_constant = element.find("constant") != nullptr};
   if (field.is_constant && element.find("column") != nullptr) {
-    problems_.error(element.place, ErrorKind::syntax, "a define has a column or a constant, but not both");
+    problems_.error(element.place, Problem("contrary-attributes", "a define has a column or a constant, but not both"));
   }
   const bool is_known = compiler_.options().constants.contains(field.name) || compiler_.scope().find(field.name);
   if (name && is_known)
-    return problems_.warn(element.place_of("field"),
-                          fmt::format("{} is defined again; the first definition is used", *name));
+    return problems_.warn(
+        element.place_of("field"),
+        Problem("repeated-field", fmt::format("{} is defined again; the first definition is used", *name))
+            .with("name", *name));
   std::optional<Value> constant;
   Rule source;
   if (field.is_constant) {
@@ -108,10 +117,12 @@ void Loader::read_define(const XmlElement& element) {
 void Loader::read_table(const XmlElement& element) {
   const std::optional<std::string> id = compiler_.constant_name(element, "id");
   if (id && (id == "fragments" || !table_ids_.insert(*id).second)) {
-    return problems_.error(element.place_of("id"), ErrorKind::name,
-                           id == "fragments" ? "the id fragments is taken by the table of fragments"
-                                             : fmt::format("the table id {} is used twice", brief_literal(*id)),
-                           "give this table another id");
+    return problems_.error(element.place_of("id"),
+                           Problem("repeated-id",
+                                   id == "fragments" ? "the id fragments is taken by the table of fragments"
+                                                     : fmt::format("the table id {} is used twice", brief_literal(*id)),
+                                   "give this table another id")
+                               .with("name", *id));
   }
   // A null table is one that exists but cannot be read.
   if (id) compiler_.options().tables[*id] = read_lookup_table(element);
@@ -129,9 +140,10 @@ std::shared_ptr<const LookupTable> Loader::read_lookup_table(const XmlElement& e
     if (!label || wildcard == nullptr) return;
     const auto found = std::ranges::find(text->headings, *label);
     if (found == text->headings.end()) {
-      return problems_.error(column.place_of("label"), ErrorKind::name,
-                             "the table has no column " + brief_literal(*label),
-                             suggest_names(*label, text->headings, "columns"));
+      return problems_.error(column.place_of("label"),
+                             Problem("unknown-column", "the table has no column " + brief_literal(*label),
+                                     problems_.value_hint(column.place_of("label"), *label, text->headings, "columns"))
+                                 .with("name", *label));
     }
     traits.wildcards[static_cast<std::size_t>(found - text->headings.begin())] = *wildcard;
   });
@@ -176,7 +188,8 @@ CurveRule Loader::read_curve(const XmlElement& element) {
     }
   });
   if (curve.reference.is_given() && !curve.points.empty())
-    problems_.advise(curve.reference.place, "a curve with an idref does not use its own points");
+    problems_.advise(curve.reference.place,
+                     Problem("unused-points", "a curve with an idref does not use its own points"));
   if (element.find("id") == nullptr) return curve;
   const std::optional<std::string> id = compiler_.constant_name(element, "id");
   model_.may_have_more_ids |= !id;
@@ -189,8 +202,10 @@ void Loader::add_curve(const std::string& id, CurveRule curve, Place place) {
     model_.curves[id] = std::move(curve);
     model_.curve_order.push_back(id);
   } else {
-    problems_.warn(place, fmt::format("the curve {} is defined again; the first definition is used", brief_literal(id)),
-                   "", {"repeated curve"});
+    problems_.warn(
+        place, Problem("repeated-curve",
+                       fmt::format("the curve {} is defined again; the first definition is used", brief_literal(id)))
+                   .with("curve", id));
   }
 }
 

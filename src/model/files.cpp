@@ -9,7 +9,6 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "table/io/paths.h"
-#include "table/option_text.h"
 #include "table/text/encoding.h"
 
 namespace pql {
@@ -135,14 +134,18 @@ std::optional<std::string> ModelFiles::resolve_from(std::string_view base, std::
   if (quietly) return {};
   is_incomplete_ = true;
   if (is_allowed || is_elsewhere) {
-    problems_.warn(place,
-                   fmt::format("{} is {}, so what it defines is not checked", brief_literal(name),
-                               is_elsewhere ? "not on this machine, and is not fetched" : "absent"),
-                   "curve ids that the model does not define are not reported");
+    problems_.warn(place, Problem("absent-file",
+                                  fmt::format("{} is {}, so what it defines is not checked", brief_literal(name),
+                                              is_elsewhere ? "not on this machine, and is not fetched" : "absent"),
+                                  "curve ids that the model does not define are not reported")
+                              .with("name", name));
   } else {
     problems_.error(
-        place, ErrorKind::data, fmt::format("{} is outside the model's folder, and is not read", brief_literal(name)),
-        "move it there, or allow its folder with " + option_text("--allow", absolute_path(os::folder_of(real))));
+        place,
+        Problem("outside-folder", fmt::format("{} is outside the model's folder, and is not read", brief_literal(name)),
+                "move it there, or allow its folder with " +
+                    fix("Allow that folder", option("allow", absolute_path(os::folder_of(real)))))
+            .with("name", name));
   }
   return {};
 }

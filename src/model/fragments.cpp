@@ -50,6 +50,7 @@ class FragmentWorker : public StageWorker {
     } catch (Error& error) {
       if (frame_->count() > 1) throw;
       error.message += ", at " + source_.describe_row(frame_->location(0));
+      error.related.push_back({source_.locate(frame_->location(0)), "the fragment"});
       throw FailedRule{&rule, std::move(error)};
     } catch (const Unavailable&) {
       throw FailedRule{&rule, {}};
@@ -169,7 +170,7 @@ void visit_first_fragment(Model& model, const Plan& plan, std::span<const std::s
   } catch (const FailedRule& failed) {
     throw failed.error.value_or(Error(ErrorKind::evaluation, "the fragment's fields cannot be worked out"));
   } catch (const Unavailable&) {
-    throw Error(ErrorKind::evaluation, "--where rests on something that pql does not know");
+    throw Problem("cannot-evaluate", option("where") + " rests on something that pql does not know");
   }
 }
 
@@ -177,7 +178,7 @@ std::set<std::size_t> yes_no_columns(OpenTable& table) {
   std::set<std::size_t> found;
   for (std::size_t i = 0; i < table.source().attribute_count(); ++i) {
     const bool is_untyped = table.source().columns[i].stored.kind == Stored::Kind::untyped;
-    if (is_untyped && !table.is_forced(i) && !table.decoding(i).boolean_hint.empty()) found.insert(i);
+    if (is_untyped && !table.types().is_forced(i) && !table.types().decoding(i).boolean_hint.empty()) found.insert(i);
   }
   if (found.empty()) return found;
   const std::vector<std::size_t> candidates(found.begin(), found.end());
@@ -206,7 +207,7 @@ LookupTable fragments_as_table(OpenTable& table, const XmlElement& root) {
   LookupTable names;
   const Source& source = table.source();
   for (std::size_t i = 0; i < source.attribute_count(); ++i)
-    names.schema.push_back({source.columns[i].name, table.decoding(i).type});
+    names.schema.push_back({source.columns[i].name, table.types().decoding(i).type});
   return names;
 }
 

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/json.h"
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
@@ -14,49 +15,50 @@ namespace pql {
 namespace {
 
 std::string json_of(const Model& model, const FieldValues& values) {
-  std::vector<std::string> members;
+  std::vector<JsonMember> members;
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!model.fields[i].is_constant)
-      members.push_back(json_string(model.fields[i].name) + ": " + json_string(text_of(values[i])));
+    if (!model.fields[i].is_constant) members.emplace_back(model.fields[i].name, json_string(text_of(values[i])));
   }
-  return "{" + joined(members, ", ") + "}";
+  return json_object(members);
 }
 
 std::string json_years(double years) { return std::isfinite(years) ? plain_number(years) : "null"; }
 
 std::string json_of(const std::optional<AgeRanges>& ages) {
   if (!ages) return "null";
-  std::vector<std::string> ranges;
-  for (const auto& [first, last] : *ages)
-    ranges.push_back(fmt::format("[{}, {}]", json_years(first), json_years(last)));
-  return "[" + joined(ranges, ", ") + "]";
+  return json_array(*ages, [](const auto& range) {
+    return json_array(std::array{range.first, range.second}, json_years);
+  });
 }
 
 std::string json_of(const Model& model, const Stratum& stratum, const StratumCurves& curves) {
-  return fmt::format("{{\"fields\": {}, \"features\": {}, \"treatments\": {}{}}}\n", json_of(model, stratum.fields),
-                     labels_json(curves.features), treatments_json(model, stratum, curves),
-                     stratum.retention != nullptr ? fmt::format(", \"retained\": {}", stratum.retention->number) : "");
+  std::vector<JsonMember> members{{"fields", json_of(model, stratum.fields)},
+                                  {"features", labels_json(curves.features)},
+                                  {"treatments", treatments_json(model, stratum, curves)}};
+  if (stratum.retention != nullptr) members.emplace_back("retained", std::to_string(stratum.retention->number));
+  return json_object(members) + "\n";
 }
 
 }  // namespace
 
 std::string labels_json(const std::vector<LabelledCurve>& curves) {
-  std::vector<std::string> strings(curves.size());
-  std::ranges::transform(curves, strings.begin(), json_string, &LabelledCurve::label);
-  return "[" + joined(strings, ", ") + "]";
+  return json_array(curves, [](const LabelledCurve& curve) { return json_string(curve.label); });
 }
 
 std::string treatments_json(const Model& model, const Stratum& stratum, const StratumCurves& curves) {
   std::vector<std::string> treatments;
   for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
     const StratumTreatment& treatment = stratum.treatments[i];
-    treatments.push_back(fmt::format(
-        R"({{"label": {}, "minage": {}, "maxage": {}, "products": {}, "next": {}, "adjust": "{}", "offset": {}, "ages": {}}})",
-        json_string(treatment.label), json_years(treatment.least_age), json_years(treatment.greatest_age),
-        labels_json(curves.products[i]), json_of(model, treatment.next.value_or(FieldValues())),
-        treatment.is_relative ? 'R' : 'A', json_years(treatment.offset.value_or(NAN)), json_of(treatment.ages)));
+    treatments.push_back(json_object({{"label", json_string(treatment.label)},
+                                      {"minage", json_years(treatment.least_age)},
+                                      {"maxage", json_years(treatment.greatest_age)},
+                                      {"products", labels_json(curves.products[i])},
+                                      {"next", json_of(model, treatment.next.value_or(FieldValues()))},
+                                      {"adjust", json_string(treatment.is_relative ? "R" : "A")},
+                                      {"offset", json_years(treatment.offset.value_or(NAN))},
+                                      {"ages", json_of(treatment.ages)}}));
   }
-  return "[" + joined(treatments, ", ") + "]";
+  return json_array(treatments, std::identity());
 }
 
 bool has_twins(const std::deque<Stratum>& strata) {

@@ -36,6 +36,7 @@ std::shared_ptr<OpenTable> open_fragments(const ModelOptions& options) {
 ModelRun::ModelRun(const std::string& path, const ModelOptions& options, ModelNeeds needs, const ModelRun* sibling)
     : options_(options),
       needs_(needs),
+      problems_(options.reading),
       files_(path, options.allowed_folders, problems_),
       runner_(model_, problems_, options.expressions),
       gatherer_(model_, runner_) {
@@ -59,14 +60,15 @@ void ModelRun::find_strata() {
 }
 
 std::size_t ModelRun::add_condition(const std::string& source) {
-  const std::size_t column = plan_->compute_for_model({source, "--where", {Type::boolean()}}, *scope_, "");
+  const std::size_t column = plan_->compute_for_model({source, option("where"), {Type::boolean()}}, *scope_, "");
   const Program& program = *plan_->program(column);
   if (!program.unknown_functions.empty()) {
-    Error error(ErrorKind::name, "there is no function named " + program.unknown_functions[0].what);
+    const std::string& name = program.unknown_functions[0].what;
+    Error error = Problem("unknown-function", "there is no function named " + name).with("name", name);
     set_origin(error, program.origin);
     throw located(std::move(error), source, program.unknown_functions[0].span);
   }
-  if (program.has_unknowns) throw Error(ErrorKind::name, "--where uses a field that cannot be evaluated");
+  if (program.has_unknowns) throw Problem("unknown-name", option("where") + " uses a field that cannot be evaluated");
   for (const Diagnostic& warning : program.warnings) table_->warn(warning);
   table_->rely_on(plan_->typed_columns());
   return column;
@@ -106,9 +108,12 @@ void ModelRun::load() {
 void ModelRun::check_fragment(const Fragment& fragment) {
   const auto refuse = [&](const Rule& rule, std::string_view what, Datum value, std::string hint) {
     if (problems_.has_error_at(rule.place)) return;
-    problems_.error(rule.place, ErrorKind::evaluation,
-                    fmt::format("{}, but is {}, at {}", what, literal_of(value), describe_fragment(fragment.place)),
-                    std::move(hint));
+    problems_.error(rule.place, Problem("bad-fragment",
+                                        fmt::format("{}, but is {}, at {}", what, literal_of(value),
+                                                    describe_fragment(fragment.place)),
+                                        std::move(hint))
+                                    .see(plan_->source().locate(fragment.place), "the fragment")
+                                    .with("value", text_of(value)));
   };
   const auto is_fraction = [](Datum value) {
     return value.tag() == Tag::number &&
@@ -148,18 +153,27 @@ void ModelRun::read_fragments() {
     if (model_.exclude.rule.is_unusable) return runner_.note_skipped(model_.exclude.rule.place);
   } while (!for_each_fragment(model_, *plan_, problems_, [&](const Fragment& each) { add_fragment(each, tallies); }));
   strata_->end_fragments();
-  const auto where = [&](Tally tally) {
-    return fmt::format("{}, first at {}", counted(tally.count, "fragment"), describe_fragment(tally.first_location));
+  warn_of_fragments(tallies);
+}
+
+void ModelRun::warn_of_fragments(const FragmentTallies& tallies) {
+  const auto warn = [&](const Tally& tally, Place place, std::string_view code, std::string_view what,
+                        std::string_view hint) {
+    for_each_case(tally, problems_.folds(), [&](std::size_t i, std::uint64_t count) {
+      const RowLocation row = tally.locations[i];
+      problems_.warn(
+          place,
+          Problem(code, fmt::format("{} {}, first at {}", what, counted(count, "fragment"), describe_fragment(row)),
+                  hint)
+              .see(plan_->source().locate(row), "the fragment")
+              .with("rows", count));
+    });
   };
-  if (tallies.without_value.count > 0) {
-    problems_.warn(
-        model_.age.rule.place, "the block, age or area is missing in " + where(tallies.without_value),
-        "what Patchworks does with an empty cell is not known; fill these in, or leave them out with exclude");
-  }
-  if (tallies.without_area.count > 0) {
-    problems_.advise(model_.area.rule.place, "an area of 0 drops " + where(tallies.without_area),
-                     "if that is meant, leave them out with exclude");
-  }
+  warn(tallies.without_value, model_.age.rule.place, "incomplete-fragment", "the block, age or area is missing in",
+       "what Patchworks does with an empty cell is not known; fill these in, or leave them out with exclude");
+  if (needs_.advice)
+    warn(tallies.without_area, model_.area.rule.place, "zero-area", "an area of 0 drops",
+         "if that is meant, leave them out with exclude");
 }
 
 StratumCurves ModelRun::curves_of(std::size_t stratum) {
@@ -199,11 +213,12 @@ void ModelRun::examine_the_rest() {
   }
   if (!needs_.checks || !checks_) return;
   checks_->check_renewals();
-  if (!may_lack_strata_) checks_->warn_of_gaps(*matcher_);
+  // Without the fragments' areas and ages, it is not known which strata there are.
+  const bool lacks_input = model_.area.rule.is_unusable || problems_.has_error_at(model_.age.rule.place);
+  if (!may_lack_strata_ && !lacks_input) checks_->warn_of_gaps(*matcher_);
 }
 
 void ModelRun::require_complete() {
-  if (options_.reading.strict) problems_.make_warnings_errors();
   if (problems_.has_errors()) throw Abandoned{};
   for (const ModelField& field : model_.fields) {
     if (field.column.is_unusable) runner_.note_skipped(field.column.place);
@@ -216,8 +231,10 @@ void ModelRun::require_complete() {
   // It most often holds only curves, which the other commands can do without.
   if (model_.unread_file && needs_.values) runner_.note_skipped(*model_.unread_file);
   if (runner_.first_skipped) {
-    problems_.abandon(*runner_.first_skipped, ErrorKind::evaluation,
-                      "this is needed, but rests on a function that pql does not know or on a file that is absent");
+    problems_.abandon(
+        *runner_.first_skipped,
+        Problem("cannot-evaluate",
+                "this is needed, but rests on a function that pql does not know or on a file that is absent"));
   }
 }
 

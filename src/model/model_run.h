@@ -47,6 +47,8 @@ class ModelRun {
   void visit_first(std::span<const std::string> conditions, const std::function<void(const Fragment&, bool)>& visit);
   /// Abandons the model if it has an error, or if something that was needed had to be skipped.
   void require_complete();
+  /// A view shows what it can of a model with errors, but not under `strict` or with a warning that is denied.
+  bool withholds_views() const { return options_.reading.strict ? problems_.has_errors() : problems_.has_denied(); }
   /// They are worked out again each time, since those of all strata may not fit in memory.
   StratumCurves curves_of(std::size_t stratum);
 
@@ -78,6 +80,7 @@ class ModelRun {
   void read_fragments();
   void add_fragment(const Fragment& fragment, FragmentTallies& tallies);
   void check_fragment(const Fragment& fragment);
+  void warn_of_fragments(const FragmentTallies& tallies);
   void start_examining();
   void look_at_curves(const std::vector<LabelledCurve>& curves);
 

@@ -1,58 +1,23 @@
 #include "model/problems.h"
 
-#include <fmt/format.h>
-
-#include "core/unicode.h"
-#include "table/formats/csv/record_parser.h"
-#include "table/source.h"
+#include "core/text.h"
+#include "model/folding.h"
 
 namespace pql {
-namespace {
-
-/// Finds the lines and columns of places that come in order, reading each file once.
-class LineCounter {
- public:
-  void locate(Place place, ModelProblem& problem) {
-    if (reached_.file == nullptr || place.file != reached_.file) *this = LineCounter(place.file);
-    const std::string_view passed =
-        std::string_view(place.file->text).substr(reached_.offset, place.offset - reached_.offset);
-    const std::size_t line_start = passed.find_last_of("\r\n") + 1;
-    line_ += static_cast<std::size_t>(count_line_ends(passed));
-    column_ = (line_start > 0 ? 1 : column_) + count_characters(passed.substr(line_start));
-    reached_.offset += passed.size();
-    problem.file = place.file->path;
-    problem.file_line = line_;
-    problem.file_column = column_;
-  }
-
-  explicit LineCounter(const XmlFile* file = nullptr) : reached_{file, 0} {}
-
- private:
-  Place reached_;
-  std::size_t line_ = 1;
-  std::size_t column_ = 1;
-};
-
-}  // namespace
 
 std::map<Place, std::size_t> lines_of(const std::set<Place>& places) {
   std::map<Place, std::size_t> lines;
-  LineCounter counter;
-  ModelProblem located;
-  for (const Place place : places) {
-    counter.locate(place, located);
-    lines[place] = located.file_line;
-  }
+  const SourceMap map;
+  for (const Place place : places) lines[place] = map.locate(place).line;
   return lines;
 }
 
 void Problems::error(Place place, Diagnostic diagnostic) {
   diagnostic.severity = Severity::error;
-  if (failed_.insert(place).second) entries_.push_back({place, std::move(diagnostic), {}});
-}
-
-void Problems::error(Place place, ErrorKind kind, std::string message, std::string hint) {
-  error(place, Error(kind, std::move(message), std::move(hint)));
+  const std::string* const attribute = place.is_attribute ? nullptr : text_detail(diagnostic, "attribute");
+  failed_.insert(place);
+  if (errors_.emplace(place, attribute != nullptr ? *attribute : "").second)
+    entries_.push_back({place, std::move(diagnostic)});
 }
 
 bool Problems::has_error_in_tag(const XmlElement& element) const {
@@ -60,73 +25,112 @@ bool Problems::has_error_in_tag(const XmlElement& element) const {
   return has_error_at(element.place) || std::ranges::any_of(element.attributes, has_error);
 }
 
-void Problems::abandon(Place place, ErrorKind kind, std::string message, std::string hint) {
-  failed_.erase(place);
-  error(place, kind, std::move(message), std::move(hint));
+void Problems::abandon(Place place, Diagnostic diagnostic) {
+  errors_.erase({place, ""});
+  error(place, std::move(diagnostic));
   throw Abandoned{};
 }
 
-void Problems::warn(Place place, Diagnostic diagnostic, WarningFamily family) {
-  diagnostic.severity = Severity::warning;
-  const auto [known, is_new] = warning_by_message_.try_emplace(diagnostic.message, entries_.size());
+void Problems::warn(Place place, Diagnostic diagnostic) {
+  const auto [known, is_new] = warnings_.try_emplace({place, diagnostic.message}, entries_.size());
   if (is_new) {
-    entries_.push_back({place, std::move(diagnostic), family});
+    entries_.push_back({place, std::move(diagnostic)});
   } else {
     ++entries_[known->second].count;
   }
 }
 
-void Problems::warn(Place place, std::string message, std::string hint, WarningFamily family) {
-  warn(place, Error(ErrorKind::data, std::move(message), std::move(hint)), family);
+void Problems::advise(Place place, Diagnostic diagnostic) {
+  if (wants_advice) warn(place, std::move(diagnostic));
 }
 
-void Problems::advise(Place place, std::string message, std::string hint, WarningFamily family) {
-  if (wants_advice) warn(place, std::move(message), std::move(hint), family);
+// Elements nest, and an inner one ends first, so a new range holds any that start within it.
+void Problems::ignore(const std::string& code, Place first, std::size_t last) {
+  std::map<Place, std::size_t>& ranges = ignored_[code];
+  const auto after = ranges.upper_bound(first);
+  if (after != ranges.begin() && std::prev(after)->first.file == first.file && std::prev(after)->second >= last) return;
+  ranges.erase(ranges.lower_bound(first), ranges.upper_bound({first.file, last}));
+  ranges.emplace(first, last);
 }
 
-void Problems::note(Place place, std::string message, std::string hint) {
-  entries_.push_back({place, remark(Severity::note, std::move(message), std::move(hint)), {}});
-}
-
-void Problems::make_warnings_errors() {
-  for (Entry& entry : entries_) {
-    if (entry.diagnostic.severity != Severity::warning) continue;
-    entry.diagnostic.severity = Severity::error;
-    failed_.insert(entry.place);
+std::optional<Severity> Problems::severity_of(const Entry& entry) const {
+  const auto ranges = ignored_.find(entry.diagnostic.code);
+  if (ranges != ignored_.end() && entry.diagnostic.severity != Severity::error) {
+    auto range = ranges->second.upper_bound(entry.place);
+    if (range != ranges->second.begin() && (--range)->first.file == entry.place.file &&
+        entry.place.offset <= range->second)
+      return {};
   }
+  return severity_under(entry.diagnostic, options_);
+}
+
+bool Problems::has_denied() const {
+  return std::ranges::any_of(entries_, [&](const Entry& entry) {
+    return entry.diagnostic.severity != Severity::error && severity_of(entry) == Severity::error;
+  });
+}
+
+Wording Problems::value_hint(Place place, std::string_view typed, std::span<const std::string> names,
+                             std::string_view plural_noun) const {
+  // A computed name is not mended by writing its result.
+  if (!source_map.locate_in_value(place, typed, 0, 0)) return suggest_names(typed, names, plural_noun);
+  return name_hint(typed, names, plural_noun, [&](const std::string& meant) {
+    return Fix{"Write the name as it is defined", {}, {source_map.edit_value(place, meant)}};
+  });
+}
+
+/// The places of a problem in an expression are in its source, and become places in the file.
+ModelProblem Problems::located_in_file(const Entry& entry) const {
+  ModelProblem problem{entry.diagnostic, {}, 0, 0, entry.count};
+  const std::string& source = problem.source;
+  const auto bounds = [&](const Location& part) {
+    return std::pair(offset_in(source, part.line, part.column), offset_in(source, part.end_line, part.end_column));
+  };
+  const auto in_file = [&](const Location& part) -> std::optional<Location> {
+    if (source.empty() || part.column == 0 || !part.file.empty()) return {};
+    const auto [begin, end] = bounds(part);
+    return source_map.locate_in_value(entry.place, source, begin, end);
+  };
+  const Location whole = source_map.locate(entry.place);
+  for (Diagnostic::Related& related : problem.related) {
+    if (related.location.file.empty() && related.location.column > 0)
+      related.location = in_file(related.location).value_or(whole);
+  }
+  if (!problem.location.file.empty()) problem.related.push_back({problem.location, "in this file"});
+  problem.location = in_file(problem.location).value_or(whole);
+  const auto move_to_file = [&](Diagnostic::Edit& edit) {
+    if (!edit.location.file.empty()) return true;
+    const auto [begin, end] = bounds(edit.location);
+    const std::optional<Diagnostic::Edit> moved = source_map.edit_in_value(entry.place, source, begin, end, edit.text);
+    if (moved) edit = *moved;
+    return moved.has_value();
+  };
+  std::vector<Fix> fixes;
+  for (Fix& each : problem.fixes) {
+    if (std::ranges::all_of(each.edits, move_to_file)) fixes.push_back(std::move(each));
+  }
+  problem.fixes = std::move(fixes);
+  problem.file = problem.location.file;
+  problem.file_line = problem.location.line;
+  problem.file_column = problem.location.column;
+  return problem;
 }
 
 std::vector<ModelProblem> Problems::finish() const {
   std::vector<const Entry*> ordered;
-  std::map<std::string_view, std::size_t> family_sizes;
   for (const Entry& entry : entries_) {
-    ordered.push_back(&entry);
-    ++family_sizes[entry.family.name];
+    if (severity_of(entry)) ordered.push_back(&entry);
   }
-  std::ranges::stable_sort(ordered, [](const Entry* a, const Entry* b) { return a->place < b->place; });
-  constexpr std::size_t most_context = 200;
+  std::ranges::stable_sort(ordered, [](const Entry* a, const Entry* b) {
+    return std::tie(a->place, a->diagnostic.offset) < std::tie(b->place, b->diagnostic.offset);
+  });
   std::vector<ModelProblem> problems;
-  std::map<std::string_view, std::size_t> folded_into;
-  LineCounter counter;
-  for (const Entry* entry : ordered) {
-    ModelProblem problem{entry->diagnostic, {}, 0, 0, entry->count};
-    counter.locate(entry->place, problem);
-    const auto [family, most_apart] = entry->family;
-    const bool is_folded = !family.empty() && family_sizes[family] > most_apart;
-    if (!is_folded || folded_into.try_emplace(family, problems.size()).second) {
-      problems.push_back(std::move(problem));
-      continue;
-    }
-    ModelProblem& first = problems[folded_into[family]];
-    first.count += problem.count;
-    if (first.context.ends_with("...")) continue;
-    const std::string where =
-        fmt::format("{}{}", problem.file == first.file ? "line " : problem.file + ":", problem.file_line);
-    first.context +=
-        first.context.size() > most_context ? ", ..." : (first.context.empty() ? "also at " : ", ") + where;
-  }
+  problems.reserve(ordered.size());
+  for (const Entry* entry : ordered) problems.push_back(located_in_file(*entry));
+  if (options_.fold) problems = fold_like_warnings(std::move(problems));
   for (ModelProblem& problem : problems) {
-    if (problem.count > 1) problem.message += fmt::format(" ({} like this)", problem.count);
+    problem.severity = severity_under(problem, options_).value_or(problem.severity);
+    if (problem.count > 1) problem.message += " (" + std::to_string(problem.count) + " like this)";
   }
   return problems;
 }

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "model/xml.h"
+#include "core/problems/problem.h"
+#include "model/source_map.h"
 #include "pql/model.h"
 
 namespace pql {
@@ -13,36 +14,40 @@ namespace pql {
 /// Thrown, once its cause has been reported, when there is no use in going on.
 struct Abandoned {};
 
-/// Warnings of one kind, which are folded into one when there are more than `most_apart`.
-struct WarningFamily {
-  std::string_view name;
-  std::size_t most_apart = 5;
-};
-
 /// The line of each, from 1.
 std::map<Place, std::size_t> lines_of(const std::set<Place>& places);
 
 /// Collects what is found in a model.
 class Problems {
  public:
-  /// A place has at most one error, however many strata or turns of a repeat show it.
+  /// The options say which warnings count, and whether like ones are folded.
+  explicit Problems(const ReadOptions& options) : options_(options) { require_known_codes(options); }
+
+  /// An attribute has at most one error, however many strata or turns of a repeat show it.
   void error(Place place, Diagnostic diagnostic);
-  void error(Place place, ErrorKind kind, std::string message, std::string hint = {});
-  [[noreturn]] void abandon(Place place, ErrorKind kind, std::string message, std::string hint = {});
+  [[noreturn]] void abandon(Place place, Diagnostic diagnostic);
   bool has_error_at(Place place) const { return failed_.contains(place); }
   /// At the element or at any of its attributes.
   bool has_error_in_tag(const XmlElement& element) const;
-  bool has_errors() const { return !failed_.empty(); }
+  /// Denied warnings count too.
+  bool has_errors() const { return !failed_.empty() || has_denied(); }
+  bool has_denied() const;
 
-  /// Warnings with one message are folded into one, and so are many of one `family`.
-  void warn(Place place, Diagnostic diagnostic, WarningFamily family = {});
-  void warn(Place place, std::string message, std::string hint = {}, WarningFamily family = {});
+  /// For a warning or a note.
+  void warn(Place place, Diagnostic diagnostic);
   /// A warning about the model's design rather than about how it was read. It is dropped unless `wants_advice`.
-  void advise(Place place, std::string message, std::string hint = {}, WarningFamily family = {});
+  void advise(Place place, Diagnostic diagnostic);
   bool wants_advice = false;
-  void note(Place place, std::string message, std::string hint);
-  /// For `--strict`.
-  void make_warnings_errors();
+  bool folds() const { return options_.fold; }
+
+  /// Drops the warnings with this code from `first` to the byte `last` of its file.
+  void ignore(const std::string& code, Place first, std::size_t last);
+  void ignore_everywhere(const std::string& code) { options_.ignore.push_back(code); }
+
+  /// `did you mean A?`, with a fix that changes the value of the attribute at `place` if one name is clearly meant.
+  Wording value_hint(Place place, std::string_view typed, std::span<const std::string> names,
+                     std::string_view plural_noun) const;
+  SourceMap source_map;
 
   std::vector<ModelProblem> finish() const;
 
@@ -50,13 +55,23 @@ class Problems {
   struct Entry {
     Place place;
     Diagnostic diagnostic;
-    WarningFamily family;
+    /// The turns of a repeat that raised it.
     std::size_t count = 1;
   };
 
+  /// Nothing if it is ignored.
+  std::optional<Severity> severity_of(const Entry& entry) const;
+  ModelProblem located_in_file(const Entry& entry) const;
+
+  ReadOptions options_;
   std::vector<Entry> entries_;
   std::set<Place> failed_;
-  std::map<std::string, std::size_t> warning_by_message_;
+  /// With what tells apart the errors of several attributes that one element lacks.
+  std::set<std::pair<Place, std::string>> errors_;
+  /// The entry of each, by its place and its message.
+  std::map<std::pair<Place, std::string>, std::size_t> warnings_;
+  /// By code, the start and the end of each range. They do not overlap.
+  std::map<std::string, std::map<Place, std::size_t>> ignored_;
 };
 
 }  // namespace pql

@@ -60,15 +60,16 @@ void Repeats::for_each_child(const XmlElement& parent, const std::function<void(
 void Repeats::spend(const XmlElement& repeat, double turns) {
   // Nested repeats that would go far beyond the limit are refused before they start.
   if ((turns_ += turns) <= most_turns && turns * multiplier_ <= 10 * most_turns) return;
-  problems_.abandon(repeat.place, ErrorKind::limit,
-                    fmt::format("the repeats pass the limit of {} turns in all", most_turns),
-                    fmt::format("this repeat has {:.0f}", turns));
+  problems_.abandon(repeat.place,
+                    Problem("limit-reached", fmt::format("the repeats pass the limit of {} turns in all", most_turns),
+                            fmt::format("this repeat has {:.0f}", turns)));
 }
 
 std::optional<std::vector<Repeats::Turn>> Repeats::turns_of(const XmlElement& repeat) {
   const auto has = [&](std::string_view attribute) { return repeat.find(attribute) != nullptr ? 1 : 0; };
   if (has("to") + has("list") + has("table") != 1) {
-    problems_.error(repeat.place, ErrorKind::syntax, "a repeat needs just one of these: from and to, list, or table");
+    problems_.error(repeat.place,
+                    Problem("contrary-attributes", "a repeat needs just one of these: from and to, list, or table"));
     return {};
   }
   return has("to") != 0 ? count_turns(repeat) : has("list") != 0 ? list_turns(repeat) : table_turns(repeat);
@@ -91,8 +92,9 @@ std::optional<std::vector<Repeats::Turn>> Repeats::count_turns(const XmlElement&
   // The margin keeps the last turn of a step such as 0.1.
   const double count = std::max(std::floor((*to - *from) / *by + 1e-9) + 1, 0.0);
   if (*by == 0 || std::isnan(*to - *from + *by)) {
-    problems_.error(repeat.place_of("by"), ErrorKind::evaluation,
-                    "a repeat needs numbers for from and to, and a by that is not 0");
+    problems_.error(repeat.place_of("by"),
+                    Problem("bad-attribute", "a repeat needs numbers for from and to, and a by that is not 0")
+                        .of_kind(ErrorKind::evaluation));
     return {};
   }
   spend(repeat, count);
@@ -115,10 +117,11 @@ std::optional<std::vector<Repeats::Turn>> Repeats::list_turns(const XmlElement& 
     drop_trailing_empty(pieces);
     for (const std::string_view piece : pieces) turns.push_back({{"", std::string(piece)}});
   } else {
-    problems_.error(repeat.place_of("list"), ErrorKind::type,
-                    fmt::format("a list is needed here, but this is {}",
-                                list->is_missing() ? "missing" : with_article(list->type())),
-                    "write {1, 2} or 'A,B'");
+    problems_.error(repeat.place_of("list"),
+                    Problem("type-mismatch",
+                            fmt::format("a list is needed here, but this is {}",
+                                        list->is_missing() ? "missing" : with_article(list->type())),
+                            "write {1, 2} or 'A,B'"));
     return {};
   }
   spend(repeat, static_cast<double>(turns.size()));
@@ -132,8 +135,9 @@ std::optional<std::vector<Repeats::Turn>> Repeats::table_turns(const XmlElement&
   if (found == compiler_.options().tables.end()) {
     std::vector<std::string> ids;
     for (const auto& entry : compiler_.options().tables) ids.push_back(entry.first);
-    problems_.error(repeat.place_of("table"), ErrorKind::name, "there is no table " + brief_literal(*id),
-                    suggest_names(*id, ids, "tables"));
+    problems_.error(repeat.place_of("table"), Problem("unknown-table", "there is no table " + brief_literal(*id),
+                                                      suggest_names(*id, ids, "tables"))
+                                                  .with("name", *id));
     return {};
   }
   const LookupTable* table = found->second.get();

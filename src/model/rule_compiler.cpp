@@ -53,7 +53,10 @@ Rule RuleCompiler::compile(Place place, std::string_view source, std::string_vie
     skipped += rule.program->unknown_functions.empty() ? 0U : 1U;
     // What failed to be folded into a constant would fail on every stratum.
     if (!rule.is_unusable && rule.program->columns.empty() && !rule.program->varies()) rule.is_unusable = !value(rule);
-  } catch (const Error& error) {
+  } catch (Error& error) {
+    error.details.try_emplace("attribute", std::string(attribute));
+    if (!place.is_attribute && error.code == "unknown-column" && contains(split_at("block area age", ' '), attribute))
+      set_hint(error, fmt::format("name the fragments' column for it, as in <input {}=\"...\"/>", attribute));
     problems_.error(place, error);
     rule.is_unusable = true;
   } catch (const Unavailable&) {
@@ -67,17 +70,19 @@ void RuleCompiler::report_remarks(const Rule& rule) {
   const Program& program = *rule.program;
   for (const Diagnostic& warning : program.warnings) problems_.warn(rule.place, warning);
   for (const auto& [span, what] : program.extensions) {
-    problems_.warn(rule.place,
-                   pointing_at({ErrorKind::name, what + " is an extension of pql's, which Patchworks may not accept"},
-                               program, span));
+    problems_.warn(rule.place, pointing_at(Problem("pql-extension",
+                                                   what + " is an extension of pql's, which Patchworks may not accept")
+                                               .with("name", what),
+                                           program, span));
   }
   for (const auto& [span, name] : program.unknown_functions) {
     problems_.warn(
         rule.place,
-        pointing_at(
-            {ErrorKind::name, fmt::format("pql does not know the function {}, so what depends on it is skipped", name),
-             "Patchworks may have it: our list of its functions is incomplete"},
-            program, span));
+        pointing_at(Problem("skipped-function",
+                            fmt::format("pql does not know the function {}, so what depends on it is skipped", name),
+                            "Patchworks may have it: our list of its functions is incomplete")
+                        .with("name", name),
+                    program, span));
   }
   for (ModelReference& reference : model_references(program)) references.push_back({std::move(reference), rule});
 }

@@ -74,8 +74,11 @@ void RuleRunner::note_skipped(Place place) {
 void RuleRunner::report(Place place, Error error, const FieldValues& fields) {
   note_skipped(place);
   if (problems_.has_error_at(place)) return;
-  if (!fields.empty()) error.message += ", for the stratum " + describe(fields);
-  error.context.clear();
+  if (!fields.empty()) {
+    error.message += ", for the stratum " + describe(fields);
+    error.details["stratum"] = describe(fields);
+  }
+  set_context(error, {});
   error.row.reset();
   problems_.error(place, std::move(error));
 }

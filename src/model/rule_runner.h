@@ -57,9 +57,7 @@ class RuleRunner {
   Context& context() { return context_; }
 
   void report(Place place, Error error, const FieldValues& fields);
-  [[noreturn]] void abandon(Place place, ErrorKind kind, std::string message, std::string hint = {}) {
-    problems_.abandon(place, kind, std::move(message), std::move(hint));
-  }
+  [[noreturn]] void abandon(Place place, Diagnostic diagnostic) { problems_.abandon(place, std::move(diagnostic)); }
   /// `AU = 1001, IFM = 'managed'`.
   std::string describe(const FieldValues& fields) const;
 

@@ -18,15 +18,19 @@ T& present(std::optional<T>& part) {
 void advise_on_treatment(const XmlElement& element, const Treatment& treatment, Problems& problems) {
   const std::string label = element.value_or("label", "");
   if (has_contrary_ages(treatment))
-    problems.advise(treatment.label.place, no_age_message(label, "its minage is above its maxage"), "", {"no age"});
+    problems.advise(
+        treatment.label.place,
+        Problem("impossible-treatment", no_age_message(label, "its minage is above its maxage")).with("label", label));
   const std::optional<Datum> adjust = constant_of(treatment.adjust);
   const bool may_keep_age =
       element.specifies("offset") || (adjust ? !same_word(text_of(*adjust), "A") : treatment.adjust.is_given());
   if (is_ever_other_than(0, treatment.retain) && !may_keep_age) {
     problems.advise(
         treatment.retain.place,
-        fmt::format("the treatment {} has a retain, as a thinning does, but sets the stand's age to 0", label),
-        "add adjust=\"R\" to keep the age, or offset=\"0\" if that is meant", {"retain"});
+        Problem("retain-resets-age",
+                fmt::format("the treatment {} has a retain, as a thinning does, but sets the stand's age to 0", label),
+                "add adjust=\"R\" to keep the age, or offset=\"0\" if that is meant")
+            .with("label", label));
   }
 }
 
@@ -57,9 +61,10 @@ Retention Loader::read_retention(const XmlElement& element) {
   });
   if (!retention.features.empty()) retention.number = ++retentions_with_features_;
   if (retention.assignments.size() > 1) {
-    problems_.advise(retention.assignments[1].value.place,
-                     "pql applies every assign of a retention, but the vendor's schema allows only one",
-                     "assign one field, and let the selects tell the rest from it");
+    problems_.advise(
+        retention.assignments[1].value.place,
+        Problem("schema-allows-one", "pql applies every assign of a retention, but the vendor's schema allows only one",
+                "assign one field, and let the selects tell the rest from it"));
   }
   return retention;
 }
@@ -71,8 +76,9 @@ Succession Loader::read_succession(const XmlElement& element) {
   Succession succession{element.place, age("breakup"), age("renew"), age("initialagelimit")};
   model_.has_initial_age_limits |= succession.initial_age_limit.is_given();
   if (!succession.breakup.is_given() && !problems_.has_error_in_tag(element)) {
-    problems_.advise(element.place, "this succession has no breakup, which the vendor's schema then takes as 0",
-                     "add the age at which the stand breaks up, such as breakup=\"300\"");
+    problems_.advise(element.place,
+                     Problem("no-breakup", "this succession has no breakup, which the vendor's schema then takes as 0",
+                             "add the age at which the stand breaks up, such as breakup=\"300\""));
   }
   read_assignments(element, succession.assignments);
   return succession;
@@ -125,12 +131,15 @@ void Loader::read_assignment(const XmlElement& element, std::vector<Assignment>&
   Assignment assignment{name ? scope.find(*name) : std::nullopt};
   const ModelField* field = assignment.field ? &model_.fields[*assignment.field] : nullptr;
   if (name && (scope.options().constants.contains(*name) || (field != nullptr && field->is_constant))) {
-    problems_.error(element.place_of("field"), ErrorKind::name,
-                    fmt::format("{} is a constant, and cannot be assigned to", *name),
-                    "define it with a column, or with neither column nor constant");
+    problems_.error(element.place_of("field"),
+                    Problem("unknown-field", fmt::format("{} is a constant, and cannot be assigned to", *name),
+                            "define it with a column, or with neither column nor constant")
+                        .with("name", *name));
   } else if (name && field == nullptr && !scope.is_open) {
-    problems_.error(element.place_of("field"), ErrorKind::name, "there is no field named " + *name,
-                    suggest_names(*name, scope.column_names(), "fields"));
+    problems_.error(element.place_of("field"),
+                    Problem("unknown-field", "there is no field named " + *name,
+                            problems_.value_hint(element.place_of("field"), *name, scope.column_names(), "fields"))
+                        .with("name", *name));
   }
   std::vector<Type> types = field != nullptr ? field->types : std::vector<Type>();
   if (field != nullptr && field->is_yes_no) types.push_back(Type::boolean());
@@ -140,11 +149,14 @@ void Loader::read_assignment(const XmlElement& element, std::vector<Assignment>&
   if (word.empty() || (is_unknown_name && (types.empty() || contains(types, Type::string())))) {
     assignment.value = {.place = element.place_of("value"), .is_plain = true, .text = word};
     if (!word.empty()) {
-      problems_.warn(assignment.value.place, fmt::format("{} is no field or constant, so it is taken as text", word),
-                     unknown_name(word, scope).hint);
+      problems_.warn(assignment.value.place,
+                     Problem("bare-text", fmt::format("{} is no field or constant, so it is taken as text", word),
+                             hint_of(unknown_name(word, scope)))
+                         .with("value", word));
     } else if (!types.empty() && !contains(types, Type::string())) {
-      problems_.error(assignment.value.place, ErrorKind::type,
-                      fmt::format("{} is needed here, but the value is empty", with_article(types.front())));
+      problems_.error(assignment.value.place,
+                      Problem("type-mismatch",
+                              fmt::format("{} is needed here, but the value is empty", with_article(types.front()))));
     }
   } else {
     assignment.value = compiler_.expression(element, "value", types);

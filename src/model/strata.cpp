@@ -170,11 +170,12 @@ void Strata::refuse_if_too_many(std::size_t initial, Place place) {
   const std::size_t most_bytes = (std::size_t{256} << 20) + (initial << 20);
   if (all.size() <= most && value_bytes_ <= most_bytes) return;
   problems_.abandon(
-      place, ErrorKind::limit,
-      fmt::format("the strata multiply without end: they pass the limit of {}, and the latest is {}",
-                  all.size() > most ? fmt::format("{} strata", most) : size_text(most_bytes),
-                  runner_.describe(all.back().fields)),
-      "look for an assign that builds a new value from the old one, or lower maxrotation or maxsuccession");
+      place,
+      Problem("limit-reached",
+              fmt::format("the strata multiply without end: they pass the limit of {}, and the latest is {}",
+                          all.size() > most ? fmt::format("{} strata", most) : size_text(most_bytes),
+                          runner_.describe(all.back().fields)),
+              "look for an assign that builds a new value from the old one, or lower maxrotation or maxsuccession"));
 }
 
 // A stratum is followed again whenever it is reached by a path that is shorter in rotations or in successions.

@@ -19,14 +19,16 @@ bool renews_too_old(const Stratum& stratum) {
 }  // namespace
 
 void StratumChecks::Lack::add(const Stratum& stratum) {
-  if (count++ == 0) first = &stratum;
+  strata.push_back(&stratum);
   area += stratum.area;
 }
 
-void StratumChecks::advise_once(Place place, std::string_view family, const Stratum& stratum,
-                                const std::string& message, std::string hint) {
-  if (!is_first(place, family)) return;
-  problems_.advise(place, message + ", for the stratum " + runner_.describe(stratum.fields), std::move(hint), {family});
+void StratumChecks::advise_once(Place place, const Stratum& stratum, Diagnostic warning) {
+  if (!is_first(place, warning.code) && problems_.folds()) return;
+  const std::string fields = runner_.describe(stratum.fields);
+  warning.message += ", for the stratum " + fields;
+  warning.details.insert({{"stratum", fields}, {"area", stratum.area}});
+  problems_.advise(place, std::move(warning));
 }
 
 void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves, double last_age) {
@@ -34,8 +36,9 @@ void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves,
   if (!stratum.succession) no_succession_.add(stratum);
   if (curves.features.empty() && !curves.may_lack_labels) no_features_.add(stratum);
   if (stratum.succession && stratum.succession->rival != nullptr) {
-    advise_once(stratum.succession->rival->place, "second succession", stratum,
-                "this is a second succession, and pql follows the first", "narrow one of the two selects");
+    advise_once(stratum.succession->rival->place, stratum,
+                Problem("second-succession", "this is a second succession, and pql follows the first",
+                        "narrow one of the two selects"));
   }
   look_at_labels(stratum, curves.features);
   for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
@@ -43,9 +46,10 @@ void StratumChecks::look_at(const Stratum& stratum, const StratumCurves& curves,
     look_at_treatment(stratum, treatment, last_age);
     look_at_labels(stratum, curves.products[i]);
     if (curves.products[i].empty() && !curves.may_lack_labels && treatment.package == nullptr) {
-      advise_once(treatment.rule->label.place, "no products", stratum,
-                  fmt::format("the treatment {} has no products", treatment.label),
-                  "add a select with <products> that matches once the treatment's <produce> has been applied");
+      advise_once(treatment.rule->label.place, stratum,
+                  Problem("no-products", fmt::format("the treatment {} has no products", treatment.label),
+                          "add a select with <products> that matches once the treatment's <produce> has been applied")
+                      .with("label", treatment.label));
     }
   }
 }
@@ -62,16 +66,19 @@ void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreat
     check_sequence(stratum, treatment);
     if (!is_repeated) return;
     return runner_.report(treatment.package->label.place,
-                          {ErrorKind::name, fmt::format("the label {} of this package is taken", treatment.label),
-                           "give the package a label that no treatment or other package has"},
+                          Problem("bad-label", fmt::format("the label {} of this package is taken", treatment.label),
+                                  "give the package a label that no treatment or other package has")
+                              .with("label", treatment.label),
                           stratum.fields);
   }
   const Place place = treatment.rule->label.place;
   if (treatment.label.empty() && !may_be_incomplete_)
-    runner_.report(place, {ErrorKind::name, "the label is empty"}, stratum.fields);
+    runner_.report(place, Problem("bad-label", "the label is empty"), stratum.fields);
   if (is_repeated) {
-    advise_once(place, "repeated treatment", stratum, fmt::format("the treatment {} is repeated", treatment.label),
-                "narrow one of the selects, or give it another label");
+    advise_once(place, stratum,
+                Problem("repeated-treatment", fmt::format("the treatment {} is repeated", treatment.label),
+                        "narrow one of the selects, or give it another label")
+                    .with("label", treatment.label));
   }
   if (!treatment.ages) return;
   std::string_view reason;
@@ -86,7 +93,8 @@ void StratumChecks::look_at_treatment(const Stratum& stratum, const StratumTreat
     reason = "no stand gets that old within the horizon";
   }
   if (reason.empty() || has_contrary_ages(*treatment.rule)) return;
-  advise_once(place, "no age", stratum, no_age_message(treatment.label, reason), "");
+  advise_once(place, stratum,
+              Problem("impossible-treatment", no_age_message(treatment.label, reason)).with("label", treatment.label));
 }
 
 void StratumChecks::check_sequence(const Stratum& stratum, const StratumTreatment& package) {
@@ -105,19 +113,22 @@ void StratumChecks::check_sequence(const Stratum& stratum, const StratumTreatmen
       continue;
     }
     if (may_be_incomplete_) return;
-    return runner_.report(sequence.place,
-                          {ErrorKind::name,
-                           fmt::format("the sequence names the treatment {}, which will not be there after {}", label,
-                                       step == &package ? "the package's own treatment" : step->label),
-                           there.empty() ? "that leads to a stratum with no treatment: " + runner_.describe(next.fields)
-                                         : suggest_names(label, there, "treatments there")},
-                          stratum.fields);
+    return runner_.report(
+        sequence.place,
+        Problem("unknown-reference",
+                fmt::format("the sequence names the treatment {}, which will not be there after {}", label,
+                            step == &package ? "the package's own treatment" : step->label),
+                there.empty() ? "that leads to a stratum with no treatment: " + runner_.describe(next.fields)
+                              : suggest_names(label, there, "treatments there"))
+            .with("label", label),
+        stratum.fields);
   }
 }
 
 void StratumChecks::look_at_labels(const Stratum& stratum, const std::vector<LabelledCurve>& curves) {
   for (const LabelledCurve& curve : curves) {
-    if (curve.label.empty()) runner_.report(curve.rule->place, {ErrorKind::name, "the label is empty"}, stratum.fields);
+    if (curve.label.empty())
+      runner_.report(curve.rule->place, Problem("bad-label", "the label is empty"), stratum.fields);
     const AttributeRule*& rule = zero_labels_.try_emplace(curve.label, curve.rule).first->second;
     if (rule != nullptr && !curve.is_zero()) rule = nullptr;
   }
@@ -130,10 +141,11 @@ void StratumChecks::report_renewal(const Succession& rule, double breakup, doubl
   std::string message = fmt::format("renew is {}, which is not below the breakup age of {}", renew, breakup);
   const std::string hint = "renew is the stand's age after it has broken up, such as renew=\"0\"";
   if (is_reached) {
-    runner_.report(place, {ErrorKind::data, message + ", so the Matrix Builder would abort", hint},
+    runner_.report(place, Problem("renewal-too-old", message + ", so the Matrix Builder would abort", hint),
                    stratum != nullptr ? stratum->fields : FieldValues());
   } else {
-    problems_.advise(place, message + "; the Matrix Builder aborts if a stand gets that old", hint, {"renewal"});
+    problems_.advise(place,
+                     Problem("late-renewal", message + "; the Matrix Builder aborts if a stand gets that old", hint));
   }
 }
 
@@ -164,15 +176,20 @@ void StratumChecks::check_renewals() {
   }
 }
 
-void StratumChecks::warn_of(const Lack& lack, std::string_view what, std::string_view element) {
-  if (lack.count == 0) return;
-  const std::string first = runner_.describe(lack.first->fields);
-  problems_.advise(model_.place,
-                   lack.count == 1
-                       ? fmt::format("a stratum with an area of {:.10g} has no {}: {}", lack.area, what, first)
-                       : fmt::format("{} strata with an area of {:.10g} have no {}; the first is {}", lack.count,
-                                     lack.area, what, first),
-                   fmt::format("add a select with {} that matches", element));
+void StratumChecks::warn_of(const Lack& lack, std::string_view code, std::string_view what, std::string_view element) {
+  const auto warn = [&](const Stratum& first, std::size_t count, double area) {
+    const std::string fields = runner_.describe(first.fields);
+    const std::string message =
+        count == 1
+            ? fmt::format("a stratum with an area of {:.10g} has no {}: {}", area, what, fields)
+            : fmt::format("{} strata with an area of {:.10g} have no {}; the first is {}", count, area, what, fields);
+    problems_.advise(model_.place, Problem(code, message, fmt::format("add a select with {} that matches", element))
+                                       .with("stratum", fields)
+                                       .with("strata", count)
+                                       .with("area", area));
+  };
+  if (problems_.folds() && !lack.strata.empty()) return warn(*lack.strata[0], lack.strata.size(), lack.area);
+  for (const Stratum* stratum : lack.strata) warn(*stratum, 1, stratum->area);
 }
 
 void StratumChecks::warn_of_gaps(const Matcher& matcher) {
@@ -180,17 +197,20 @@ void StratumChecks::warn_of_gaps(const Matcher& matcher) {
     const Rule& statement = model_.selects[i].statement;
     if (matcher.was_reached(i) || !statement.program || statement.is_unusable) continue;
     problems_.advise(statement.place,
-                     fmt::format("no stratum reaches the select \"{}\"", abbreviated(statement.program->source, 160)),
-                     "", {"unreached", 1});
+                     Problem("unreached-select", fmt::format("no stratum reaches the select \"{}\"",
+                                                             abbreviated(statement.program->source, 160)))
+                         .with("statement", statement.program->source));
   }
-  warn_of(no_track_, "track", "a <track>");
-  warn_of(no_succession_, "succession", "a <succession>");
-  warn_of(no_features_, "features", "<features>");
+  warn_of(no_track_, "no-track", "track", "a <track>");
+  warn_of(no_succession_, "no-succession", "succession", "a <succession>");
+  warn_of(no_features_, "no-features", "features", "<features>");
   for (const auto& [label, rule] : std::map(zero_labels_.begin(), zero_labels_.end())) {
     // An attribute with no curve has had its own warning.
     if (rule == nullptr || (rule->curves.empty() && rule->expressions.empty() && !rule->reference.is_given())) continue;
-    problems_.advise(rule->place, fmt::format("the label {} is 0 at every age in every stratum", label),
-                     "if that is meant, output=\"nonzero\" leaves it out", {"zero"});
+    problems_.advise(rule->place,
+                     Problem("zero-label", fmt::format("the label {} is 0 at every age in every stratum", label),
+                             "if that is meant, output=\"nonzero\" leaves it out")
+                         .with("label", label));
   }
 }
 

@@ -25,8 +25,7 @@ class StratumChecks {
   struct Lack {
     void add(const Stratum& stratum);
 
-    const Stratum* first = nullptr;
-    std::size_t count = 0;
+    std::vector<const Stratum*> strata;
     double area = 0;
   };
 
@@ -34,18 +33,17 @@ class StratumChecks {
   void check_sequence(const Stratum& stratum, const StratumTreatment& package);
   void look_at_labels(const Stratum& stratum, const std::vector<LabelledCurve>& curves);
   void report_renewal(const Succession& rule, double breakup, double renew, bool is_reached, const Stratum* stratum);
-  void warn_of(const Lack& lack, std::string_view what, std::string_view element);
-  /// Only for the first stratum that shows this `family` of warnings at this place.
-  void advise_once(Place place, std::string_view family, const Stratum& stratum, const std::string& message,
-                   std::string hint);
-  bool is_first(Place place, std::string_view family) { return advised_.emplace(place, family).second; }
+  void warn_of(const Lack& lack, std::string_view code, std::string_view what, std::string_view element);
+  /// Unless every case is wanted, only for the first stratum that shows this code at this place.
+  void advise_once(Place place, const Stratum& stratum, Diagnostic warning);
+  bool is_first(Place place, std::string_view code) { return advised_.emplace(place, code).second; }
 
   const Model& model_;
   const std::deque<Stratum>& strata_;
   RuleRunner& runner_;
   Problems& problems_;
   bool may_be_incomplete_;
-  std::set<std::pair<Place, std::string_view>> advised_;
+  std::set<std::pair<Place, std::string>> advised_;
   /// Each label that is listed, with its first attribute for as long as it has been 0 everywhere.
   std::unordered_map<std::string, const AttributeRule*> zero_labels_;
   Lack no_track_;

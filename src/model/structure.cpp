@@ -96,8 +96,12 @@ void check_choices(const XmlElement& element, Problems& problems) {
     if (value == nullptr || (attribute == "method" && trimmed(*value).empty())) continue;
     const std::vector<std::string> words = words_of(std::string(list));
     if (std::ranges::any_of(words, [&](const std::string& word) { return same_word(word, trimmed(*value)); })) continue;
-    problems.error(element.place_of(attribute), ErrorKind::name,
-                   fmt::format("{} must be {}, but is {}", attribute, listed(words, "or"), brief_literal(*value)));
+    problems.error(element.place_of(attribute),
+                   Problem("bad-attribute", fmt::format("{} must be {}, but is {}", attribute, listed(words, "or"),
+                                                        brief_literal(*value)))
+                       .of_kind(ErrorKind::name)
+                       .with("attribute", attribute)
+                       .with("value", *value));
   }
 }
 
@@ -107,18 +111,26 @@ void check_attributes(const XmlElement& element, const Form& form, Problems& pro
   for (const XmlAttribute& attribute : element.attributes) {
     if (attribute.is_default || lists(form.other_attributes, attribute.name) || lists(form.expressions, attribute.name))
       continue;
-    problems.error(
-        element.place_of(attribute.name), ErrorKind::name,
-        fmt::format("<{}> has no attribute {}", element.name, attribute.name),
-        suggest_names(attribute.name, words_of(fmt::format("{} {}", form.other_attributes, form.expressions)),
-                      "attributes"));
+    const Place place = element.place_of(attribute.name);
+    const std::vector<std::string> names = words_of(fmt::format("{} {}", form.other_attributes, form.expressions));
+    const Wording hint = name_hint(attribute.name, names, "attributes", [&](const std::string& meant) {
+      return Fix{"Write the name as it is defined", {}, {problems.source_map.edit_name(place, meant)}};
+    });
+    const bool can_rename =
+        place.is_attribute && !hint.fixes.empty() && !element.specifies(hint.fixes[0].edits[0].text);
+    problems.error(place,
+                   Problem("unknown-attribute", fmt::format("<{}> has no attribute {}", element.name, attribute.name),
+                           can_rename ? hint : without_fixes(hint))
+                       .with("attribute", attribute.name));
     is_sound = false;
   }
   // A misspelled attribute is most likely the one that is lacking.
   if (!is_sound || form.required.empty()) return;
   for (const std::string_view name : split_at(form.required, ' ')) {
     if (element.find(name) == nullptr)
-      problems.error(element.place, ErrorKind::syntax, fmt::format("<{}> needs the attribute {}", element.name, name));
+      problems.error(element.place,
+                     Problem("missing-attribute", fmt::format("<{}> needs the attribute {}", element.name, name))
+                         .with("attribute", name));
   }
 }
 
@@ -127,11 +139,12 @@ void check_children(const XmlElement& element, const Form& holder, Problems& pro
   for (const XmlElement& child : element.children) {
     if (child.name != "repeat" && !lists(holder.children, child.name)) {
       const std::vector<std::string> allowed = words_of(std::string(holder.children));
-      problems.error(child.place, ErrorKind::name,
-                     find_form(child.name) != nullptr
-                         ? fmt::format("<{}> cannot stand in <{}>", child.name, holder.name)
-                         : fmt::format("there is no element <{}>", child.name),
-                     suggest_names(child.name, allowed, "elements that can stand here"));
+      problems.error(child.place, Problem("unknown-element",
+                                          find_form(child.name) != nullptr
+                                              ? fmt::format("<{}> cannot stand in <{}>", child.name, holder.name)
+                                              : fmt::format("there is no element <{}>", child.name),
+                                          suggest_names(child.name, allowed, "elements that can stand here"))
+                                      .with("name", child.name));
       continue;
     }
     const Form& form = *find_form(child.name == "column" ? std::string(holder.name) + "/column" : child.name);
@@ -152,9 +165,10 @@ bool check_order(const XmlElement& parent, const XmlElement*& furthest, Problems
     if (furthest == nullptr || section_of(child) > section_of(*furthest)) furthest = &child;
     if (section_of(child) == section_of(*furthest)) continue;
     problems.advise(child.place,
-                    fmt::format("<{}> stands after <{}>, out of the order that the vendor's schema wants", child.name,
-                                furthest->name),
-                    "put tables, curves and defines first; then input, output, shared attributes and selects");
+                    Problem("element-order",
+                            fmt::format("<{}> stands after <{}>, out of the order that the vendor's schema wants",
+                                        child.name, furthest->name),
+                            "put tables, curves and defines first; then input, output, shared attributes and selects"));
     return false;
   }
   return true;

@@ -28,7 +28,7 @@ class LineFinder {
 };
 
 void read_cells(OpenTable& file, Place names, const XmlFile* lines, TextTable& table) {
-  const Step collect = [&](Plan& plan) {
+  const StageMaker collect = [&](Plan& plan) {
     table.rows.clear();
     table.row_places.clear();
     std::vector<std::size_t> columns(table.headings.size());
@@ -39,7 +39,7 @@ void read_cells(OpenTable& file, Place names, const XmlFile* lines, TextTable& t
       table.row_places.push_back(lines != nullptr ? finder.place_of(row.location) : names);
     });
   };
-  run_steps(file, {&collect, 1}, {});
+  run_passes(file, {&collect, 1}, {});
 }
 
 }  // namespace
@@ -65,8 +65,10 @@ TextTable read_table_file(const std::string& path, std::optional<char> delimiter
   read_cells(as_text, names, lines, table);
   return table;
 } catch (Error& error) {
-  if (error.hint.find("--") != std::string::npos)
-    error.hint = "mend the file, or write a copy with pql query, for which: " + error.hint;
+  // No option reaches a model's own tables.
+  if (const Wording hint = hint_of(error); !hint.mentions.empty())
+    set_hint(error,
+             say("mend the file, or write a copy with {}, for which: {}", command("query"), without_fixes(hint)));
   throw;
 }
 

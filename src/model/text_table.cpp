@@ -126,10 +126,10 @@ TextTable cut_lines(const XmlElement& element, std::string_view text, Place star
     std::vector<std::string> cells = cutter->cut(line);
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
     if (cells.size() > table.headings.size()) {
-      problems.error(here, ErrorKind::data,
-                     fmt::format("this row has {} values, but the table has {}", cells.size(),
-                                 counted(table.headings.size(), "column")),
-                     "put a value that holds the separator in quotes");
+      problems.error(here, Problem("bad-table",
+                                   fmt::format("this row has {} values, but the table has {}", cells.size(),
+                                               counted(table.headings.size(), "column")),
+                                   "put a value that holds the separator in quotes"));
     }
     if (cells.empty()) continue;
     cells.resize(table.headings.size());
@@ -211,7 +211,7 @@ std::optional<TextTable> read_text_table(const XmlElement& element, bool aligns,
                       aligns, problems);
   }
   if (table->headings.empty())
-    throw Error(ErrorKind::data, fmt::format("this <{}> is empty: it needs a line of headings", element.name));
+    throw Problem("bad-table", fmt::format("this <{}> is empty: it needs a line of headings", element.name));
   replace_missing(*table, element);
   if (!table->is_inline && !aligns && !table->typed) table->typed = table->as_typed();
   return table;

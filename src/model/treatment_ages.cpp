@@ -13,10 +13,11 @@ void AttributeGatherer::settle_ages(StratumTreatment& treatment) {
   treatment.ages = runner_.optionally([&] { return ages_of(treatment); });
   const auto used = ages_used_.find(&treatment);
   if (used == ages_used_.end() || !treatment.ages || used->second == *treatment.ages) return;
-  runner_.report(treatment.rule->operability.place,
-                 {ErrorKind::evaluation, "operable() has used this before the features that it reads were complete",
-                  "move the attribute that calls operable() after those"},
-                 stratum().fields);
+  runner_.report(
+      treatment.rule->operability.place,
+      Problem("evaluation-failed", "operable() has used this before the features that it reads were complete",
+              "move the attribute that calls operable() after those"),
+      stratum().fields);
 }
 
 std::optional<AgeRanges> AttributeGatherer::ages_of(const StratumTreatment& treatment) const {

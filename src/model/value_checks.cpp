@@ -31,6 +31,21 @@ std::optional<std::set<std::string>> all_labels(const Model& model) {
   return labels;
 }
 
+/// The fix changes the attribute's value, or the string in its expression.
+Wording hint_for_id(const RuleCompiler::Reference& reference, const Problems& problems,
+                    std::span<const std::string> ids) {
+  if (!reference.rule.program) return problems.value_hint(reference.rule.place, reference.name, ids, "ids");
+  const std::string& source = reference.rule.program->source;
+  const std::string literal = string_literal(reference.name);
+  const std::size_t within = reference.span.in(source).find(literal);
+  if (within == std::string_view::npos) return suggest_names(reference.name, ids, "ids");
+  const std::size_t start = reference.span.begin + within;
+  return name_hint(reference.name, ids, "ids", [&](const std::string& meant) {
+    return replacement("Write the name as it is defined", source, Span::between(start, start + literal.size()),
+                       string_literal(meant));
+  });
+}
+
 }  // namespace
 
 double retention_share(Datum factor) {
@@ -95,7 +110,7 @@ std::string filled_label(std::string_view label, bool is_product, bool is_manage
   return filled.append(label);
 }
 
-Error unknown_id(const Model& model, Kind kind, std::string_view id) {
+Error unknown_id(const Model& model, Kind kind, std::string_view id, const IdHint& hint_for) {
   std::vector<std::string> ids = kind == Kind::curve_id ? model.curve_order : std::vector<std::string>();
   if (kind != Kind::curve_id) {
     for (const auto& entry : kind == Kind::group_id ? model.group_ids : model.attribute_ids) ids.push_back(entry.first);
@@ -103,8 +118,10 @@ Error unknown_id(const Model& model, Kind kind, std::string_view id) {
   const std::string_view what = kind == Kind::curve_id   ? "curve"
                                 : kind == Kind::group_id ? "group of attributes"
                                                          : "attribute";
-  return {ErrorKind::name, fmt::format("there is no {} with the id {}", what, brief_literal(id)),
-          suggest_names(id, ids, "ids")};
+  return Problem(kind == Kind::curve_id ? "unknown-curve" : "unknown-reference",
+                 fmt::format("there is no {} with the id {}", what, brief_literal(id)),
+                 hint_for ? hint_for(ids) : suggest_names(id, ids, "ids"))
+      .with(kind == Kind::curve_id ? "curve" : "name", id);
 }
 
 void check_references(const Model& model, std::span<const RuleCompiler::Reference> references, bool labels_too,
@@ -122,8 +139,10 @@ void check_references(const Model& model, std::span<const RuleCompiler::Referenc
   for (const RuleCompiler::Reference& reference : references) {
     if (exists(reference) || problems.has_error_at(reference.rule.place)) continue;
     Error error = reference.kind == Kind::label
-                      ? Error(ErrorKind::name, "no attribute has the label " + brief_literal(reference.name))
-                      : unknown_id(model, reference.kind, reference.name);
+                      ? Problem("unknown-reference", "no attribute has the label " + brief_literal(reference.name))
+                            .with("label", reference.name)
+                      : unknown_id(model, reference.kind, reference.name,
+                                   std::bind_front(hint_for_id, std::cref(reference), std::cref(problems)));
     if (reference.rule.program) {
       locate(error, reference.rule.program->source, reference.span);
       set_origin(error, reference.rule.program->origin);

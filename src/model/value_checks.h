@@ -41,8 +41,9 @@ void check_if_constant(Rule& rule, Check check, Problems& problems) {
 /// `%f` is `feature` or `product`, and `%m` is `managed` or `unmanaged`.
 std::string filled_label(std::string_view label, bool is_product, bool is_managed);
 
+using IdHint = std::function<Wording(std::span<const std::string> ids)>;
 /// The error for an id that the model lacks.
-Error unknown_id(const Model& model, ModelReference::Kind kind, std::string_view id);
+Error unknown_id(const Model& model, ModelReference::Kind kind, std::string_view id, const IdHint& hint_for = {});
 
 /// Reports the constant ids that name nothing and, if `labels_too`, the labels that no attribute can have.
 void check_references(const Model& model, std::span<const RuleCompiler::Reference> references, bool labels_too,

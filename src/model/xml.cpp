@@ -31,7 +31,7 @@ Place XmlElement::place_of(std::string_view attribute) const {
   for (std::size_t at = source.find_first_of(" \t\r\n/>", place.offset); at < source.size();) {
     const std::size_t start = source.find_first_not_of(" \t\r\n", at);
     if (start == std::string_view::npos || is_one_of(source[start], "/>")) break;
-    if (trimmed(source.substr(start, source.find('=', start) - start)) == attribute) return {place.file, start};
+    if (trimmed(source.substr(start, source.find('=', start) - start)) == attribute) return {place.file, start, true};
     const std::size_t quote = source.find_first_of("\"'", start);
     at = quote == std::string_view::npos ? quote : std::max(source.find(source[quote], quote + 1) + 1, quote + 1);
   }

@@ -23,6 +23,8 @@ struct XmlFile {
 struct Place {
   const XmlFile* file = nullptr;
   std::size_t offset = 0;
+  /// The name of an attribute starts here.
+  bool is_attribute = false;
 
   friend bool operator<(Place a, Place b) {
     return std::pair(a.file->rank, a.offset) < std::pair(b.file->rank, b.offset);
@@ -56,6 +58,8 @@ struct XmlElement {
   Place place;
   /// Where the text begins, when it stands in a file.
   Place text_place;
+  /// The last byte of its end tag.
+  std::size_t last_offset = 0;
 };
 
 }  // namespace pql

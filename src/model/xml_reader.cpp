@@ -10,6 +10,7 @@
 
 #include "core/text.h"
 #include "core/value_text.h"
+#include "model/ignore_comments.h"
 #include "model/xpointer.h"
 
 namespace pql {
@@ -72,6 +73,7 @@ class XmlReader {
     XML_SetElementHandler(parser.get(), guarded<&XmlReader::start, const char*, const char**>,
                           guarded<&XmlReader::end, const char*>);
     XML_SetCharacterDataHandler(parser.get(), guarded<&XmlReader::add_text, const char*, int>);
+    XML_SetCommentHandler(parser.get(), guarded<&XmlReader::read_comment, const char*>);
     XML_SetSkippedEntityHandler(parser.get(), guarded<&XmlReader::skip_entity, const char*, int>);
     XML_SetEntityDeclHandler(parser.get(), [](void* self, const char* name, int is_parameter, const char* value,
                                               int size, auto... /*identifiers*/) {
@@ -114,6 +116,10 @@ class XmlReader {
     std::string base;
     /// Of the namespaces that it declares.
     std::vector<std::string> prefixes;
+    /// The codes that comments drop for it.
+    std::vector<std::string> ignored;
+    /// Those among its children that have no element after them yet.
+    std::vector<IgnoreComment> waiting;
   };
 
   /// No exception may pass through Expat, so one waits in `failure_` while the parser stops.
@@ -141,12 +147,13 @@ class XmlReader {
     if (std::ranges::count(inputs_, &file, &Input::file) > 0) {
       std::string cycle;
       for (const Input& input : inputs_) cycle += input.file->path + " includes ";
-      problems_.abandon(from, ErrorKind::data, "the includes form a cycle: " + cycle + file.path);
+      problems_.abandon(
+          from, Problem("reference-cycle", "the includes form a cycle: " + cycle + file.path).of_kind(ErrorKind::data));
     }
     bytes_parsed_ += file.text.size();
     if (++inclusions_ > most_inclusions || bytes_parsed_ > 8 * allowance() || inputs_.size() > most_depth / 4) {
-      problems_.abandon(from, ErrorKind::limit, "the includes pass the limit on their expansion",
-                        "look for a file that includes others many times over");
+      problems_.abandon(from, Problem("limit-reached", "the includes pass the limit on their expansion",
+                                      "look for a file that includes others many times over"));
     }
   }
 
@@ -165,20 +172,23 @@ class XmlReader {
 
   [[noreturn]] void refuse(XML_Error fault, Place place) {
     if (fault == XML_ERROR_AMPLIFICATION_LIMIT_BREACH)
-      problems_.abandon(place, ErrorKind::limit, "an entity passes the limit on expansion");
+      problems_.abandon(place, Problem("limit-reached", "an entity passes the limit on expansion"));
     if (fault == XML_ERROR_RECURSIVE_ENTITY_REF)
-      problems_.abandon(place, ErrorKind::data, "the entities form a cycle: one includes itself");
+      problems_.abandon(
+          place, Problem("reference-cycle", "the entities form a cycle: one includes itself").of_kind(ErrorKind::data));
     std::string hint;
     if (fault == XML_ERROR_INVALID_TOKEN)
       hint = "in an attribute, write lt or &lt; for <, and and or &amp; for &; text must be in the declared encoding";
     if ((fault == XML_ERROR_TAG_MISMATCH || fault == XML_ERROR_NO_ELEMENTS) && !open_.back().name.empty())
       hint = fmt::format("<{}> is still open", open_.back().name);
-    problems_.abandon(place, ErrorKind::syntax, fmt::format("the XML is malformed: {}", XML_ErrorString(fault)), hint);
+    problems_.abandon(place,
+                      Problem("malformed-xml", fmt::format("the XML is malformed: {}", XML_ErrorString(fault)), hint));
   }
 
   void start(const char* name, const char** attributes) {
     if (open_.size() > most_depth)
-      problems_.abandon(here(), ErrorKind::limit, fmt::format("the elements pass the limit of {} levels", most_depth));
+      problems_.abandon(here(),
+                        Problem("limit-reached", fmt::format("the elements pass the limit of {} levels", most_depth)));
     OpenElement element{{.name = std::string(local_name(name)), .place = here()}};
     if (open_.back().place.file == element.place.file) element.base = open_.back().base;
     const int specified = XML_GetSpecifiedAttributeCount(inputs_.back().parser);
@@ -194,6 +204,10 @@ class XmlReader {
       if (attribute.name == "href" || attribute.name == "file")
         attribute.value = joined_to_base(element.base, trimmed(attribute.value));
     }
+    for (const IgnoreComment& comment : std::exchange(open_.back().waiting, {})) {
+      for (const std::string& code : comment.codes)
+        open_.size() == 1 ? problems_.ignore_everywhere(code) : element.ignored.push_back(code);
+    }
     open_.push_back(std::move(element));
     check_prefix(name);
     if (doctype_.is_present) check_entities_in_tag();
@@ -203,10 +217,12 @@ class XmlReader {
     if (!is_one_of(':', name)) return;
     const std::string_view prefix = name.substr(0, name.find(':'));
     if (std::ranges::any_of(open_, [&](const OpenElement& open) { return contains(open.prefixes, prefix); })) return;
-    problems_.error(here(), ErrorKind::name, fmt::format("the prefix of <{}> is bound to no namespace", name),
-                    local_name(name) == "include"
-                        ? fmt::format("add xmlns:{}=\"http://www.w3.org/2001/XInclude\" to <ForestModel>", prefix)
-                        : fmt::format("write <{}>", local_name(name)));
+    problems_.error(
+        here(), Problem("malformed-xml", fmt::format("the prefix of <{}> is bound to no namespace", name),
+                        local_name(name) == "include"
+                            ? fmt::format("add xmlns:{}=\"http://www.w3.org/2001/XInclude\" to <ForestModel>", prefix)
+                            : fmt::format("write <{}>", local_name(name)))
+                    .of_kind(ErrorKind::name));
   }
 
   /// Where a DTD might have declared it, Expat drops an unknown entity from an attribute's value without a word.
@@ -225,7 +241,15 @@ class XmlReader {
     if (markup_) markup_->append(text, static_cast<std::size_t>(size));
   }
 
+  void read_comment(const char* text) {
+    if (std::optional<IgnoreComment> comment = read_ignore_comment(text, here(), problems_))
+      open_.back().waiting.push_back(std::move(*comment));
+  }
+
   XmlElement close_element() {
+    for (const IgnoreComment& comment : open_.back().waiting)
+      problems_.warn(comment.place, Problem("bad-ignore-comment", "no element follows this comment",
+                                            "put it before the element that it is for"));
     XmlElement element = std::move(static_cast<XmlElement&>(open_.back()));
     open_.pop_back();
     if (trimmed(element.text).empty()) element.text = {};
@@ -233,9 +257,24 @@ class XmlReader {
   }
 
   void end(const char* /*name*/) {
+    const std::vector<std::string> ignored = std::move(open_.back().ignored);
     XmlElement element = close_element();
-    if (element.name == "include") return include(element);
-    open_.back().children.push_back(std::move(element));
+    // After an empty tag, Expat stands at its end and counts no bytes.
+    element.last_offset =
+        std::max(here().offset + static_cast<std::size_t>(XML_GetCurrentByteCount(inputs_.back().parser)),
+                 element.place.offset + 1) -
+        1;
+    const std::size_t earlier = open_.back().children.size();
+    if (element.name == "include") {
+      for (const std::string& code : ignored) problems_.ignore(code, element.place, element.last_offset);
+      include(element);
+    } else {
+      open_.back().children.push_back(std::move(element));
+    }
+    for (const std::string& code : ignored) {
+      for (const XmlElement& added : std::span(open_.back().children).subspan(earlier))
+        ignore_in_element(code, added, problems_);
+    }
   }
 
   void add_text(const char* text, int size) {
@@ -251,9 +290,12 @@ class XmlReader {
 
   void declare_entity(const char* name, int is_parameter, const char* value, int size) {
     if (++entities_ > most_entities)
-      problems_.abandon(here(), ErrorKind::limit,
-                        fmt::format("the model passes the limit of {} entities", most_entities));
-    if (is_parameter == 0) doctype_.entities.declare(name, {value, value != nullptr ? std::size_t(size) : 0});
+      problems_.abandon(
+          here(), Problem("limit-reached", fmt::format("the model passes the limit of {} entities", most_entities)));
+    if (is_parameter != 0) return;
+    const std::string_view text(value, value != nullptr ? std::size_t(size) : 0);
+    doctype_.entities.declare(name, text);
+    problems_.source_map.declare_entity(name, text);
   }
 
   void skip_entity(const char* name, int is_parameter) {
@@ -261,7 +303,9 @@ class XmlReader {
   }
 
   void refuse_entity(Place place, const std::string& reference) {
-    problems_.error(place, ErrorKind::name, fmt::format("the entity {} is not declared", reference));
+    problems_.error(place, Problem("malformed-xml", fmt::format("the entity {} is not declared", reference))
+                               .of_kind(ErrorKind::name)
+                               .with("name", reference));
   }
 
   /// Without a `context` it holds declarations. `base` is the file that declared it.
@@ -283,7 +327,8 @@ class XmlReader {
     const auto fallback = std::ranges::find(element.children, "fallback", &XmlElement::name);
     const bool has_fallback = fallback != element.children.end();
     if (element.find("href") == nullptr)
-      return problems_.error(place, ErrorKind::syntax, "an include needs the attribute href");
+      return problems_.error(
+          place, Problem("missing-attribute", "an include needs the attribute href").with("attribute", "href"));
     const std::optional<std::string> path = files_.resolve(element.value_or("href", ""), place, has_fallback);
     if (path && element.value_or("parse", "xml") == "text") {
       const XmlFile& file = files_.read(*path);
@@ -311,20 +356,24 @@ class XmlReader {
     const std::string root = document.children.empty() ? "" : document.children[0].name;
     std::optional<std::vector<XmlElement>> picked = pointed_at(std::move(document), trimmed(*pointer));
     if (!picked && has_fallback) {
-      problems_.warn(include.place_of("xpointer"),
-                     fmt::format("pql cannot follow the pointer {}, so it takes the fallback", brief_literal(*pointer)),
-                     "Patchworks may follow it, and then reads another model");
+      problems_.warn(
+          include.place_of("xpointer"),
+          Problem("pointer-fallback",
+                  fmt::format("pql cannot follow the pointer {}, so it takes the fallback", brief_literal(*pointer)),
+                  "Patchworks may follow it, and then reads another model"));
       return {};
     }
     if (!picked) {
       problems_.abandon(
-          include.place_of("xpointer"), ErrorKind::syntax, "pql cannot follow the pointer " + brief_literal(*pointer),
-          "it knows paths of names, such as xpointer(/curves/*) and xpointer(//curve), and element(/1/2)");
+          include.place_of("xpointer"),
+          Problem("bad-pointer", "pql cannot follow the pointer " + brief_literal(*pointer),
+                  "it knows paths of names, such as xpointer(/curves/*) and xpointer(//curve), and element(/1/2)"));
     }
     if (picked->empty() && !has_fallback) {
-      problems_.abandon(include.place_of("xpointer"), ErrorKind::name,
-                        fmt::format("the pointer {} picks nothing", brief_literal(*pointer)),
-                        fmt::format("xpointer(/{}/*) picks all that the file's root holds", root));
+      problems_.abandon(include.place_of("xpointer"),
+                        Problem("bad-pointer", fmt::format("the pointer {} picks nothing", brief_literal(*pointer)),
+                                fmt::format("xpointer(/{}/*) picks all that the file's root holds", root))
+                            .of_kind(ErrorKind::name));
     }
     return std::move(*picked);
   }
@@ -349,8 +398,8 @@ XmlDocument read_xml(ModelFiles& files, Problems& problems) {
   const Place start{&files.main(), 0};
   auto [document, names_dtd, first_unread] = XmlReader(files, problems).read_document(files.main(), start);
   if (document.children.size() != 1 || document.children[0].name != "ForestModel") {
-    problems.abandon(document.children.empty() ? start : document.children[0].place, ErrorKind::name,
-                     "the root element must be ForestModel");
+    problems.abandon(document.children.empty() ? start : document.children[0].place,
+                     Problem("unknown-element", "the root element must be ForestModel"));
   }
   return {std::move(document.children[0]), names_dtd, first_unread};
 }

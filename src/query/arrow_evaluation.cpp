@@ -134,7 +134,7 @@ Type widest_type(StreamColumn& column, const ArrowArray& batch, Type so_far) {
 }  // namespace
 
 Schema schema_of_arrow(ArrowArrayStream& rows) {
-  ArrowStream stream(rows, "the Arrow stream");
+  ArrowStream stream(rows, name_of_stream(rows));
   const std::vector<ArrowField> fields = stream.fields(false);
   std::vector<StreamColumn> columns;
   Schema schema;
@@ -154,7 +154,7 @@ Schema schema_of_arrow(ArrowArrayStream& rows) {
 void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
                        const std::function<void(const Column&)>& take, std::int64_t first_row) {
   constexpr std::size_t max_piece_rows = std::size_t{1} << 18;
-  ArrowStream stream(rows, "the Arrow stream");
+  ArrowStream stream(rows, name_of_stream(rows));
   const std::vector<ArrowField> fields = stream.fields(false);
   const std::shared_ptr<const Program>& program = Access::program(expression);
   StreamWindow window(*program, fields);

@@ -111,7 +111,7 @@ class DescribeStage final : public Stage {
       description_.columns.push_back(summarise({plan_.name(column), plan_.type(column)}, whole));
     }
     const auto has_decimal_commas = [&](std::size_t column) {
-      return plan_.table().decoding(column).mark == ',' && plan_.type(column) == Type::number();
+      return plan_.table().types().decoding(column).mark == ',' && plan_.type(column) == Type::number();
     };
     if (std::ranges::any_of(plan_.typed_columns(), has_decimal_commas))
       description_.properties.emplace_back("decimal mark", "comma");
@@ -129,8 +129,8 @@ class DescribeStage final : public Stage {
 
 Description describe_table(OpenTable& table) {
   Description description;
-  const Step step = [&](Plan& plan) { return std::make_unique<DescribeStage>(plan, description); };
-  run_steps(table, {&step, 1}, {});
+  const StageMaker step = [&](Plan& plan) { return std::make_unique<DescribeStage>(plan, description); };
+  run_passes(table, {&step, 1}, {});
   return description;
 }
 

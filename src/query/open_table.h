@@ -1,8 +1,5 @@
-// A table, and what is known so far about the types of its columns.
-//
-// A type comes from all of a column's cells, yet one pass usually does. Types are guessed from the first block, and a
-// query checks every cell that it converts. If one does not fit, the columns in use are surveyed, which is a pass that
-// only looks at their cells, and the query starts again with final types.
+// An open table: its files, their encodings, and the passes over them. A query runs as an attempt, which starts again
+// when a type or an encoding that was guessed turns out to be wrong.
 #pragma once
 
 #include <functional>
@@ -10,10 +7,9 @@
 #include <set>
 #include <vector>
 
-#include "query/exec/pipeline.h"
+#include "query/column_types.h"
+#include "query/doubts/warning_log.h"
 #include "table/io/input.h"
-#include "table/typing/column_type.h"
-#include "table/typing/text_census.h"
 
 namespace pql {
 
@@ -29,22 +25,20 @@ class OpenTable {
   OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning = {});
   /// For the result of a stage that ran on `origin`.
   OpenTable(std::unique_ptr<Source> source, const OpenTable& origin);
+  OpenTable(const OpenTable&) = delete;
+  OpenTable& operator=(const OpenTable&) = delete;
 
   const Source& source() const { return *source_; }
   const ReadOptions& options() const { return options_; }
   const Tuning& tuning() const { return tuning_; }
   /// Its progress is always 1, since the file has been read by then.
   Workforce workforce() const;
-  const ColumnDecoding& decoding(std::size_t column) const { return columns_[column].decoding; }
-  /// Whether a cell that does not fit the column's type is an error rather than a wrong guess.
-  bool is_final(std::size_t column) const;
-  bool is_forced(std::size_t column) const { return columns_[column].forced.has_value(); }
-  /// How a column is stored once `--type COL=date` has respelled it.
-  std::optional<Stored> as_dates(std::size_t column) const { return columns_[column].as_dates; }
-  MarksInUse marks_in_use() const;
+  const ColumnTypes& types() const { return *types_; }
   bool has_comment_rows() const { return furthest_.comment_rows.count > 0; }
   /// What a column of text holds, in a sample of its first rows or in all. Null during a pass.
-  const TextCensus* census(std::size_t column, bool is_sample);
+  const TextCensus* census(std::size_t column, bool is_sample) {
+    return is_in_pass_ ? nullptr : &types_->census(column, is_sample);
+  }
 
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
@@ -65,21 +59,11 @@ class OpenTable {
   /// As `require_final_types`, and also throws for a malformed row anywhere in the file.
   void settle_types() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
-  void warn(Diagnostic warning) { warnings_.push_back(std::move(warning)); }
-  /// Throws the first warning so far.
-  void refuse_warnings_if_strict() const;
+  void warn(Diagnostic warning) { log_.add(std::move(warning)); }
+  /// Throws the first warning so far that is denied.
+  void throw_if_denied() const { log_.throw_if_denied(file_warnings(false)); }
 
  private:
-  struct ColumnState {
-    std::optional<Type> forced;
-    Evidence evidence;
-    bool is_surveyed = false;
-    ColumnDecoding decoding;
-    std::optional<Stored> as_dates;
-    std::shared_ptr<TextCensus> full_census;
-    std::shared_ptr<TextCensus> sample_census;
-  };
-
   struct OpenFile {
     std::string path;
     Input input;
@@ -91,28 +75,19 @@ class OpenTable {
   std::unique_ptr<Source> open_file(OpenFile& file) const;
   void guess_types();
   void note_not_utf8(const NotUtf8& reason);
-  std::optional<std::size_t> column_given_a_type(const std::string& name) const;
-  void apply_forced_types();
-  void apply_dates();
+
   /// A brief pass, which soon stops, takes one thread and shows no progress.
   PassReport read(std::span<const std::size_t> columns, bool is_brief, std::function<Worker()> make_worker);
-  Notation notation_of(std::size_t column) const;
-  bool takes_evidence(std::size_t column) const;
-  bool are_final(const std::set<std::size_t>& columns) const;
-  std::set<std::size_t> all_columns() const;
-  PassReport gather_evidence(const std::set<std::size_t>& columns, bool first_block_only);
   void survey();
-  std::vector<Diagnostic> all_warnings(bool has_failed) const;
-  void report_warnings(const Error* failure);
+  std::vector<Diagnostic> file_warnings(bool has_failed) const;
 
   ReadOptions options_;
-  std::vector<double> null_values_;
+
   Tuning tuning_;
   std::vector<OpenFile> files_;
   std::string repeated_file_;
   std::unique_ptr<Source> source_;
-  std::vector<ColumnState> columns_;
-  Respelling respelling_;
+  std::unique_ptr<ColumnTypes> types_;
   /// Of the pass that has read the most.
   PassReport furthest_;
   bool is_in_pass_ = false;
@@ -120,9 +95,7 @@ class OpenTable {
   bool is_all_seen_ = false;
   /// The malformed row at which a survey had to stop.
   std::optional<Error> fault_;
-  std::vector<Diagnostic> warnings_;
-  /// The messages already given, so that a second query does not repeat what concerns the file.
-  std::set<std::string> reported_;
+  WarningLog log_{options_};
 };
 
 }  // namespace pql

@@ -1,15 +1,16 @@
 // What can be asked of a table.
 #pragma once
 
-#include "query/open_table.h"
+#include "query/steps.h"
 
 namespace pql {
 
 /// These two give the number of rows in the result.
-std::uint64_t run_query(OpenTable& table, const Query& query, const Output& output, const Options& options);
-std::uint64_t export_query(OpenTable& table, const Query& query, const ArrowOutput& output, const Options& options);
+std::uint64_t run_query(OpenTable& table, const QuerySteps& query, const Output& output, const Options& options);
+std::uint64_t export_query(OpenTable& table, const QuerySteps& query, const ArrowOutput& output,
+                           const Options& options);
 
-LookupTable load_query(OpenTable& table, const Query& query, const Options& options);
+LookupTable load_query(OpenTable& table, const QuerySteps& query, const Options& options);
 /// With the hidden columns too.
 LookupTable load_table(OpenTable& table);
 

@@ -20,24 +20,21 @@ Table Table::from_arrow(ArrowArrayStream& stream, const ReadOptions& options) {
   return Table(std::make_unique<OpenTable>(open_arrow_stream(stream, {}), options));
 }
 
-std::vector<std::string> Table::column_names() const {
-  const Source& source = table_->source();
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < source.attribute_count(); ++i) names.push_back(source.columns[i].name);
-  return names;
-}
+std::vector<std::string> Table::column_names() const { return table_->source().attribute_names(); }
 
 Description Table::describe() { return describe_table(*table_); }
 
 std::uint64_t Table::query(const Query& query, const Output& output, const Options& options) {
-  return run_query(*table_, query, output, options);
+  return run_query(*table_, steps_of(query), output, options);
 }
 
 std::uint64_t Table::to_arrow(const Query& query, const ArrowOutput& output, const Options& options) {
-  return export_query(*table_, query, output, options);
+  return export_query(*table_, steps_of(query), output, options);
 }
 
-LookupTable Table::collect(const Query& query, const Options& options) { return load_query(*table_, query, options); }
+LookupTable Table::collect(const Query& query, const Options& options) {
+  return load_query(*table_, steps_of(query), options);
+}
 
 Explanation Table::explain(std::string_view source, const std::vector<std::string>& where, const Options& options) {
   return explain_on_table(*table_, source, where, options);

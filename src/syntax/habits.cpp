@@ -17,21 +17,22 @@ constexpr std::string_view typographic_quotes[] = {"‘", "’", "“", "”", "
 struct Respelling {
   std::string_view typed;
   std::string_view hint;
+  std::string_view ours = {};
 };
 
 constexpr Respelling respellings[] = {
-    {"<>", "write != or ne"},
-    {"=>", "write >="},
-    {"=<", "write <="},
-    {"===", "write = or eq"},
-    {"!==", "write != or ne"},
-    {"≥", "write >="},
-    {"≤", "write <="},
-    {"≠", "write !="},
-    {"×", "write *"},
-    {"−", "write a plain minus sign: -"},
-    {"–", "write a plain minus sign: -"},
-    {"\u00A0", "this is a no-break space; write a plain one"},
+    {"<>", "write != or ne", "!="},
+    {"=>", "write >=", ">="},
+    {"=<", "write <=", "<="},
+    {"===", "write = or eq", "="},
+    {"!==", "write != or ne", "!="},
+    {"≥", "write >=", ">="},
+    {"≤", "write <=", "<="},
+    {"≠", "write !=", "!="},
+    {"×", "write *", "*"},
+    {"−", "write a plain minus sign: -", "-"},
+    {"–", "write a plain minus sign: -", "-"},
+    {"\u00A0", "this is a no-break space; write a plain one", " "},
     {"//", "there are no comments, and / between two integers already truncates"},
     {"/*", "there are no comments"},
     {"#", "there are no comments"},
@@ -68,12 +69,15 @@ class Phrase {
       if (token.kind == Token::Kind::end || (depth == 0 && (closes || token.is(',') || is_looser))) break;
       depth += token.is('(') || token.is('{') ? 1 : closes ? -1 : 0;
     }
+    is_sound_ &= next_ > first && next_ < tokens_.size();
     last_ = next_ == first + 1 ? tokens_[first].value : Datum();
     return next_ == first ? "..." : tokens_[first].span.through(tokens_[next_ - 1].span).in(text_);
   }
 
   /// The value of the last operand if it was one literal.
   Datum literal() const { return last_; }
+  /// Whether every operand so far was there, and was read to its end.
+  bool is_sound() const { return is_sound_; }
   std::size_t length() const { return next_ == 0 ? 0 : tokens_[next_ - 1].span.end; }
 
  private:
@@ -82,6 +86,7 @@ class Phrase {
   std::vector<Token> tokens_;
   std::size_t next_ = 0;
   Datum last_;
+  bool is_sound_ = true;
 };
 
 /// The right side of `in`, with `('A', 'B')` respelled as `'A,B'` and `(1, 2)` as `{1, 2}`.
@@ -121,6 +126,14 @@ std::optional<Habit> typographic_string(std::string_view rest) {
 
 }  // namespace
 
+Error Habit::error(std::string_view source, std::size_t at, std::size_t replaced_from) const {
+  Wording advice = hint;
+  if (!replacement.empty())
+    advice.fixes.push_back(
+        pql::replacement("Write it as PQL does", source, Span::between(replaced_from, at + length), replacement));
+  return located(Problem("foreign-syntax", message, std::move(advice)), source, Span::between(at, at + length));
+}
+
 std::optional<Habit> foreign_symbol(std::string_view rest) {
   if (rest.front() == '"' || rest.front() == '`') {
     const std::size_t close = std::min(rest.find(rest.front(), 1), rest.size());
@@ -128,9 +141,9 @@ std::optional<Habit> foreign_symbol(std::string_view rest) {
         std::min(close + 1, rest.size()), "strings are written in single quotes",
         fmt::format("write {0} for text, or column({0}) for a column", brief_literal(rest.substr(1, close - 1)))};
   }
-  for (const auto& [typed, hint] : respellings) {
+  for (const auto& [typed, hint, ours] : respellings) {
     if (rest.starts_with(typed))
-      return Habit{typed.size(), fmt::format("'{}' is not part of PQL", typed), std::string(hint)};
+      return Habit{typed.size(), fmt::format("'{}' is not part of PQL", typed), std::string(hint), std::string(ours)};
   }
   return typographic_string(rest);
 }
@@ -160,9 +173,10 @@ std::string leading_comparison(std::string_view rest) {
 
 std::optional<Habit> foreign_operator(std::string_view left, std::string_view rest) {
   Phrase phrase(rest);
-  const std::string operand = abbreviated(left);
+  const std::string_view operand = left;
   const auto habit = [&](std::string message, const std::string& spelling) {
-    return Habit{phrase.length(), std::move(message), "write " + abbreviated(spelling, 200)};
+    return Habit{phrase.length(), std::move(message), "write " + abbreviated(spelling, 200),
+                 phrase.is_sound() ? spelling : ""};
   };
   if (phrase.accept("is")) {
     const bool negated = phrase.accept("not");
@@ -191,8 +205,11 @@ std::optional<Habit> foreign_operator(std::string_view left, std::string_view re
   }
   if (phrase.accept("like")) {
     phrase.operand(relation_level);
-    return habit("PQL has no 'like'",
-                 fmt::format("{}matches({}, {})", negation, operand, like_as_regex(phrase.literal())));
+    Habit like = habit("PQL has no 'like'",
+                       fmt::format("{}matches({}, {})", negation, operand, like_as_regex(phrase.literal())));
+    // Whether LIKE minds the case of letters differs from one database to the next.
+    like.replacement.clear();
+    return like;
   }
   return {};
 }

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/span.h"
+
 namespace pql {
 
 /// A fault of `length` bytes at the start of the text that was examined.
@@ -12,6 +14,11 @@ struct Habit {
   std::size_t length = 0;
   std::string message;
   std::string hint;
+  /// Empty unless it is certain what is meant.
+  std::string replacement = {};
+
+  /// For the habit that starts `at` this byte. Its replacement may also cover the operand before it.
+  Error error(std::string_view source, std::size_t at, std::size_t replaced_from) const;
 };
 
 /// Quotes of other kinds, `<>`, comments and the like.

@@ -125,10 +125,7 @@ Token Lexer::string() {
   if (end == source_.size()) {
     fail(end, "this string has no closing quote", unclosed_string_hint(source_.substr(position_)));
   }
-  if (at(end + 1) == '\'') {
-    const Habit habit = doubled_quote(source_.substr(position_));
-    fail(position_ + habit.length, habit.message, habit.hint);
-  }
+  if (at(end + 1) == '\'') throw doubled_quote(source_.substr(position_)).error(source_, position_, position_);
   return take(Token::Kind::literal, end + 1, Datum(strings_->copy(text)));
 }
 
@@ -146,9 +143,7 @@ Token Lexer::raw_string(std::size_t open) {
 
 Token Lexer::symbol() {
   const std::string_view rest = source_.substr(position_);
-  if (const std::optional<Habit> habit = foreign_symbol(rest)) {
-    fail(position_ + habit->length, habit->message, habit->hint);
-  }
+  if (const std::optional<Habit> habit = foreign_symbol(rest)) throw habit->error(source_, position_, position_);
   for (std::size_t length = std::min<std::size_t>(3, rest.size()); length > 0; --length) {
     if (const Operator* op = find_operator(rest.substr(0, length))) {
       Token token = take(Token::Kind::op, position_ + length);

@@ -178,7 +178,7 @@ class Parser {
 
   void fail_on_habit(const Syntax& left, Span start) const {
     if (const auto habit = foreign_operator(left.outer.in(source_), source_.substr(start.begin))) {
-      fail(Span::between(start.begin, start.begin + habit->length), habit->message, habit->hint);
+      throw habit->error(source_, start.begin, left.outer.begin);
     }
   }
 

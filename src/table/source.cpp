@@ -28,6 +28,12 @@ void Source::detect_footer_rows(const ReadOptions& options, std::span<const Text
                          option("skip-last", std::to_string(options.skip_last + odd_rows.trailing.size())));
 }
 
+std::vector<std::string> Source::attribute_names() const {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < attribute_count(); ++i) names.push_back(columns[i].name);
+  return names;
+}
+
 Location Source::locate(RowLocation location) const {
   return is_derived ? Location() : Location{given_path, static_cast<std::size_t>(location)};
 }
@@ -37,6 +43,10 @@ Problem Source::cell_error(std::string_view code, std::string_view column, RowLo
   return Problem(code, fmt::format("{} at {} {}", column, describe_row(location), what), std::move(hint))
       .at(locate(location))
       .with("column", column);
+}
+
+Problem Source::shortened_error() const {
+  return Problem("bad-data", name + " became shorter while it was being read").at(locate(0));
 }
 
 Problem Source::geometry_error(RowLocation location, const GeometryFault& fault) const {

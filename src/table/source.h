@@ -82,16 +82,32 @@ struct Witness {
   std::string text;
 };
 
-/// Rows that were mended or skipped, to be reported once for the whole file.
+/// The most like problems that are listed one by one. The last of them stands for any more.
+constexpr std::size_t max_listed_cases = 10'000;
+
+/// Rows that were mended or skipped, to be reported once the file has been read.
 struct Tally {
-  void add(RowLocation location, std::uint64_t rows = 1) {
-    if (count == 0) first_location = location;
-    count += rows;
+  void add(RowLocation location) {
+    if (count++ < max_listed_cases) locations.push_back(location);
+  }
+  void add(const Tally& later) {
+    const std::size_t room = std::min(max_listed_cases - locations.size(), later.locations.size());
+    locations.insert(locations.end(), later.locations.begin(),
+                     later.locations.begin() + static_cast<std::ptrdiff_t>(room));
+    count += later.count;
   }
 
   std::uint64_t count = 0;
-  RowLocation first_location = 0;
+  /// Of the first rows.
+  std::vector<RowLocation> locations;
 };
+
+/// Calls `visit(i, rows)` for each problem to report: it is at `locations[i]`, and stands for so many rows.
+template <class Visit>
+void for_each_case(const Tally& tally, bool folds, Visit visit) {
+  const std::size_t cases = std::min(tally.locations.size(), folds ? 1 : max_listed_cases);
+  for (std::size_t i = 0; i < cases; ++i) visit(i, i + 1 < cases ? 1 : tally.count - i);
+}
 
 struct RowTallies {
   Tally short_rows;
@@ -166,17 +182,20 @@ class Source {
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 
+  std::vector<std::string> attribute_names() const;
+
   /// `line 12 of stands.csv`.
   virtual std::string describe_row(RowLocation location) const { return name_row(location) + " of " + name; }
   /// `line 12`, with the file only if there are several.
   virtual std::string name_row(RowLocation location) const { return unit + " " + std::to_string(location); }
-  /// The same as data.
+  /// The same as data. Row 0 is the whole file.
   virtual Location locate(RowLocation location) const;
   /// Of a table that is made of several files, those. A row's location tells which it is from.
   virtual std::span<const std::unique_ptr<Source>> parts() const { return {}; }
   /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
   Problem cell_error(std::string_view code, std::string_view column, RowLocation location, std::string_view what,
                      Wording hint = {}) const;
+  Problem shortened_error() const;
   Problem geometry_error(RowLocation location, const GeometryFault& fault) const;
 
   std::string name;
@@ -217,6 +236,8 @@ class Source {
   std::string layer;
 };
 
+inline Wording comment_option() { return fix("Leave out the comments", option("comment", "#")); }
+
 /// Calls `visit(row, bytes)` for the selected rows that have a geometry, and names the row of any GeometryFault.
 template <class LocationOf, class Visit>
 void for_each_geometry(const Source& source, const Vector& cells, Selection rows, LocationOf location_of, Visit visit) {
@@ -227,12 +248,6 @@ void for_each_geometry(const Source& source, const Vector& cells, Selection rows
       throw source.geometry_error(location_of(row), fault);
     }
   });
-}
-
-inline Diagnostic remark(Severity severity, std::string message, Wording hint = {}) {
-  Diagnostic made{.kind = ErrorKind::data, .severity = severity, .message = std::move(message)};
-  set_hint(made, std::move(hint));
-  return made;
 }
 
 }  // namespace pql

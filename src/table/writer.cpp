@@ -35,9 +35,12 @@ std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_databa
     for (int copy = 2; used.contains(key_of(name)) || (name != field.name && given.contains(key_of(name))); ++copy)
       name = fmt::format("{}_{}", stem, copy);
     if (name != field.name) {
-      setup.warn(remark(Severity::warning,
-                        fmt::format("the {}column {} is written as {}", stem == field.name ? "repeated " : "",
-                                    brief_literal(field.name), name)));
+      setup.warn(
+          Problem("renamed-column", fmt::format("the {}column {} is written as {}",
+                                                stem == field.name ? "repeated " : "", brief_literal(field.name), name))
+              .at({setup.output.path})
+              .with("column", field.name)
+              .with("name", name));
     }
     used.insert(key_of(name));
     names.push_back(std::move(name));
@@ -47,10 +50,11 @@ std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_databa
 
 void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system) {
   if (system.projjson.empty() || !system.authority.empty()) return;
-  setup.warn(remark(Severity::warning,
-                    fmt::format("no coordinate system is written, since {} gives it only as PROJJSON without an id",
-                                setup.source.name),
-                    "give it as well-known text"));
+  setup.warn(Problem("lost-coordinate-system",
+                     fmt::format("no coordinate system is written, since {} gives it only as PROJJSON without an id",
+                                 setup.source.name),
+                     "give it as well-known text")
+                 .at(setup.source.locate(0)));
 }
 
 }  // namespace pql

@@ -109,6 +109,7 @@ struct OutputFormat {
 
 /// The format that `output` names, or that its path implies.
 OutputFormat output_format(const Output& output);
+std::vector<std::string> output_format_names();
 
 /// All that a writer is made from.
 struct WriterSetup {

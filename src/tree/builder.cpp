@@ -4,6 +4,7 @@
 
 #include "core/hash.h"
 #include "core/number_text.h"
+#include "core/span.h"
 #include "core/text.h"
 
 namespace pql {
@@ -188,27 +189,47 @@ std::optional<Type> Builder::common_type(const Nodes& nodes) {
 
 std::uint64_t Builder::next_random_stream() { return random_stream_ = mix(random_stream_); }
 
-void Builder::warn(std::string message, Wording hint) {
-  Diagnostic warning{.message = std::move(message), .offset = span.begin, .length = span.end - span.begin};
-  set_hint(warning, std::move(hint));
+void Builder::warn(Diagnostic warning) {
+  warning.offset = span.begin;
+  warning.length = span.end - span.begin;
   add_warning(std::move(warning));
 }
 
+Wording Builder::with_edit(Wording hint, std::string title, Span part, std::string text) const {
+  if (is_in_string || !has_room_for_warnings()) return hint;
+  return with_fix(std::move(hint), replacement(std::move(title), program_.source, part, std::move(text)));
+}
+
+// To find each place takes a pass over the source, and each warning holds a copy of it.
+bool Builder::has_room_for_warnings() const {
+  constexpr std::size_t max_warnings = 20;
+  constexpr std::size_t max_bytes_passed = 64 << 20;
+  return program_.warnings.size() < max_warnings && places_warned_of_ * program_.source.size() < max_bytes_passed;
+}
+
 void Builder::add_warning(Diagnostic warning) {
-  constexpr std::size_t most = 20;  // each holds a copy of the source
+  if (silences_ > 0) return;
   std::vector<Diagnostic>& warnings = program_.warnings;
-  if (silences_ == 0 && warnings.size() < most &&
-      std::ranges::count(warnings, warning.message, &Diagnostic::message) == 0)
-    warnings.push_back(placed(std::move(warning)));
+  const auto first = std::ranges::find(warnings, warning.message, &Diagnostic::message);
+  if (!has_room_for_warnings()) {
+    if (first != warnings.end()) set_hint(*first, without_fixes(hint_of(*first)));
+    return;
+  }
+  ++places_warned_of_;
+  warning = placed(std::move(warning));
+  if (first == warnings.end()) return warnings.push_back(std::move(warning));
+  const bool is_known = first->location == warning.location ||
+                        std::ranges::count(first->related, warning.location, &Diagnostic::Related::location) > 0;
+  if (is_known || first->source != warning.source) return;
+  first->related.push_back({warning.location, "here too"});
+  merge_edits(*first, warning);
 }
 
 /// With this program's source, unless it comes from another program.
 Diagnostic Builder::placed(Diagnostic warning) const {
   if (!warning.source.empty()) return warning;
-  warning.kind = ErrorKind::type;
-  warning.severity = Severity::warning;
   set_origin(warning, program_.origin);
-  warning.source = program_.source;
+  locate(warning, program_.source, Span::between(warning.offset, warning.offset + warning.length));
   return warning;
 }
 
@@ -221,14 +242,22 @@ std::shared_ptr<const Truncation> Builder::truncation_of(const Node* node) const
   return found != truncations_.end() ? found->second : nullptr;
 }
 
+Diagnostic Builder::warning_of(const Truncation& truncation) const {
+  Diagnostic warning = truncation.warning;
+  if (truncation.as_number.empty() || !has_room_for_warnings()) return warning;
+  warning.fixes = {replacement("Keep the remainder", program_.source, truncation.divisor_span, truncation.as_number)};
+  return warning;
+}
+
 void Builder::warn_if_truncated(const Node* node) {
-  if (const std::shared_ptr<const Truncation> truncation = truncation_of(node)) add_warning(truncation->warning);
+  if (const std::shared_ptr<const Truncation> truncation = truncation_of(node)) add_warning(warning_of(*truncation));
 }
 
 void Builder::note_use(const Node* node, TextUse use, std::span<const std::string_view> compared) {
   if (node->typing == Typing::yes_no && !compared.empty()) {
-    warn("Patchworks reads a CSV column of Y and N as boolean, and will not compare it with text",
-         "use it as a condition by itself, or after not");
+    warn(Problem("boolean-as-text",
+                 "Patchworks reads a CSV column of Y and N as boolean, and will not compare it with text",
+                 "use it as a condition by itself, or after not"));
   }
   if (node->kind != Kind::column)
     return for_each_padding_source(*node,
@@ -246,7 +275,8 @@ void Builder::note_extension(std::string what) {
 void Builder::finish(const Node* root) {
   program_.root = root;
   if (const auto warning = truncation_of(root))
-    program_.truncation = std::make_shared<const Truncation>(Truncation{placed(warning->warning), warning->divisor});
+    program_.truncation =
+        std::make_shared<const Truncation>(Truncation{placed(warning_of(*warning)), warning->divisor});
   program_.columns.assign(columns_.begin(), columns_.end());
   program_.constants = std::move(folding_.arena);
 }

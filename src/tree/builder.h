@@ -57,7 +57,10 @@ class Builder {
   /// A number for each call that has none yet, which stays the same from run to run.
   std::uint64_t next_random_stream();
 
-  void warn(std::string message, Wording hint);
+  /// At `span`. The same warning at a later place is folded into the first, whose fix then mends both.
+  void warn(Diagnostic warning);
+  /// A hint whose fix puts `text` in the place of a part of the source.
+  Wording with_edit(Wording hint, std::string title, Span part, std::string text) const;
   /// An integer that has dropped a remainder gets this warning if it is ever converted to a number.
   void set_truncation(const Node* node, std::shared_ptr<const Truncation> warning);
   std::shared_ptr<const Truncation> truncation_of(const Node* node) const;
@@ -82,11 +85,15 @@ class Builder {
 
   /// The source of the nodes that are being made.
   Span span;
+  /// The nodes come from a string that was given to `eval`, so no edit of the source can mend them.
+  bool is_in_string = false;
   /// The variables that `setVar` has named so far.
   std::map<std::string, std::uint32_t, std::less<>> named_variables;
 
  private:
+  bool has_room_for_warnings() const;
   void add_warning(Diagnostic warning);
+  Diagnostic warning_of(const Truncation& truncation) const;
   Diagnostic placed(Diagnostic warning) const;
   const Node* add(Node node);
   const Node* folded(Datum value, Type type, Typing typing = Typing::fixed);
@@ -97,6 +104,7 @@ class Builder {
   std::map<const Node*, std::shared_ptr<const Truncation>> truncations_;
   std::uint64_t random_stream_;
   int silences_ = 0;
+  std::size_t places_warned_of_ = 0;
 };
 
 }  // namespace pql

@@ -21,8 +21,8 @@ void Call::refuse_size() const {
               "a computed string or list passes the limit of " + size_text(context.limits.string_bytes));
 }
 
-void fail(std::string message, std::string hint) {
-  throw Error(ErrorKind::evaluation, std::move(message), std::move(hint));
+void fail(std::string message, Wording hint) {
+  throw Problem("evaluation-failed", std::move(message), std::move(hint));
 }
 
 }  // namespace pql

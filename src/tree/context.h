@@ -10,6 +10,7 @@
 #include <unordered_map>
 
 #include "core/arena.h"
+#include "core/problems/problem.h"
 #include "pql/options.h"
 #include "tree/node.h"
 
@@ -120,6 +121,6 @@ struct Call {
 };
 
 /// Throws an evaluation error. The evaluator adds where it happened.
-[[noreturn]] void fail(std::string message, std::string hint = {});
+[[noreturn]] void fail(std::string message, Wording hint = {});
 
 }  // namespace pql

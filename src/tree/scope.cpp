@@ -65,8 +65,9 @@ Scope::Columns& Scope::own_columns() {
 
 std::size_t Scope::add(ScopeColumn column) {
   if (options_->constants.contains(column.name)) {
-    throw Error(ErrorKind::name, fmt::format("the constant {} has the name of a column", column.name),
-                "give the constant another name");
+    throw Problem("repeated-name", fmt::format("the constant {} has the name of a column", column.name),
+                  "give the constant another name")
+        .with("name", column.name);
   }
   const std::size_t index = columns().size();
   own_columns().by_name.try_emplace(column.name, index);
@@ -97,7 +98,7 @@ std::optional<std::size_t> Scope::find_loosely(std::string_view name) const {
   const std::string wanted = fold_case(trimmed(name));
   std::optional<std::size_t> match;
   for (const auto& [candidate, index] : columns_->by_name) {
-    if (fold_case(trimmed(candidate)) != wanted) continue;
+    if (fold_case(trimmed(candidate)) != wanted && !is_printed_as(candidate, name)) continue;
     if (match) return {};
     match = index;
   }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/problems/problem.h"
+#include "core/span.h"
 #include "pql/options.h"
 
 namespace pql {
@@ -22,6 +23,9 @@ struct Truncation {
   Diagnostic warning;
   /// If it is constant.
   std::optional<std::int32_t> divisor;
+  /// The edit that makes the divisor a number. Most divisions get no warning, so its place is worked out only for one.
+  Span divisor_span = {};
+  std::string as_number = {};
 };
 
 struct ScopeColumn {
@@ -87,7 +91,8 @@ class Scope {
   std::optional<std::size_t> area() const { return area_; }
 
   std::optional<std::size_t> find(std::string_view name) const;
-  /// With `forgives_case`, the one column that has this name but for case and surrounding blanks.
+  /// With `forgives_case`, the one column that has this name but for case and surrounding blanks, or that is printed
+  /// so, with `\n` for a line break.
   std::optional<std::size_t> find_loosely(std::string_view name) const;
   /// The columns that a name can reach, in order.
   std::vector<std::size_t> named_columns() const;
@@ -98,6 +103,8 @@ class Scope {
   bool forgives_case = false;
   /// Empty unless the columns are a table's. It reads the whole column.
   std::function<NumberAdvice(std::size_t column)> advise_on_numbers;
+  /// The same. Whether all of a column's cells spell true or false.
+  std::function<bool(std::size_t column)> holds_only_booleans;
   /// Null outside a model.
   const ModelAccess* model = nullptr;
   /// Any name that is not found is a column of unknown type.

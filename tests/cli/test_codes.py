@@ -1,12 +1,14 @@
 """The table of problem codes."""
+
 import json
 import os
 import re
 import shlex
 import subprocess
+import sys
 
 import pytest
-from program import COMMAND, failure, output, write
+from program import COMMAND, failure, not_on_windows, output, write
 
 PAGE = output("problems", "--markdown")
 ENTRIES = re.findall(r"^### `(.*?)` \((\w+)\)\n.*?^```sh\n(.*?)^```", PAGE, re.S | re.M)
@@ -17,19 +19,23 @@ def raised_by(example, *more):
     options = shlex.join(["--diagnostics", "json", *more])
     write("bin/pql", f'#!/bin/sh\nexec {shlex.join(COMMAND)} "$@" $PQL_MORE\n')
     os.chmod("bin/pql", 0o755)
-    start = example.rindex("\n", 0, example.rindex("pql ")) + 1 if "\n" in example[:example.rindex("pql ")] else 0
-    script = f"({example[:start]} true) >/dev/null 2>&1 || exit 9\nexport PQL_MORE='{options}'\n{example[start:]}"
+    os.symlink(sys.executable, "bin/python3")
+    setting_up, _, last = example.rstrip("\n").rpartition("\n")
+    script = f"(set -e\n{setting_up}\n) >/dev/null 2>&1 || exit 9\nexport PQL_MORE='{options}'\n{last}"
     path = f"{os.getcwd()}/bin:{os.environ['PATH']}"
     done = subprocess.run(["sh", "-c", script], capture_output=True, env={**os.environ, "PATH": path})
     return [json.loads(line) for line in done.stderr.decode().splitlines()], done.returncode
 
 
+@not_on_windows("the examples are for a POSIX shell")
 @pytest.mark.parametrize("code, severity, example", ENTRIES, ids=[entry[0] for entry in ENTRIES])
 def test_the_example_raises_its_code(code, severity, example):
     problems, status = raised_by(example)
     assert (code, severity) in [(problem["code"], problem["severity"]) for problem in problems]
     assert all(problem["code"] in PAGE for problem in problems)
-    assert (status != 0) == (severity == "error")
+    has_error = any(problem["severity"] == "error" for problem in problems)
+    assert (status != 0) == has_error
+    assert has_error == (severity == "error") or code == "partial-report"
 
 
 def test_the_codes_are_distinct_and_listed():

@@ -49,7 +49,7 @@ inline std::string table_text(const std::string& path, const Tuning& tuning, con
   try {
     std::string text;
     OpenTable table(path, {.threads = 1}, tuning);
-    run_query(table, query, {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
+    run_query(table, steps_of(query), {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
     describe_table(table);
     return text;
   } catch (const Error&) {

@@ -175,7 +175,7 @@ def test_an_old_file_with_a_doctype_entities_and_latin_1():
     )
     assert check("old.xml", status=0) == []
     [error] = [problem for problem in check("old.xml", "fragments.csv", status=1) if problem["severity"] == "error"]
-    assert (error["file"], error["line"], error["column"]) == ("parts/sélections.ent", 2, 9)
+    assert (error["file"], error["line"], error["column"]) == ("parts/sélections.ent", 2, 20)
 
 
 @pytest.mark.parametrize(

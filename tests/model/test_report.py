@@ -208,8 +208,8 @@ def test_a_model_with_errors_shows_them_and_the_rest(page):
     page.open(EXAMPLE[0].with_name("broken.xml"), EXAMPLE[1], status=1)
     assert page.texts(".problems .error .muted") == [
         "broken.xml:10:18",
-        "broken.xml:11:21",
-        "broken.xml:17:11",
+        "broken.xml:11:32",
+        "broken.xml:17:22",
         "broken.xml:18:40",
     ]
     page.all("#filter")[0].send_keys("BF", Keys.ENTER)

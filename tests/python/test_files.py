@@ -11,7 +11,6 @@ import pandas
 import pql
 import pytest
 from pandas.testing import assert_frame_equal
-from pql._hints import reworded
 from program import ROOT, STANDS, output, write
 
 UNITS = str(ROOT / "examples" / "units.csv")
@@ -55,8 +54,9 @@ def test_the_keywords_do_what_the_options_do(keywords, options):
 
 def test_every_option_has_a_keyword():
     options = re.findall(r"^  (?:-.,)?(--[a-z-]+)", output("query", "--help"), re.M)
-    for option in set(options) - {"--help", "--as"}:
-        keyword = reworded(option).split("=")[0].replace("--output", "output")
+    renamed = {"type": "types", "table": "tables", "env": "environment", "set": "constants", "all-problems": "fold"}
+    for option in set(options) - {"--help", "--as", "--diagnostics"}:
+        keyword = renamed.get(option[2:], option[2:].replace("-", "_"))
         assert len(pql.query(STANDS, **{keyword: None})) == 12
         assert re.search(rf"\b{keyword}\b", pql.query.__doc__)
 
@@ -134,13 +134,13 @@ def test_describe():
         (dict(where=5), "where= takes a string"),
         (dict(limit=-1), "limit= takes a whole number"),
         (dict(limit="5"), "limit= takes a whole number"),
-        (dict(add="AGE>=5"), "add= takes a dict"),
+        (dict(add="AGE>=5"), "add= takes NAME=EXPR"),
         (dict(select=[]), "select= takes the names"),
         (dict(types={"AU": "text"}), "not a column type"),
         (dict(memory="lots"), "memory= takes a size"),
         (dict(join=UNITS), "needs its key"),
         (dict(join=UNITS, on="AU=UNIT", types={"UA": str}), "UA"),
-        (dict(by="AU,AGE"), r"as a list, \['A', 'B'\], to by="),
+        (dict(by="AU,AGE"), r"as in by=\['A', 'B'\]"),
         (dict(on="AU"), "there is none"),
         (dict(format="json"), "add output="),
         (dict(output=""), "output= takes the path"),
@@ -175,15 +175,6 @@ def test_a_hint_works_as_it_is_written(text, keywords, expected):
         value = r"(?:True|\d+|'[^']*'|\[[^]]*\]|\{[^}]*\})"
         mend = re.search(rf"\w+={value}(, \w+={value})*", getattr(caught.value, "hint", None) or str(caught.value))[0]
         assert rows(pql.query("t.csv", **keywords, **eval(f"dict({mend})"))) == expected
-
-
-def test_no_message_of_the_library_keeps_an_option():
-    sources = [path for path in (ROOT / "src").rglob("*.cpp") if path.parent.name not in ("cli", "functions")]
-    texts = [text for path in sources for text in re.findall(r'"((?:[^"\\\n]|\\.)*)"', path.read_text("utf-8"))]
-    with_options = [text for text in texts if re.search(r"(^| )--[a-z]", text) and not re.search("mlr|ogrinfo", text)]
-    assert len(with_options) > 100
-    assert [text for text in with_options if "--" in reworded(text)] == []
-    assert reworded("line 2 holds 'a --trim b'; --null=--") == "line 2 holds 'a --trim b'; null='--'"
 
 
 def test_a_warning_points_at_the_caller_and_strict_makes_it_an_error():

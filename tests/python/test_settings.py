@@ -41,7 +41,7 @@ def test_a_lookup_table_is_read_anew_for_each_call():
 
 
 def test_a_hint_about_a_lookup_table_says_where_its_keyword_goes():
-    with pytest.warns(UserWarning, match=r"pql.query\(table, ...\)}; in that call, skip_last=1"):
+    with pytest.warns(UserWarning, match=r"pql.query\('t.csv', output='copy.csv'\); .*, skip_last=1"):
         pql.evaluate("1", tables={"t": write("t.csv", "N,A\na,1\nb,2\nTotal,3\n")})
 
 
@@ -64,7 +64,7 @@ def test_functions(source, functions, expected):
 @pytest.mark.parametrize(
     "function, words",
     [
-        (lambda x: "a", "f failed: it gave 'a', which is no number\n(.*\n)*hint: annotate"),
+        (lambda x: "a", "f failed: it gave 'a', which is no number .*\n(.*\n)*hint: annotate"),
         ((lambda x: 2**40, [int], int), "f failed: it gave 1099511627776, which is no integer"),
         (lambda x: object(), "f failed: its result holds object"),
         (math.hypot, "parameters of the function f are not known"),

@@ -52,6 +52,11 @@ def failure(*arguments, status=1, **more):
     return err
 
 
+def diagnostics(*arguments, status=0):
+    """The problems that a run writes as JSON."""
+    return [json.loads(line) for line in run(*arguments, "--diagnostics", "json", status=status)[1].splitlines()]
+
+
 def records(path, *arguments):
     return [json.loads(line) for line in run("query", path, "--format", "jsonl", *arguments)[0].split("\n") if line]
 

@@ -176,7 +176,7 @@ std::string query_in_blocks(const std::string& path, const Query& query, const s
     OpenTable table(
         path, {.threads = threads, .on_warning = [&](const Diagnostic& warning) { warnings += warning.render(); }},
         tuning);
-    run_query(table, query, {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
+    run_query(table, steps_of(query), {.write = [&](std::string_view bytes) { text += bytes; }, .format = format}, {});
     return text + warnings;
   } catch (const Error& error) {
     return error.render();

@@ -128,15 +128,16 @@ TEST(Geometry, RowsKeepTheirShapesThroughEveryFormat) {
     const std::string shapes = scratch.write("t.shp", "");
     const std::string second = scratch.write("second.gpkg", "");
     OpenTable from_layer(first, threads, tuning());
-    run_query(from_layer, {}, {.path = shapes}, {});
+    run_query(from_layer, steps_of({}), {.path = shapes}, {});
     OpenTable from_shapes(shapes, threads, tuning());
     ArrowArrayStream stream{};
-    export_query(from_shapes, {.where = {"n % 3 != 0"}}, {&stream}, {});
+    export_query(from_shapes, steps_of({.where = {"n % 3 != 0"}}), {&stream}, {});
     OpenTable from_arrow(open_arrow_stream(stream, tuning()), threads, tuning());
-    run_query(from_arrow, {}, {.path = second}, {});
+    run_query(from_arrow, steps_of({}), {.path = second}, {});
     OpenTable last(second, threads, tuning());
     std::string found;
-    run_query(last, {.add = {{"a", "area()"}}}, {.write = [&](std::string_view bytes) { found += bytes; }}, {});
+    run_query(last, steps_of({.add = {{"a", "area()"}}}), {.write = [&](std::string_view bytes) { found += bytes; }},
+              {});
     require_equal(expected, found, "after a shapefile, Arrow and a GeoPackage");
   });
 }

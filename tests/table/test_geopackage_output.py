@@ -143,7 +143,7 @@ def test_a_file_with_other_layers_is_never_replaced():
     assert "would destroy: highways" in failure("query", path, "-o", "roads.gpkg")
     assert "would destroy: notes" in failure("query", "both.gpkg", "-o", "both.gpkg")
     assert snapshot() == before
-    for rows, note in ((3, "note: the layer stands is now named t, for its file\n"), (2, "")):
+    for rows, note in ((3, "note: the layer stands is now named t, for its file [renamed-layer]\n"), (2, "")):
         assert run("query", path, "--limit", rows, "-o", path) == ("", note)
         assert len(rows_by_gdal(path)) == rows
 

@@ -276,7 +276,7 @@ def test_types_reach_standard_input_and_joined_files():
 def test_a_hint_about_a_joined_file_offers_a_copy():
     write("t.csv", "k\n1\n2\n")
     write("z.csv", "k;a\n1;1,500\n")
-    assert 'pql query "z.csv" -o copy.csv' in failure("query", "t.csv", "--join", "z.csv", "--on", "k", "--sum", "a")
+    assert 'pql query z.csv -o copy.csv' in failure("query", "t.csv", "--join", "z.csv", "--on", "k", "--sum", "a")
     assert lines("t.csv", "--join", "z.csv", "--on", "k", "--select", "k", "--limit", 1, "--strict") == ["k", "1"]
 
 

@@ -245,9 +245,10 @@ TEST(WholeTables, MixedStagesGiveThePlainAnswerForAnyMemoryAndThreads) {
       const std::string context =
           fmt::format("{} threads, {} bytes, blocks of {}", threads, memory, tuning.block_bytes);
       OpenTable table(paths, {.types = {{"G", Type::integer()}, {"X", Type::number()}}, .threads = threads}, tuning);
-      require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(table, query, {})), context);
+      require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(table, steps_of(query), {})), context);
       std::string output;
-      const std::uint64_t rows = run_query(table, query, {.write = [&](std::string_view text) { output += text; }}, {});
+      const std::uint64_t rows =
+          run_query(table, steps_of(query), {.write = [&](std::string_view text) { output += text; }}, {});
       require_equal(std::to_string(expected.rows.size()), std::to_string(rows), context);
       require_equal(first_output.value_or(output), output, context);
       first_output = output;
@@ -268,7 +269,7 @@ TEST(WholeTables, KeysWithLongRunsOfDigitsAreGroupedAndOrderedByValue) {
     const Query query{.by = {"NAME"}, .summaries = {{Kind::count, "", "S0"}}};
     const PlainTable expected = summarised(table.rows, query);
     OpenTable file(scratch.write("t.csv", csv_of(table.names, table.rows)), {}, {});
-    require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(file, query, {})), "the groups");
+    require_equal(csv_of(expected.names, expected.rows), csv_of(load_query(file, steps_of(query), {})), "the groups");
   });
 }
 
@@ -303,11 +304,11 @@ TEST(WholeTables, AJoinedTableThatIsTooLargeLeavesTheOldOutput) {
     const std::string path = scratch.write("t.csv", rows);
     OpenTable table(path, {}, {.joined_bytes = 10'000});
     Query query{.joins = {{path, {{"K", "K"}}}}, .memory = 1};
-    EXPECT_TRUE(
-        mentions(error_of([&] { run_query(table, query, {.path = output}, {}); }).message, "too large to hold"));
+    EXPECT_TRUE(mentions(error_of([&] { run_query(table, steps_of(query), {.path = output}, {}); }).message,
+                         "too large to hold"));
     EXPECT_EQ(Table(output).column_names(), std::vector<std::string>{"old"});
     query.memory = 1'000'000;
-    EXPECT_EQ(load_query(table, query, {}).rows.size(), 1000U);
+    EXPECT_EQ(load_query(table, steps_of(query), {}).rows.size(), 1000U);
   }
 }
 

@@ -13,10 +13,10 @@ std::vector<ProblemInfo> general_codes() {
   return {
       {"bad-syntax", error, syntax, "An expression is not written as the language asks.", R"(pql eval "1 +")"},
       {"unknown-name", error, name, "Something is named that does not exist, and no other code says what.",
-       "pql functions nosuch"},
+       R"sh(pql eval "getVar('total')")sh"},
       {"type-mismatch", error, type, "A value is not of the type that is needed there.", R"(pql eval "1 = 'one'")"},
       {"evaluation-failed", error, evaluation, "An expression has no value on some row.",
-       R"sh(pql eval "sqrt(1) + at({1}, 5)")sh"},
+       R"sh(pql eval "ageclass(25, 0)")sh"},
       {"limit-reached", error, limit, "An expression, a file or a result passes one of pql's limits, or the memory.",
        R"sh(pql eval "$(printf '%0300d' 0 | tr 0 '(')1")sh"},
       {"bad-data", error, data, "A file or a table cannot be used, and no other code says why.",
@@ -53,8 +53,9 @@ const ProblemInfo& problem_info(std::string_view code) {
   const std::span<const ProblemInfo> table = problem_table();
   if (const auto found = std::ranges::find(table, code, &ProblemInfo::code); found != table.end()) return *found;
   const auto distance = [&](const ProblemInfo& info) {
-    // A part of a code, such as `totals`, is nearer to it than any misspelling.
-    return std::pair(info.code.find(code) == std::string_view::npos, spelling_distance(code.substr(0, 64), info.code));
+    // A part of a code, such as `totals`, is nearer to it than any but a small misspelling.
+    const std::size_t letters = spelling_distance(code.substr(0, 64), info.code);
+    return std::pair(letters > 2 && info.code.find(code) == std::string_view::npos, letters);
   };
   throw Error(ErrorKind::usage, "there is no problem code " + brief_literal(code),
               "did you mean " + std::string(std::ranges::min(table, {}, distance).code) + "?");

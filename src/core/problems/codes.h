@@ -15,6 +15,9 @@ std::vector<ProblemInfo> file_codes();
 std::vector<ProblemInfo> query_codes();
 std::vector<ProblemInfo> model_codes();
 
+/// For examples: a line that writes a map of one polygon as `t.geojson`.
+std::string example_map();
+
 /// For an error that has no code of its own.
 std::string_view general_code(ErrorKind kind);
 

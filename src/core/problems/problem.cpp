@@ -1,5 +1,8 @@
 #include "core/problems/problem.h"
 
+#include <tuple>
+
+#include "core/problems/codes.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "pql/problems.h"
@@ -23,6 +26,11 @@ Problem::Problem(std::string_view problem_code, Wording what_is_wrong, Wording h
   set_hint(*this, std::move(how_to_mend));
 }
 
+Problem&& Problem::of_kind(ErrorKind other) && {
+  kind = other;
+  return std::move(*this);
+}
+
 Problem&& Problem::at(Location where) && {
   location = std::move(where);
   return std::move(*this);
@@ -41,6 +49,43 @@ Problem&& Problem::with(const char* name, std::string_view text) && {
 Problem&& Problem::with(const char* name, double number) && {
   details[name] = number;
   return std::move(*this);
+}
+
+const std::string* text_detail(const Diagnostic& diagnostic, const std::string& name) {
+  const auto found = diagnostic.details.find(name);
+  return found != diagnostic.details.end() ? std::get_if<std::string>(&found->second) : nullptr;
+}
+
+void change_kind(Diagnostic& diagnostic, ErrorKind kind) {
+  if (diagnostic.code == general_code(diagnostic.kind)) diagnostic.code = general_code(kind);
+  diagnostic.kind = kind;
+}
+
+void move_to_row(Diagnostic& diagnostic, Location row) {
+  if (row.line == 0) return;
+  if (diagnostic.location.column > 0)
+    diagnostic.related.push_back({diagnostic.location, "in this part of the expression"});
+  diagnostic.location = std::move(row);
+}
+
+void merge_edits(Diagnostic& first, const Diagnostic& other) {
+  if (first.fixes.empty() || first.fixes[0].edits.empty()) return;
+  if (other.fixes.empty() || other.fixes[0].edits.empty()) return first.fixes.clear();
+  std::vector<Diagnostic::Edit>& edits = first.fixes[0].edits;
+  for (const Diagnostic::Edit& edit : other.fixes[0].edits) {
+    const auto overlaps = [&](const Diagnostic::Edit& earlier) {
+      const Location& a = earlier.location;
+      const Location& b = edit.location;
+      return a == b || (a.file == b.file && std::tie(a.line, a.column) < std::tie(b.end_line, b.end_column) &&
+                        std::tie(b.line, b.column) < std::tie(a.end_line, a.end_column));
+    };
+    const auto rival = std::ranges::find_if(edits, overlaps);
+    if (rival == edits.end()) {
+      edits.push_back(edit);
+    } else if (rival->location != edit.location || rival->text != edit.text) {
+      return first.fixes.clear();
+    }
+  }
 }
 
 std::optional<Severity> severity_under(const Diagnostic& diagnostic, const ReadOptions& options) {

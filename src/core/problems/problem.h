@@ -16,6 +16,8 @@ class Problem : public Error {
  public:
   Problem(std::string_view problem_code, Wording what_is_wrong, Wording how_to_mend = {});
 
+  /// For a code whose errors are of several kinds.
+  Problem&& of_kind(ErrorKind other) &&;
   Problem&& at(Location where) &&;
   Problem&& see(Location where, std::string what_is_there) &&;
   /// Adds one of the details.
@@ -26,6 +28,16 @@ class Problem : public Error {
     return std::move(*this);
   }
 };
+
+/// Null unless it has this detail, as text.
+const std::string* text_detail(const Diagnostic& diagnostic, const std::string& name);
+/// For an error that is passed on as one of another kind. A code of its own stays.
+void change_kind(Diagnostic& diagnostic, ErrorKind kind);
+/// Makes a table's row the place of a problem in an expression. The expression's characters become a related place.
+void move_to_row(Diagnostic& diagnostic, Location row);
+
+/// For a problem that `other` is folded into: its fix takes on the other's edits, or goes if it cannot mend both.
+void merge_edits(Diagnostic& first, const Diagnostic& other);
 
 /// What a warning or a note is under `ignore`, `deny` and `strict`. Nothing if it is dropped.
 std::optional<Severity> severity_under(const Diagnostic& diagnostic, const ReadOptions& options);

@@ -5,7 +5,59 @@ namespace pql {
 std::vector<ProblemInfo> query_codes() {
   using enum Severity;
   using enum ErrorKind;
-  return {};
+  return {
+      {"contrary-options", error, usage, "An option cannot go with another, or with the format of the file.",
+       R"(printf 'AGE\n80\n' > t.csv
+pql query t.csv --having "AGE > 60")"},
+      {"repeated-name", error, name, "Two columns, or a column and a constant, would have one name.",
+       R"(printf 'AGE,SP\n80,SB\n' > t.csv
+pql query t.csv --rename SP=AGE)"},
+      {"repeated-key", error, data, "A joined table has a key twice, so a row with that key would count twice.",
+       R"(printf 'ID\n1\n' > t.csv
+printf 'ID,ZONE\n1,North\n1,South\n' > zones.csv
+pql query t.csv --join zones.csv --on ID)"},
+      {"key-types", error, type, "The keys of a join are text in one table and not in the other.",
+       R"(printf 'ID\n001\n' > t.csv
+printf 'ID,ZONE\n1,North\n' > zones.csv
+pql query t.csv --join zones.csv --on ID)"},
+      {"no-partner", warning, data, "Rows have no partner in a joined table, so their joined columns are missing.",
+       R"(printf 'ID\n1\n2\n' > t.csv
+printf 'ID,ZONE\n1,North\n' > zones.csv
+pql query t.csv --join zones.csv --on ID)"},
+      {"padded-text", warning, data,
+       "Text that is compared, grouped or looked up has blanks or no-break spaces around it, and they count.",
+       R"(printf 'ID,SP\n1,SB \n2,SB\n' > t.csv
+pql query t.csv --by SP --count)"},
+      {"lost-cells", warning, data, "A conversion such as `number()` has turned text into missing values.",
+       R"sh(printf 'HT\n4.5\ndead\n' > t.csv
+pql query t.csv --sum "number(HT)")sh"},
+      {"numbers-as-text", warning, data,
+       "A column of text that holds mostly numbers is put in order as text, where `9` comes after `10`.",
+       R"(printf 'HT\n9\n10\ndead\n' > t.csv
+pql query t.csv --max HT)"},
+      {"dates-as-text", warning, data, "Dates that are not written as `YYYY-MM-DD` are put in order as text.",
+       R"(printf 'DAY\n30/01/2019\n02/03/2020\n' > t.csv
+pql query t.csv --max DAY)"},
+      {"date-spelling", warning, data, "A column of dates is compared with a date in another spelling.",
+       R"(printf 'DAY\n30/01/2019\n' > t.csv
+pql query t.csv --type DAY=date --where "DAY = '30/01/2019'")"},
+      {"compared-with-null", warning, data,
+       "A column is compared with a word that has been named as a missing value, so no cell holds it.",
+       R"(printf 'STATUS\nlive\ndead\n' > t.csv
+pql query t.csv --null dead --where "STATUS = 'dead'")"},
+      {"merged-spellings", warning, data,
+       "Numbers that are spelled differently, such as the stands `12.1` and `12.10`, make one group.",
+       R"(printf 'STAND\n12.1\n12.10\n' > t.csv
+pql query t.csv --by STAND --count)"},
+      {"subtotal-rows", warning, data, "A summary takes in rows of totals that stand among the data.",
+       R"(printf 'SP,AREA\nSB,1\nSB,2\nSubtotal,3\nPJ,4\nPJ,5\n' > t.csv
+pql query t.csv --sum AREA)"},
+      {"constant-sort", warning, data, "A sort key is the same for every row, so it sorts nothing.",
+       R"(printf 'AGE\n80\n' > t.csv
+pql query t.csv --sort "'AGE'")"},
+      {"area-in-degrees", warning, data, "A map's coordinates are degrees, so `area()` is in square degrees.",
+       example_map() + R"sh(pql query t.geojson --sum "area()")sh"},
+  };
 }
 
 }  // namespace pql

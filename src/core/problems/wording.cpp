@@ -1,6 +1,7 @@
 #include "core/problems/wording.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cassert>
 
@@ -94,6 +95,13 @@ Wording with_fix(Wording hint, Fix edits) {
   return hint;
 }
 
+Wording name_hint(std::string_view typed, std::span<const std::string> names, std::string_view plural_noun,
+                  const std::function<Fix(const std::string&)>& fix_for) {
+  Wording hint = suggest_names(typed, names, plural_noun);
+  if (const std::string* meant = clearly_meant(typed, names)) hint.fixes.push_back(fix_for(*meant));
+  return hint;
+}
+
 Wording without_fixes(Wording wording) {
   wording.fixes.clear();
   for (Diagnostic::Mention& mention : wording.mentions) mention.is_fix = false;
@@ -170,8 +178,8 @@ std::vector<std::string> command_arguments(std::span<const OptionValue> values) 
 std::string shell_word(std::string_view value) {
   if (needs_no_quotes(value)) return std::string(value);
   // Double quotes suit every shell, unless the value holds what bash and PowerShell expand in them.
-  const bool is_expanded = value.find_first_of("$`\"") != std::string_view::npos && !is_one_of('\'', value);
-  return fmt::format("{0}{1}{0}", is_expanded ? '\'' : '"', value);
+  if (value.find_first_of("$`\"") == std::string_view::npos) return fmt::format("\"{}\"", value);
+  return fmt::format("'{}'", fmt::join(split_at(value, '\''), R"('\'')"));
 }
 
 }  // namespace pql

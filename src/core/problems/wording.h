@@ -38,14 +38,21 @@ Wording option(std::string_view name);
 Wording option(std::string_view name, std::string_view value);
 /// For one that takes `NAME=VALUE`.
 Wording option(std::string_view name, std::string_view key, std::string_view value);
+inline Wording type_option(std::string_view column, std::string_view type) { return option("type", column, type); }
 /// Several that are given together.
 Wording options(std::vector<OptionValue> values);
 /// `pql query stands.csv -o copy.csv`.
 Wording command(std::string_view name, std::string_view file = {}, std::vector<OptionValue> values = {});
 /// Marks options as a fix. That is only for those which, added as they stand, give the right answer.
 Wording fix(std::string title, Wording wording);
+inline Wording fix_if(bool is_sure, std::string title, Wording wording) {
+  return is_sure ? fix(std::move(title), std::move(wording)) : wording;
+}
 /// A hint that also carries a fix which edits a text.
 Wording with_fix(Wording hint, Fix edits);
+/// `did you mean A?`, or a list of the names. If one is clearly meant, `fix_for(name)` gives its fix.
+Wording name_hint(std::string_view typed, std::span<const std::string> names, std::string_view plural_noun,
+                  const std::function<Fix(const std::string&)>& fix_for);
 /// The same words, where pql cannot know that they give the right answer.
 Wording without_fixes(Wording wording);
 

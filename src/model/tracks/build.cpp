@@ -169,21 +169,23 @@ void build_tracks(ModelRun& run, const std::string& folder) {
   const Model& model = run.model();
   if (!(model.horizon >= 1) || model.greatest_initial_age < 0) {
     run.problems().abandon(
-        model.place, ErrorKind::data,
-        "the tracks need a horizon of a year or more, and no maxage below 0, which say where their curves end",
-        "add for example horizon=\"200\"");
+        model.place,
+        Problem("cannot-build",
+                "the tracks need a horizon of a year or more, and no maxage below 0, which say where their curves end",
+                "add for example horizon=\"200\""));
   }
   if (run.stands().all.empty()) {
-    run.problems().abandon(model.exclude.rule.place, ErrorKind::data,
-                           "there is nothing to build: no fragment is left that has an area",
-                           "check the table of fragments, and the area and exclude of <input>");
+    run.problems().abandon(model.exclude.rule.place,
+                           Problem("cannot-build", "there is nothing to build: no fragment is left that has an area",
+                                   "check the table of fragments, and the area and exclude of <input>"));
   }
   run.stands().sort_by_block();
   const Tracks tracks = number_tracks(run.strata(), run.stands());
   refuse_unknown_layouts(run, tracks);
   run.require_complete();
-  TrackWriter(run, tracks, folder).write();
   note_unconfirmed(run, tracks);
+  if (run.problems().has_denied()) throw Abandoned{};
+  TrackWriter(run, tracks, folder).write();
 }
 
 }  // namespace pql

@@ -99,11 +99,13 @@ class Refusals {
   void refuse(Place place, std::string_view what, std::string_view example = {}, std::string hint = {}) {
     if (!refused_.insert(what).second) return;
     run_.problems().error(
-        place, ErrorKind::data,
-        fmt::format("pql cannot build tracks with {}{}: no public output of the Matrix Builder shows "
-                    "how that is written",
-                    what, example),
-        hint.empty() ? "build this model with Patchworks; pql's other model commands handle it" : std::move(hint));
+        place, Problem("cannot-build",
+                       fmt::format("pql cannot build tracks with {}{}: no public output of the Matrix Builder shows "
+                                   "how that is written",
+                                   what, example),
+                       hint.empty() ? "build this model with Patchworks; pql's other model commands handle it"
+                                    : std::move(hint))
+                   .with("feature", what));
   }
 
   ModelRun& run_;
@@ -157,11 +159,12 @@ class Unconfirmed {
     std::ranges::sort(uses_);
     std::vector<std::string> names;
     for (const auto& [place, what] : uses_) names.emplace_back(what);
-    problems.note(
+    problems.warn(
         uses_[0].first,
-        "the tracks rest on what is documented, but unconfirmed by any public output of the Matrix Builder: " +
-            listed(names, "and"),
-        "compare them with its output before you schedule from them");
+        Problem("unconfirmed-tracks",
+                "the tracks rest on what is documented, but unconfirmed by any public output of the Matrix Builder: " +
+                    listed(names, "and"),
+                "compare them with its output before you schedule from them"));
   }
 
  private:

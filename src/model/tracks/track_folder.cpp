@@ -24,8 +24,9 @@ void TrackFolder::make_folders(std::string_view folder) {
   const std::string path(folder.substr(0, folder.size() - 1));
   if (os::is_directory(path)) return;
   if (os::exists(path))
-    throw Error(ErrorKind::data, fmt::format("cannot write the tracks into {}: it is no folder", path),
-                "name a folder");
+    throw Problem("cannot-write", fmt::format("cannot write the tracks into {}: it is no folder", path),
+                  "name a folder")
+        .at({path});
   make_folders(os::folder_of(path));
   if (os::is_directory(path)) return;  // it ends in `.` or `..`
   os::make_folder(path);
@@ -42,9 +43,10 @@ CsvLines& TrackFolder::open(std::string_view attribute, std::string_view usual_n
   const std::string written(given == model.output_names.end() || given->second.text.empty() ? usual_name
                                                                                             : given->second.text);
   const auto refuse = [&](std::optional<Place> place, std::string_view why, std::string hint) {
-    run_.problems().abandon(place.value_or(model.place), ErrorKind::data,
-                            fmt::format("the {} cannot be written to {}: {}", attribute, brief_literal(written), why),
-                            std::move(hint));
+    run_.problems().abandon(place.value_or(model.place), Problem("cannot-write",
+                                                                 fmt::format("the {} cannot be written to {}: {}",
+                                                                             attribute, brief_literal(written), why),
+                                                                 std::move(hint)));
   };
   std::string name = written;
   std::ranges::replace(name, '\\', '/');

@@ -1,6 +1,7 @@
 // The changes, for a reviewer and as JSON.
 #include <fmt/format.h>
 
+#include "core/json.h"
 #include "core/number_text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
@@ -149,30 +150,32 @@ std::string changes_as_text(const std::vector<Change>& all, const Changes& chang
 }
 
 std::string changes_as_json(const std::vector<Change>& all, const Changes& changes) {
-  const auto or_null = [](std::string_view text) { return text.empty() ? "null" : json_string(text); };
   std::string lines;
   for (const Change& change : all) {
     ModelRun& run = *changes.runs[change.side];
-    std::vector<std::string> labels(change.labels.size());
-    std::ranges::transform(change.labels, labels.begin(), json_string);
-    std::vector<std::string> fields;
-    for (const std::size_t field : common_fields(change, run)) {
-      fields.push_back(json_string(run.model().fields[field].name) + ": " +
-                       json_string(text_of(example_of(change, run)[field])));
-    }
+    std::vector<JsonMember> fields;
+    for (const std::size_t field : common_fields(change, run))
+      fields.emplace_back(run.model().fields[field].name, json_string(text_of(example_of(change, run)[field])));
     const std::optional<CurveGap>& gap = change.gap;
-    lines += fmt::format(
-        R"({{"change": "{}", "kind": "{}", "name": {}, "aspect": {}, "treatment": {}, "labels": [{}], "area": {}, )"
-        R"("initial_area": {}, "strata": {}, "fragments": {}, "fields": {{{}}}, "difference": {}, "detail": {}}})"
-        "\n",
-        word_for(change.subject.verb), change.subject.kind, or_null(change.subject.name),
-        or_null(change.subject.aspect), or_null(change.subject.treatment), joined(labels, ", "),
-        cell_number(change.area), cell_number(change.initial_area), change.strata().size(), change.fragments,
-        joined(fields, ", "),
-        gap ? fmt::format(R"({{"greatest": {}, "age": {}, "old": {}, "new": {}}})", cell_number(gap->size()),
-                          cell_number(gap->age), cell_number(gap->before), cell_number(gap->after))
-            : "null",
-        or_null(detail_of(change, run)));
+    const std::string difference = gap ? json_object({{"greatest", cell_number(gap->size())},
+                                                      {"age", cell_number(gap->age)},
+                                                      {"old", cell_number(gap->before)},
+                                                      {"new", cell_number(gap->after)}})
+                                       : "null";
+    lines += json_object({{"change", json_string(word_for(change.subject.verb))},
+                          {"kind", json_string(change.subject.kind)},
+                          {"name", json_string_or_null(change.subject.name)},
+                          {"aspect", json_string_or_null(change.subject.aspect)},
+                          {"treatment", json_string_or_null(change.subject.treatment)},
+                          {"labels", json_array(change.labels, json_string)},
+                          {"area", cell_number(change.area)},
+                          {"initial_area", cell_number(change.initial_area)},
+                          {"strata", std::to_string(change.strata().size())},
+                          {"fragments", std::to_string(change.fragments)},
+                          {"fields", json_object(fields)},
+                          {"difference", difference},
+                          {"detail", json_string_or_null(detail_of(change, run))}});
+    lines += '\n';
   }
   return lines;
 }

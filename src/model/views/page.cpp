@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "core/json.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "model/csv_lines.h"
@@ -23,21 +24,23 @@ std::string json_number(std::optional<double> value) {
   return value && std::isfinite(*value) ? fmt::format("{:.10g}", *value) : "null";
 }
 std::string json_index(std::optional<std::size_t> index) { return index ? std::to_string(*index) : "null"; }
-std::string json_array(const std::vector<std::string>& items) { return "[" + joined(items, ",") + "]"; }
+/// Without blanks, since the page holds very many.
+std::string packed_array(const std::vector<std::string>& items) { return "[" + joined(items, ",") + "]"; }
 
 std::string problems_json(const ModelReport& report, const std::vector<Diagnostic>& of_fragments) {
   std::vector<std::string> problems;
   const auto add = [&](const Diagnostic& problem, const std::string& place) {
     const std::string text = problem.render();
-    problems.push_back(fmt::format(
-        R"({{"severity":"{}","place":{},"message":{},"more":{}}})", name_of(problem.severity), json_string(place),
-        json_string(printable(problem.message)), json_string(text.substr(text.find('\n') + 1))));
+    problems.push_back(json_object({{"severity", json_string(name_of(problem.severity))},
+                                    {"place", json_string(place)},
+                                    {"message", json_string(printable(problem.message) + " [" + problem.code + "]")},
+                                    {"more", json_string(text.substr(text.find('\n') + 1))}}));
   };
   for (const ModelProblem& problem : report.problems)
     add(problem,
         fmt::format("{}:{}:{}", printable(file_name_of(problem.file)), problem.file_line, problem.file_column));
   for (const Diagnostic& problem : of_fragments) add(problem, "");
-  return json_array(problems);
+  return packed_array(problems);
 }
 
 class PageData {
@@ -73,8 +76,8 @@ class PageData {
     std::vector<std::string> rows;
     rows.reserve(areas.size());
     for (const auto& [age, area] : areas)
-      rows.push_back(json_array({json_number(age), json_number(area[0]), json_number(area[1])}));
-    return json_array(rows);
+      rows.push_back(packed_array({json_number(age), json_number(area[0]), json_number(area[1])}));
+    return packed_array(rows);
   }
 
   /// The members `fields`, and `strata` as `[values, area, is managed, is retained, treatments, line of its details]`.
@@ -95,10 +98,10 @@ class PageData {
       std::vector<std::string> treatments;
       for (const StratumTreatment& treatment : stratum.treatments) treatments.push_back(json_string(treatment.label));
       strata.push_back(
-          json_array({json_array(values), json_number(stratum.area), stratum.is_managed() ? "1" : "0",
-                      stratum.retention != nullptr ? "1" : "0", json_array(treatments), json_index(details_[i])}));
+          packed_array({packed_array(values), json_number(stratum.area), stratum.is_managed() ? "1" : "0",
+                        stratum.retention != nullptr ? "1" : "0", packed_array(treatments), json_index(details_[i])}));
     }
-    return fmt::format(R"("fields":{},"strata":{})", json_array(names), json_array(strata));
+    return fmt::format(R"("fields":{},"strata":{})", packed_array(names), packed_array(strata));
   }
 
  private:
@@ -110,17 +113,17 @@ class PageData {
       const StratumTreatment& treatment = stratum.treatments[i];
       std::vector<std::string> ranges;
       for (const auto& [first, last] : treatment.ages.value_or(AgeRanges()))
-        ranges.push_back(json_array({json_number(first), json_number(std::min(last, 1e9))}));
+        ranges.push_back(packed_array({json_number(first), json_number(std::min(last, 1e9))}));
       const std::string words = fmt::format(
           "Possible {}. It {}{}.", ages_text(treatment.ages), age_after(treatment),
           treatment.retain.value_or(0) != 0 ? ", and retains " + rounded(treatment.retain.value_or(0)) : "");
-      treatments.push_back(fmt::format(R"({{"ages":{},"words":{},"next":{},"products":{}}})", json_array(ranges),
+      treatments.push_back(fmt::format(R"({{"ages":{},"words":{},"next":{},"products":{}}})", packed_array(ranges),
                                        pool_.add_once(json_string(words)), json_index(treatment.next_stratum),
                                        pool_.add_labels(curves.products[i])));
     }
     const std::optional<StratumSuccession>& succession = stratum.succession;
     return fmt::format(R"({{"features":{},"treatments":{},"succession":{}}})", pool_.add_labels(curves.features),
-                       json_array(treatments),
+                       packed_array(treatments),
                        succession
                            ? fmt::format(R"({{"breakup":{},"renew":{},"next":{}}})", json_number(succession->breakup),
                                          json_number(succession->renew), json_index(succession->next_stratum))
@@ -145,8 +148,7 @@ void write_page(ModelRun& run, const std::string& model_path, const ModelOptions
   data.evaluate();
   if (run.reads(page_path))
     throw Error(ErrorKind::usage, "the model reads " + page_path, "give the report another name, such as report.html");
-  if (options.reading.strict) run.problems().make_warnings_errors();
-  if (options.reading.strict && run.problems().has_errors()) return;
+  if (run.withholds_views()) return;
   const Model& model = run.model();
   const ModelReport report = run.report();
   write(R"(<script type="application/json" id="model">)");

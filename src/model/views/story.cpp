@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "core/number_text.h"
 #include "core/value_text.h"
 #include "model/csv_lines.h"
 #include "model/views/select_verdict.h"
@@ -263,8 +264,8 @@ std::string tell_story(ModelRun& run, const StoryOptions& options) {
   });
   if (is_found) return story.finish();
   if (options.where.empty()) throw Error(ErrorKind::data, "there is no fragment");
-  throw Error(ErrorKind::data, "no fragment passes " + joined(options.where, " and "),
-              "pql describe shows the values that the fragments' columns hold");
+  throw Problem("bad-data", "no fragment passes " + joined(options.where, " and "),
+                command("describe") + " shows the values that the fragments' columns hold");
 }
 
 }  // namespace pql

@@ -19,7 +19,7 @@ LabelTeller::LabelTeller(const std::string& pattern, StoryText& text) : text_(te
   try {
     if (!pattern.empty()) wanted_label_.emplace(pattern);
   } catch (const Error& error) {
-    throw Error(ErrorKind::usage, "--label: " + error.message, error.hint);
+    throw Problem("wrong-usage", option("label") + ": " + error.message, hint_of(error));
   }
 }
 

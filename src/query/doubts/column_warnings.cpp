@@ -13,36 +13,41 @@ namespace pql {
 bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sample) {
   const Source& source = table.source();
   const Stored::Kind kind = source.columns[column].stored.kind;
-  if (table.is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return true;
+  if (table.types().is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return true;
   // The whole column is read only if its first rows give cause, or hold too little to tell.
   const TextCensus* census = table.census(column, true);
   if (census == nullptr || (by_sample && census->is_mostly_words())) return false;
   census = table.census(column, false);
   const std::string& name = source.columns[column].name;
-  const auto warn = [&](std::string_view what, const Witness& witness, Wording hint) {
-    table.warn(remark(Severity::warning,
-                      fmt::format("{} is put in order as text, but holds {}, such as {} at {}", name, what,
-                                  brief_literal(witness.text), source.describe_row(witness.location)),
-                      std::move(hint)));
+  const auto warn = [&](std::string_view code, std::string_view what, const Witness& witness, Wording hint) {
+    table.warn(Problem(code,
+                       fmt::format("{} is put in order as text, but holds {}, such as {} at {}", name, what,
+                                   brief_literal(witness.text), source.describe_row(witness.location)),
+                       std::move(hint))
+                   .at(source.locate(witness.location))
+                   .with("column", name)
+                   .with("value", witness.text));
   };
   if (census->is_mostly_loose_dates()) {
-    warn("dates", census->date_witness, census->as_dates(source, name));
+    warn("dates-as-text", "dates", census->date_witness, census->as_dates(source, name));
   } else if (census->is_mostly_numbers()) {
-    warn("mostly numbers", census->number_witness,
-         census->as_numbers(source, column, column_spelling(name), table.marks_in_use()).hint);
+    warn("numbers-as-text", "mostly numbers", census->number_witness,
+         census->as_numbers(source, column, column_spelling(name), table.types().marks_in_use()).hint);
   }
   return true;
 }
 
 void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::string_view compared) {
-  if (!trimmed(compared).empty() && is_null_spelling(compared, table.decoding(column).notation)) {
-    return table.warn(
-        remark(Severity::warning,
-               fmt::format("{} is compared with {}, but --null has made such cells empty, in this column too",
-                           table.source().columns[column].name, brief_literal(compared)),
-               fmt::format("write '' in place of {}", brief_literal(compared))));
+  if (!trimmed(compared).empty() && is_null_spelling(compared, table.types().decoding(column).notation)) {
+    return table.warn(Problem("compared-with-null",
+                              say("{} is compared with {}, but {} has made such cells empty, in this column too",
+                                  table.source().columns[column].name, brief_literal(compared), option("null")),
+                              fmt::format("write '' in place of {}", brief_literal(compared)))
+                          .at(table.source().locate(0))
+                          .with("column", table.source().columns[column].name)
+                          .with("value", compared));
   }
-  const Stored::Kind kind = table.as_dates(column).value_or(table.source().columns[column].stored).kind;
+  const Stored::Kind kind = table.types().as_dates(column).value_or(table.source().columns[column].stored).kind;
   const std::optional<LooseDate> date = LooseDate::read(compared);
   if ((kind != Stored::Kind::date && kind != Stored::Kind::timestamp) || !date || parse_timestamp(compared)) return;
   std::vector<std::string> readings;
@@ -50,10 +55,13 @@ void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::
     const std::optional<std::string> spelled = date->in_order(order);
     if (spelled && !contains(readings, string_literal(*spelled))) readings.push_back(string_literal(*spelled));
   }
-  table.warn(remark(Severity::warning,
-                    fmt::format("{} holds dates as YYYY-MM-DD, but is compared with {}",
-                                table.source().columns[column].name, brief_literal(compared)),
-                    readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or")));
+  table.warn(Problem("date-spelling",
+                     fmt::format("{} holds dates as YYYY-MM-DD, but is compared with {}",
+                                 table.source().columns[column].name, brief_literal(compared)),
+                     readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or"))
+                 .at(table.source().locate(0))
+                 .with("column", table.source().columns[column].name)
+                 .with("value", compared));
 }
 
 Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
@@ -63,10 +71,15 @@ Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
   conditions.reserve(odd.inner_labels.size());
   for (const std::string& each : odd.inner_labels)
     conditions.push_back(fmt::format("{} != {}", column_spelling(name), string_literal(each)));
-  return remark(
-      Severity::warning,
-      fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name, brief_literal(label)),
-      option_text("--where", joined(conditions, " and ")) + " leaves them out");
+  return Problem("subtotal-rows",
+                 fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
+                             brief_literal(label)),
+                 fix_if(odd.has_all_inner_labels, "Leave out the rows of totals",
+                        option("where", joined(conditions, " and "))) +
+                     " leaves them out")
+      .at(source.locate(0))
+      .with("column", name)
+      .with("value", label);
 }
 
 void warn_if_area_in_degrees(OpenTable& table) {
@@ -79,9 +92,10 @@ void warn_if_area_in_degrees(OpenTable& table) {
   if (has("PROJCS[") || has("PROJCRS[") || has("\"PROJECTEDCRS\"") ||
       !(has("GEOGCS[") || has("GEOGCRS[") || has("\"GEOGRAPHICCRS\"")))
     return;
-  table.warn(remark(Severity::warning,
-                    fmt::format("the coordinates of {} are degrees, so area() is in square degrees", source.name),
-                    "project the map first, in a GIS or with ogr2ogr -t_srs, to a system in metres"));
+  table.warn(Problem("area-in-degrees",
+                     fmt::format("the coordinates of {} are degrees, so area() is in square degrees", source.name),
+                     "project the map first, in a GIS or with ogr2ogr -t_srs, to a system in metres")
+                 .at(source.locate(0)));
 }
 
 }  // namespace pql

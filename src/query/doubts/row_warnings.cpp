@@ -4,7 +4,7 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
-#include "table/option_text.h"
+#include "pql/problems.h"
 
 namespace pql {
 namespace {
@@ -21,20 +21,22 @@ Wording leave_out(const Wording& option, std::size_t rows) {
 
 }  // namespace
 
-std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed) {
+std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed, bool folds) {
   std::vector<Diagnostic> warnings;
   // A pass does not note where each of several files starts and ends, so their odd rows are shown without a line.
   for (const std::unique_ptr<Source>& file : source.parts())
-    std::ranges::move(row_warnings(*file, {.was_stopped = true}, has_failed || !report.was_stopped),
+    std::ranges::move(row_warnings(*file, {.was_stopped = true}, has_failed || !report.was_stopped, folds),
                       std::back_inserter(warnings));
   const OddRows& odd = source.odd_rows;
   if (!odd.leading.empty()) {
     const std::string where =
         report.rows > 0 ? source.describe_row(report.first_location) : "the first row of " + source.name;
-    warnings.push_back(remark(
-        Severity::warning,
-        fmt::format("{} is read as data, but looks like units or a second header: {}", where, shown(odd.leading[0])),
-        leave_out(source.skip_first_option, odd.leading.size())));
+    warnings.push_back(Problem("units-row",
+                               fmt::format("{} is read as data, but looks like units or a second header: {}", where,
+                                           shown(odd.leading[0])),
+                               leave_out(source.skip_first_option, odd.leading.size()))
+                           .at(source.locate(report.rows > 0 ? report.first_location : 0))
+                           .with("rows", odd.leading.size()));
   }
   const bool has_reached_foot =
       !report.was_stopped && !report.fault && report.last_locations.size() >= odd.trailing.size();
@@ -42,25 +44,31 @@ std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& rep
                                 ? report.last_locations[report.last_locations.size() - odd.trailing.size()]
                                 : INT64_MAX;
   if (!odd.trailing.empty() && (has_reached_foot || has_failed)) {
-    warnings.push_back(remark(Severity::warning,
-                              fmt::format("{} is read as data, but looks like {}: {}",
-                                          has_reached_foot ? source.describe_row(foot) : "the foot of " + source.name,
-                                          odd.has_totals ? "totals" : "a footer", shown(odd.trailing[0])),
-                              leave_out(source.skip_last_option, odd.trailing.size())));
+    warnings.push_back(Problem(odd.has_totals ? "totals-row" : "footer-row",
+                               fmt::format("{} is read as data, but looks like {}: {}",
+                                           has_reached_foot ? source.describe_row(foot) : "the foot of " + source.name,
+                                           odd.has_totals ? "totals" : "a footer", shown(odd.trailing[0])),
+                               leave_out(source.skip_last_option, odd.trailing.size()))
+                           .at(source.locate(has_reached_foot ? foot : 0))
+                           .with("rows", odd.trailing.size()));
   }
-  const auto tell = [&](Severity severity, const Tally& tally, std::string_view what, std::string hint = {}) {
-    if (tally.count == 0 || (severity == Severity::warning && tally.first_location >= foot)) return;
-    const std::string others =
-        tally.count > 1 ? fmt::format(", like {} after it", counted(tally.count - 1, "row")) : "";
-    warnings.push_back(remark(severity, fmt::format("{} {}{}", source.describe_row(tally.first_location), what, others),
-                              std::move(hint)));
+  const auto tell = [&](std::string_view code, const Tally& tally, std::string_view what, const Wording& hint = {}) {
+    const bool is_warning = problem_info(code).severity == Severity::warning;
+    for_each_case(tally, folds, [&](std::size_t i, std::uint64_t rows) {
+      const RowLocation row = tally.locations[i];
+      if (is_warning && row >= foot) return;
+      const std::string others = rows > 1 ? fmt::format(", like {} after it", counted(rows - 1, "row")) : "";
+      warnings.push_back(Problem(code, fmt::format("{} {}{}", source.describe_row(row), what, others), hint)
+                             .at(source.locate(row))
+                             .with("rows", rows));
+    });
   };
-  tell(Severity::warning, report.comment_rows, "is read as data, but looks like a comment",
-       option_text("--comment", "#") + " leaves such lines out");
-  tell(Severity::warning, report.repeated_headers, "is read as data, but repeats the header",
+  tell("comment-row", report.comment_rows, "is read as data, but looks like a comment",
+       comment_option() + " leaves such lines out");
+  tell("repeated-header", report.repeated_headers, "is read as data, but repeats the header",
        "if files were joined into this one, name those files one by one instead");
-  tell(Severity::warning, report.short_rows, "has too few values, and is padded with empty cells");
-  tell(Severity::note, report.bare_rows, "holds only separators, and is skipped");
+  tell("short-row", report.short_rows, "has too few values, and is padded with empty cells");
+  tell("empty-row", report.bare_rows, "holds only separators, and is skipped");
   return warnings;
 }
 

@@ -9,6 +9,6 @@ namespace pql {
 
 /// `report` is of the pass that got furthest. The foot of the table counts only if that reached it, or if the query
 /// `has_failed`, perhaps because of it.
-std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed);
+std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed, bool folds);
 
 }  // namespace pql

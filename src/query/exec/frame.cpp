@@ -15,7 +15,7 @@ namespace pql {
 namespace {
 
 /// The mend that loses nothing comes first.
-std::string misfit_hint(const std::string& column, std::string_view cell, const ColumnDecoding& decoding) {
+Wording misfit_hint(const std::string& column, std::string_view cell, const ColumnDecoding& decoding) {
   const auto is_number_with = [&](std::optional<char> decimal) {
     Notation notation = decoding.notation;
     notation.decimal = decimal;
@@ -23,11 +23,12 @@ std::string misfit_hint(const std::string& column, std::string_view cell, const 
   };
   if (is_number_with(decoding.notation.decimal)) return type_option(column, "number") + " reads it";
   if (is_number_with('.') && is_number_with(','))
-    return "give --decimal . if a comma separates thousands, or --decimal , if it is the decimal mark";
+    return say("give {} if a comma separates thousands, or {} if it is the decimal mark", option("decimal", "."),
+               option("decimal", ","));
   if (is_number_with('.') || is_number_with(','))
-    return option_text("--decimal", is_number_with('.') ? "." : ",") + " reads it as a number";
-  return fmt::format("{} reads it as missing, and {} keeps the column as text", option_text("--null", trimmed(cell)),
-                     type_option(column, "string"));
+    return option("decimal", is_number_with('.') ? "." : ",") + " reads it as a number";
+  return say("{} reads it as missing, and {} keeps the column as text", option("null", trimmed(cell)),
+             type_option(column, "string"));
 }
 
 }  // namespace
@@ -62,7 +63,7 @@ std::span<const std::uint32_t> Frame::list_rows() {
 
 void Frame::convert(std::size_t column) {
   const OpenTable& table = plan_.table();
-  const ColumnDecoding& decoding = table.decoding(column);
+  const ColumnDecoding& decoding = table.types().decoding(column);
   Vector cells = block_->cells(column, window_, arena_);
   const auto as_text = [&] {
     return spell_cells(cells, rows_, count(), plan_.source().columns[column].stored.kind, arena_);
@@ -72,12 +73,13 @@ void Frame::convert(std::size_t column) {
   try {
     slots_[column].values = convert_cells(cells, count(), decoding, table.tuning().set, arena_);
   } catch (const Misfit& misfit) {
-    if (!table.is_final(column)) throw TypeGuessFailed{};
+    if (!table.types().is_final(column)) throw TypeGuessFailed{};
     const std::string_view cell = as_text().spans[misfit.row];
-    throw plan_.source().cell_error(
-        "bad-data", plan_.name(column), location(misfit.row),
-        fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(decoding.type)),
-        misfit_hint(plan_.name(column), cell, decoding));
+    throw plan_.source()
+        .cell_error("bad-cell", plan_.name(column), location(misfit.row),
+                    fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(decoding.type)),
+                    misfit_hint(plan_.name(column), cell, decoding))
+        .with("value", cell);
   }
 }
 
@@ -147,12 +149,12 @@ Vector Frame::cells(std::size_t column) {
   const std::optional<Vector>& converted = slots_[column].cells;
   if (!converted) return block_->cells(column, window_, arena_);
   const bool is_respelled =
-      plan_.table().decoding(column).has_other_spelling() && converted->layout == Vector::Layout::spans;
+      plan_.table().types().decoding(column).has_other_spelling() && converted->layout == Vector::Layout::spans;
   return is_respelled ? with_decimal_points(column, *converted) : *converted;
 }
 
 Vector Frame::with_decimal_points(std::size_t column, const Vector& cells) {
-  const Notation& notation = plan_.table().decoding(column).notation;
+  const Notation& notation = plan_.table().types().decoding(column).notation;
   std::size_t bytes = 0;
   for_each_row(rows_, [&](std::size_t row) { bytes += cells.spans[row].size(); });
   const Spans texts = write_texts(rows_, count(), bytes, arena_, [&](char* out, std::size_t row) {

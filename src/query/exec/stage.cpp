@@ -54,8 +54,9 @@ class BlockProcessor {
 }  // namespace
 
 void name_the_row(Error& error, const Source& source, RowLocation location) {
-  const std::string where = "at " + source.describe_row(location);
-  if (error.row) error.context = error.context.empty() ? where : where + ", " + error.context;
+  if (!error.row) return;
+  set_context(error, "at " + source.describe_row(location) + (error.context.empty() ? "" : ", ") + context_of(error));
+  move_to_row(error, source.locate(location));
 }
 
 PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
@@ -73,15 +74,15 @@ PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
   return report;
 }
 
-void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options) {
+void run_passes(OpenTable& table, std::span<const StageMaker> makers, const Options& options) {
   std::unique_ptr<Source> result;
-  std::size_t steps_taken = 0;
+  std::size_t made = 0;
   table.run([&] {
     Plan plan(table, options);
     std::vector<std::unique_ptr<Stage>> owned;
     std::vector<Stage*> stages;
-    for (steps_taken = 0; steps_taken < steps.size() && (stages.empty() || !stages.back()->holds_rows());) {
-      if (std::unique_ptr<Stage> stage = steps[steps_taken++](plan))
+    for (made = 0; made < makers.size() && (stages.empty() || !stages.back()->holds_rows());) {
+      if (std::unique_ptr<Stage> stage = makers[made++](plan))
         stages.push_back(owned.emplace_back(std::move(stage)).get());
     }
     table.rely_on(plan.typed_columns());
@@ -91,7 +92,7 @@ void run_steps(OpenTable& table, std::span<const Step> steps, const Options& opt
     report.was_stopped = true;
     if (wants_rows) report = run_stages(plan, stages);
     for (Stage* const stage : stages) {
-      table.refuse_warnings_if_strict();
+      table.throw_if_denied();
       result = stage->finish(report);
     }
   });
@@ -100,7 +101,7 @@ void run_steps(OpenTable& table, std::span<const Step> steps, const Options& opt
   // The result's columns may have any names, and hide the constants that have those.
   Options next_options = options;
   for (const SourceColumn& column : next.source().columns) next_options.constants.erase(column.name);
-  run_steps(next, steps.subspan(steps_taken), next_options);
+  run_passes(next, makers.subspan(made), next_options);
 }
 
 }  // namespace pql

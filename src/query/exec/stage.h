@@ -1,5 +1,5 @@
-// A query is a list of stages. A batch of rows, the Frame, goes through them in order on one thread, and each stage
-// takes it as the one before left it: `where` drops rows, `limit` drops the rest, `write` encodes them.
+// A query runs as a list of stages. A batch of rows, the Frame, goes through them in order on one thread, and each
+// stage takes it as the one before left it: `where` drops rows, `limit` drops the rest, `write` encodes them.
 //
 // A stage that needs all rows before it can give any, such as a summary, ends the pass. It gives its result as a new
 // Source, and the stages after it make a pass over that.
@@ -46,12 +46,13 @@ class Stage {
 };
 
 /// Compiles a stage's expressions into the plan. A step that only changes the plan's columns gives null.
-using Step = std::function<std::unique_ptr<Stage>(Plan&)>;
+using StageMaker = std::function<std::unique_ptr<Stage>(Plan&)>;
 
 /// Adds the line or record to the error of an expression that failed there.
 void name_the_row(Error& error, const Source& source, RowLocation location);
 
-void run_steps(OpenTable& table, std::span<const Step> steps, const Options& options);
+/// Makes the stages and runs them: one pass, and another after each stage that holds its rows.
+void run_passes(OpenTable& table, std::span<const StageMaker> makers, const Options& options);
 
 /// One pass, with types that the caller has already made final or will verify.
 PassReport run_stages(const Plan& plan, std::span<Stage* const> stages);

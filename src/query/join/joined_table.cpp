@@ -146,10 +146,14 @@ class JoinedTable::Loader final : public Stage {
 
   [[noreturn]] void refuse_repeat(const std::string& key, RowLocation location, std::int64_t earlier) const {
     const Source& source = table_.plan_.source();
-    throw Error(ErrorKind::data,
-                fmt::format("--join: the key {} is at both {} and {}, so a row with that key would count twice", key,
-                            source.name_row(earlier), source.describe_row(location)),
-                "name more columns in --on, or first make one row for each key with --by");
+    throw Problem(
+        "repeated-key",
+        say("{}: the key {} is at both {} and {}, so a row with that key would count twice", option("join"), key,
+            source.name_row(earlier), source.describe_row(location)),
+        say("name more columns in {}, or first make one row for each key with {}", option("on"), option("by")))
+        .at(source.locate(location))
+        .see(source.locate(earlier), "the first row with that key")
+        .with("value", key);
   }
 
   JoinedTable& table_;
@@ -178,9 +182,14 @@ void JoinedTable::load(std::size_t max_bytes) try {
   plan_.table().report_later_warnings();
 } catch (const std::bad_alloc&) {
   columns_.clear();
-  throw Error(ErrorKind::limit, fmt::format("--join: {} is too large to hold in memory", plan_.source().name),
-              "take fewer of its columns with --select, or join the smaller table to the larger; if the machine has "
-              "room, raise --memory");
+  throw Problem("limit-reached", say("{}: {} is too large to hold in memory", option("join"), plan_.source().name),
+                say("take fewer of its columns with {}, or join the smaller table to the larger; if the machine has "
+                    "room, raise {}",
+                    option("select"), option("memory")))
+      .at(plan_.source().locate(0));
+} catch (Error& error) {
+  set_hint(error, adapt_hint(hint_of(error)));
+  throw;
 }
 
 std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {

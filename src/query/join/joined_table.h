@@ -6,15 +6,19 @@
 
 namespace pql {
 
-/// The table of a `--join`. Only its keys and the columns that the query uses are held in memory.
+/// The table of a join. Only its keys and the columns that the query uses are held in memory.
 class JoinedTable {
  public:
   static constexpr std::uint32_t no_partner = HashSlots::absent;
 
   /// Its types must be final.
-  explicit JoinedTable(OpenTable& table) : plan_(table, {}) {}
+  JoinedTable(OpenTable& table, std::function<Wording(Wording)> adapt)
+      : adapt_hint(std::move(adapt)), plan_(table, {}) {}
 
-  /// Its own, which says what is wanted of it.
+  /// See `JoinStep`.
+  std::function<Wording(Wording)> adapt_hint;
+
+  /// The plan of the joined table's needed columns.
   Plan& plan() { return plan_; }
   const Plan& plan() const { return plan_; }
   /// `theirs` is a column of the plan that this table is joined to.

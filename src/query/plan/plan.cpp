@@ -25,13 +25,19 @@ Stored stored_when_forced(const Stored& stored, Type type) {
   return still_fits ? stored : Stored();
 }
 
+Wording hint_for_several_keys(const Wording& origin) {
+  const std::string& name = origin.mentions[0].options[0].option;
+  return say("give each key its own {}, as in {}", origin, options({{name, "A"}, {name, "B"}}));
+}
+
 std::optional<Wording> digits_hint(const OpenTable& table, std::size_t column) {
-  const ColumnDecoding& decoding = table.decoding(column);
+  const ColumnDecoding& decoding = table.types().decoding(column);
   if (decoding.type != Type::number() || !decoding.is_whole) return {};
   const std::string& name = table.source().columns[column].name;
   const std::string formatted = fmt::format("format('%.0f', {})", column_spelling(name));
   if (table.source().is_derived) return "write " + formatted;
-  return fmt::format("{} keeps its digits, and so does {}", type_option(name, "string"), formatted);
+  return say("{} keeps its digits, and so does {}", fix("Read the column as text", type_option(name, "string")),
+             formatted);
 }
 
 }  // namespace
@@ -39,15 +45,23 @@ std::optional<Wording> digits_hint(const OpenTable& table, std::size_t column) {
 NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   // The scope of a model's fields has further columns.
   const std::optional<std::size_t> original = column < column_count() ? original_of(column) : std::nullopt;
-  if (const Joined* from = original ? joined(*original) : nullptr)
-    return from->table->plan().advise_on_numbers(from->column);
-  if (!original || source().is_derived || table_.is_forced(*original)) return {};
+  if (const Joined* from = original ? joined(*original) : nullptr) {
+    const NumberAdvice advice = from->table->plan().advise_on_numbers(from->column);
+    return {from->table->adapt_hint(advice.hint), advice.loses_cells};
+  }
+  if (!original || source().is_derived || table_.types().is_forced(*original)) return {};
   const TextCensus* const census = table_.census(*original, false);
   if (census == nullptr) return {};
-  if (table_.has_comment_rows()) return {option_text("--comment", "#") + " leaves the comments out"};
+  if (table_.has_comment_rows()) return {comment_option() + " leaves the comments out"};
   TextCensus::Mend mend =
-      census->as_numbers(source(), *original, column_spelling(name(*original)), table_.marks_in_use());
+      census->as_numbers(source(), *original, column_spelling(name(*original)), table_.types().marks_in_use());
   return {std::move(mend.hint), mend.loses_cells};
+}
+
+bool Plan::holds_only_booleans(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().holds_only_booleans(from->column);
+  const TextCensus* const census = is_of_source(column) ? table_.census(column, false) : nullptr;
+  return census != nullptr && census->has_only_booleans();
 }
 
 void Plan::warn_if_text_misused(std::size_t column, TextUse use) {
@@ -69,10 +83,11 @@ Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>
       scope_(std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options))),
       source_columns_(table.source().columns.size()) {
   scope_->advise_on_numbers = [this](std::size_t column) { return advise_on_numbers(column); };
+  scope_->holds_only_booleans = [this](std::size_t column) { return holds_only_booleans(column); };
   scope_->forgives_case = table.options().forgive_case;
   for (std::size_t i = 0; i < source_columns_; ++i) {
     const SourceColumn& column = table.source().columns[i];
-    const ColumnDecoding& decoding = table.decoding(i);
+    const ColumnDecoding& decoding = table.types().decoding(i);
     if (const std::optional<GeometryColumn>& geometry = table.source().geometry; geometry && is_geometry(i)) {
       scope_->add_geometry(may_have_area(geometry->type.kind));
     } else {
@@ -100,8 +115,8 @@ void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string&
 
 void Plan::add(const Query::Addition& addition) {
   if (addition.name.empty() || !is_utf8(addition.name))
-    throw Error(ErrorKind::usage, "an added column needs a name, in UTF-8", "write --add NAME=EXPR");
-  const std::size_t column = compute({addition.expression, fmt::format("--add {} =", addition.name)});
+    throw Problem("wrong-usage", "an added column needs a name, in UTF-8", "write " + option("add", "NAME", "EXPR"));
+  const std::size_t column = compute({addition.expression, options({{"add", {}, addition.name}})});
   const auto replaced = std::ranges::find(visible_, scope_->find(addition.name));
   if (replaced != visible_.end()) {
     *replaced = column;
@@ -116,62 +131,42 @@ void Plan::add(const Query::Addition& addition) {
                          .truncation = program(column)->truncation});
 }
 
+// The names that are hashed here are fixed, since users rely on the numbers that random() gives.
+std::uint64_t Plan::next_random_stream(const Wording& origin) {
+  std::string stream;
+  if (!origin.mentions.empty()) {
+    const OptionValue& given = origin.mentions[0].options[0];
+    stream = "--" + given.option + (given.name.empty() ? "" : " " + given.name + " =");
+  }
+  return hash_bytes(stream) + uses_of_stream_[stream]++;
+}
+
 std::size_t Plan::compute(Request request) try {
-  const std::string quoted = source().is_derived && !request.is_template ? with_headings_quoted(request.source) : "";
-  if (!quoted.empty()) request.source = quoted;
   request.has_headings = source().is_derived;
-  request.random_stream = hash_bytes(request.origin.text) + uses_of_origin_[request.origin.text]++;
+  request.random_stream = next_random_stream(request.origin);
   const std::size_t column = keep(compile_program(request, scope_));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
 } catch (Error& error) {
-  if (error.kind == ErrorKind::name && source().is_derived && !error.hint.starts_with("did you mean"))
-    error.hint = "the summary has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200);
+  if (error.kind == ErrorKind::name && source().is_derived && !error.details.contains("suggestion"))
+    set_hint(error, "the summary has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200));
   throw;
-}
-
-/// A summary's heading, such as `sum(AREA)`, stands for its column.
-std::string Plan::with_headings_quoted(std::string_view source) const {
-  const auto is_in_name = [](char c) {
-    return is_ascii_letter(c) || is_digit(c) || is_one_of(c, "_.") || (c & 0x80) != 0;
-  };
-  std::string quoted;
-  for (std::size_t at = 0; at < source.size();) {
-    std::string_view heading;
-    for (const SourceColumn& column : this->source().columns) {
-      // Only a call or the whole expression is safe to replace: in a + b * c, a + b is no part.
-      const std::string& name = column.name;
-      const bool is_call = name.ends_with(')') && is_plain_name(name.substr(0, name.find('(')));
-      const bool is_whole = !is_plain_name(name) && trimmed(source) == name;
-      if ((is_call || is_whole) && name.size() > heading.size() && source.substr(at).starts_with(name)) heading = name;
-    }
-    std::size_t end = at + std::max<std::size_t>(heading.size(), 1);
-    if (heading.empty() && source[at] == '\'') {
-      while (end < source.size() && source[end] != '\'') end += source[end] == '\\' ? 2U : 1U;
-      ++end;
-    }
-    while (heading.empty() && is_in_name(source[at]) && end < source.size() && is_in_name(source[end])) ++end;
-    quoted += heading.empty() ? std::string(source.substr(at, end - at)) : column_spelling(heading);
-    at = end;
-  }
-  return quoted;
 }
 
 std::size_t Plan::compute_key(const Request& request, std::string_view action) try {
   const std::size_t column = compute(request);
   if (!type(column).is_list() && type(column) != Type::curve()) return column;
-  throw Error(ErrorKind::type,
-              fmt::format("{} cannot {} by {}", request.origin.text, action, with_article(type(column))),
-              fmt::format("write string({})", request.source));
+  throw Problem("type-mismatch", say("{} cannot {} by {}", request.origin, action, with_article(type(column))),
+                fmt::format("write string({})", request.source));
 } catch (Error& error) {
   // The habits of SQL.
   const std::string_view text = trimmed(request.source);
   const std::size_t blank = text.rfind(' ');
   if (error.kind != ErrorKind::syntax) throw;
   if (error.offset < request.source.size() && request.source[error.offset] == ',')
-    error.hint = fmt::format("give each key its own {}", request.origin.text);
+    set_hint(error, hint_for_several_keys(request.origin));
   if (action == "sort" && blank != std::string_view::npos && same_word(text.substr(blank + 1), "desc"))
-    error.hint = "write " + option_text("--sort-desc", std::string(text.substr(0, blank)));
+    set_hint(error, "write " + option("sort-desc", text.substr(0, blank)));
   throw;
 }
 
@@ -232,7 +227,7 @@ void Plan::want_cells(std::size_t column) {
   if (is_computed(column)) return;
   read_.insert(column);
   if (is_geometry(column)) return;
-  const ColumnDecoding& decoding = table_.decoding(column);
+  const ColumnDecoding& decoding = table_.types().decoding(column);
   // Whether a comma is a decimal mark depends on the type, and a type that the user gave must be checked.
   const bool may_be_respelled = source().may_have_decimal_commas || decoding.notation.decimal || is_respelled(column);
   if (may_be_respelled || (decoding.is_given && decoding.type != Type::string())) typed_.insert(column);
@@ -240,12 +235,12 @@ void Plan::want_cells(std::size_t column) {
 
 Type Plan::type(std::size_t column) const {
   if (const Joined* from = joined(column)) return from->table->plan().type(from->column);
-  return is_computed(column) ? program(column)->type() : table_.decoding(column).type;
+  return is_computed(column) ? program(column)->type() : table_.types().decoding(column).type;
 }
 
 bool Plan::is_forced(std::size_t column) const {
   if (const Joined* from = joined(column)) return from->table->plan().is_forced(from->column);
-  return is_of_source(column) && table_.is_forced(column);
+  return is_of_source(column) && table_.types().is_forced(column);
 }
 
 bool Plan::is_written_by_value(std::size_t column) const {
@@ -254,12 +249,12 @@ bool Plan::is_written_by_value(std::size_t column) const {
   // In a format with types, a value that --null names is written as a null, like any other.
   const SourceColumn& stored = source().columns[column];
   const bool has_more_nulls =
-      stored.stored.kind != Stored::Kind::untyped && !table_.decoding(column).notation.nulls.empty();
+      stored.stored.kind != Stored::Kind::untyped && !table_.types().decoding(column).notation.nulls.empty();
   return type(column).is_numeric() && (stored.is_written_by_value || has_more_nulls);
 }
 
 bool Plan::is_respelled(std::size_t column) const {
-  const ColumnDecoding& decoding = table_.decoding(column);
+  const ColumnDecoding& decoding = table_.types().decoding(column);
   return is_written_by_value(column) || decoding.has_other_spelling();
 }
 
@@ -296,10 +291,10 @@ OutputField Plan::field(std::size_t column) const {
     return field;
   }
   const SourceColumn& from = source().columns[*original];
-  const ColumnDecoding& decoding = table_.decoding(*original);
-  const bool is_forced = table_.is_forced(*original);
-  field.stored =
-      table_.as_dates(*original).value_or(is_forced ? stored_when_forced(from.stored, field.type) : from.stored);
+  const ColumnDecoding& decoding = table_.types().decoding(*original);
+  const bool is_forced = table_.types().is_forced(*original);
+  field.stored = table_.types().as_dates(*original).value_or(is_forced ? stored_when_forced(from.stored, field.type)
+                                                                       : from.stored);
   // A number computed from text is written with a point, even if it is a mere copy.
   if (*original == column || from.stored.kind != Stored::Kind::untyped) field.is_whole = decoding.is_whole;
   field.has_missing_text = decoding.has_missing_text;

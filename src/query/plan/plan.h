@@ -33,8 +33,8 @@ class Plan {
   void select(const std::vector<std::string>& names);
   void drop(const std::vector<std::string>& names);
   void rename(const std::vector<std::pair<std::string, std::string>>& names);
-  /// The column with this name. `option` is for the error.
-  std::size_t named(const std::string& name, std::string_view option) const;
+  /// The column with this name. `given_in` is its option, for the error.
+  std::size_t named(const std::string& name, const Wording& given_in) const;
   bool has_name(std::string_view name) const {
     return scope_->find(name) || scope_->options().constants.contains(name);
   }
@@ -107,8 +107,9 @@ class Plan {
  private:
   void require_scalar(std::size_t column) const;
   std::size_t keep(std::shared_ptr<const Program> program);
-  std::size_t visible_named(const std::string& name, std::string_view option) const;
-  std::string with_headings_quoted(std::string_view source) const;
+  std::size_t visible_named(const std::string& name, const Wording& given_in) const;
+  bool holds_only_booleans(std::size_t column) const;
+  std::uint64_t next_random_stream(const Wording& origin);
   bool is_written_by_value(std::size_t column) const;
 
   OpenTable& table_;
@@ -122,7 +123,7 @@ class Plan {
   std::set<std::size_t> read_;
   std::set<std::size_t> matched_;
   std::set<std::size_t> ordered_words_;
-  std::map<std::string, std::uint64_t> uses_of_origin_;
+  std::map<std::string, std::uint64_t> uses_of_stream_;
 };
 
 }  // namespace pql

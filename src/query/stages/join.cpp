@@ -4,7 +4,6 @@
 #include "core/value_text.h"
 #include "query/join/joined_table.h"
 #include "query/stages/stages.h"
-#include "table/formats/arrow/arrow_source.h"
 #include "table/io/paths.h"
 
 namespace pql {
@@ -14,8 +13,11 @@ namespace {
 struct Unmatched {
   /// With a limit that ends the pass, only the rows that are written count.
   bool is_of_written_rows = false;
+  /// How many of them are named.
+  std::size_t max_named = 1;
   Tally tally;
-  std::string first_key;
+  /// One for each of the tally's locations.
+  std::vector<std::string> keys;
 };
 
 class JoinWorker final : public StageWorker {
@@ -33,16 +35,21 @@ class JoinWorker final : public StageWorker {
     for (std::size_t row = 0; whole_.is_of_written_rows && row < partners_.size(); ++row)
       count -= partners_[row] == JoinedTable::no_partner && !counts(row) ? 1U : 0U;
     if (count == 0) return true;
-    std::size_t first = 0;
-    while (!counts(first)) ++first;
-    if (block_.tally.count == 0) block_.first_key = describe_key(frame, table_.their_keys(), first);
-    block_.tally.add(frame.location(first), count);
+    block_.tally.count += count;
+    for (std::size_t row = 0; row < partners_.size() && block_.keys.size() < whole_.max_named; ++row) {
+      if (!counts(row)) continue;
+      block_.keys.push_back(describe_key(frame, table_.their_keys(), row));
+      block_.tally.locations.push_back(frame.location(row));
+    }
     return true;
   }
 
   void finish_block() override {
-    if (whole_.tally.count == 0) whole_.first_key = block_.first_key;
-    whole_.tally.add(block_.tally.first_location, block_.tally.count);
+    const std::size_t named = std::min(block_.keys.size(), whole_.max_named - whole_.keys.size());
+    block_.tally.locations.resize(named);
+    whole_.tally.add(block_.tally);
+    std::move(block_.keys.begin(), block_.keys.begin() + static_cast<std::ptrdiff_t>(named),
+              std::back_inserter(whole_.keys));
     block_ = {};
   }
 
@@ -73,28 +80,40 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
   const bool is_left_text = left.type() == Type::string();
   const KeyColumn& text = is_left_text ? left : right;
   const KeyColumn& other = is_left_text ? right : left;
-  std::string hint = type_option(other.name(), "string") + " compares both as text";
+  std::vector<OptionValue> as_text{{"type", "string", other.name()}};
   if (text.type() != Type::string() && text.name() != other.name())
-    hint = type_option(text.name(), "string") + " " + hint;
+    as_text.insert(as_text.begin(), {"type", "string", text.name()});
+  // As text, 1.0 would not match 1, nor true match Y.
+  const bool is_sure = text.type() == Type::string() && other.type() == Type::integer();
+  Wording hint = fix_if(is_sure, "Compare the keys as text", options(as_text)) + " compares both as text";
   if (other.type().is_numeric() && text.is_spelled_numbers())
-    hint = type_option(text.name(), "number") + " compares both as numbers, so that 007 is 7";
-  Error error(ErrorKind::type,
-              fmt::format("--on: {} is {} in {}, but {} is {} in {}", left.name(), with_article(left.type()),
-                          left.plan.source().name, right.name(), with_article(right.type()), right.plan.source().name),
-              std::move(hint));
+    hint = fix("Compare the keys as numbers", type_option(text.name(), "number")) +
+           " compares both as numbers, so that 007 is 7";
+  Error error =
+      Problem("key-types",
+              say("{}: {} is {} in {}, but {} is {} in {}", option("on"), left.name(), with_article(left.type()),
+                  left.plan.source().name, right.name(), with_article(right.type()), right.plan.source().name),
+              std::move(hint))
+          .at(text.plan.source().locate(0))
+          .with("column", text.name());
   set_context(error, text.plan.note(text.column));
   throw Error(std::move(error));
 }
 
 class JoinStage final : public Stage {
  public:
-  JoinStage(Plan& plan, const Query& query, const Query::Join& join, OpenTable& other)
-      : plan_(plan), table_(other), max_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
-    unmatched_.is_of_written_rows = query.limit && query.sort.empty() && !is_summary(query);
+  JoinStage(Plan& plan, const QuerySteps& query, const JoinStep& join, OpenTable& other)
+      : plan_(plan),
+        table_(other, join.adapt_hint),
+        max_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
+    unmatched_.is_of_written_rows =
+        query.find<LimitStep>() != nullptr && query.find<SortStep>() == nullptr && query.find<SummaryStep>() == nullptr;
+    if (!plan.table().options().fold) unmatched_.max_named = max_listed_cases;
     std::set<std::size_t> own_keys;
     for (const auto& [left_name, right_name] : join.on) {
-      const KeyColumn left{plan, plan.named(left_name, "--on")};
-      const KeyColumn right{table_.plan(), table_.plan().named(right_name, "--on, in " + other.source().name)};
+      const KeyColumn left{plan, plan.named(left_name, option("on"))};
+      const KeyColumn right{table_.plan(),
+                            table_.plan().named(right_name, option("on") + ", in " + other.source().name)};
       plan.want_values(left.column);
       plan.warn_if_text_misused(left.column, TextUse::matched);
       check_key_types(left, right);
@@ -118,14 +137,19 @@ class JoinStage final : public Stage {
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<JoinWorker>(table_, unmatched_); }
 
   std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
-    const Tally& tally = unmatched_.tally;
-    if (tally.count == 0) return nullptr;
-    plan_.table().warn(remark(
-        Severity::warning,
-        fmt::format("{} no partner in {}, starting with the key {} at {}",
-                    counted(tally.count, "row") + (tally.count == 1 ? " has" : " have"), table_.plan().source().name,
-                    unmatched_.first_key, plan_.source().describe_row(tally.first_location)),
-        "their joined columns are missing"));
+    for_each_case(unmatched_.tally, false, [&](std::size_t i, std::uint64_t rows) {
+      const RowLocation row = unmatched_.tally.locations[i];
+      plan_.table().warn(
+          Problem("no-partner",
+                  fmt::format("{} no partner in {}, starting with the key {} at {}",
+                              counted(rows, "row") + (rows == 1 ? " has" : " have"), table_.plan().source().name,
+                              unmatched_.keys[i], plan_.source().describe_row(row)),
+                  "their joined columns are missing")
+              .at(plan_.source().locate(row))
+              .see(table_.plan().source().locate(0), "the joined table")
+              .with("rows", rows)
+              .with("value", unmatched_.keys[i]));
+    });
     return nullptr;
   }
 
@@ -138,18 +162,18 @@ class JoinStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::Join& join,
-                                  std::unique_ptr<OpenTable>& other) {
-  if (join.on.empty()) throw Error(ErrorKind::usage, "--join needs the columns to match", "add --on KEY after it");
-  // It is kept, with its final types, for when the query starts again.
-  if (!other) {
-    const Tuning& tuning = plan.table().tuning();
-    other = join.stream != nullptr
-                ? std::make_unique<OpenTable>(open_arrow_stream(*join.stream, tuning, join.path), join.reading, tuning)
-                : std::make_unique<OpenTable>(join.path, join.reading, tuning);
-    other->run([&] { other->settle_types(); });
+std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QuerySteps& query) {
+  if (join.on.empty())
+    throw Problem("wrong-usage", option("join") + " needs the columns to match",
+                  say("add {} after it", option("on", "KEY")));
+  OpenTable& other = join.table(plan.table().tuning());
+  try {
+    other.run([&] { other.settle_types(); });
+  } catch (Error& error) {
+    set_hint(error, join.adapt_hint(hint_of(error)));
+    throw;
   }
-  return std::make_unique<JoinStage>(plan, query, join, *other);
+  return std::make_unique<JoinStage>(plan, query, join, other);
 }
 
 }  // namespace pql

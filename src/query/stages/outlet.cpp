@@ -20,7 +20,7 @@ Outlet::Outlet(Plan& plan, WriteTarget& target, bool in_order)
              .warn =
                  [&](Diagnostic warning) {
                    plan.table().warn(std::move(warning));
-                   plan.table().refuse_warnings_if_strict();
+                   plan.table().throw_if_denied();
                  }} {
   for (const std::size_t column : columns_) {
     OutputField& field = setup_.fields.emplace_back(plan.field(column));
@@ -49,7 +49,7 @@ void Outlet::add_hidden_key() {
 
 void Outlet::before_release() const {
   if (!is_pass_complete_) target_.limit ? plan_.table().require_final_types() : plan_.table().settle_types();
-  plan_.table().refuse_warnings_if_strict();
+  plan_.table().throw_if_denied();
 }
 
 void Outlet::open() {

@@ -1,7 +1,6 @@
 // Sorts the rows on their way to the writer. Each becomes a record whose key ends in the row's position, so the sort is
 // stable, and the order is the same however the rows were shared among the threads.
-#include <fmt/format.h>
-
+#include "query/sort/packed_problem.h"
 #include "query/sort/packed_rows.h"
 #include "query/sort/sort_key.h"
 #include "query/sort/sorter.h"
@@ -18,23 +17,6 @@ struct SortColumn {
 
 /// The last byte of a key. With a limit, a row's error waits in its place until the row is known to be written.
 enum class Outcome : char { row, error };
-
-void pack_error(Bytes& out, const Error& error) {
-  put(out, error.kind);
-  for (const std::size_t number : {error.offset, error.length}) put(out, number);
-  put(out, error.row);
-  for (const std::string* text : {&error.message, &error.hint, &error.source, &error.origin, &error.context})
-    put_text(out, *text);
-}
-
-Error unpack_error(std::string_view bytes) {
-  Error error(take<ErrorKind>(bytes), "");
-  for (std::size_t* number : {&error.offset, &error.length}) *number = take<std::size_t>(bytes);
-  error.row = take<decltype(error.row)>(bytes);
-  for (std::string* text : {&error.message, &error.hint, &error.source, &error.origin, &error.context})
-    *text = take_text(bytes);
-  return error;
-}
 
 class SortWorker final : public StageWorker {
  public:
@@ -56,7 +38,7 @@ class SortWorker final : public StageWorker {
     } catch (Error& error) {
       if (!outlet_.target().limit || frame.count() > 1) throw;
       name_the_row(error, outlet_.plan().source(), frame.location(0));
-      pack_error(failure_, error);
+      pack_problem(failure_, error);
     }
   }
 
@@ -137,7 +119,7 @@ class RangeWriter {
     rows_.clear();
     for (std::size_t i = first; i < first + count; ++i) {
       const Record record = records[i];
-      if (static_cast<Outcome>(record.key().back()) == Outcome::error) throw unpack_error(record.payload());
+      if (static_cast<Outcome>(record.key().back()) == Outcome::error) throw Error(unpack_problem(record.payload()));
       rows_.push_back(record.payload());
     }
     arena_.reset();
@@ -154,15 +136,15 @@ class RangeWriter {
 std::vector<SortColumn> sort_columns(Plan& plan, std::span<const Query::SortKey> keys) {
   std::vector<SortColumn> columns;
   for (const Query::SortKey& key : keys) {
-    const std::string_view option = key.is_descending ? "--sort-desc" : "--sort";
-    const std::size_t column = plan.compute_key({key.expression, std::string(option)}, "sort");
+    const std::string_view name = key.is_descending ? "sort-desc" : "sort";
+    const std::size_t column = plan.compute_key({key.expression, option(name)}, "sort");
     if (plan.original_of(column) && plan.type(column) == Type::string())
       plan.warn_if_text_misused(column, TextUse::ordered);
     if (plan.program(column)->root->is_constant()) {
-      plan.table().warn(
-          remark(Severity::warning,
-                 fmt::format("{} {} is the same for every row, so it sorts nothing", option, key.expression),
-                 "name the column without quotes, or as column('NAME')"));
+      plan.table().warn(Problem("constant-sort",
+                                option(name, key.expression) + " is the same for every row, so it sorts nothing",
+                                "name the column without quotes, or as column('NAME')")
+                            .with("value", key.expression));
     }
     columns.push_back({column, key.is_descending, plan.field(column).stored.kind});
   }
@@ -171,10 +153,10 @@ std::vector<SortColumn> sort_columns(Plan& plan, std::span<const Query::SortKey>
 
 class SortStage final : public Stage {
  public:
-  SortStage(Plan& plan, const Query& query, WriteTarget& target)
-      : columns_(sort_columns(plan, query.sort)),
+  SortStage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target)
+      : columns_(sort_columns(plan, sort.keys)),
         outlet_(plan, target, false),
-        sorter_(query.memory, plan.table().workforce(), target.limit) {}
+        sorter_(memory, plan.table().workforce(), target.limit) {}
 
   bool start() override {
     if (outlet_.target().limit == 0) outlet_.plan().table().require_final_types();
@@ -203,8 +185,8 @@ class SortStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const Query& query, WriteTarget& target) {
-  return std::make_unique<SortStage>(plan, query, target);
+std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target) {
+  return std::make_unique<SortStage>(plan, sort, memory, target);
 }
 
 }  // namespace pql

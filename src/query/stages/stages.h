@@ -2,20 +2,18 @@
 #pragma once
 
 #include "query/exec/stage.h"
+#include "query/steps.h"
 
 namespace pql {
-
-inline bool is_summary(const Query& query) { return !query.by.empty() || !query.summaries.empty() || query.across; }
 
 /// Warns of padded text that is compared, and of text that conversions lose. It comes after all others.
 std::unique_ptr<Stage> watch_stage(const Plan& plan);
 
 /// Keeps the rows where the condition is true.
-std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, const std::string& option);
+std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, std::string_view option_name);
 
-/// Gives each row the columns of its partner in `other`, which is the table that `join` names.
-std::unique_ptr<Stage> join_stage(Plan& plan, const Query& query, const Query::Join& join,
-                                  std::unique_ptr<OpenTable>& other);
+/// Gives each row the columns of its partner in the joined table.
+std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QuerySteps& query);
 
 /// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows);
@@ -24,22 +22,22 @@ std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows);
 /// labels.
 std::unique_ptr<Stage> inner_totals_stage(Plan& plan, const std::vector<std::string>& by);
 
-/// Gives a row for each group of the query.
-std::unique_ptr<Stage> summary_stage(Plan& plan, const Query& query);
+/// Gives a row for each group.
+std::unique_ptr<Stage> summary_stage(Plan& plan, const SummaryStep& summary, std::size_t memory);
 
 struct WriteTarget {
   const Output& output;
   OutputFormat format;
   /// That of an earlier stage, or of the sort.
-  std::optional<std::uint64_t> limit;
+  std::optional<std::uint64_t> limit = {};
   std::uint64_t rows_written = 0;
 };
 
 /// Writes the plan's visible columns.
 std::unique_ptr<Stage> write_stage(Plan& plan, WriteTarget& target);
 
-/// The same in the order of the query's sort keys, and within the target's limit.
-std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const Query& query, WriteTarget& target);
+/// The same in the order of the sort keys, and within the target's limit.
+std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target);
 
 struct CollectedRow {
   /// One for each of the columns asked for; valid only during the visit.

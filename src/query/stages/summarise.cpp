@@ -117,10 +117,8 @@ class SummaryWorker final : public StageWorker {
 
 class SummaryStage final : public Stage {
  public:
-  SummaryStage(Plan& plan, const Query& query)
-      : table_(plan.table()),
-        // A sort of the result runs while the groups are still held.
-        summary_(SummaryPlan(plan, query), query.sort.empty() ? query.memory : query.memory / 2, table_.workforce()) {
+  SummaryStage(Plan& plan, const SummaryStep& summary, std::size_t memory)
+      : table_(plan.table()), summary_(SummaryPlan(plan, summary), memory, table_.workforce()) {
     if (summary_.plan.keys.empty()) summary_.whole.find_or_add({}, hash_bytes({}));  // one row, even of nothing
     summary_.whole.resize_aggregates();
   }
@@ -151,8 +149,8 @@ class SummaryStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> summary_stage(Plan& plan, const Query& query) {
-  return std::make_unique<SummaryStage>(plan, query);
+std::unique_ptr<Stage> summary_stage(Plan& plan, const SummaryStep& summary, std::size_t memory) {
+  return std::make_unique<SummaryStage>(plan, summary, memory);
 }
 
 }  // namespace pql

@@ -113,11 +113,15 @@ class WatchStage final : public Stage {
  private:
   void warn_of_padding(std::size_t column, const Witness& cell) const {
     const bool has_plain_blank = trimmed(cell.text).size() < cell.text.size();
-    plan_.table().warn(remark(Severity::warning,
-                              fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped",
-                                          plan_.name(column), plan_.source().describe_row(cell.location),
-                                          brief_literal(cell.text), has_plain_blank ? "blank" : "no-break space"),
-                              "--trim takes such spaces off every cell"));
+    plan_.table().warn(
+        Problem("padded-text",
+                fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped", plan_.name(column),
+                            plan_.source().describe_row(cell.location), brief_literal(cell.text),
+                            has_plain_blank ? "blank" : "no-break space"),
+                fix("Take the spaces off every cell", option("trim")) + " takes such spaces off every cell")
+            .at(plan_.source().locate(cell.location))
+            .with("column", plan_.name(column))
+            .with("value", cell.text));
   }
 
   void warn_of_loss(const Program& program, const Node* conversion, const Finding& finding) const {
@@ -129,13 +133,16 @@ class WatchStage final : public Stage {
     if (std::ranges::none_of(program.nodes, is_it) || std::ranges::any_of(program.nodes, tests_it)) return;
     const Node& argument = *conversion->arguments[0];
     Diagnostic warning =
-        remark(Severity::warning,
-               fmt::format("this turned {} into missing values, starting with {} at {}", counted(finding.count, "cell"),
-                           brief_literal(finding.first.text), plan_.source().describe_row(finding.first.location)));
+        Problem("lost-cells", fmt::format("this turned {} into missing values, starting with {} at {}",
+                                          counted(finding.count, "cell"), brief_literal(finding.first.text),
+                                          plan_.source().describe_row(finding.first.location)))
+            .with("rows", finding.count)
+            .with("value", finding.first.text);
     if (argument.kind == Node::Kind::column && conversion->type.is_numeric())
       set_hint(warning, plan_.advise_on_numbers(argument.index).hint);
     set_origin(warning, program.origin);
     locate(warning, program.source, conversion->span);
+    move_to_row(warning, plan_.source().locate(finding.first.location));
     plan_.table().warn(std::move(warning));
   }
 

@@ -29,8 +29,8 @@ class WhereStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, const std::string& option) {
-  return std::make_unique<WhereStage>(plan.compute({condition, option, {Type::boolean()}}));
+std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, std::string_view option_name) {
+  return std::make_unique<WhereStage>(plan.compute({condition, option(option_name), {Type::boolean()}}));
 }
 
 }  // namespace pql

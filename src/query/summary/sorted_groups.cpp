@@ -66,7 +66,7 @@ class ValueScan {
     if (!current_) return;
     const bool is_median = plan_.measures[current_->measure].kind == Kind::median;
     if (!is_median && tally_.different > INT32_MAX)
-      throw Error(ErrorKind::limit, "--distinct passes the limit of 2 billion values");
+      throw Problem("limit-reached", option("distinct") + " passes the limit of 2 billion values");
     Bytes key;
     key.append(group_);
     append_position(key, last_position - current_->measure);

@@ -16,10 +16,14 @@ std::string_view label_at(std::string_view labels, std::size_t position) {
 }  // namespace
 
 Diagnostic MergedSpellings::warning(const Source& source, const std::string& column) const {
-  return remark(Severity::warning,
-                fmt::format("{} holds {} at {}, and {} before it, which are one number and so one group", column,
-                            brief_literal(here), source.describe_row(location), brief_literal(earlier)),
-                fmt::format("if they are codes, {} keeps them apart", type_option(column, "string")));
+  return Problem("merged-spellings",
+                 fmt::format("{} holds {} at {}, and {} before it, which are one number and so one group", column,
+                             brief_literal(here), source.describe_row(location), brief_literal(earlier)),
+                 say("if they are codes, {} keeps them apart",
+                     fix("Read the column as text", type_option(column, "string"))))
+      .at(source.locate(location))
+      .with("column", column)
+      .with("value", here);
 }
 
 void MergedSpellings::compare(RowLocation row_location, std::string_view row_text, std::string_view group_text) {

@@ -30,26 +30,28 @@ std::vector<Type> types_for(SummaryPlan::Kind kind) {
 
 }  // namespace
 
-SummaryPlan::SummaryPlan(Plan& plan, const Query& query) : has_across(query.across.has_value()) {
-  for (const std::string& key : query.by) add_key(plan, key, "--by");
-  if (query.across) add_key(plan, *query.across, "--across");
-  for (const Query::Summary& summary : query.summaries) add_measure(plan, summary);
-  if (query.weight) weight = plan.compute({*query.weight, "--weight", {Type::number()}});
-  std::map<std::size_t, std::string> given = query.by_names;
-  std::erase_if(given, [&](const auto& entry) { return entry.first >= query.by.size(); });
+SummaryPlan::SummaryPlan(Plan& plan, const SummaryStep& step) : has_across(step.across.has_value()) {
+  for (const std::string& key : step.by) add_key(plan, key, "by");
+  if (step.across) add_key(plan, *step.across, "across");
+  for (const Query::Summary& summary : step.summaries) add_measure(plan, summary);
+  if (step.weight) weight = plan.compute({*step.weight, option("weight"), {Type::number()}});
+  std::map<std::size_t, std::string> given = step.by_names;
+  std::erase_if(given, [&](const auto& entry) { return entry.first >= step.by.size(); });
   for (std::size_t i = 0; i < measures.size(); ++i) {
-    if (!query.summaries[i].name.empty()) given[keys.size() + i] = query.summaries[i].name;
+    if (!step.summaries[i].name.empty()) given[keys.size() + i] = step.summaries[i].name;
   }
   for (const auto& [column, name] : given) columns[column].name = name;
   for (const auto& [column, name] : given) {
-    if (name.empty() || !is_utf8(name)) throw Error(ErrorKind::usage, "--as takes a name, in UTF-8");
+    if (name.empty() || !is_utf8(name)) throw Error(ErrorKind::usage, "a heading needs a name, in UTF-8");
     if (std::ranges::count(columns, name, &SourceColumn::name) > 1 && !has_across)
-      throw Error(ErrorKind::name, "--as would give two columns the name " + brief_literal(name), "give each its own");
+      throw Problem("repeated-name", "these headings would give two columns the name " + brief_literal(name),
+                    "give each its own")
+          .with("name", name);
   }
 }
 
-void SummaryPlan::add_key(Plan& plan, const std::string& source, const std::string& option) {
-  const std::size_t column = plan.compute_key({source, option}, "group");
+void SummaryPlan::add_key(Plan& plan, const std::string& source, std::string_view option_name) {
+  const std::size_t column = plan.compute_key({source, option(option_name)}, "group");
   const Node& root = *plan.program(column)->root;
   const bool is_bare = plan.is_bare_name(column);
   // Text that was read as a number or a boolean keeps its spelling, such as 24.900, and a null text stays null.
@@ -80,7 +82,7 @@ void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
   const std::string_view name = name_of(summary.kind);
   const std::size_t column =
       plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
-                    .origin = fmt::format("--{}", name),
+                    .origin = option(name),
                     .types = types_for(summary.kind),
                     .is_summed = summary.kind == Kind::sum});
   measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});

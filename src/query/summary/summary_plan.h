@@ -1,5 +1,6 @@
 #pragma once
 
+#include "query/steps.h"
 #include "query/summary/spellings.h"
 
 namespace pql {
@@ -8,7 +9,7 @@ namespace pql {
 struct SummaryPlan {
   using Kind = Query::Summary::Kind;
 
-  SummaryPlan(Plan& plan, const Query& query);
+  SummaryPlan(Plan& plan, const SummaryStep& step);
 
   std::vector<std::unique_ptr<Aggregate>> make_aggregates() const;
   /// As in its option and its heading.
@@ -41,7 +42,7 @@ struct SummaryPlan {
   std::optional<std::size_t> weight;
 
  private:
-  void add_key(Plan& plan, const std::string& source, const std::string& option);
+  void add_key(Plan& plan, const std::string& source, std::string_view option_name);
   void add_measure(Plan& plan, const Query::Summary& summary);
 };
 

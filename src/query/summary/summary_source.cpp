@@ -139,10 +139,10 @@ void SummarySource::add_crossing(const MergedGroups& range, std::size_t group) {
   if (headings_.contains(order)) return;
   const std::size_t key = plan_.row_keys();
   if (headings_.size() == max_crossed) {
-    throw Error(ErrorKind::limit,
-                fmt::format("--across {} has more than {} values, which is the limit on the columns of a cross table",
-                            columns[key].name, max_crossed),
-                "give it to --by instead, or put its values in classes first, as ageclass() does");
+    throw Problem("limit-reached",
+                  say("{} has more than {} values, which is the limit on the columns of a cross table",
+                      option("across", columns[key].name), max_crossed),
+                  say("give it to {} instead, or put its values in classes first, as ageclass() does", option("by")));
   }
   const std::optional<std::size_t> label = plan_.label_of_key[key];
   const Stored::Kind kind = label ? Stored::Kind::text : columns[key].stored.kind;

@@ -186,7 +186,7 @@ void find_inner_totals(std::span<const TextRow> rows, OddRows& odd) {
 }  // namespace
 
 OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> last, bool is_short) {
-  OddRows odd;
+  OddRows odd{.has_all_inner_labels = is_short};
   // The longest foot is tried first, since a row can be judged only against rows that are ordinary.
   const std::size_t most =
       std::min(last.size(), is_short ? first.size() - std::min<std::size_t>(first.size(), 1) : last.size());

@@ -21,6 +21,8 @@ struct OddRows {
   /// Words such as `Subtotal` that mark rows among the others, and their column.
   std::vector<std::string> inner_labels;
   std::size_t inner_column = 0;
+  /// Every row was looked at, so there is no other such word.
+  bool has_all_inner_labels = false;
 };
 
 /// `first` are some rows from the top of the body, and `last` some from its foot. If the table `is_short`, `first` are

@@ -51,18 +51,22 @@ std::size_t find_header(std::span<const RowOutline> rows) {
 }
 
 Diagnostic title_note(const Source& source, RowLocation header_location) {
-  return remark(Severity::note,
-                source.describe_row(header_location) + " is taken as the header, and what is above it as a title",
-                fmt::format("--skip N says how many {}s to skip; --skip 0 skips none", source.unit));
+  return Problem(
+             "title-skipped",
+             source.describe_row(header_location) + " is taken as the header, and what is above it as a title",
+             say("{} says how many {}s to skip; {} skips none", option("skip", "N"), source.unit, option("skip", "0")))
+      .at(source.locate(header_location));
 }
 
 void warn_if_header_is_data(Source& source, RowLocation header_location) {
   TextRow names;
   for (const SourceColumn& column : source.columns) names.push_back(column.name);
   if (!looks_like_data(names)) return;
-  source.notes.push_back(remark(Severity::warning,
-                                source.describe_row(header_location) + " is taken as the header, but looks like data",
-                                "--no-header reads it as a row, and names the columns c1, c2 and so on"));
+  source.notes.push_back(Problem("doubtful-header",
+                                 source.describe_row(header_location) + " is taken as the header, but looks like data",
+                                 fix("Read the first line as a row", option("no-header")) +
+                                     " reads it as a row, and names the columns c1, c2 and so on")
+                             .at(source.locate(header_location)));
 }
 
 }  // namespace pql

@@ -8,7 +8,6 @@
 #include "table/formats/gpkg/gpkg_source.h"
 #include "table/formats/sheet/ods_source.h"
 #include "table/formats/sheet/xlsx_source.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -64,6 +63,12 @@ bool has_extension(std::string_view extensions, std::string_view extension) {
 
 std::span<const InputFormat> input_formats() { return readable_formats; }
 
+std::vector<std::string> input_format_names() {
+  std::vector<std::string> names;
+  for (const InputFormat& format : readable_formats) names.emplace_back(format.name);
+  return names;
+}
+
 const InputFormat* input_format_with_extension(std::string_view extension) {
   const auto* found = std::ranges::find_if(
       readable_formats, [&](const InputFormat& format) { return has_extension(format.extensions, extension); });
@@ -74,8 +79,8 @@ void refuse_foreign_format(const std::string& name, std::string_view extension, 
   for (const ForeignFormat& format : foreign_formats) {
     if (!has_extension(format.extensions, extension) && (format.magic.empty() || !start.starts_with(format.magic)))
       continue;
-    throw Error(ErrorKind::data, fmt::format("{} is {}, which pql does not read", name, format.name),
-                fmt::format(fmt::runtime(format.remedy), shell_word(name)));
+    throw Problem("unsupported-format", fmt::format("{} is {}, which pql does not read", name, format.name),
+                  fmt::format(fmt::runtime(format.remedy), shell_word(name)));
   }
 }
 

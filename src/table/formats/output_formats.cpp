@@ -50,11 +50,12 @@ OutputFormat named_format(const Output& output) {
     throw Error(
         ErrorKind::usage,
         fmt::format("pql does not write {}", output.format.empty() ? "." + extension + " files" : output.format),
-        "the formats are csv, tsv, excel (CSV for spreadsheets), json, jsonl, table, bars, dbf, shp and gpkg");
+        fmt::format("the formats are {}; excel is CSV for spreadsheets", listed(output_format_names(), "and")));
   }
   const OutputFormat& format = found->format;
   if (format.needs_file && output.path.empty())
-    throw Error(ErrorKind::usage, fmt::format("{} can only be written to a file", format.name), "name one with -o");
+    throw Problem("wrong-usage", fmt::format("{} can only be written to a file", format.name),
+                  "name one with " + option("output"));
   if (format.needs_file && os::is_stream(output.path))
     throw Error(ErrorKind::usage, fmt::format("{} can only be written to a regular file", format.name));
   return format;
@@ -62,20 +63,28 @@ OutputFormat named_format(const Output& output) {
 
 }  // namespace
 
+std::vector<std::string> output_format_names() {
+  std::vector<std::string> names;
+  for (const KnownFormat& known : known_formats()) names.emplace_back(known.format.name);
+  return names;
+}
+
 OutputFormat output_format(const Output& output) {
   OutputFormat format = named_format(output);
   const bool is_delimited = format.has_separate_rows;
   if (output.delimiter && !is_delimited)
-    throw Error(ErrorKind::usage, fmt::format("--output-delimiter is for csv, tsv and excel, not for {}", format.name));
+    throw Problem("contrary-options",
+                  say("{} is for csv, tsv and excel, not for {}", option("output-delimiter"), format.name));
   if (const char c = output.delimiter.value_or(',');
       is_ascii_letter(c) || is_digit(c) || is_one_of(c, "\".+-\r\n") || (c & 0x80) != 0 || c == '\0')
-    throw Error(ErrorKind::usage, "--output-delimiter cannot be a quote, a line end or anything that a number may hold",
-                "give ; or tab");
-  if (!is_one_of(output.decimal, ".,")) throw Error(ErrorKind::usage, "--output-decimal takes . or ,");
+    throw Problem("wrong-usage",
+                  option("output-delimiter") + " cannot be a quote, a line end or anything that a number may hold",
+                  "give ; or tab");
+  if (!is_one_of(output.decimal, ".,")) throw Problem("wrong-usage", option("output-decimal") + " takes . or ,");
   if (output.decimal == '.') return format;
   if (!is_delimited && format.name != "table" && format.name != "bars")
-    throw Error(ErrorKind::usage,
-                fmt::format("{} has no decimal commas, so --output-decimal cannot go with it", format.name));
+    throw Problem("contrary-options",
+                  say("{} has no decimal commas, so {} cannot go with it", format.name, option("output-decimal")));
   // Only the type tells the number 1.5 from the text v1.5.
   format.needs_types = true;
   return format;

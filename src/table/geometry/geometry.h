@@ -63,7 +63,7 @@ struct GeometryFault {
   /// Reads on from the geometry's place: `is damaged: it is cut off`.
   std::string what;
   Wording hint = {};
-  std::string_view code = "bad-data";
+  std::string_view code = "bad-geometry";
 };
 
 GeometryFault damaged_geometry(std::string_view why);

@@ -75,7 +75,7 @@ void GeometryColumn::decode(std::string_view bytes, Geometry& geometry) const {
 void GeometryColumn::append_as_wkb(Bytes& out, std::string_view bytes, const Geometry& geometry) const {
   if (encoding == Encoding::wkb) return out.append(bytes);
   if (geometry.type.kind == GeometryKind::multipatch)
-    throw GeometryFault{"is a multipatch, which only a shapefile can hold", "write a .shp"};
+    throw GeometryFault{"is a multipatch, which only a shapefile can hold", "write a .shp", "unwritable-value"};
   append_wkb(out, geometry);
 }
 

@@ -150,7 +150,7 @@ void append_shape(Bytes& out, const Geometry& geometry) {
   if (has_arcs || shape_code_of(type) == null_shape) {
     throw GeometryFault{fmt::format("is a {}{}, which a shapefile cannot hold", name_of(geometry.type.kind),
                                     has_arcs ? " with curves" : ""),
-                        "write a .gpkg, or leave the row out with --where"};
+                        "write a .gpkg, or leave the row out with " + option("where"), "unwritable-value"};
   }
   put(out, shape_code_of(type));
   if (type.kind != Kind::point) {

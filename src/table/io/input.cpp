@@ -20,10 +20,9 @@ bool is_zip(const Input& input) {
 const InputFormat& format_named(std::string_view name) {
   const std::span<const InputFormat> formats = input_formats();
   if (const auto found = std::ranges::find(formats, name, &InputFormat::name); found != formats.end()) return *found;
-  std::vector<std::string> names;
-  for (const InputFormat& format : formats) names.emplace_back(format.name);
+
   throw Error(ErrorKind::usage, fmt::format("{} is not an input format", name),
-              "the formats are " + listed(names, "and"));
+              "the formats are " + listed(input_format_names(), "and"));
 }
 
 Input open_path(const std::string& path, const ReadOptions& options) {
@@ -40,7 +39,7 @@ Input open_path(const std::string& path, const ReadOptions& options) {
   } else if (extension_of(input.gdal_path) == "gdb" || options.format == "gdb") {
     input.format = &format_named("gdb");
   } else {
-    throw Error(ErrorKind::data, path + " is a folder", "name a table inside it");
+    throw Problem("cannot-read", path + " is a folder", "name a table inside it");
   }
   return input;
 }
@@ -62,12 +61,12 @@ const InputFormat& detect_format(const Input& input, std::string_view extension)
   if (is_zip(input) || is_gzip(input)) {
     const InputFormat* const workbook = is_zip(input) ? workbook_format(ZipArchive(input.file, input.name)) : nullptr;
     if (workbook != nullptr) return *workbook;
-    throw Error(ErrorKind::data, input.name + " is an archive within an archive", "unpack the outer one first");
+    throw Problem("unsupported-format", input.name + " is an archive within an archive", "unpack the outer one first");
   }
   if (extension == "zip" || extension == "gz") {
-    throw Error(ErrorKind::data,
-                fmt::format("{} is damaged: it does not start as a .{} file does", input.name, extension),
-                "copy or download it again, or name its true format with --input-format");
+    throw Problem("damaged-file",
+                  fmt::format("{} is damaged: it does not start as a .{} file does", input.name, extension),
+                  "copy or download it again, or name its true format with " + option("input-format"));
   }
   // No text starts with the version byte of dBase III and a month.
   if (start.size() == 32 && start[0] == 3 && start[2] >= 1 && start[2] <= 12) return format_named("dbf");
@@ -77,25 +76,26 @@ const InputFormat& detect_format(const Input& input, std::string_view extension)
 void open_attributes_of_shapefile(Input& input) {
   const std::optional<std::string> attributes = input.siblings->name("dbf");
   if (!attributes) {
-    throw Error(ErrorKind::data, fmt::format("{} has no .dbf beside it", input.name),
-                "a shapefile keeps its columns in a .dbf of the same name; copy that too");
+    throw Problem("missing-part", fmt::format("{} has no .dbf beside it", input.name),
+                  "a shapefile keeps its columns in a .dbf of the same name; copy that too");
   }
   input.name = *attributes;
   input.file = input.siblings->open("dbf");
 }
 
 void refuse_options_of_other_formats(const Input& input, const ReadOptions& options) {
-  const auto refuse = [&](std::string_view what) {
-    throw Error(ErrorKind::usage, fmt::format("{}, and {} is not one", what, input.name));
+  const auto refuse = [&](const Wording& what) {
+    throw Problem("contrary-options", say("{}, and {} is not one", what, input.name));
   };
   if ((options.delimiter || options.is_aligned) && !input.format->is_text)
-    refuse("--delimiter is for a CSV or TSV file");
+    refuse(option("delimiter") + " is for a CSV or TSV file");
   if ((options.skip || !options.has_header) && !input.format->has_header)
-    refuse("--skip and --no-header are for a CSV file or a sheet");
+    refuse(say("{} and {} are for a CSV file or a sheet", option("skip"), option("no-header")));
   if ((options.skip_first > 0 || options.skip_last > 0 || options.comment) && !input.format->has_header)
-    refuse("--skip-first, --skip-last and --comment are for a CSV file or a sheet");
+    refuse(say("{}, {} and {} are for a CSV file or a sheet", option("skip-first"), option("skip-last"),
+               option("comment")));
   if (!input.layer.empty() && !input.format->has_layers)
-    refuse("--layer is for a GeoPackage, a geodatabase, a workbook or a .zip");
+    refuse(option("layer") + " is for a GeoPackage, a geodatabase, a workbook or a .zip");
 }
 
 }  // namespace

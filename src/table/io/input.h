@@ -29,6 +29,7 @@ struct InputFormat {
 };
 
 std::span<const InputFormat> input_formats();
+std::vector<std::string> input_format_names();
 /// Null when there is none.
 const InputFormat* input_format_with_extension(std::string_view extension);
 

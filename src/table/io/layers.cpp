@@ -2,16 +2,15 @@
 
 #include <fmt/format.h>
 
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "pql/error.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
 
-std::string choice_hint(const std::string& name) { return "choose one, as with " + option_text("--layer", name); }
+Wording choice_hint(const std::string& name) { return "choose one, as with " + option("layer", name); }
 
 std::string shortened_list(std::span<const std::string> names) {
   constexpr std::size_t most = 40;
@@ -22,16 +21,19 @@ std::string shortened_list(std::span<const std::string> names) {
 }  // namespace
 
 std::size_t Layers::choose(const std::string& asked) const {
-  if (names.empty()) throw Error(ErrorKind::data, fmt::format("{} has no {} that pql can read", file, noun));
+  if (names.empty()) throw Problem("empty-table", fmt::format("{} has no {} that pql can read", file, noun));
   if (!asked.empty()) {
     auto found = std::ranges::find(names, asked);
     if (found == names.end()) found = std::ranges::find(names, fold_case(asked), fold_case);
     if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+    const std::string* const meant = clearly_meant(asked, names);
     const std::vector<std::string> nearest = nearest_names(asked, names);
-    throw Error(
-        ErrorKind::data,
+    throw Problem(
+        "unknown-layer",
         fmt::format("{} has no {} named {}; it has {}", file, noun, brief_literal(asked), shortened_list(names)),
-        choice_hint(nearest.empty() ? names[0] : nearest[0]));
+        meant != nullptr ? "write " + fix("Read the layer of nearly that name", option("layer", *meant))
+                         : choice_hint(nearest.empty() ? names[0] : nearest[0]))
+        .with("name", asked);
   }
   std::size_t chosen = 0;
   std::vector<std::string> with_data;
@@ -41,9 +43,9 @@ std::size_t Layers::choose(const std::string& asked) const {
     with_data.push_back(names[i]);
   }
   if (with_data.size() <= 1) return chosen;
-  throw Error(ErrorKind::data,
-              fmt::format("{} has {}: {}", file, counted(with_data.size(), noun), shortened_list(with_data)),
-              choice_hint(with_data[0]));
+  throw Problem("several-layers",
+                fmt::format("{} has {}: {}", file, counted(with_data.size(), noun), shortened_list(with_data)),
+                choice_hint(with_data[0]));
 }
 
 }  // namespace pql

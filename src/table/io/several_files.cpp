@@ -46,7 +46,7 @@ class SeveralFiles final : public Source {
       block_ends_.push_back((block_ends_.empty() ? 0 : block_ends_.back()) +
                             (is_in_sequence_ ? 0 : file->block_count()));
     }
-    warn_of_lacking_columns();
+    warn_of_lacking_columns(options.fold ? 5 : max_listed_cases);
     mend_option(&Source::skip_first_option);
     mend_option(&Source::skip_last_option);
     if (!options.file_column.empty()) add_file_column(options.file_column);
@@ -100,8 +100,7 @@ class SeveralFiles final : public Source {
     }
   }
 
-  void warn_of_lacking_columns() {
-    constexpr std::size_t max_warnings = 5;
+  void warn_of_lacking_columns(std::size_t max_warnings) {
     std::size_t warnings = 0;
     for (std::size_t file = 0; file < files_.size(); ++file) {
       std::vector<std::string> lacking;
@@ -109,20 +108,24 @@ class SeveralFiles final : public Source {
         if (!own_columns_[file].contains(i) && !columns[i].is_hidden) lacking.push_back(brief_literal(columns[i].name));
       }
       if (lacking.empty() || ++warnings > max_warnings) continue;
-      notes.push_back(remark(Severity::warning,
-                             fmt::format("{} has no column {}, so its rows are missing there", files_[file]->name,
-                                         abbreviated(listed(lacking, "or"), 200)),
-                             "columns are matched by their exact names"));
+      notes.push_back(Problem("lacking-column",
+                              fmt::format("{} has no column {}, so its rows are missing there", files_[file]->name,
+                                          abbreviated(listed(lacking, "or"), 200)),
+                              "columns are matched by their exact names")
+                          .at(files_[file]->locate(0))
+                          .with("columns", lacking.size()));
     }
     if (warnings > max_warnings)
-      notes.push_back(remark(Severity::warning, fmt::format("columns are lacking in {} too",
-                                                            counted(warnings - max_warnings, "more file"))));
+      notes.push_back(Problem("lacking-column", fmt::format("columns are lacking in {} too",
+                                                            counted(warnings - max_warnings, "more file")))
+                          .with("files", warnings - max_warnings));
   }
 
   void add_file_column(const std::string& column_name) {
     if (!is_utf8(column_name) || by_name_.contains({column_name, 0}))
-      throw Error(ErrorKind::name, "--file-column: there is already a column named " + brief_literal(column_name),
-                  "give another name");
+      throw Problem("repeated-name",
+                    option("file-column") + ": there is already a column named " + brief_literal(column_name),
+                    "give another name");
     file_column_ = columns.size();
     columns.push_back({column_name, {Stored::Kind::text}});
     std::set<std::string_view> different;
@@ -147,9 +150,10 @@ class SeveralFiles final : public Source {
                                          : "";
       if (!shared || !own || !fault.empty()) {
         notes.push_back(
-            remark(Severity::warning,
-                   fmt::format("the geometry of {} and {} is left out, since {}", files_[0]->name, file->name, fault),
-                   "to keep it, save them all in one format and coordinate system"));
+            Problem("geometry-left-out",
+                    fmt::format("the geometry of {} and {} is left out, since {}", files_[0]->name, file->name, fault),
+                    "to keep it, save them all in one format and coordinate system")
+                .at(file->locate(0)));
         return;
       }
       if (own->type.kind != shared->type.kind) shared->type.kind = GeometryKind::any;
@@ -201,8 +205,9 @@ class SeveralFiles::Reader final : public BlockReader {
     if (block_ == 0) position.inner = {};
     naming_the_file([&] { inner_->settle(position.inner); });
     static_cast<BlockState&>(*this) = *inner_;
-    for (const auto tally : row_tallies)
-      (this->*tally).first_location = location_among_files(file_, (this->*tally).first_location);
+    for (const auto tally : row_tallies) {
+      for (RowLocation& row : (this->*tally).locations) row = location_among_files(file_, row);
+    }
     position.is_at_end = std::exchange(is_last, false);
     BlockReader::settle(cursor);
   }

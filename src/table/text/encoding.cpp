@@ -103,8 +103,8 @@ Decoder::Decoder(std::string_view encoding)
   if (is_utf8() || wide_) return;
   std::optional<os::CodePage> page = open_code_page(name_);
   if (!page) {
-    throw Error(ErrorKind::usage, fmt::format("{} is not an encoding that pql knows", brief_literal(encoding)),
-                "give --encoding a name such as utf-8, utf-16, windows-1252, iso-8859-1 or cp850");
+    throw Problem("wrong-usage", fmt::format("{} is not an encoding that pql knows", brief_literal(encoding)),
+                  say("give {} a name such as utf-8, utf-16, windows-1252, iso-8859-1 or cp850", option("encoding")));
   }
   tabulate(*page);
   if (table_.empty()) page_ = std::move(page);
@@ -177,10 +177,11 @@ Decoder::Progress Decoder::decode_by_table(std::string_view bytes, Bytes& out) c
 
 Error TableEncoding::fault(const Source& source, RowLocation location) const {
   if (is_assumed) throw NotUtf8{location};
-  return {ErrorKind::data,
-          fmt::format("{} is not valid {}",
-                      location > 0 ? source.describe_row(location) : "the header of " + source.name, name),
-          "name the right encoding, as with --encoding windows-1252"};
+  return Problem("wrong-encoding",
+                 fmt::format("{} is not valid {}",
+                             location > 0 ? source.describe_row(location) : "the header of " + source.name, name),
+                 "name the right encoding, as with " + option("encoding", "windows-1252"))
+      .at(source.locate(location));
 }
 
 }  // namespace pql

@@ -28,11 +28,11 @@ struct Decision {
                        source.name_row(witness.location), string_literal(witness.text));
   }
 
-  void give(Type type, std::string_view why) {
+  void give(Type type, const Wording& why) {
     decoding.type = type;
     decoding.is_given = true;
     decoding.notation.is_lenient = true;
-    decoding.note = fmt::format("{} is {} because {}", column.name, with_article(type), why);
+    decoding.note = say("{} is {} because {}", column.name, with_article(type), why);
     decoding.is_whole = type == Type::integer();
     decoding.accepted = type == Type::boolean() ? CellKinds{boolean, integer} : CellKinds{integer};
     if (type != Type::number()) return;
@@ -46,9 +46,9 @@ struct Decision {
     if (witness == nullptr) witness = evidence.first(evidence.kinds().has(boolean) ? CellKinds{boolean} : with_comma);
     decoding.note = because(*witness);
     if (!parse_boolean(trimmed(witness->text))) return;
-    decoding.boolean_hint =
-        type_option(column.name, "boolean") + " reads Y and N as true and false, as Patchworks does";
-    decoding.note += "; " + decoding.boolean_hint;
+    decoding.boolean_hint = fix("Read the column as booleans", type_option(column.name, "boolean")) +
+                            " reads Y and N as true and false, as Patchworks does";
+    decoding.note += "; " + without_fixes(decoding.boolean_hint);
   }
 
   void as_codes() {
@@ -61,8 +61,7 @@ struct Decision {
     decoding.type = type;
     decoding.accepted = accepted;
     decoding.is_whole = accepted.has(integer) && !accepted.has_any(fractional);
-    decoding.note =
-        fmt::format("{}; {} reads it as text", because(*evidence.first(shown)), type_option(column.name, "string"));
+    decoding.note = say("{}; {} reads it as text", because(*evidence.first(shown)), type_option(column.name, "string"));
   }
 
   /// False when the marks in the column turn out to separate thousands.
@@ -77,14 +76,18 @@ struct Decision {
     if (!is_doubtful || (!is_mixed && (decoding.mark == ',' ? marks.comma && !marks.point : marks.point))) return true;
     const Witness& witness = *evidence.first({kinds.has(comma_or_thousands) ? comma_or_thousands : point_or_thousands});
     decoding.ambiguity =
-        Error(ErrorKind::data,
-              fmt::format(
-                  "{} in column {}, at {}, can be read two ways: the '{}' may be a decimal mark or separate thousands",
-                  string_literal(witness.text), column.name, source.describe_row(witness.location),
-                  kinds.has(comma_or_thousands) ? ',' : '.'),
-              is_mixed ? mixed_notations_hint()
-                       : fmt::format("name the decimal mark with --decimal , or --decimal . ; or keep the text with {}",
-                                     type_option(column.name, "string")));
+        Problem(
+            "ambiguous-number",
+            fmt::format(
+                "{} in column {}, at {}, can be read two ways: the '{}' may be a decimal mark or separate thousands",
+                string_literal(witness.text), column.name, source.describe_row(witness.location),
+                kinds.has(comma_or_thousands) ? ',' : '.'),
+            is_mixed ? mixed_notations_hint()
+                     : say("name the decimal mark with {} or {} ; or keep the text with {}", option("decimal", ","),
+                           option("decimal", "."), type_option(column.name, "string")))
+            .at(source.locate(witness.location))
+            .with("column", column.name)
+            .with("value", witness.text);
     return false;
   }
 
@@ -127,7 +130,7 @@ struct Decision {
     decoding.accepted = {integer};
     decoding.is_whole = true;
     decoding.note = fmt::format("{} is an integer because {} declares it whole", column.name, source.declarer);
-    decoding.note += fmt::format("; {} reads it as text", type_option(column.name, "string"));
+    decoding.note += say("; {} reads it as text", type_option(column.name, "string"));
   }
 
   const Source& source;
@@ -219,8 +222,9 @@ void MarksInUse::add(const Evidence& column) {
   comma = comma || column.kinds().has(CellKind::comma);
 }
 
-std::string mixed_notations_hint() {
-  return "these files may differ in their decimal marks, so first copy each alone, with pql query FILE -o COPY.csv";
+Wording mixed_notations_hint() {
+  return "these files may differ in their decimal marks, so first copy each alone, with " +
+         command("query", "FILE", {{"output", "COPY.csv"}});
 }
 
 ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column, std::optional<Type> forced,
@@ -245,8 +249,8 @@ ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column,
     decision.give(stored.is_textual()                    ? Type::string()
                   : stored.kind == Stored::Kind::boolean ? Type::boolean()
                                                          : Type::number(),
-                  fmt::format("{} declares it so; {} changes that", source.declarer,
-                              type_option(column.name, stored.is_textual() ? "number" : "string")));
+                  say("{} declares it so; {} changes that", source.declarer,
+                      type_option(column.name, stored.is_textual() ? "number" : "string")));
   }
   return std::move(decision.decoding);
 }

@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 
-#include "table/option_text.h"
 #include "table/source.h"
 #include "table/typing/cell.h"
 
@@ -76,7 +75,7 @@ struct MarksInUse {
 };
 
 /// For a source that mixes notations.
-std::string mixed_notations_hint();
+Wording mixed_notations_hint();
 
 ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column, std::optional<Type> forced,
                                const Notation& notation, const Evidence& evidence, MarksInUse marks);

@@ -4,7 +4,6 @@
 
 #include "core/text.h"
 #include "core/value_text.h"
-#include "table/option_text.h"
 #include "table/text/dates.h"
 #include "table/text/loose_date.h"
 #include "table/text/spell.h"
@@ -69,16 +68,15 @@ class RespellingReader final : public BlockReader {
                 DateOrder order) const {
     std::string fault_text = "which is not a date";
     if (date && date->has_short_year) {
-      return source_.cell_error("bad-data", source_.columns[column].name, location(row),
+      return source_.cell_error("bad-cell", source_.columns[column].name, location(row),
                                 fmt::format("holds {}, whose century is not known", brief_literal(text)),
                                 "save the dates with years of four digits");
     }
     if (date && !date->is_settled)
       fault_text += order == DateOrder::day_first ? " with the day first" : " with the month first";
-    return source_.cell_error(
-        "bad-data", source_.columns[column].name, location(row),
-        fmt::format("holds {}, {}", brief_literal(text), fault_text),
-        fmt::format("correct it in the file, or read it as missing with {}", option_text("--null", text)));
+    return source_.cell_error("bad-cell", source_.columns[column].name, location(row),
+                              fmt::format("holds {}, {}", brief_literal(text), fault_text),
+                              "correct it in the file, or read it as missing with " + option("null", text));
   }
 
   const Source& source_;

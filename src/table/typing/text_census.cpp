@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "core/number_text.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "table/option_text.h"
 #include "table/text/dates.h"
 
 namespace pql {
@@ -33,11 +33,8 @@ void TextCensus::Leftovers::add(std::string_view text, const LocationOf& locatio
     examples.push_back({location(), std::string(text)});
 }
 
-std::string TextCensus::Leftovers::null_options() const {
-  std::vector<std::string> options;
-  options.reserve(examples.size());
-  for (const Witness& example : examples) options.push_back(option_text("--null", example.text));
-  return joined(options, " ");
+void TextCensus::Leftovers::add_null_options(std::vector<OptionValue>& values) const {
+  for (const Witness& example : examples) values.push_back({"null", example.text});
 }
 
 std::string TextCensus::Leftovers::correction(const Source& source) const {
@@ -57,6 +54,7 @@ void TextCensus::add(std::string_view text, const LocationOf& location) {
   has_dollars_first_ |= text.starts_with('$');
   if (is_missing_text(text) || is_null_spelling(text, notation_)) return;
   ++cells_;
+  has_only_booleans_ = has_only_booleans_ && parse_boolean(text).has_value();
   longest_ = std::max(longest_, text.size());
   for (std::size_t i = 0; i < ways_.size(); ++i) {
     Notation notation = notation_;
@@ -123,18 +121,18 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
   const std::string& name = source.columns[column].name;
   if (way.leftovers.count == cells_) return {};
   if (source.mixes_notations && best > 0) return {mixed_notations_hint()};
-  std::vector<std::string> options;
+  std::vector<OptionValue> values;
   Leftovers rest = way.leftovers;
-  const auto leave_out = [&](const std::string& option, auto is_left_out) {
+  const auto leave_out = [&](const Wording& rows, auto is_left_out) {
     if (std::erase_if(rest.examples, [&](const Witness& cell) { return is_left_out(cell.text); }) > 0)
-      options.push_back(option);
+      values.push_back(rows.mentions[0].options[0]);
   };
-  leave_out(source.skip_first_option.text,
+  leave_out(source.skip_first_option,
             [&](const std::string& text) { return holds_at(source.odd_rows.leading, column, text); });
-  leave_out(source.skip_last_option.text,
+  leave_out(source.skip_last_option,
             [&](const std::string& text) { return holds_at(source.odd_rows.trailing, column, text); });
   if (column == 0 && source.unit == "line")
-    leave_out(option_text("--comment", "#"), [](const std::string& text) { return text.starts_with("# "); });
+    leave_out(comment_option(), [](const std::string& text) { return text.starts_with("# "); });
   if (const auto header = std::ranges::find(rest.examples, trimmed(name), &Witness::text);
       header != rest.examples.end())
     return {fmt::format("{} repeats the header; take it out of the file", source.name_row(header->location))};
@@ -148,11 +146,11 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
         fact + "; correct them in the file" + (is_plain ? std::string(", or take them as missing with number()") : ""),
         true};
   }
-  if (needs_trim_) options.emplace_back("--trim");
+  if (needs_trim_) values.push_back({"trim"});
   const bool is_declared_text = source.columns[column].stored.is_textual();
   if (way.needs_type || mixes_marks(way.kinds) || is_declared_text)
-    options.push_back(type_option(name, way.is_whole ? "integer" : "number"));
-  if (!rest.examples.empty()) options.push_back(rest.null_options());
+    values.push_back({"type", way.is_whole ? "integer" : "number", name});
+  rest.add_null_options(values);
   // --decimal would make the other columns' decimals thousands, or text.
   const bool harms_others = best == 1 ? marks.comma : best == 2 && marks.point;
   if (harms_others && (way.needs_type || is_declared_text || needs_trim_ || has_blanks_))
@@ -160,17 +158,23 @@ TextCensus::Mend TextCensus::as_numbers(const Source& source, std::size_t column
   if (harms_others) {
     const std::string plain = best == 1 ? fmt::format("replaceall({}, ',', '')", spelling)
                                         : fmt::format("replaceall(replaceall({}, '[.]', ''), ',', '.')", spelling);
-    options.push_back(option_text("--add", fmt::format("{}=number({})", name, plain)));
+    values.push_back({"add", fmt::format("number({})", plain), name});
   } else if (best > 0) {
-    options.emplace_back(best == 1 ? "--decimal ." : "--decimal ,");
+    values.push_back({"decimal", best == 1 ? "." : ","});
   }
-  if (options.empty()) return {};
-  std::string hint = rest.correction(source) + fmt::format("{} reads {} as numbers", joined(options, " "), name);
-  if (!rest.examples.empty()) hint += ", with those words as missing";
+  if (values.empty()) return {};
+  const std::string correction = rest.correction(source);
   // 1,250 is a number with either mark.
-  if (best > 0 && ways_[3 - best].leftovers.count == way.leftovers.count && has_commas_ && !harms_others)
-    hint += best == 1 ? "; but if its commas are decimal marks, give --decimal ,"
-                      : "; but if its commas separate thousands, give --decimal .";
+  const bool fits_both_marks =
+      best > 0 && ways_[3 - best].leftovers.count == way.leftovers.count && has_commas_ && !harms_others;
+  // An added column would come after the additions that need it.
+  const bool is_sure = correction.empty() && !fits_both_marks && !harms_others;
+  Wording hint =
+      say("{}{} reads {} as numbers", correction, fix_if(is_sure, "Read the column as numbers", options(values)), name);
+  if (!rest.examples.empty()) hint += ", with those words as missing";
+  if (fits_both_marks)
+    hint += best == 1 ? "; but if its commas are decimal marks, give " + option("decimal", ",")
+                      : "; but if its commas separate thousands, give " + option("decimal", ".");
   return {std::move(hint), !rest.examples.empty()};
 }
 
@@ -183,13 +187,17 @@ Wording TextCensus::as_dates(const Source& source, const std::string& column) co
   if (has_short_years_) return "its years have two digits, which leaves the century open; save them with four";
   if (!fits_day_first_ && !fits_month_first_)
     return "some have the day first and some the month; correct them in the file";
-  const std::string nulls =
-      not_dates_.count > 0 && not_dates_.examples.size() <= max_null_options ? " " + not_dates_.null_options() : "";
-  if (date_order())
-    return not_dates_.correction(source) +
-           fmt::format("{}{} reads them as YYYY-MM-DD, which is in order", type_option(column, "date"), nulls);
-  return fmt::format("give {1}{0} if the day comes first, or {2}{0} if the month does", nulls,
-                     type_option(column, "date-dmy"), type_option(column, "date-mdy"));
+  const bool names_all_others = not_dates_.examples.size() <= max_null_options;
+  const auto read_as = [&](const char* type) {
+    std::vector<OptionValue> values{{"type", type, column}};
+    if (names_all_others) not_dates_.add_null_options(values);
+    return options(std::move(values));
+  };
+  if (!date_order())
+    return say("give {} if the day comes first, or {} if the month does", read_as("date-dmy"), read_as("date-mdy"));
+  const std::string correction = not_dates_.correction(source);
+  return say("{}{} reads them as YYYY-MM-DD, which is in order", correction,
+             fix_if(names_all_others && correction.empty(), "Read the column as dates", read_as("date")));
 }
 
 }  // namespace pql

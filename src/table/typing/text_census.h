@@ -40,6 +40,7 @@ class TextCensus {
   Mend as_numbers(const Source& source, std::size_t column, const std::string& spelling, MarksInUse marks) const;
   Wording as_dates(const Source& source, const std::string& column) const;
 
+  bool has_only_booleans() const { return has_only_booleans_; }
   /// Nothing when the cells fit both orders and would differ.
   std::optional<DateOrder> date_order() const;
   bool has_times() const { return has_times_; }
@@ -52,7 +53,7 @@ class TextCensus {
   /// The cells that one way of reading leaves over.
   struct Leftovers {
     void add(std::string_view text, const LocationOf& location);
-    std::string null_options() const;
+    void add_null_options(std::vector<OptionValue>& values) const;
     /// What to do before `--null`, if that would lose a cell with digits in it.
     std::string correction(const Source& source) const;
 
@@ -74,6 +75,7 @@ class TextCensus {
   Notation notation_;
   std::uint64_t cells_ = 0;
   std::size_t longest_ = 0;
+  bool has_only_booleans_ = true;
   bool needs_trim_ = false;
   bool has_commas_ = false;
   bool has_blanks_ = false;

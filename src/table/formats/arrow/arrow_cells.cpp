@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/problems/wording.h"
 #include "table/formats/arrow/arrow_window.h"
 
 namespace pql {
@@ -16,7 +17,7 @@ Vector ArrowCells::read(const ArrowField& field, const ArrowArray& array, std::i
       copies_.add_null();
     } else if (!field.add_cell(array, first + static_cast<std::int64_t>(row), copies_)) {
       throw BadArrowCell{row, fmt::format("has a value of {} that pql cannot read", field.type_name()),
-                         "leave the column out with --select"};
+                         "leave the column out with " + option("select")};
     }
     if (field.stored.kind != Stored::Kind::whole) check_window_bytes(copies_.text_bytes(), count);
   }

@@ -1,5 +1,7 @@
 #include "table/formats/arrow/arrow_rows.h"
 
+#include <utility>
+
 #include "core/value_text.h"
 #include "table/io/packing.h"
 

@@ -68,8 +68,8 @@ ArrowStream::~ArrowStream() { release(stream_); }
 void ArrowStream::check(int status) {
   if (status == 0) return;
   const char* const message = stream_.get_last_error(&stream_);
-  throw Error(ErrorKind::data,
-              fmt::format("cannot read {}: {}", name_, message != nullptr ? message : std::strerror(status)));
+  throw Problem("cannot-read",
+                fmt::format("cannot read {}: {}", name_, message != nullptr ? message : std::strerror(status)));
 }
 
 std::vector<ArrowField> ArrowStream::fields(bool keeps_codes) {
@@ -120,7 +120,7 @@ class ArrowSource::Reader final : public BlockReader {
       return cells_[index].read(field, *batch_->children[shared_->feed.children[index]], first, window.count, arena,
                                 window.wanted);
     } catch (const BadArrowCell& bad) {
-      throw source_.cell_error("bad-data", field.name, location(window.first + bad.row), bad.what, bad.hint);
+      throw source_.cell_error("bad-cell", field.name, location(window.first + bad.row), bad.what, bad.hint);
     }
   }
 
@@ -169,8 +169,16 @@ const ArrowField* ArrowSource::geometry_field() const {
   return !fields_.empty() && fields_.back().stored.kind == Stored::Kind::geometry ? &fields_.back() : nullptr;
 }
 
+std::string name_of_stream(ArrowArrayStream& stream) {
+  const std::shared_ptr<ArrowSchema> schema = make_owned<ArrowSchema>();
+  // A failure is reported when the schema is asked for again.
+  const bool is_named = stream.release != nullptr && stream.get_schema(&stream, schema.get()) == 0 &&
+                        schema->name != nullptr && *schema->name != '\0';
+  return is_named ? schema->name : "the Arrow stream";
+}
+
 std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning, const std::string& name) {
-  return std::make_unique<HeldBatches>(stream, tuning, name.empty() ? "the Arrow stream" : name);
+  return std::make_unique<HeldBatches>(stream, tuning, name.empty() ? name_of_stream(stream) : name);
 }
 
 }  // namespace pql

@@ -61,5 +61,7 @@ class ArrowSource : public Source {
 
 /// Takes over the stream. It can be read only once, so its batches are kept, though not copied.
 std::unique_ptr<Source> open_arrow_stream(ArrowArrayStream& stream, const Tuning& tuning, const std::string& name = {});
+/// For messages: the name of its schema, or else `the Arrow stream`.
+std::string name_of_stream(ArrowArrayStream& stream);
 
 }  // namespace pql

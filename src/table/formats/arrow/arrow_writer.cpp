@@ -140,7 +140,7 @@ class ArrowWriter final : public Writer {
     const std::string& format = fields_[index].format;
     const auto misfit = [&](std::size_t row, std::string_view what) {
       const std::string& name = fields_[index].name;
-      return source_.cell_error("bad-data", name, batch.location(row),
+      return source_.cell_error("unwritable-value", name, batch.location(row),
                                 fmt::format("is not {}, which its column in Arrow needs", what),
                                 type_option(name, "string") + " gives the column as text");
     };

@@ -8,7 +8,6 @@
 #include "core/hash.h"
 #include "core/text.h"
 #include "core/unicode.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -53,9 +52,7 @@ void CsvReader::read_raw(std::uint64_t from, std::uint64_t to) {
   if (from >= cache_line) from -= (from - reinterpret_cast<std::uintptr_t>(buffer)) % cache_line;
   const std::size_t size = std::min(to, source_.end) - from;
   raw_offset_ = from;
-  if (source_.file->read_at(from, {raw_.resize(size), size}) < size) {
-    throw Error(ErrorKind::data, source_.name + " became shorter while it was being read");
-  }
+  if (source_.file->read_at(from, {raw_.resize(size), size}) < size) throw source_.shortened_error();
   if (to >= source_.end) raw_.push_back('\n');
 }
 
@@ -92,7 +89,9 @@ void CsvReader::settle(Cursor& cursor) {
   }
   lines_before_ = cursor.lines;
   first_row = cursor.rows;
-  for (const auto tally : row_tallies) (this->*tally).first_location += lines_before_;
+  for (const auto tally : row_tallies) {
+    for (RowLocation& line : (this->*tally).locations) line += lines_before_;
+  }
   if (pending_fault_) fault = pending_fault_(lines_before_);
   cursor = {end_, cursor.rows + static_cast<std::int64_t>(rows), cursor.lines + lines_};
 }
@@ -217,11 +216,11 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
   const std::int64_t line = lines_ + 1;
   const std::size_t count = record.fields.size();
   const bool is_like_comment = looks_like_comment(record.text) || (record.text.starts_with('#') && count != width_);
-  const auto refuse = [&](const std::string& fault_text, Wording hint) {
-    if (is_like_comment) hint = option_text("--comment", "#") + " leaves such lines out";
+  const auto refuse = [&](std::string_view code, const std::string& fault_text, Wording hint) {
+    if (is_like_comment) hint = comment_option() + " leaves such lines out";
     if (end_ >= source_.footer) hint = source_.skip_last_option + " leaves the footer out";
     pending_fault_ = [=, this](std::int64_t before) {
-      return Problem("bad-data", source_.describe_row(before + line) + fault_text, hint);
+      return Problem(code, source_.describe_row(before + line) + fault_text, hint).at(source_.locate(before + line));
     };
     return false;
   };
@@ -231,13 +230,15 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     return true;
   }
   if (record.filled_width() > width_) {
-    return refuse(fmt::format(" has {} values, but the table has {}", record.filled_width(), counted(width_, "column")),
-                  fmt::format("put a value that holds '{}' in double quotes; or name the separator with --delimiter, "
-                              "or the lines above the header with --skip",
-                              printable({&source_.dialect.delimiter, 1})));
+    return refuse("long-row",
+                  fmt::format(" has {} values, but the table has {}", record.filled_width(), counted(width_, "column")),
+                  say("put a value that holds '{}' in double quotes; or name the separator with {}, or the lines above "
+                      "the header with {}",
+                      printable({&source_.dialect.delimiter, 1}), option("delimiter"), option("skip")));
   }
   if (count < width_ && ends_file && !source_.ends_with_line_end) {
     return refuse(
+        "damaged-file",
         fmt::format(" stops after {} of {} values, with no line end: the file seems truncated", count, width_),
         "if it is whole, end the last line");
   }

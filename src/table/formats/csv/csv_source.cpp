@@ -90,7 +90,8 @@ void CsvSource::copy_to_utf8(Decoder decoder) {
     line += std::ranges::count(text.view(), '\n');
     if (progress.is_faulty) throw encoding.fault(*this, line);
     if (progress.used == 0)
-      throw Error(ErrorKind::data, fmt::format("{} is truncated: it ends inside a character, at line {}", name, line));
+      throw Problem("damaged-file", fmt::format("{} is truncated: it ends inside a character, at line {}", name, line))
+          .at(locate(line));
     copy->write(text.view());
     at += progress.used;
   }
@@ -142,10 +143,8 @@ std::string CsvSource::read_sample() const {
 void CsvSource::read_header(const Input& input, const ReadOptions& options) {
   const std::string sample = read_sample();
   std::string_view text = sample;
-  if (is_one_of('\0', text.substr(0, 4096))) {
-    throw Error(ErrorKind::data, name + " is not a text file: it holds NUL bytes",
-                "name its format with --input-format, or its encoding with --encoding");
-  }
+  if (const std::size_t nul = text.substr(0, 4096).find('\0'); nul != std::string_view::npos)
+    throw nul_fault(header_lines + 1 + count_line_ends(text.substr(0, nul)), options);
   LayoutHints hints{options.delimiter,
                     input.format->name == "tsv" ? '\t' : ',',
                     options.has_header && !options.skip,
@@ -168,27 +167,29 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
   advance(text.substr(0, layout.start));
   if (layout.has_title) notes.push_back(title_note(*this, header_lines + 1));
   if (layout.is_comma_column) {
-    notes.push_back(remark(Severity::note, name + " is read as one column with decimal commas",
-                           "--delimiter , makes the commas separators"));
+    notes.push_back(Problem("one-column", name + " is read as one column with decimal commas",
+                            option("delimiter", ",") + " makes the commas separators"));
   }
   if (layout.seems_aligned) {
-    notes.push_back(remark(Severity::warning,
-                           name + " is read as one column, but seems to have columns aligned with blanks",
-                           "--delimiter space takes each run of blanks as a separator"));
-    names_hint = notes.back().hint;
+    notes.push_back(Problem("aligned-columns",
+                            name + " is read as one column, but seems to have columns aligned with blanks",
+                            fix("Read columns that are aligned with blanks", option("delimiter", "space")) +
+                                " takes each run of blanks as a separator"));
+    names_hint = hint_of(notes.back());
   }
   if (layout.has_row_names) {
     columns.push_back({"row.names"});
-    notes.push_back(remark(
-        Severity::note,
-        describe_row(header_lines + 1) + " is one name short, as R writes it, so the first column is named row.names"));
+    notes.push_back(
+        Problem("row-names", describe_row(header_lines + 1) +
+                                 " is one name short, as R writes it, so the first column is named row.names")
+            .at(locate(header_lines + 1)));
   }
   text.remove_prefix(layout.start);
   RecordParser parser(text, dialect);
   parser.take_next_as_record();
   CsvRecord header;
   const RecordParser::Status status = parser.next(header);
-  if (status == RecordParser::Status::end) throw Error(ErrorKind::data, name + " is empty: it has no header line");
+  if (status == RecordParser::Status::end) throw Problem("empty-table", name + " is empty: it has no header line");
   if (status != RecordParser::Status::record)
     throw quote_fault(status, header_lines + 1 + count_line_ends(text.substr(0, parser.position())));
   name_columns(header, options.has_header);
@@ -202,8 +203,9 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
 
 void CsvSource::name_columns(const CsvRecord& header, bool has_names) {
   if (header.fields.size() > max_columns) {
-    throw Error(ErrorKind::limit,
-                fmt::format("{} passes the limit of {} columns", describe_row(header_lines + 1), max_columns));
+    throw Problem("limit-reached",
+                  fmt::format("{} passes the limit of {} columns", describe_row(header_lines + 1), max_columns))
+        .at(locate(header_lines + 1));
   }
   Bytes decoded;
   for (const CsvField& field : header.fields) {
@@ -220,18 +222,30 @@ std::unique_ptr<BlockReader> CsvSource::reader(std::span<const std::size_t> /*wa
   return std::make_unique<CsvReader>(*this);
 }
 
+Error CsvSource::nul_fault(std::int64_t line, const ReadOptions& options) const {
+  const Wording hint =
+      options.format.empty() || options.encoding.empty()
+          ? say("name its format with {}, or its encoding with {}", option("input-format"), option("encoding"))
+          : "take them out of the file";
+  return Problem("not-text", fmt::format("{} is not a text file: it holds NUL bytes, first in line {}", name, line),
+                 hint)
+      .at(locate(line));
+}
+
 Error CsvSource::quote_fault(RecordParser::Status status, std::int64_t line) const {
-  return {ErrorKind::data,
-          fmt::format(
-              "the quote opened at {} {}", describe_row(line),
-              status == RecordParser::Status::open_quote ? "is never closed" : "is not closed at the end of a field"),
-          "close it, or write a quote inside a quoted field twice: \"\""};
+  return Problem("unclosed-quote",
+                 fmt::format("the quote opened at {} {}", describe_row(line),
+                             status == RecordParser::Status::open_quote ? "is never closed"
+                                                                        : "is not closed at the end of a field"),
+                 "close it, or write a quote inside a quoted field twice: \"\"")
+      .at(locate(line));
 }
 
 Error CsvSource::row_limit_fault(std::int64_t line) const {
-  return {ErrorKind::limit,
-          fmt::format("the row at {} passes the limit of {}", describe_row(line), size_text(max_row_bytes)),
-          "look there for a quote that is never closed"};
+  return Problem("limit-reached",
+                 fmt::format("the row at {} passes the limit of {}", describe_row(line), size_text(max_row_bytes)),
+                 "look there for a quote that is never closed")
+      .at(locate(line));
 }
 
 }  // namespace pql

@@ -36,6 +36,7 @@ class CsvSource final : public Source {
   std::int64_t header_lines = 0;
 
  private:
+  Error nul_fault(std::int64_t line, const ReadOptions& options) const;
   static constexpr std::size_t sample_bytes = 64 << 10;
 
   void find_encoding(const ReadOptions& options);

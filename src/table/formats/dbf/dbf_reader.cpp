@@ -26,7 +26,7 @@ void DbfReader::load(std::size_t block) {
   records_.clear();
   if (source_.file->read_at(header.header_bytes + first_record_ * header.record_bytes, {records_.resize(size), size}) <
       size) {
-    throw Error(ErrorKind::data, source_.name + " became shorter while it was being read");
+    throw source_.shortened_error();
   }
   std::uint32_t* starts = starts_.resize(count);
   std::size_t live = 0;
@@ -129,7 +129,8 @@ void DbfReader::add_cell(std::size_t column, std::size_t row, CellBuffer& out) {
                                ? "true or false"
                                : "a value of the field type " + printable({&field.letter, 1}) + " that pql can read";
   refuse(column, row, fmt::format("holds {}, which is not {}", printable(brief_literal(text)), kind),
-         type_option(source_.columns[column].name, "string") + " reads the column as it stands");
+         fix("Read the column as text", type_option(source_.columns[column].name, "string")) +
+             " reads the column as it stands");
 }
 
 void DbfReader::add_memo(std::size_t column, std::size_t row, std::string_view pointer, CellBuffer& out) {
@@ -139,12 +140,13 @@ void DbfReader::add_memo(std::size_t column, std::size_t row, std::string_view p
   if (block == 0) return out.add_text("");
   if (!source_.memos) {
     refuse(column, row, "is a memo, but the memo file (.dbt or .fpt) is missing",
-           "put it beside the table, or leave the column out with --select");
+           "put it beside the table, or leave the column out with " + option("select"));
   }
   const std::optional<MemoFile::Memo> memo =
       block ? source_.memos->read(static_cast<std::uint64_t>(*block)) : std::nullopt;
   if (!memo)
-    refuse(column, row, "points to no sound memo in " + source_.memos->name(), "leave the column out with --select");
+    refuse(column, row, "points to no sound memo in " + source_.memos->name(),
+           "leave the column out with " + option("select"));
   if (memo->is_text && source_.header.fields[column].letter == 'M') {
     add_decoded(without_padding(memo->bytes), false, row, out);
   } else {
@@ -162,8 +164,8 @@ void DbfReader::add_decoded(std::string_view text, bool fills_field, std::size_t
     throw source_.encoding.fault(source_, location(row));
 }
 
-void DbfReader::refuse(std::size_t column, std::size_t row, std::string_view fault_text, std::string hint) const {
-  throw source_.cell_error("bad-data", source_.columns[column].name, location(row), fault_text, std::move(hint));
+void DbfReader::refuse(std::size_t column, std::size_t row, std::string_view fault_text, Wording hint) const {
+  throw source_.cell_error("bad-cell", source_.columns[column].name, location(row), fault_text, std::move(hint));
 }
 
 }  // namespace pql

@@ -24,7 +24,7 @@ class DbfReader final : public BlockReader {
   void add_cell(std::size_t column, std::size_t row, CellBuffer& out);
   void add_memo(std::size_t column, std::size_t row, std::string_view pointer, CellBuffer& out);
   void add_decoded(std::string_view text, bool fills_field, std::size_t row, CellBuffer& out);
-  [[noreturn]] void refuse(std::size_t column, std::size_t row, std::string_view fault_text, std::string hint) const;
+  [[noreturn]] void refuse(std::size_t column, std::size_t row, std::string_view fault_text, Wording hint) const;
 
   const DbfSource& source_;
   Decoder decoder_;

@@ -54,10 +54,11 @@ DbfSource::DbfSource(const Input& input, const ReadOptions& options, const Tunin
   name_columns(options);
   if (shapes) add_geometry(shapes->describe());
   if (header.uncounted_records > 0) {
-    notes.push_back(remark(Severity::warning,
-                           fmt::format("the header of {} counts {}, but {} more follow, which are not read", name,
-                                       counted(header.records, "record"), header.uncounted_records),
-                           "the program that wrote it may not have finished"));
+    notes.push_back(Problem("uncounted-records",
+                            fmt::format("the header of {} counts {}, but {} more follow, which are not read", name,
+                                        counted(header.records, "record"), header.uncounted_records),
+                            "the program that wrote it may not have finished")
+                        .with("rows", header.uncounted_records));
   }
 }
 
@@ -70,9 +71,10 @@ void DbfSource::find_encoding(const Siblings& siblings, const ReadOptions& optio
     how = ", from " + *cpg;
     if (!stated.empty() && !Decoder::knows(stated)) {
       notes.push_back(
-          remark(Severity::warning,
-                 fmt::format("{} names the unknown encoding {}, and is ignored", *cpg, brief_literal(stated)),
-                 "name the encoding with --encoding"));
+          Problem("unknown-code-page",
+                  fmt::format("{} names the unknown encoding {}, and is ignored", *cpg, brief_literal(stated)),
+                  "name the encoding with " + option("encoding"))
+              .with("value", stated));
       stated.clear();
     }
   }
@@ -80,9 +82,9 @@ void DbfSource::find_encoding(const Siblings& siblings, const ReadOptions& optio
     stated = code_page_of(header.language_driver);
     how = stated.empty() ? ", as the file states none" : ", from the header";
     if (!stated.empty() && !Decoder::knows(stated)) {
-      throw Error(ErrorKind::data,
-                  fmt::format("{} is in the code page {}, which this system cannot decode", name, stated),
-                  "name another with --encoding");
+      throw Problem("wrong-encoding",
+                    fmt::format("{} is in the code page {}, which this system cannot decode", name, stated),
+                    "name another with " + option("encoding"));
     }
   }
   if (!stated.empty()) encoding = {canonical_encoding(stated), false};

@@ -19,7 +19,6 @@
 #include "table/io/packing.h"
 #include "table/io/paths.h"
 #include "table/io/spool.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -48,9 +47,9 @@ class DbfWriter final : public Writer {
                   "write a .dbf, a .gpkg or a .csv");
     }
     if (needs_.size() > max_fields) {
-      throw Error(ErrorKind::limit,
-                  fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), max_fields),
-                  "choose some with --select");
+      throw Problem("limit-reached",
+                    fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), max_fields),
+                    "choose some with " + option("select"));
     }
     table_ = has_shapes ? &add_file("dbf") : &files_.emplace_back(path_).file();
     if (has_shapes && source_.geometry) {
@@ -100,9 +99,9 @@ class DbfWriter final : public Writer {
                  have_same_bytes(*source_.geometry->open_shapes(), os::File::open(shapes));
     }
     if (is_match) return;
-    throw Error(
-        ErrorKind::data, fmt::format("the rows of {} would no longer match the shapes in {}", path_, shapes),
-        fmt::format("write the whole shapefile with {}, or give the table another name", option_text("-o", shapes)));
+    throw Problem("unsafe-output", fmt::format("the rows of {} would no longer match the shapes in {}", path_, shapes),
+                  say("write the whole shapefile with {}, or give the table another name", option("output", shapes)))
+        .at({path_});
   }
 
   std::vector<DbfField> design_fields() const {
@@ -116,9 +115,13 @@ class DbfWriter final : public Writer {
       field.name = names[i];
       field.offset = std::exchange(offset, offset + field.width);
       if (names[i] == setup_.fields[i].name) continue;
-      setup_.warn(remark(Severity::warning,
-                         fmt::format("the column {} is written as {}: dBase names are unique and have at most 10 bytes",
-                                     brief_literal(setup_.fields[i].name), string_literal(names[i]))));
+      setup_.warn(
+          Problem("renamed-column",
+                  fmt::format("the column {} is written as {}: dBase names are unique and have at most 10 bytes",
+                              brief_literal(setup_.fields[i].name), string_literal(names[i])))
+              .at({path_})
+              .with("column", setup_.fields[i].name)
+              .with("name", names[i]));
     }
     return fields;
   }
@@ -182,18 +185,20 @@ class DbfWriter final : public Writer {
     // The keywords of the second version of well-known text end so.
     if (system.wkt.find("CRS[") != std::string::npos) {
       setup_.warn(
-          remark(Severity::warning,
-                 fmt::format("{} gives its coordinate system only as WKT2, which older programs cannot read in a .prj",
-                             source_.name),
-                 "assign it in a GIS, or write a .gpkg"));
+          Problem("lost-coordinate-system",
+                  fmt::format("{} gives its coordinate system only as WKT2, which older programs cannot read in a .prj",
+                              source_.name),
+                  "assign it in a GIS, or write a .gpkg")
+              .at(source_.locate(0)));
     }
     if (!system.wkt.empty()) return add_file("prj").write(system.prj_text());
     if (const std::optional<std::string> old = find_sibling(path_, "prj")) stale.push_back(*old);
     if (system.authority.empty()) return warn_if_system_is_lost(setup_, system);
-    setup_.warn(remark(Severity::warning,
-                       fmt::format("no .prj is written, since {} names its coordinate system only as {}:{}",
-                                   source_.name, system.authority, system.code),
-                       "assign it in a GIS, or write a .gpkg"));
+    setup_.warn(Problem("lost-coordinate-system",
+                        fmt::format("no .prj is written, since {} names its coordinate system only as {}:{}",
+                                    source_.name, system.authority, system.code),
+                        "assign it in a GIS, or write a .gpkg")
+                    .at(source_.locate(0)));
   }
 
   const WriterSetup& setup_;

@@ -59,9 +59,9 @@ class CellSpeller {
       const std::string_view text = texts[row];
       if (text.size() > max_width) {
         throw source_.cell_error(
-            "bad-data", column_.name, batch_.location(row),
+            "unwritable-value", column_.name, batch_.location(row),
             fmt::format("has {} bytes, and passes the limit of {} for a dBase field", text.size(), max_width),
-            "leave the column out with --select, shorten it with left(), or write CSV");
+            say("leave the column out with {}, shorten it with left(), or write CSV", option("select")));
       }
       if (letter != 'C' && !text.empty())
         needs.has_misfit |= letter == 'D' ? !parse_date(text) : find_point(text) != text.size();
@@ -127,7 +127,7 @@ class CellSpeller {
     const Stored::Kind kind = column_.is_whole ? Stored::Kind::whole : Stored::Kind::number;
     const std::string_view shortest(digits, write_stored_number(digits, value, kind));
     if (!std::isfinite(value)) {
-      throw source_.cell_error("bad-data", column_.name, batch_.location(row),
+      throw source_.cell_error("unwritable-value", column_.name, batch_.location(row),
                                fmt::format("is {}, which dBase has no way to write", shortest),
                                "replace such values first, as with if(isnan(x) or isinfinite(x), number(''), x)");
     }

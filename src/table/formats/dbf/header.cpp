@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/hash.h"
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "table/io/packing.h"
@@ -53,20 +54,20 @@ constexpr CodePage code_pages[] = {
 };
 
 [[noreturn]] void refuse_damaged(const std::string& name, std::string_view why) {
-  throw Error(ErrorKind::data, fmt::format("{} is not a sound dBase file: {}", name, why),
-              "if it is of another format, name that with --input-format");
+  throw Problem("damaged-file", fmt::format("{} is not a sound dBase file: {}", name, why),
+                "if it is of another format, name that with " + option("input-format"));
 }
 
 void check_version(std::string_view start, const std::string& name) {
   const auto version = static_cast<std::uint8_t>(start[0]);
   if (version == 0x02 || version == 0x04 || version == 0x8C) {
-    throw Error(ErrorKind::data,
-                fmt::format("{} is a dBase {} file, which pql does not read", name, version == 0x02 ? "II" : "7"),
-                "export it as dBase III or CSV from the program that made it");
+    throw Problem("unsupported-format",
+                  fmt::format("{} is a dBase {} file, which pql does not read", name, version == 0x02 ? "II" : "7"),
+                  "export it as dBase III or CSV from the program that made it");
   }
   if (!contains(known_versions, version))
     refuse_damaged(name, fmt::format("it starts with the unknown version byte 0x{:02X}", version));
-  if (start[15] == 1) throw Error(ErrorKind::data, name + " is encrypted", "decrypt it in dBase first");
+  if (start[15] == 1) throw Problem("unsupported-format", name + " is encrypted", "decrypt it in dBase first");
 }
 
 std::size_t total_width(const std::vector<DbfField>& fields, bool with_high_bytes) {
@@ -130,15 +131,15 @@ DbfHeader read_dbf_header(const os::File& file, const std::string& name) {
   if (header.record_bytes == 0) refuse_damaged(name, "its record length is 0");
   if (header.header_bytes < dbf_descriptor_bytes) refuse_damaged(name, "its header length is below 32");
   if (file.size() < header.header_bytes)
-    throw Error(ErrorKind::data, name + " is truncated: it ends inside its header");
+    throw Problem("damaged-file", name + " is truncated: it ends inside its header");
   read_fields(file.read_at(dbf_descriptor_bytes, header.header_bytes - dbf_descriptor_bytes), header, name);
   locate_flags(header.fields);
   const std::uint64_t present = (file.size() - header.header_bytes) / header.record_bytes;
   if (present < header.records) {
-    throw Error(ErrorKind::data,
-                fmt::format("{} is truncated: its header promises {}, but the file holds {}", name,
-                            counted(header.records, "record"), present),
-                "copy or download it again");
+    throw Problem("damaged-file",
+                  fmt::format("{} is truncated: its header promises {}, but the file holds {}", name,
+                              counted(header.records, "record"), present),
+                  "copy or download it again");
   }
   const std::string next = file.read_at(header.header_bytes + header.records * header.record_bytes, 1);
   if (!next.empty() && next[0] != dbf_file_end) header.uncounted_records = present - header.records;
@@ -148,9 +149,10 @@ DbfHeader read_dbf_header(const os::File& file, const std::string& name) {
 std::string dbf_header_bytes(const std::vector<DbfField>& fields, std::uint64_t records) {
   const std::size_t record_bytes = fields.back().offset + fields.back().width;
   if (record_bytes > UINT16_MAX) {
-    throw Error(ErrorKind::data,
-                fmt::format("a row of {} bytes passes the limit of {} for a dBase file", record_bytes, UINT16_MAX),
-                "choose fewer columns with --select");
+    throw Problem("limit-reached",
+                  fmt::format("a row of {} bytes passes the limit of {} for a dBase file", record_bytes, UINT16_MAX),
+                  "choose fewer columns with " + option("select"))
+        .of_kind(ErrorKind::data);
   }
   if (records > INT32_MAX)
     throw Error(ErrorKind::data, fmt::format("{} rows pass the limit of {} for a dBase file", records, INT32_MAX));

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "core/problems/problem.h"
 #include "pql/error.h"
 
 namespace pql {
@@ -47,7 +48,7 @@ os::SharedLibrary open_library(const std::string& purpose) {
   std::string fault = named.empty() ? "its library was not found" : named + " cannot be loaded";
   if (!named.empty() && os::is_directory(named)) reason = named + " is a folder, and not the library's own file";
   if (!reason.empty()) fault = "its library cannot be loaded: " + reason;
-  throw Error(ErrorKind::data, fmt::format("GDAL is needed to {}, and {}", purpose, fault), installing_hint);
+  throw Problem("needs-gdal", fmt::format("GDAL is needed to {}, and {}", purpose, fault), installing_hint);
 }
 
 }  // namespace
@@ -61,8 +62,8 @@ Gdal::Gdal(os::SharedLibrary library) : library_(library) { register_drivers(); 
 
 Gdal::Function Gdal::find(const char* name) const {
   if (void* const address = library_.function(name)) return {address};
-  throw Error(ErrorKind::data, fmt::format("the GDAL that is installed is too old: it has no {}", name),
-              installing_hint);
+  throw Problem("needs-gdal", fmt::format("the GDAL that is installed is too old: it has no {}", name),
+                installing_hint);
 }
 
 GdalScope::GdalScope(const Gdal& gdal) : gdal_(gdal) {

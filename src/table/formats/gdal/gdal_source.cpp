@@ -9,7 +9,6 @@
 #include "table/formats/gdal/gdal_library.h"
 #include "table/geometry/wkb.h"
 #include "table/io/layers.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -45,12 +44,12 @@ class GdalSource final : public ArrowSource {
     if (geometry_field() != nullptr)
       add_geometry({.type = wkb_type_of(gdal_.geometry_type(layer_)), .system = read_system()});
     if (scope.first_warning)
-      notes.push_back(remark(Severity::warning, fmt::format("in reading {}: {}", name, *scope.first_warning)));
+      notes.push_back(Problem("gdal-warning", fmt::format("in reading {}: {}", name, *scope.first_warning)));
     if (scope.first_proj_failure) {
       notes.push_back(
-          remark(Severity::warning,
-                 fmt::format("GDAL cannot look up the coordinate system of {}: {}", name, *scope.first_proj_failure),
-                 "if PROJ cannot find its proj.db, set PROJ_DATA to the folder of the one that came with this GDAL"));
+          Problem("lost-coordinate-system",
+                  fmt::format("GDAL cannot look up the coordinate system of {}: {}", name, *scope.first_proj_failure),
+                  "if PROJ cannot find its proj.db, set PROJ_DATA to the folder of the one that came with this GDAL"));
     }
   }
 
@@ -86,16 +85,17 @@ class GdalSource final : public ArrowSource {
  private:
   void check(const GdalScope& scope, std::string_view place) const {
     if (!scope.first_failure) return;
-    throw Error(ErrorKind::data,
-                fmt::format("cannot read the {} {}{}: {}", driver_.title, name, place, *scope.first_failure),
-                "copy or export it again");
+    throw Problem("damaged-file",
+                  fmt::format("cannot read the {} {}{}: {}", driver_.title, name, place, *scope.first_failure),
+                  "copy or export it again")
+        .at(locate(0));
   }
 
   void open_dataset(const Input& input, const GdalScope& scope) {
     const std::string release = gdal_.version("RELEASE_NAME");
     if (gdal_.driver_named(driver_.name) == nullptr) {
-      throw Error(
-          ErrorKind::data, fmt::format("cannot read {}: GDAL {} here has no {} driver", name, release, driver_.name),
+      throw Problem(
+          "needs-gdal", fmt::format("cannot read {}: GDAL {} here has no {} driver", name, release, driver_.name),
           fmt::format("install a GDAL that has it, such as conda-forge's, and name its library in PQL_GDAL_LIBRARY{}",
                       driver_.format != "parquet"
                           ? ""
@@ -103,8 +103,8 @@ class GdalSource final : public ArrowSource {
                                         fmt::join(split_at(name, '\''), "''"))));
     }
     if (input.gdal_path.empty())
-      throw Error(ErrorKind::data, fmt::format("GDAL cannot read a {} from {}", driver_.title, name),
-                  "save it as a file of its own first");
+      throw Problem("unsupported-format", fmt::format("GDAL cannot read a {} from {}", driver_.title, name),
+                    "save it as a file of its own first");
     constexpr unsigned read_vectors = 4;
     const char* const allowed[] = {driver_.name, nullptr};
     // The @ keeps the other drivers from warning of options that they do not know.
@@ -119,8 +119,8 @@ class GdalSource final : public ArrowSource {
       return;
     }
     check(scope, "");
-    throw Error(
-        ErrorKind::data, fmt::format("{} is not a {}, or its start is damaged", name, driver_.title),
+    throw Problem(
+        "damaged-file", fmt::format("{} is not a {}, or its start is damaged", name, driver_.title),
         driver_.format == "geojson"
             ? fmt::format("other JSON must be converted first: mlr --ijson --ocsv cat {} > table.csv", shell_word(name))
             : "copy or export it again");
@@ -129,7 +129,7 @@ class GdalSource final : public ArrowSource {
   void choose_layer(const std::string& asked) {
     const auto layer_at = [&](std::size_t i) {
       Gdal::Handle found = gdal_.layer(dataset_.get(), static_cast<int>(i));
-      if (found == nullptr) throw Error(ErrorKind::data, fmt::format("layer {} of {} is damaged", i + 1, name));
+      if (found == nullptr) throw Problem("damaged-file", fmt::format("layer {} of {} is damaged", i + 1, name));
       return found;
     };
     std::vector<std::string> names(static_cast<std::size_t>(gdal_.layer_count(dataset_.get())));
@@ -176,10 +176,11 @@ class GdalSource final : public ArrowSource {
     check(scope,
           rows < first ? fmt::format(", at row {}", first) : fmt::format(", between rows {} and {}", first, rows + 1));
     if (!batch && rows < record_count.value_or(0)) {
-      throw Error(
-          ErrorKind::data,
+      throw Problem(
+          "damaged-file",
           fmt::format("{} is damaged or cut off: it ends after row {} of {}", name, rows, record_count.value_or(0)),
-          "copy or export it again");
+          "copy or export it again")
+          .at(locate(0));
     }
     return batch;
   }

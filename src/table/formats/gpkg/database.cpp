@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "table/source.h"
 
@@ -54,7 +55,7 @@ Database Database::for_reading_with_journal(const std::string& path) {
     database.execute("BEGIN; SELECT count(*) FROM sqlite_master");
   } catch (Error& error) {
     error.message += fmt::format("; {} holds changes to its rows that are not yet in the file itself", journal);
-    error.hint = "close the program that has it open, or copy both files to a folder where you may write";
+    set_hint(error, "close the program that has it open, or copy both files to a folder where you may write");
     throw;
   }
   return database;

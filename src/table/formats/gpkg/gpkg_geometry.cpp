@@ -22,7 +22,7 @@ std::string_view wkb_of_blob(std::string_view blob) {
   const unsigned flags = static_cast<std::uint8_t>(blob[3]);
   if ((flags & extended_flag) != 0)
     throw GeometryFault{"is of a type that extends GeoPackage, which pql does not read",
-                        "leave the row out with --where"};
+                        "leave the row out with " + option("where")};
   const std::size_t box = flags >> 1 & 7;
   if (box >= std::size(box_bytes)) throw damaged_geometry("its header has an unknown kind of bounding box");
   if (blob.size() < fixed_header_bytes + box_bytes[box]) throw damaged_geometry("it is cut off");

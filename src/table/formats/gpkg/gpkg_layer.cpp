@@ -29,7 +29,7 @@ Stored stored_as(std::string_view sql_type) {
 
 std::string choose_layer(const Database& database, const std::string& file, const std::string& asked) {
   if (!database.has_table("gpkg_contents"))
-    throw Error(ErrorKind::data, file + " is not a GeoPackage: it has no table gpkg_contents");
+    throw Problem("unsupported-format", file + " is not a GeoPackage: it has no table gpkg_contents");
   std::vector<std::string> names = database.texts(
       "SELECT table_name FROM gpkg_contents WHERE lower(data_type) IN ('features', 'attributes', 'aspatial') "
       "AND table_name != 'ogr_empty_table' ORDER BY table_name = 'layer_styles', table_name");

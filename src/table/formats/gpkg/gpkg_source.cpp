@@ -101,7 +101,7 @@ class LayerReader final : public BlockReader {
     const Vector cells = wanted.cells.view(window.first, window.count, wanted.kind, arena);
     if (wanted.kind == Stored::Kind::geometry) return without_headers(cells, window, arena);
     if (const std::optional<std::size_t> row = wanted.cells.find_bad_text(cells, window.count))
-      throw source_.cell_error("bad-data", source_.columns[column].name, location(window.first + *row),
+      throw source_.cell_error("bad-cell", source_.columns[column].name, location(window.first + *row),
                                "is not valid UTF-8");
     return cells;
   }

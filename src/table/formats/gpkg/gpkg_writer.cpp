@@ -44,8 +44,9 @@ std::string layer_name_for(const std::string& path) {
 void check_may_replace(const std::string& path, const std::string& layer, const Source& source) {
   if (!os::exists(path) || os::is_directory(path)) return;
   if (const std::optional<std::string> journal = pending_changes(path)) {
-    throw Error(ErrorKind::data, fmt::format("{} is in use: {} holds changes that are not yet in it", path, *journal),
-                "close the program that has it open, or write another file");
+    throw Problem("unsafe-output", fmt::format("{} is in use: {} holds changes that are not yet in it", path, *journal),
+                  "close the program that has it open, or write another file")
+        .at({path});
   }
   os::File file = os::File::open(path);
   if (!file.read_at(0, 16).starts_with("SQLite format 3")) return;
@@ -53,10 +54,11 @@ void check_may_replace(const std::string& path, const std::string& layer, const 
   std::vector<std::string> others = user_tables(Database::for_reading(file, path));
   std::erase_if(others, [&](const std::string& name) { return same_word(name, is_input ? source.layer : layer); });
   if (others.empty()) return;
-  throw Error(ErrorKind::data,
-              fmt::format("{} holds other layers, which replacing it would destroy: {}", path,
-                          abbreviated(listed(others, "and"), 200)),
-              "write another file; pql writes one layer to a file, and names it for the file");
+  throw Problem("unsafe-output",
+                fmt::format("{} holds other layers, which replacing it would destroy: {}", path,
+                            abbreviated(listed(others, "and"), 200)),
+                "write another file; pql writes one layer to a file, and names it for the file")
+      .at({path});
 }
 
 /// Writes what `fill` appends as a cell with a length.
@@ -121,14 +123,18 @@ class GpkgWriter final : public Writer {
     database_.execute("COMMIT");
     for (std::size_t i = 0; i < has_nan_.size(); ++i) {
       if (!has_nan_[i]) continue;
-      setup_.warn(remark(Severity::warning, setup_.fields[i].name + " holds NaN, which a GeoPackage stores as null"));
+      setup_.warn(Problem("nan-as-null", setup_.fields[i].name + " holds NaN, which a GeoPackage stores as null")
+                      .at({setup_.output.path})
+                      .with("column", setup_.fields[i].name));
     }
     const std::string& path = setup_.output.path;
     const std::string layer = layer_name_for(path);
     check_may_replace(path, layer, source_);
     if (os::is_same_file(source_.path, path) && source_.layer != layer) {
       setup_.warn(
-          remark(Severity::note, fmt::format("the layer {} is now named {}, for its file", source_.layer, layer)));
+          Problem("renamed-layer", fmt::format("the layer {} is now named {}, for its file", source_.layer, layer))
+              .at({path})
+              .with("name", layer));
     }
     if (source_.geometry) warn_if_system_is_lost(setup_, source_.geometry->system);
     os::Replacement* const files[] = {&file_};
@@ -139,9 +145,9 @@ class GpkgWriter final : public Writer {
   static const std::string& checked_path(const WriterSetup& setup) {
     const std::string& path = setup.output.path;
     if (setup.fields.size() > max_fields) {
-      throw Error(ErrorKind::limit,
-                  fmt::format("{} columns pass the limit of {} for a GeoPackage", setup.fields.size(), max_fields),
-                  "choose some with --select");
+      throw Problem("limit-reached",
+                    fmt::format("{} columns pass the limit of {} for a GeoPackage", setup.fields.size(), max_fields),
+                    "choose some with " + option("select"));
     }
     check_may_replace(path, layer_name_for(path), setup.source);
     return path;
@@ -192,7 +198,7 @@ class GpkgWriter final : public Writer {
   }
 
   [[noreturn]] void refuse_whole(const OutputField& field, RowLocation location) const {
-    throw source_.cell_error("bad-data", field.name, location,
+    throw source_.cell_error("unwritable-value", field.name, location,
                              "is no whole number of 64 bits, which its column in a GeoPackage needs",
                              type_option(field.name, "string") + " writes the column as text");
   }
@@ -208,7 +214,8 @@ class GpkgWriter final : public Writer {
     if (geometry.kinds >= bit_of(GeometryKind::polyhedral_surface)) {
       throw GeometryFault{
           fmt::format("is a {}, which a GeoPackage cannot hold", name_of(geometry.type.kind)),
-          geometry.type.kind == GeometryKind::multipatch ? "write a .shp" : "leave the row out with --where"};
+          geometry.type.kind == GeometryKind::multipatch ? "write a .shp" : "leave the row out with " + option("where"),
+          "unwritable-value"};
     }
     const Box bounds = bounds_of(geometry);
     put_blob(out, [&] {

@@ -45,8 +45,8 @@ std::optional<std::size_t> bar_field_of(const WriterSetup& setup) {
   for (std::size_t i = setup.fields.size(); i-- > 0;) {
     if (setup.fields[i].type.is_numeric()) return i;
   }
-  throw Error(ErrorKind::type, "bars show the last column of numbers, and there is none",
-              "add --count, or --by and --sum");
+  throw Problem("type-mismatch", "bars show the last column of numbers, and there is none",
+                say("add {}, or {} and {}", option("count"), option("by"), option("sum")));
 }
 
 class ScreenWriter final : public Writer {
@@ -95,11 +95,15 @@ class ScreenWriter final : public Writer {
     if (bar_field_) add_bars();
     std::string text = grid_.render();
     if (totals.rows_written > shown_) {
-      text += "(" + counted(totals.rows_written - shown_, "more row") + " not shown: use " +
-              (wanted_ < max_rows ? "--limit N, " : "") + "-o FILE or --format csv)\n";
+      text +=
+          say("({} not shown: use {}{} or {})\n", counted(totals.rows_written - shown_, "more row"),
+              wanted_ < max_rows ? option("limit", "N") + ", " : "", option("output", "FILE"), option("format", "csv"))
+              .text;
     }
     if (const std::size_t hidden = grid_.columns_left_out())
-      text += "(" + counted(hidden, "more column") + " not shown: use --select or --format csv)\n";
+      text += say("({} not shown: use {} or {})\n", counted(hidden, "more column"), option("select"),
+                  option("format", "csv"))
+                  .text;
     destination_.write(text);
     destination_.commit();
   }

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "table/geometry/shape_record.h"
 #include "table/io/packing.h"
-#include "table/option_text.h"
 
 namespace pql {
 namespace {
@@ -46,21 +46,24 @@ void ShapeFile::open() {
   if (shapes_) return;
   const std::optional<std::string> index_name = files_->name("shx");
   if (!index_name) {
-    throw Error(ErrorKind::data, name_ + " has no .shx beside it",
-                "copy that too, or make it again: ogrinfo --config SHAPE_RESTORE_SHX YES " + shell_word(name_));
+    throw Problem("missing-part", name_ + " has no .shx beside it",
+                  "copy that too, or make it again: ogrinfo --config SHAPE_RESTORE_SHX YES " + shell_word(name_))
+        .at({name_});
   }
   const auto open_checked = [&](std::string_view extension, const std::string& name) {
     std::shared_ptr<os::File> file = files_->open(extension);
     if (has_shape_header(file->read_at(0, shape_header_bytes))) return file;
-    throw Error(ErrorKind::data, name + " is damaged: it does not start with the header of a shapefile",
-                "copy or export the file again");
+    throw Problem("damaged-file", name + " is damaged: it does not start with the header of a shapefile",
+                  "copy or export the file again")
+        .at({name});
   };
   index_ = open_checked("shx", *index_name);
   if (const std::uint64_t count = count_shapes(*index_); count != records_) {
-    throw Error(
-        ErrorKind::data,
+    throw Problem(
+        "damaged-file",
         fmt::format("{} has {}, but its .dbf has {}", name_, counted(count, "shape"), counted(records_, "record")),
-        "the rows no longer match the shapes; get both from the same export");
+        "the rows no longer match the shapes; get both from the same export")
+        .at({name_});
   }
   shapes_ = open_checked("shp", name_);
   shapes_bytes_ = shapes_->size();

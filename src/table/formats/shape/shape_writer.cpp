@@ -68,17 +68,18 @@ void ShapeWriter::encode(OutputBatch& batch, Bytes& out) const {
 void ShapeWriter::check_type(std::int32_t code, RowLocation location) {
   if (code_ == null_shape) code_ = code;
   if (code == code_ || code == null_shape) return;
-  throw source_.geometry_error(location, {fmt::format("is a {}, and a shapefile whose type is {} can hold no other",
-                                                      shape_name(code), shape_name(code_)),
-                                          "write a .gpkg, which holds any mix, or leave the row out with --where"});
+  throw source_.geometry_error(
+      location,
+      {fmt::format("is a {}, and a shapefile whose type is {} can hold no other", shape_name(code), shape_name(code_)),
+       "write a .gpkg, which holds any mix, or leave the row out with " + option("where"), "unwritable-value"});
 }
 
 void ShapeWriter::write(std::span<char> chunk) {
   extent_.add(load_unaligned<ShapeExtent>(chunk.data()));
   const std::span<char> records = chunk.subspan(sizeof(ShapeExtent));
   if (shp_bytes_ + records.size() > UINT32_MAX) {
-    throw Error(ErrorKind::limit, "the shapes pass the limit of 4 GiB for a .shp",
-                "write a .gpkg, or choose fewer rows with --where");
+    throw Problem("limit-reached", "the shapes pass the limit of 4 GiB for a .shp",
+                  "write a .gpkg, or choose fewer rows with " + option("where"));
   }
   entries_.clear();
   for (std::size_t at = 0; at < records.size();) {

@@ -20,8 +20,9 @@ void SheetBuilder::add_cell(std::int64_t row, std::size_t column, const SheetCel
   if (row != row_.number) end_row();
   row_.number = row;
   if ((row_bytes_ += value.text.size()) > max_row_bytes) {
-    throw Error(ErrorKind::limit,
-                fmt::format("{} passes the limit of {}", table_->describe_row(row), size_text(max_row_bytes)));
+    throw Problem("limit-reached",
+                  fmt::format("{} passes the limit of {}", table_->describe_row(row), size_text(max_row_bytes)))
+        .at(table_->locate(row));
   }
   Cell& cell = row_.cells.emplace_back(Cell{value, column});
   // --decimal is meant for numbers that were typed as text. It must not make thousands of a true number's decimals.
@@ -79,9 +80,11 @@ void SheetBuilder::warn_if_header_is_lower(std::span<const RowOutline> outlines,
   const auto first = std::ranges::find_if(outlines, is_much_fuller);
   if (2 * std::ranges::count_if(outlines, is_much_fuller) < std::ssize(outlines)) return;
   const std::int64_t likely = sample_[sample_.size() - static_cast<std::size_t>(outlines.end() - first)].number;
-  table_->notes.push_back(remark(Severity::warning,
-                                 table_->describe_row(number) + " is taken as the header, but names few of the columns",
-                                 fmt::format("if the header is row {}, give --skip {}", likely, likely - 1)));
+  table_->notes.push_back(
+      Problem("doubtful-header", table_->describe_row(number) + " is taken as the header, but names few of the columns",
+              say("if the header is row {}, give {}", likely,
+                  fix("Take a later row as the header", option("skip", std::to_string(likely - 1)))))
+          .at(table_->locate(number)));
 }
 
 void SheetBuilder::take_body_row(const Row& row) {
@@ -137,7 +140,7 @@ void SheetBuilder::detect_footer_rows() {
 
 std::unique_ptr<Source> SheetBuilder::finish(std::string format, std::string sheet) {
   end_row();
-  if (!is_in_body_ && sample_.empty()) throw Error(ErrorKind::data, table_->name + " is empty: it has no header row");
+  if (!is_in_body_ && sample_.empty()) throw Problem("empty-table", table_->name + " is empty: it has no header row");
   if (!is_in_body_) take_header_from_sample();
   table_->end_block();
   table_->properties = {{"format", std::move(format)}, {"sheet", std::move(sheet)}};

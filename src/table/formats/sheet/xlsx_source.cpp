@@ -196,10 +196,12 @@ std::unique_ptr<Source> open_workbook(const Input& input, const ReadOptions& opt
   std::unique_ptr<Source> source = builder.finish("Excel workbook", workbook.sheet_names[sheet]);
   if (reader.unsaved_formulas > 0) {
     source->notes.push_back(
-        remark(Severity::warning,
-               fmt::format("{} has {} saved without a value and read as empty, first in {}", input.name,
-                           counted(reader.unsaved_formulas, "formula"), reader.first_unsaved_formula),
-               "open the workbook in Excel or LibreOffice and save it, so that the values are stored"));
+        Problem("uncalculated-formula",
+                fmt::format("{} has {} saved without a value and read as empty, first in {}", input.name,
+                            counted(reader.unsaved_formulas, "formula"), reader.first_unsaved_formula),
+                "open the workbook in Excel or LibreOffice and save it, so that the values are stored")
+            .with("cells", reader.unsaved_formulas)
+            .with("cell", reader.first_unsaved_formula));
   }
   return source;
 }

@@ -5,6 +5,7 @@
 
 #include <exception>
 
+#include "core/problems/problem.h"
 #include "table/source.h"
 
 namespace pql {
@@ -77,8 +78,8 @@ std::string_view XmlAttributes::operator[](std::string_view name) const {
 }
 
 Error damaged_workbook(const ZipArchive& archive, std::string_view what) {
-  return {ErrorKind::data, fmt::format("{} is damaged: {}", archive.name(), what),
-          "copy it again, or open it in a spreadsheet program and save it"};
+  return Problem("damaged-file", fmt::format("{} is damaged: {}", archive.name(), what),
+                 "copy it again, or open it in a spreadsheet program and save it");
 }
 
 void read_xml_part(const ZipArchive& archive, const std::string& part, XmlPartHandler& handler) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/problems/problem.h"
 #include "table/io/archive/expansion.h"
 
 namespace pql {
@@ -20,8 +21,8 @@ std::shared_ptr<os::File> unpack_gzip(const os::File& file, const std::string& n
   std::uint64_t bytes_written = 0;
   std::int64_t line = 1;
   const auto damaged = [&](std::string_view what) {
-    return Error(
-        ErrorKind::data,
+    return Problem(
+        "damaged-file",
         fmt::format("{} {} at byte {}, in line {} of its text", name, what, bytes_read - stream.avail_in, line),
         "copy or download it again");
   };

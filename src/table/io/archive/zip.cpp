@@ -4,6 +4,7 @@
 
 #include <exception>
 
+#include "core/problems/problem.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "table/io/archive/expansion.h"
@@ -39,7 +40,7 @@ class Unzipper {
   void require(bool is_sound, std::string_view otherwise) const {
     if (failure_) std::rethrow_exception(failure_);
     if (!is_sound)
-      throw Error(ErrorKind::data, fmt::format("{} is damaged: {}", name_, otherwise), "copy or download it again");
+      throw Problem("damaged-file", fmt::format("{} is damaged: {}", name_, otherwise), "copy or download it again");
   }
 
  private:
@@ -133,8 +134,8 @@ void ZipArchive::check_readable(const Member& member) const {
   const std::string how = member.is_encrypted          ? "encrypted"
                           : member.method == deflate64 ? "compressed with Deflate64, as Windows does for large files"
                                                        : fmt::format("compressed by method {}", member.method);
-  throw Error(ErrorKind::data, fmt::format("{} in {} is {}, which pql does not read", member.name, name_, how),
-              "unpack it first");
+  throw Problem("unsupported-format", fmt::format("{} in {} is {}, which pql does not read", member.name, name_, how),
+                "unpack it first");
 }
 
 void ZipArchive::read(const Member& member, const std::function<bool(std::string_view)>& take) const {

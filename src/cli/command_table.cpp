@@ -1,0 +1,138 @@
+// The commands, with their operands and examples. Their options are in the library's table.
+#include "cli/commands.h"
+
+namespace pql::cli {
+namespace {
+
+constexpr const char* main_examples = R"help(Examples:
+  pql describe stands.shp
+  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,PJ'" --count
+  pql query stands.shp --by SPECIES --sum "area() / 10000"
+  pql explain "not (AGE > 5) or AREA * VOL > 500" stands.csv
+  pql eval "ageclass(25, 20)"
+  pql model check forestmodel.xml fragments.shp
+
+Strings go in single quotes, so put an expression in double quotes for the shell.
+pql COMMAND --help tells more.)help";
+
+constexpr const char* query_examples = R"help(Examples:
+  # Which are the ten largest old spruce stands?
+  pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,SW'" --sort-desc AREA --limit 10
+  # What volume has each stand?
+  pql query stands.csv --add "VOLUME=AREA*VPH" --drop VPH --rename AREA=HA -o volumes.csv
+  # How is the area spread by age class and species?
+  pql query stands.shp --by "ageclass(AGE, 20)" --as CLASS --across SPECIES --sum AREA
+  # Which species cover more than a tenth of the forest?
+  pql query stands.shp --by SPECIES --share AREA --as PERCENT --having "PERCENT gt 10" --format bars
+  # What is a typical stand like in each forest?
+  pql query stands.shp --by FOREST --median AGE --stdev AGE --distinct SPECIES --mean VPH --weight AREA
+  # Which zone is each stand in, as a map?
+  pql query forest.gdb --layer stands --join zones.xlsx --on ID=STAND -o zoned.gpkg
+  # How many plots were measured each year, for a spreadsheet in French?
+  pql query 2024.csv 2025.csv --file-column YEAR --by YEAR --count --output-delimiter ";" --output-decimal ,
+  # How old is each stand, in words?
+  pql query stands.csv --template "Stand <% ID %> is <% AGE %> years old" --limit 3
+
+@FILE in place of any EXPR reads the expression from that file.)help";
+
+constexpr const char* eval_examples = R"help(Examples:
+  pql eval "7 / 2.0"
+  pql eval --set AGE=95 "if(AGE ge 80, 'old', 'young')" --json
+  pql eval @rule.pql
+  pql eval --batch expressions.txt)help";
+
+constexpr const char* model_examples = R"help(Examples:
+  pql model check forestmodel.xml
+  pql model check forestmodel.xml fragments.shp
+  pql model blocks forestmodel.xml fragments.shp | pql query - --by TYPE --sum AREA
+  pql model strata forestmodel.xml fragments.shp
+  pql model curves forestmodel.xml fragments.shp | pql query - --by LABEL --max Y
+  pql model build forestmodel.xml fragments.shp -o tracks
+  pql model explain forestmodel.xml fragments.shp --where "BLOCK = 1042" --label Yield
+  pql model diff old.xml new.xml fragments.shp
+  pql model report forestmodel.xml fragments.shp -o report.html)help";
+
+std::vector<CommandInfo> all_commands() {
+  constexpr std::string_view table = "A .csv, .dbf, .shp, .gpkg, .xlsx, .gdb, .zip or other table; - is standard input";
+  constexpr std::string_view expression = "An expression, or @FILE";
+  constexpr CommandInfo::Operand model{"MODEL", "A ForestModel XML file"};
+  constexpr CommandInfo::Operand fragments{"FRAGMENTS", "The table of fragments"};
+  return {
+      {"", "pql runs the Patchworks Query Language on tables and models.", nullptr, {}, main_examples},
+      {"query",
+       "Filter, compute, join, summarise and sort a table, or several as one",
+       query_command,
+       {{"FILE...", table}},
+       query_examples},
+      {"describe",
+       "Show a table's columns, types and ranges",
+       describe_command,
+       {{"FILE", table}},
+       "Example:\n  pql describe stands.shp"},
+      {"eval", "Print the value of an expression", eval_command, {{"EXPR", expression, false}}, eval_examples},
+      {"explain",
+       "Show how an expression is grouped, and the value of each part",
+       explain_command,
+       {{"EXPR", expression}, {"FILE", table, false}},
+       "Example: why was stand 7 not picked?\n  pql explain \"AGE ge 80 and SPECIES in 'SB,PJ'\" stands.csv --where "
+       "\"ID = 7\""},
+      {"functions",
+       "List the operators and functions, or tell of one",
+       functions_command,
+       {{"NAME", "A function or an operator", false}},
+       "Example:\n  pql functions lookuptable"},
+      {"problems",
+       "List the codes of errors, warnings and notes, or tell of one",
+       problems_command,
+       {{"CODE", "A code", false}},
+       "Example:\n  pql problems totals-row"},
+      {"repl",
+       "Try expressions, on a table or alone",
+       repl_command,
+       {{"FILE", "A table", false}},
+       "Example:\n  pql repl stands.shp"},
+      {"model", "Check, explain, compare or plot a ForestModel file, or build its tracks", nullptr, {}, model_examples},
+      {"model check",
+       "Report every problem; with fragments, on every reachable stratum",
+       model_check_command,
+       {model, {fragments.name, fragments.help, false}}},
+      {"model blocks",
+       "Print each part of each fragment after retention, as CSV",
+       model_blocks_command,
+       {model, fragments}},
+      {"model strata", "Print each reachable stratum, as a line of JSON", model_strata_command, {model, fragments}},
+      {"model curves",
+       "Print the points of every feature and product, as CSV",
+       model_curves_command,
+       {model, fragments}},
+      {"model build",
+       "Write the tracks, as the Matrix Builder does",
+       model_build_command,
+       {model, fragments},
+       {},
+       true},
+      {"model explain",
+       "Tell one fragment's story, with the line of each step",
+       model_explain_command,
+       {model, fragments}},
+      {"model diff",
+       "Show what changed in meaning between two models",
+       model_diff_command,
+       {{"OLD", "The earlier model"}, {"NEW", model.help}, fragments}},
+      {"model report",
+       "Write a page of the problems, areas and curves",
+       model_report_command,
+       {model, fragments},
+       {},
+       true},
+  };
+}
+
+}  // namespace
+
+std::span<const CommandInfo> command_table() {
+  static const std::vector<CommandInfo> table = all_commands();
+  return table;
+}
+
+}  // namespace pql::cli

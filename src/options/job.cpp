@@ -1,0 +1,120 @@
+#include "core/text.h"
+#include "core/value_text.h"
+#include "options/other_table.h"
+#include "options/values.h"
+#include "pql/problems.h"
+#include "query/queries.h"
+#include "syntax/lexer.h"
+
+namespace pql {
+namespace {
+
+LookupTable load_lookup(const Job::State& job, const Job::State::Lookup& lookup) {
+  OtherTable other(job, lookup.named_path, lookup.stream != nullptr);
+  other.reading.on_progress = job.reading.on_progress;
+  try {
+    return (lookup.stream != nullptr ? Table::from_arrow(*lookup.stream, other.reading)
+                                     : Table(other.path, other.reading))
+        .load();
+  } catch (Error& error) {
+    set_hint(error, other.adapt_hint(hint_of(error)));
+    throw;
+  }
+}
+
+void define_constant(Job::State& job, const OptionValue& given) {
+  if (!is_plain_name(given.name)) {
+    throw Error(ErrorKind::usage, brief_literal(given.name) + " cannot be the name of a constant",
+                "a name is a letter or _, then letters, digits, _ and ., and is no operator");
+  }
+  const Wording origin = options({{given.option, {}, given.name}});
+  try {
+    const Expression expression = compile(text_of(given), {}, job.expressions);
+    for (Diagnostic warning : expression.warnings()) {
+      set_origin(warning, origin);
+      report_warning(warning, job.reading);
+    }
+    job.expressions.constants.insert_or_assign(given.name, Evaluator(expression).evaluate());
+  } catch (Error& error) {
+    set_origin(error, origin);
+    throw;
+  }
+}
+
+/// With a join, a type applies to whichever tables have its column.
+void require_typed_columns(const ReadOptions& reading, std::span<const std::vector<std::string>> tables) {
+  const auto require = [&](const std::string& wanted) {
+    std::vector<std::string> all;
+    for (const std::vector<std::string>& names : tables) {
+      if (find_typed_column(wanted, names, true)) return;
+      all.insert(all.end(), names.begin(), names.end());
+    }
+    throw Problem("unknown-column",
+                  say("{} names the column {}, which no table has", option("type"), brief_literal(wanted)),
+                  "name it as its own file does; " + suggest_names(wanted, all, "columns"))
+        .with("name", wanted);
+  };
+  for (const auto& entry : reading.types) require(entry.first);
+  for (const auto& entry : reading.dates) require(entry.first);
+}
+
+/// The job's steps, with their joined tables open.
+QuerySteps steps_for(const Job::State& job, const OpenTable& main) {
+  QuerySteps steps = job.steps;
+  std::vector<std::vector<std::string>> names{main.source().attribute_names()};
+  for (QueryStep& step : steps.all) {
+    auto* const join = std::get_if<JoinStep>(&step);
+    if (join == nullptr) continue;
+    if (join->path == "-") throw Problem("wrong-usage", option("join") + " takes a file, not standard input");
+    OtherTable other(job, {"join", join->path}, join->stream != nullptr);
+    join->path = std::move(other.path);
+    join->reading = std::move(other.reading);
+    join->adapt_hint = std::move(other.adapt_hint);
+    names.push_back(join->table(main.tuning()).source().attribute_names());
+  }
+  if (names.size() > 1) require_typed_columns(job.reading, names);
+  return steps;
+}
+
+}  // namespace
+
+Job::Job(std::string_view command) : state_(std::make_unique<State>()) { state_->command = command; }
+Job::Job(Job&&) noexcept = default;
+Job& Job::operator=(Job&&) noexcept = default;
+Job::~Job() = default;
+
+Job::Settings& Job::settings() { return *state_; }
+
+void Job::set(const OptionValue& given, ArrowArrayStream* stream) {
+  const std::span<const OptionInfo> table = option_table();
+  const auto found = std::ranges::find_if(table, [&](const OptionInfo& info) {
+    return info.name == given.option && !info.is_for_host && info.is_for(state_->command);
+  });
+  if (found == table.end())
+    throw Problem("wrong-usage", say("{} has no option {}", command(state_->command), option(given.option)));
+  const auto position = static_cast<std::size_t>(found - table.begin());
+  state_->stream = stream;
+  apply_option(position, *state_, given);
+  if (found->reach != OptionInfo::Reach::none) state_->reading_options.push_back({position, given});
+}
+
+const Options& Job::load_definitions() {
+  for (const State::Lookup& lookup : std::exchange(state_->lookups, {})) {
+    state_->expressions.tables.insert_or_assign(lookup.named_path.name,
+                                                std::make_shared<const LookupTable>(load_lookup(*state_, lookup)));
+  }
+  for (const OptionValue& given : std::exchange(state_->constants, {})) define_constant(*state_, given);
+  return state_->expressions;
+}
+
+std::uint64_t Job::query(Table& table) {
+  const Options& options = load_definitions();
+  return run_query(*table.table_, steps_for(*state_, *table.table_), state_->output, options);
+}
+
+std::uint64_t Job::to_arrow(Table& table, const ArrowOutput& output) {
+  const Options& options = load_definitions();
+  return export_query(*table.table_, steps_for(*state_, *table.table_), output, options);
+}
+
+}  // namespace pql

@@ -1,0 +1,62 @@
+#include "options/other_table.h"
+
+#include "core/os.h"
+#include "options/values.h"
+
+namespace pql {
+namespace {
+
+using Reach = OptionInfo::Reach;
+
+bool reaches(const OptionValue& given, Reach wanted) {
+  const auto found = std::ranges::find(option_table(), given.option, &OptionInfo::name);
+  // The steps of the query see the columns of a joined table.
+  return (found->reach == Reach::none ? Reach::joined_tables : found->reach) >= wanted;
+}
+
+/// `named_by` is the table's option, with the bare path.
+Wording hint_for_other_table(Wording hint, OptionValue named_by, Reach reach, bool is_stream) {
+  const OptionValue* lost = nullptr;
+  for (const Diagnostic::Mention& mention : hint.mentions) {
+    for (const OptionValue& given : mention.options) {
+      if (lost == nullptr && mention.command.empty() && !reaches(given, reach)) lost = &given;
+    }
+  }
+  if (lost == nullptr) return hint;
+  if (lost->option == "layer" && lost->value) {
+    named_by.value = text_of(named_by) + "#" + text_of(*lost);
+    return "choose one, as with " + options({named_by});
+  }
+  if (is_stream)
+    return say("read it first with {}, and use the result; in that call, {}", command("query"), without_fixes(hint));
+  return say("use a mended copy, made with: {}; in that command, {}",
+             command("query", text_of(named_by), {{"output", "copy.csv"}}), without_fixes(hint));
+}
+
+}  // namespace
+
+OtherTable::OtherTable(const Job::State& job, OptionValue given, bool is_stream) : path(text_of(given)) {
+  const Reach reach = given.option == "join" ? Reach::joined_tables : Reach::lookup_tables;
+  Job::State inherited;
+  for (const auto& [option, value] : job.reading_options) {
+    if (option_table()[option].reach >= reach) apply_option(option, inherited, value);
+  }
+  reading = std::move(inherited.reading);
+  reading.ignores_unknown_columns = true;
+  reading.reads_only_scalars = is_stream && reach == Reach::joined_tables;
+  std::size_t mark = is_stream || os::exists(path) ? std::string::npos : path.find('#');
+  while (mark != std::string::npos && !os::exists(path.substr(0, mark))) mark = path.find('#', mark + 1);
+  if (mark != std::string::npos) {
+    reading.layer = path.substr(mark + 1);
+    path.resize(mark);
+  }
+  given.value = path;
+  adapt_hint = [=](Wording hint) { return hint_for_other_table(std::move(hint), given, reach, is_stream); };
+  if (!job.reading.on_warning) return;
+  reading.on_warning = [adapt = adapt_hint, report = job.reading.on_warning](Diagnostic warning) {
+    set_hint(warning, adapt(hint_of(warning)));
+    report(warning);
+  };
+}
+
+}  // namespace pql

@@ -1,0 +1,19 @@
+// A table besides the main one: joined, or for lookups.
+#pragma once
+
+#include "options/job_state.h"
+
+namespace pql {
+
+struct OtherTable {
+  /// `given` is the option that names it. `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
+  OtherTable(const Job::State& job, OptionValue given, bool is_stream);
+
+  std::string path;
+  /// The job's options that reach such a table.
+  ReadOptions reading;
+  /// Rewords a hint whose options would not reach this table.
+  std::function<Wording(Wording)> adapt_hint;
+};
+
+}  // namespace pql
