@@ -73,6 +73,8 @@ py::dict fields_of(Diagnostic diagnostic) {
   fields["fixes"] = fixes;
   fields["source"] = text_or_none(diagnostic.source);
   fields["position"] = diagnostic.source.empty() ? std::nullopt : std::optional(diagnostic.column() - 1);
+  fields["mentions_options"] =
+      std::ranges::count(diagnostic.mentions, Diagnostic::Mention::Part::hint, &Diagnostic::Mention::part) > 0;
   fields["row"] = diagnostic.row;
   // Python may give another hint.
   fields["printed_hint"] = lenient_text(text::printable(std::exchange(diagnostic.hint, {})));

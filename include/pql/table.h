@@ -43,7 +43,7 @@ struct ReadOptions {
   bool forgive_case = false;
   /// 0 means every core.
   unsigned threads = 0;
-  /// Given each warning and note that is not ignored. The first that is denied is thrown instead, and any others that
+  /// Given each warning and note that is not ignored. One that is denied is thrown instead, and any others that
   /// are denied come here as errors.
   std::function<void(const Diagnostic&)> on_warning;
   /// Given the share of the file read so far in this pass, from one thread at a time, and 1 during the work that

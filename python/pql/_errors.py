@@ -110,11 +110,11 @@ class Error(Facts, ValueError):
         self.severity = "error"
         self.related, self.details, self.fixes = [], {}, []
         self.problems: list[Problem] = []
-        self._above_hint = text
+        self._fields: Fields = {"text_above_hint": text}
         self._cause_number = 0
 
     def _replace_hint(self, hint: str) -> None:
-        self.args, self.hint, self.fixes = (text_of(self._above_hint, hint),), hint, []
+        self.args, self.hint, self.fixes = (text_of(self._fields["text_above_hint"], hint),), hint, []
 
 
 class ProblemWarning(Facts, UserWarning):
@@ -123,7 +123,7 @@ class ProblemWarning(Facts, UserWarning):
 
 @dataclass(frozen=True)
 class Problem:
-    """An error, a warning or a note in a model. `str()` gives it as the command prints it."""
+    """An error, a warning or a note, most often in a model. `str()` gives it as the command prints it."""
 
     severity: str
     file: str
@@ -142,7 +142,12 @@ class Problem:
     fixes: list[Fix] = field(default_factory=list, repr=False, hash=False)
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}:{self.column}: {self._text.rstrip()}"
+        place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part is not None)
+        return f"{place} {self._text.rstrip()}".lstrip()
+
+    def __setstate__(self, state: Fields) -> None:
+        """One that an earlier release pickled lacks these."""
+        vars(self).update({"related": [], "details": {}, "fixes": [], **state})
 
 
 def problem_from(fields: Fields, count: int) -> Problem:
@@ -153,7 +158,7 @@ def problem_from(fields: Fields, count: int) -> Problem:
 def error_from(fields: Fields) -> Error:
     text = text_of(fields["text_above_hint"], fields["printed_hint"])
     error = Error(text, fields["kind"], position=fields["position"], row=fields["row"])
-    vars(error).update(facts_of(fields), _above_hint=fields["text_above_hint"])
+    vars(error).update(facts_of(fields), _fields=fields)
     error.__cause__ = dict(causes.copy()).get(error.details.pop("cause", 0))
     causes.clear()
     return error
@@ -185,6 +190,12 @@ def issuing_warnings() -> Iterator[list[Fields]]:
     heard: list[Fields] = []
     try:
         yield heard
+    except Error as error:
+        # Further warnings that were denied belong to the error.
+        if denied := [fields for fields in heard if fields["severity"] == "error"]:
+            error.problems = [problem_from(fields, 1) for fields in (*denied, error._fields) if "code" in fields]
+            heard[:] = [fields for fields in heard if fields["severity"] != "error"]
+        raise
     finally:
         for fields in heard:
             hint = f"; {fields['hint']}" if fields["hint"] else ""

@@ -164,9 +164,11 @@ def schema_type(given: Any) -> str:
 
 def run(expression: Union[str, Expression], data: Any, settings: Settings, is_condition: bool) -> Any:
     if isinstance(expression, Expression):
-        if settings != Settings():
+        if settings != Settings(problem_options=settings.problem_options):
             raise refusal("usage", "a compiled expression has its own constants and seed", "give them all to compile")
         program = expression._program
+        if settings.problem_options:
+            replace(program, problem_options=settings.problem_options).warn()
     else:
         program = Program.of(expression, settings)
     if is_condition:

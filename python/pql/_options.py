@@ -44,7 +44,7 @@ def text(option: Option, given: Any) -> str:
 def texts(option: Option, given: Any) -> list[Value]:
     if option.is_repeated:
         return [(option.name, "", text(option, each)) for each in several(given)]
-    is_left_out = option.kind == "text" and text(option, given) == ""
+    is_left_out = option.name == "file-column" and given == ""
     return [] if is_left_out else [(option.name, "", text(option, given))]
 
 
@@ -64,8 +64,6 @@ def whole_number(option: Option, given: Any) -> list[Value]:
 def paths(option: Option, given: Any) -> list[Value]:
     each_given = several(given) if option.is_repeated else [given]
     found = [path_of(f"{keyword_of(option.name)}=", each) for each in each_given]
-    if option.name == "output" and found == [b"-"]:
-        raise misfit(option, given, "the path of a file", "'stands.csv'")
     return [(option.name, "", path) for path in found]
 
 
@@ -186,14 +184,29 @@ def values_of(function: str, command: str, options: Fields, source: Optional[Sou
     return values
 
 
+def several_as_one(source: list[bytes], inherited: list[Value]) -> _native.Frame:
+    """For a lookup table. Most of the call's keywords do not reach these files, so they are no fixes."""
+    lead = "read the files first with pql.query, and use the result; there, "
+    with issuing_warnings() as warnings:
+        try:
+            rows = _native.query(source, inherited, Settings(), warnings)
+        except Error as error:
+            if error._fields.get("mentions_options"):
+                error._replace_hint(f"{lead}{error.hint}")
+            raise
+        finally:
+            for fields in (each for each in warnings if each["mentions_options"]):
+                fields.update(hint=lead + fields["hint"], printed_hint=lead + fields["printed_hint"], fixes=[])
+    assert not isinstance(rows, int)
+    return _native.Frame(len(rows), [(column.name, column) for column in rows.columns()])
+
+
 def lookup_table(name: str, given: Any, inherited: list[Value]) -> _native.LookupTable:
     source = source_of(given)
+    if isinstance(source, list) and len(source) != 1:
+        source = several_as_one(source, inherited)
+    table = source[0] if isinstance(source, list) else (source, name)
     with issuing_warnings() as warnings:
-        if isinstance(source, list) and len(source) != 1:
-            rows = _native.query(source, inherited, Settings(), warnings)
-            assert not isinstance(rows, int)
-            source = _native.Frame(len(rows), [(column.name, column) for column in rows.columns()])
-        table = source[0] if isinstance(source, list) else (source, name)
         return _native.load([*inherited, ("table", name, table)], warnings)
 
 

@@ -33,6 +33,8 @@ def query(source: Any, **options: Any) -> Any:
     writing = [name for name, _, _ in values if group_of(name) == group_of("output")]
     if writing and "output" not in writing:
         raise refusal("usage", f"{keyword_of(writing[0])}= is for a file, and none is named", "add output=PATH")
+    if ("output", "", b"-") in values:
+        raise refusal("usage", "output= takes the path of a file, not '-'", "write for example output='stands.csv'")
     settings = settings_in(options, values)
     drops_geometry = not writing and take_out_geometry(values, rows)
     with issuing_warnings() as warnings, hinting_at_index(source, options.get("join")):

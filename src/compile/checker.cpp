@@ -59,6 +59,7 @@ void Checker::check_whole(const SyntaxTree& tree) {
   const Node* const root = with_required_type(check(*tree.root));
   if (request_.is_summed) build_.warn_if_truncated(root);
   build_.finish(root);
+  drop_fixes_within_powers(program_.warnings);
   if (trimmed(source_).ends_with(';') && !request_.is_template) build_.note_extension("a ; at the end");
   if (request_.outline != nullptr) request_.outline->parenthesised = print(*tree.root, source_, groups_);
 }
@@ -270,8 +271,7 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});
   } catch (Error& error) {
-    if (error.kind == ErrorKind::type && error.context.empty())
-      set_context(error, column_notes(operands, build_.scope()));
+    if (error.kind == ErrorKind::type && error.context.empty()) explain_columns(error, operands, build_.scope());
     throw;
   }
 }

@@ -167,6 +167,15 @@ void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view s
   }
 }
 
+void drop_fixes_within_powers(std::vector<Diagnostic>& warnings) {
+  for (Diagnostic& inner : warnings) {
+    const auto holds_it = [&](const Diagnostic& power) {
+      return power.code == "not-a-power" && power.offset <= inner.offset && inner.offset < power.offset + power.length;
+    };
+    if (inner.code == "integer-division" && std::ranges::any_of(warnings, holds_it)) inner.fixes.clear();
+  }
+}
+
 void hint_at_power(Error& error, const Builder& build, const Syntax& chain, std::span<const Operand> operands,
                    std::string_view source) {
   const auto is_condition = [](const Operand& operand) { return operand.node->type == Type::boolean(); };

@@ -16,5 +16,7 @@ void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view s
 /// For the same on other types, which is an error.
 void hint_at_power(Error& error, const Builder& build, const Syntax& chain, std::span<const Operand> operands,
                    std::string_view source);
+/// In `x^2/4` the division is mended by writing the power, and not by a fix of its own.
+void drop_fixes_within_powers(std::vector<Diagnostic>& warnings);
 
 }  // namespace pql

@@ -89,14 +89,15 @@ std::string membership_hint(const Fault& fault) {
   return "the right side is a list such as {1, 2}, or a comma-separated string such as 'A,B'";
 }
 
-std::string bitwise_hint(const Fault& fault) {
+Wording bitwise_hint(const Fault& fault) {
   const std::string_view name = fault.op.name();
   if (fault.type(0) == Type::boolean() && fault.type(1) == Type::boolean()) {
-    return fmt::format("{} is for the bits of integers; write {} {} {}", name, fault.text(0),
-                       name == "&"   ? "and"
-                       : name == "|" ? "or"
-                                     : "!=",
-                       fault.text(1));
+    const std::string word = name == "&" ? "and" : name == "|" ? "or" : "!=";
+    const Wording hint =
+        fmt::format("{} is for the bits of integers; write {} {} {}", name, fault.text(0), word, fault.text(1));
+    const Span between = Span::between(fault.operands[0].span.end, fault.operands[1].span.begin);
+    return name == "^" ? hint
+                       : with_fix(hint, replacement("Write it as PQL does", fault.source, between, " " + word + " "));
   }
   const auto between = [&](std::uint32_t begin, std::uint32_t end) { return text_at({begin, end}, fault.source); };
   const Span whole = fault.operands[0].span.through(fault.operands[1].span);
@@ -113,10 +114,17 @@ std::string bitwise_hint(const Fault& fault) {
   return "it takes integers; int() makes one";
 }
 
-std::string negation_hint(const Fault& fault) {
+Wording negation_hint(const Fault& fault) {
   const std::string comparison = leading_comparison(fault.source.substr(fault.operands[0].span.begin));
-  if (!comparison.empty())
-    return fmt::format("{0} binds tighter than a comparison; write {0} ({1})", fault.spelling, comparison);
+  if (!comparison.empty()) {
+    const Wording hint = fmt::format("{0} binds tighter than a comparison; write {0} ({1})", fault.spelling,
+                                     abbreviated(comparison, 200));
+    const Span span = Span::between(fault.operands[0].span.begin, fault.operands[0].span.begin + comparison.size());
+    // The end of a very long one is not looked for.
+    return comparison.size() > 200
+               ? hint
+               : with_fix(hint, replacement("Add parentheses", fault.source, span, "(" + comparison + ")"));
+  }
   return fmt::format("{} is {}; compare it with something, or test isnull({})", fault.text(0),
                      with_article(fault.type(0)), fault.text(0));
 }
@@ -175,7 +183,7 @@ Error logic_error(const Fault& fault, const Scope& scope) {
     error.hint += fmt::format(": {} {} {} {}", fault.text(i - 1), fault.spelling,
                               text_at(before->span.through(before->links[0].span), fault.source), fault.text(i));
   }
-  set_context(error, column_notes(fault.operands.subspan(i, 1), scope));
+  explain_columns(error, fault.operands.subspan(i, 1), scope);
   offer_boolean_reading(error, fault.operands[i], scope);
   return located(std::move(error), fault.source, fault.operands[i].span);
 }
@@ -183,8 +191,8 @@ Error logic_error(const Fault& fault, const Scope& scope) {
 Error operator_error(const Fault& fault) {
   const std::string first = with_article(fault.type(0));
   if (fault.operands.size() == 1) {
-    return {ErrorKind::type, fmt::format("cannot apply {} to {}", fault.spelling, first),
-            fault.op.name() == "not" ? negation_hint(fault) : arithmetic_hint(fault)};
+    return Problem("type-mismatch", fmt::format("cannot apply {} to {}", fault.spelling, first),
+                   fault.op.name() == "not" ? negation_hint(fault) : arithmetic_hint(fault));
   }
   const std::string second = with_article(fault.type(1));
   if (fault.op.name().starts_with("in"))
@@ -195,8 +203,8 @@ Error operator_error(const Fault& fault) {
                                    : fmt::format("cannot compare {} with {}", first, second),
                    comparison_hint(fault));
   }
-  return {ErrorKind::type, fmt::format("cannot apply {} to {} and {}", fault.spelling, first, second),
-          fault.op.level > relation_level ? bitwise_hint(fault) : arithmetic_hint(fault)};
+  return Problem("type-mismatch", fmt::format("cannot apply {} to {} and {}", fault.spelling, first, second),
+                 fault.op.level > relation_level ? bitwise_hint(fault) : arithmetic_hint(fault));
 }
 
 std::string signatures(const Function& function, std::size_t count) {
@@ -258,7 +266,7 @@ void offer_reading(Error& error, const Function& function, const std::string& qu
 
 }  // namespace
 
-Wording column_notes(std::span<const Operand> operands, const Scope& scope) {
+void explain_columns(Error& error, std::span<const Operand> operands, const Scope& scope) {
   std::vector<std::string> notes;
   Wording all;
   // Text is what surprises, so a text column is the one to explain when there is one.
@@ -269,10 +277,11 @@ Wording column_notes(std::span<const Operand> operands, const Scope& scope) {
       if (note.empty() || notes.size() == 3 || contains(notes, note.text)) continue;
       all += (all.empty() ? "" : ". ") + note;
       notes.push_back(note.text);
+      error.details.try_emplace("column", scope.columns()[operand.node->index].name);
     }
     if (!notes.empty()) break;
   }
-  return all;
+  set_context(error, std::move(all));
 }
 
 Error mismatch_error(const Function& function, std::string_view spelling, std::span<const Operand> operands, Span span,
@@ -282,7 +291,7 @@ Error mismatch_error(const Function& function, std::string_view spelling, std::s
     return logic_error({*op, spelling, operands, around.source}, around.scope);
   Error error =
       op != nullptr ? operator_error({*op, spelling, operands, around.source}) : function_error(function, operands);
-  set_context(error, column_notes(operands, around.scope));
+  explain_columns(error, operands, around.scope);
   const bool is_binary = op != nullptr && operands.size() == 2;
   offer_reading(error, function, is_binary ? with_number_quoted({*op, spelling, operands, around.source}) : "",
                 operands, around.scope);
@@ -326,7 +335,7 @@ Error wrong_result(const Operand& result, std::span<const Type> wanted, const Su
     const NumberAdvice advice = convert != "string" ? advice_on({&result, 1}, around.scope) : NumberAdvice();
     if (!advice.hint.empty()) set_hint(error, advice.hint);
   }
-  set_context(error, column_notes({&result, 1}, around.scope));
+  explain_columns(error, {&result, 1}, around.scope);
   return error;
 }
 
@@ -363,9 +372,15 @@ void hint_at_chained_comparison(Error& error, const Syntax& chain, std::string_v
   const auto text = [&](std::size_t i) { return text_at(chain.operands[i]->outer, source); };
   const bool falls = chain.links[0].op->name().starts_with('>');
   error.message = "comparisons cannot be chained";
-  set_hint(error, fmt::format("write {} {} {} and {} {} {}; or inrange({}, {}, {}), which includes both ends", text(0),
-                              chain.links[0].span.in(source), text(1), text(1), chain.links[1].span.in(source), text(2),
-                              text(1), text(falls ? 2 : 0), text(falls ? 0 : 2)));
+  const auto whole = [&](std::size_t i) { return chain.operands[i]->outer.in(source); };
+  std::string both = fmt::format("{} {} {} and {} {} {}", whole(0), chain.links[0].span.in(source), whole(1), whole(1),
+                                 chain.links[1].span.in(source), whole(2));
+  const Wording hint = fmt::format("write {}; or inrange({}, {}, {}), which includes both ends", abbreviated(both, 400),
+                                   text(1), text(falls ? 2 : 0), text(falls ? 0 : 2));
+  if (chain.outer.in(source) != trimmed(source)) both = "(" + both + ")";
+  // A call in the middle would be made twice.
+  const bool is_simple = chain.operands[1]->kind == Syntax::Kind::name;
+  set_hint(error, is_simple ? with_fix(hint, replacement("Write it as PQL does", source, chain.span, both)) : hint);
 }
 
 }  // namespace pql

@@ -28,7 +28,7 @@ std::optional<Error> comparison_with_null(const Syntax& chain, const Surrounding
 /// `1 < AGE < 5`.
 void hint_at_chained_comparison(Error& error, const Syntax& chain, std::string_view source);
 
-/// What gave the columns among `operands` their types.
-Wording column_notes(std::span<const Operand> operands, const Scope& scope);
+/// Says in its context what gave the columns among `operands` their types.
+void explain_columns(Error& error, std::span<const Operand> operands, const Scope& scope);
 
 }  // namespace pql

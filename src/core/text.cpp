@@ -104,10 +104,17 @@ const std::string* clearly_meant(std::string_view typed, std::span<const std::st
     std::erase_if(text, [](char c) { return !is_digit(c); });
     return text;
   };
-  // HT1 is no misspelling of HT2, nor SB of SW, and YIELD_A may be a sibling of YIELD_B.
+  // HT1 is no misspelling of HT2, nor SB of SW, nor HEIGHT_M of HEIGHT_CM.
   const std::string wanted = fold_case(trimmed(typed));
   const std::string found = fold_case(trimmed(nearest[0]));
-  const bool is_slip = wanted.size() >= 5 && digits_of(wanted) == digits_of(found) &&
+  const auto differs_at = static_cast<std::size_t>(std::ranges::mismatch(wanted, found).in1 - wanted.begin());
+  const auto word_length = [&](const std::string& name) {
+    constexpr std::string_view separators = "_. ";
+    const std::size_t start = std::string_view(name).substr(0, differs_at).find_last_of(separators) + 1;
+    return std::min(name.find_first_of(separators, differs_at), name.size()) - start;
+  };
+  const bool is_slip = std::max(word_length(wanted), word_length(found)) >= 5 &&
+                       digits_of(wanted) == digits_of(found) &&
                        (wanted.size() != found.size() || std::ranges::is_permutation(wanted, found));
   const bool is_clear = wanted == found || (is_slip && spelling_distance(wanted, found) == 1);
   return is_clear ? &*std::ranges::find(names, nearest[0]) : nullptr;

@@ -161,12 +161,12 @@ void ModelRun::warn_of_fragments(const FragmentTallies& tallies) {
                         std::string_view hint) {
     for_each_case(tally, problems_.folds(), [&](std::size_t i, std::uint64_t count) {
       const RowLocation row = tally.locations[i];
-      problems_.warn(
-          place,
-          Problem(code, fmt::format("{} {}, first at {}", what, counted(count, "fragment"), describe_fragment(row)),
-                  hint)
-              .see(plan_->source().locate(row), "the fragment")
-              .with("rows", count));
+      problems_.warn(place, Problem(code,
+                                    fmt::format("{} {}, {}at {}", what, counted(count, "fragment"),
+                                                count > 1 ? "first " : "", describe_fragment(row)),
+                                    hint)
+                                .see(plan_->source().locate(row), "the fragment")
+                                .with("rows", count));
     });
   };
   warn(tallies.without_value, model_.age.rule.place, "incomplete-fragment", "the block, age or area is missing in",

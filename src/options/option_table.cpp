@@ -151,7 +151,7 @@ std::vector<Option> output_options() {
       {"output-delimiter", plain_text, "C", "For CSV: one character, such as ; or tab",
        [](State& job, Given it) { job.output.delimiter = character_of(it); }, last_counts},
       {"output-decimal", plain_text, "C", "The decimal mark to write, . or ,",
-       [](State& job, Given it) { job.output.decimal = character_of(it); }, last_counts},
+       [](State& job, Given it) { job.output.decimal = decimal_mark_of(it); }, last_counts},
   };
 }
 
@@ -199,7 +199,7 @@ std::vector<Option> reading_options() {
        },
        last_counts, main_file},
       {"decimal", plain_text, "C", "The decimal mark, . or , (the other may then separate thousands)",
-       [](State& job, Given it) { job.reading.decimal = character_of(it); }, last_counts, main_table},
+       [](State& job, Given it) { job.reading.decimal = decimal_mark_of(it); }, last_counts, main_table},
       {"skip", whole_number, "N", "The lines or rows above the header",
        [](State& job, Given it) { job.reading.skip = count_of(it); }, last_counts, main_file},
       {"skip-first", whole_number, "N", "The rows to leave out under the header, such as units",

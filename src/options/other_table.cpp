@@ -15,7 +15,8 @@ bool reaches(const OptionValue& given, Reach wanted) {
 }
 
 /// `named_by` is the table's option, with the bare path.
-Wording hint_for_other_table(Wording hint, OptionValue named_by, Reach reach, bool is_stream) {
+Wording hint_for_other_table(Wording hint, OptionValue named_by, const std::string& layer, Reach reach,
+                             bool is_stream) {
   const OptionValue* lost = nullptr;
   for (const Diagnostic::Mention& mention : hint.mentions) {
     for (const OptionValue& given : mention.options) {
@@ -28,9 +29,11 @@ Wording hint_for_other_table(Wording hint, OptionValue named_by, Reach reach, bo
     return "choose one, as with " + options({named_by});
   }
   if (is_stream)
-    return say("read it first with {}, and use the result; in that call, {}", command("query"), without_fixes(hint));
-  return say("use a mended copy, made with: {}; in that command, {}",
-             command("query", text_of(named_by), {{"output", "copy.csv"}}), without_fixes(hint));
+    return say("read it first with {}, and use the result; there, {}", command("query"), without_fixes(hint));
+  std::vector<OptionValue> copying{{"output", "copy.csv"}};
+  if (!layer.empty()) copying.insert(copying.begin(), {"layer", layer});
+  return say("use a mended copy, made with: {}; there, {}", command("query", text_of(named_by), copying),
+             without_fixes(hint));
 }
 
 }  // namespace
@@ -51,7 +54,9 @@ OtherTable::OtherTable(const Job::State& job, OptionValue given, bool is_stream)
     path.resize(mark);
   }
   given.value = path;
-  adapt_hint = [=](Wording hint) { return hint_for_other_table(std::move(hint), given, reach, is_stream); };
+  adapt_hint = [=, layer = reading.layer](Wording hint) {
+    return hint_for_other_table(std::move(hint), given, layer, reach, is_stream);
+  };
   if (!job.reading.on_warning) return;
   reading.on_warning = [adapt = adapt_hint, report = job.reading.on_warning](Diagnostic warning) {
     set_hint(warning, adapt(hint_of(warning)));

@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/number_text.h"
 #include "core/problems/problem.h"
 #include "core/text.h"
 #include "core/unicode.h"
@@ -20,7 +21,8 @@ std::array<Type, 4> scalar_types() { return {Type::integer(), Type::number(), Ty
 
 [[noreturn]] void refuse_value(std::string_view name, std::string_view wanted, std::string_view given,
                                Wording hint = {}) {
-  throw Problem("wrong-usage", say("{} takes {}, not {}", option(name), wanted, brief_literal(given)), std::move(hint))
+  const std::string shown = parse_number(given) ? abbreviated(given) : brief_literal(given);
+  throw Problem("wrong-usage", say("{} takes {}, not {}", option(name), wanted, shown), std::move(hint))
       .with("option", name)
       .with("value", given);
 }
@@ -99,8 +101,14 @@ char character_of(const OptionValue& given) {
   for (const auto& [spelling, character] : names) {
     if (same_word(text, spelling)) return character;
   }
-  if (text.size() != 1 || !is_ascii(text[0])) refuse_value(given.option, "one ASCII character", text);
+  if (text.size() != 1 || !is_ascii(text[0])) refuse_value(given.option, "one ASCII character, or tab", text);
   return text[0];
+}
+
+char decimal_mark_of(const OptionValue& given) {
+  const std::string& text = text_of(given);
+  if (text != "." && text != "," && !same_word(text, "comma")) refuse_value(given.option, ". or ,", text);
+  return character_of(given);
 }
 
 std::vector<std::string> column_type_names() {

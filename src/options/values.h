@@ -19,6 +19,7 @@ double number_of(const OptionValue& given);
 std::size_t size_of(const OptionValue& given);
 /// One of ASCII, or the name of a separator such as `tab`.
 char character_of(const OptionValue& given);
+char decimal_mark_of(const OptionValue& given);
 
 /// For `COLUMN=TYPE`. It replaces any type that the column was given before.
 void set_column_type(ReadOptions& reading, const OptionValue& given);

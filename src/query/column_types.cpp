@@ -87,28 +87,69 @@ void ColumnTypes::apply_dates() {
   }
 }
 
+void ColumnTypes::for_each_text(
+    std::span<const std::size_t> columns, bool is_sample,
+    const std::function<void(std::size_t column, std::string_view, const TextCensus::LocationOf&)>& visit) {
+  std::size_t wanted = is_sample ? sampled_rows : SIZE_MAX;
+  read_(columns, is_sample, [&]() -> Worker {
+    return {[&, arena = std::make_shared<Arena>()](BlockReader& block, const OrderTicket& ticket) {
+      ticket.wait();
+      const std::size_t rows = std::min(block.rows, wanted);
+      for (const std::size_t column : columns) {
+        const auto add = [&](std::size_t first, std::size_t count) {
+          arena->reset();
+          const Vector cells = spell_cells(block.cells(column, {first, count}, *arena), all_rows(*arena, count), count,
+                                           source_.columns[column].stored.kind, *arena);
+          for (std::size_t row = 0; row < count; ++row) {
+            if (cells.has_value(row)) visit(column, cells.spans[row], [&] { return block.location(first + row); });
+          }
+        };
+        in_windows(rows, rows, add, [] { return true; });
+      }
+      return (wanted -= rows) > 0;
+    }};
+  });
+}
+
 const TextCensus& ColumnTypes::census(std::size_t column, bool is_sample) {
   std::shared_ptr<TextCensus>& known = is_sample ? columns_[column].sample_census : columns_[column].full_census;
   if (known) return *known;
   const auto found = std::make_shared<TextCensus>(notation_of(column));
-  std::size_t wanted = is_sample ? sampled_rows : SIZE_MAX;
-  read_({&column, 1}, is_sample, [&]() -> Worker {
-    return {[&, arena = std::make_shared<Arena>()](BlockReader& block, const OrderTicket& ticket) {
-      ticket.wait();
-      const auto add = [&](std::size_t first, std::size_t count) {
-        arena->reset();
-        const Vector cells = spell_cells(block.cells(column, {first, count}, *arena), all_rows(*arena, count), count,
-                                         source_.columns[column].stored.kind, *arena);
-        for (std::size_t row = 0; row < count; ++row) {
-          if (cells.has_value(row)) found->add(cells.spans[row], [&] { return block.location(first + row); });
-        }
-      };
-      const std::size_t rows = std::min(block.rows, wanted);
-      in_windows(rows, rows, add, [] { return true; });
-      return (wanted -= rows) > 0;
-    }};
+  for_each_text({&column, 1}, is_sample, [&](std::size_t /*column*/, std::string_view text, const auto& location) {
+    found->add(text, location);
   });
   return *(known = found);
+}
+
+Wording ColumnTypes::guarding_other_columns(Wording hint, std::size_t column) {
+  std::vector<std::string> nulls;
+  for (const Fix& each : hint.fixes) {
+    for (const OptionValue& given : each.options) {
+      if (given.option == "null") nulls.push_back(given.value.value_or(""));
+    }
+  }
+  std::vector<std::size_t> others;
+  for (std::size_t i = 0; i < source_.attribute_count(); ++i) {
+    const Stored::Kind kind = source_.columns[i].stored.kind;
+    if (i != column && (kind == Stored::Kind::untyped || kind == Stored::Kind::text) &&
+        decoding(i).type == Type::string())
+      others.push_back(i);
+  }
+  if (nulls.empty() || others.empty()) return hint;
+  std::set<std::size_t> holders;
+  try {
+    for_each_text(others, false, [&](std::size_t other, std::string_view text, const auto& /*location*/) {
+      if (contains(nulls, trimmed(text))) holders.insert(other);
+    });
+  } catch (const Error&) {
+    return without_fixes(std::move(hint));  // a column that the query may not need cannot be read
+  }
+  for (const std::size_t other : holders) {
+    if (census(other, false).is_mostly_words())
+      return without_fixes(std::move(hint)) +
+             say("; but that also empties such cells of {}", source_.columns[other].name);
+  }
+  return hint;
 }
 
 Notation ColumnTypes::notation_of(std::size_t column) const {

@@ -40,6 +40,11 @@ class OpenTable {
     return is_in_pass_ ? nullptr : &types_->census(column, is_sample);
   }
 
+  /// See `ColumnTypes`. It is for a hint that came from a census, so no pass is under way.
+  Wording guarding_other_columns(Wording hint, std::size_t column) {
+    return types_->guarding_other_columns(std::move(hint), column);
+  }
+
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
   /// The passes within `use` take at most so many threads, as do those of the tables that it derives from this one.

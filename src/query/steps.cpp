@@ -62,6 +62,12 @@ void hint_at_later_step(Error& error, const QuerySteps& steps) {
   const OptionValue* const from = origin_option(error);
   const std::string* const name = text_detail(error, "name");
   if (error.kind != ErrorKind::name || from == nullptr || name == nullptr) return;
+  const auto adds_it = [&](const QueryStep& step) {
+    return std::holds_alternative<AddStep>(step) && std::get<AddStep>(step).name == *name;
+  };
+  if (error.code == "unknown-column" && from->option == "add" && from->name != *name &&
+      std::ranges::any_of(steps.all, adds_it))
+    set_hint(error, say("a later {} gives {}; put that one first", option("add"), column_spelling(*name)));
   if (const auto* const renames = steps.find<RenameStep>()) {
     for (const auto& [old_name, new_name] : renames->names) {
       if (*name == new_name)

@@ -120,8 +120,12 @@ std::optional<Habit> typographic_string(std::string_view rest) {
   if (!contains(typographic_quotes, open)) return {};
   std::size_t close = std::min(rest.find('\'', open.size()), rest.size());
   for (const std::string_view quote : typographic_quotes) close = std::min(close, rest.find(quote, open.size()));
-  return Habit{close + first_characters(rest.substr(close), 1).size(), "typographic quotes do not make a string",
-               "write plain quotes: " + brief_literal(rest.substr(open.size(), close - open.size()))};
+  const std::string_view text = rest.substr(open.size(), close - open.size());
+  // Double quotes may stand for a column, and a letter after the quote shows that it is an apostrophe.
+  const std::size_t length = close + first_characters(rest.substr(close), 1).size();
+  const bool is_text = (open == "‘" || open == "’") && close < rest.size() && end_of_name(rest, length) == length;
+  return Habit{length, "typographic quotes do not make a string", "write plain quotes: " + brief_literal(text),
+               is_text ? string_literal(text) : ""};
 }
 
 }  // namespace
@@ -168,7 +172,7 @@ std::string unclosed_string_hint(std::string_view rest) {
 
 std::string leading_comparison(std::string_view rest) {
   const std::string whole(Phrase(rest).operand(and_level));
-  return whole.size() > Phrase(rest).operand(relation_level).size() ? abbreviated(whole, 200) : "";
+  return whole.size() > Phrase(rest).operand(relation_level).size() ? whole : "";
 }
 
 std::optional<Habit> foreign_operator(std::string_view left, std::string_view rest) {
@@ -187,7 +191,12 @@ std::optional<Habit> foreign_operator(std::string_view left, std::string_view re
                  fmt::format("{} {} {}", operand, negated ? "!=" : "=", phrase.operand(relation_level)));
   }
   if (phrase.accept("*") && phrase.accept("*")) {
-    return habit("PQL has no '**'", fmt::format("pow({}, {})", operand, phrase.operand(prefix_level + 1)));
+    // A power binds tighter than a sign before it, and a run of powers groups from the right.
+    const std::size_t base = std::min(operand.find_first_not_of("+- \t\r\n"), operand.size());
+    Habit power = habit("PQL has no '**'", fmt::format("{}pow({}, {})", operand.substr(0, base), operand.substr(base),
+                                                       phrase.operand(prefix_level + 1)));
+    if (phrase.accept("*") && phrase.accept("*")) power.replacement.clear();
+    return power;
   }
   const bool negated = phrase.accept("not");
   const std::string_view negation = negated ? "not " : "";

@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import subprocess
+import zipfile
 
 import pytest
 from fixes import EDIT_CASES, EDITED_TABLE, OPTION_CASES, edited
@@ -71,10 +72,16 @@ def test_every_kind_of_fix_has_a_case():
         ("HT1,SB\n1,2\n", ["--sum", "HT2"]),
         ("HT1,SB\n1,2\n", ["--sum", "SW"]),
         ("S\nSB\n", ["--where", "S like 's%'"]),
+        ("A\n1\n", ["--sum", "A**3**2"]),
+        ("HEIGHT_CM\n1\n", ["--sum", "HEIGHT_M"]),
+        ("VOLUME\n1\n", ["--add", "X=VOLUMES", "--add", "VOLUMES=100"]),
+        ("STATUS,HT\ndead,1\nlive,2\nlive,3\ndead,dead\nlive,4\n", ["--by", "STATUS", "--sum", "HT"]),
+        ("K\n7\n8\n", ["--join", "z.csv", "--on", "K"]),
         ("A\n1\n", ["--where", "eval('A <> 1')"]),
     ],
 )
 def test_there_is_only_a_hint_where_the_answer_is_not_known(table, words):
+    write("z.csv", "K,Z\n007,n\n008,m\nA1,s\n")
     [problem] = diagnostics("query", write("t.csv", table), *words, status=1)
     assert problem["hint"] and problem["fixes"] == []
 
@@ -84,4 +91,18 @@ def test_an_option_that_would_not_reach_the_file_is_no_fix(other):
     write("z.csv", "K,Z\na,1\nb,2\nTotal,3\n")
     [problem] = diagnostics("query", write("t.csv", "K\na\n"), *other)
     assert (problem["code"], problem["file"], problem["fixes"]) == ("totals-row", "z.csv", [])
-    assert "pql query z.csv -o copy.csv; in that command, --skip-last 1" in problem["hint"]
+    assert "pql query z.csv -o copy.csv; there, --skip-last 1" in problem["hint"]
+
+
+def test_an_option_that_only_one_of_several_files_needs_is_no_fix():
+    files = write("a.csv", "1,SB,14.2\n2,PJ,8.75\n"), write("b.csv", "ID,SP,A\n1,SB,3\n"), write("c.csv", "1,SB,14.2\n")
+    assert diagnostics("query", *files[:2], "--count")[0]["fixes"] == []
+    assert diagnostics("query", files[0], files[2], "--count")[0]["fixes"][0]["arguments"] == ["--no-header"]
+
+
+def test_a_mended_copy_is_of_the_layer_that_was_named():
+    with zipfile.ZipFile("z.zip", "w") as archive:
+        archive.writestr("plots.csv", "K,Z\na,1\nb,2\nTotal,3\n")
+        archive.writestr("other.csv", "K\na\n")
+    [problem] = diagnostics("eval", "1", "--table", "z=z.zip#plots")
+    assert "pql query z.zip --layer plots -o copy.csv" in problem["hint"]

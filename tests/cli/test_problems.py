@@ -101,6 +101,13 @@ def test_all_problems_lists_each_row():
     assert cases("--all-problems") == [("short-row", n, 1) for n in (3, 5, 6)] + [("no-partner", n, 1) for n in (6, 7)]
 
 
+def test_denied_cases_stay_in_order():
+    found = diagnostics(
+        "query", write("t.csv", "A,B\n1\n2\n3,4\n5\n6,7\n8,9\n"), "--count", "--all-problems", "--strict", status=1
+    )
+    assert [(each["line"], each["severity"]) for each in found] == [(2, "error"), (3, "error"), (5, "error")]
+
+
 def test_the_last_case_listed_stands_for_the_rest():
     found = diagnostics(
         "query", write("t.csv", "A,B,C\n" + "1,1,1\n1,1\n" * 40000 + "1,1,1\n"), "--count", "--all-problems"

@@ -122,6 +122,30 @@ def test_a_name_in_the_index(call):
         call(pandas.DataFrame({"ID": [1], "A": [2]}).set_index("ID"))
 
 
+def test_denied_cases_belong_to_the_error():
+    [error] = problems_of(lambda: pql.query(write("t.csv", "A,B\n1\n2\n3,4\n5\n6,7\n8,9\n"), fold=False, strict=True))
+    assert [each.line for each in error.problems] == [2, 3, 5]
+
+
+def test_a_compiled_expression_can_be_denied_later():
+    with pytest.raises(pql.Error, match="not-a-power"):
+        pql.evaluate(pql.compile("5^2", ignore="not-a-power"), strict=True)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_keyword_that_would_not_reach_a_lookup_table_is_no_fix(strict):
+    tables = {"t": [write("a.csv", TOTALS), write("b.csv", TOTALS)]}
+    found = problems_of(lambda: pql.evaluate("1", tables=tables, strict=strict))
+    assert found and all(each.fixes == [] and each.hint.startswith("read the files first") for each in found)
+
+
+def test_a_problem_that_an_earlier_release_pickled():
+    members = dict(severity="error", file="m.xml", line=1, column=2, message="m", hint=None, count=1, _text="error: m")
+    old = object.__new__(pql.Problem)
+    vars(old).update(members)
+    assert pickle.loads(pickle.dumps(old)) == pql.Problem(**members)
+
+
 def test_a_lookup_table_is_trimmed_too():
     write("z.csv", "K,Z\na ,5\n")
     assert answer(write("t.csv", "K\na\n"), tables={"z": "z.csv"}, trim=True, sum="tablemap('z', 'K', K, 'Z')") == "5"

@@ -23,7 +23,7 @@ bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sampl
     table.warn(Problem(code,
                        fmt::format("{} is put in order as text, but holds {}, such as {} at {}", name, what,
                                    brief_literal(witness.text), source.describe_row(witness.location)),
-                       std::move(hint))
+                       table.guarding_other_columns(std::move(hint), column))
                    .at(source.locate(witness.location))
                    .with("column", name)
                    .with("value", witness.text));

@@ -6,11 +6,15 @@
 namespace pql {
 
 void WarningLog::throw_if_denied(const std::vector<Diagnostic>& about_file) const {
+  // The host hears of the others first. So where every case is listed, the last is thrown, and they stay in order.
+  const Diagnostic* denied = nullptr;
   for (const std::vector<Diagnostic>* warnings : {&about_file, &waiting_}) {
     for (const Diagnostic& warning : *warnings) {
-      if (severity_under(warning, options_) == Severity::error) report_warning(warning, options_);
+      if (severity_under(warning, options_) == Severity::error && (denied == nullptr || !options_.fold))
+        denied = &warning;
     }
   }
+  if (denied != nullptr) report_warning(*denied, options_);
 }
 
 void WarningLog::report(const std::vector<Diagnostic>& about_file, const Error* failure) {

@@ -19,7 +19,7 @@ class WarningLog {
 
   // For these two, the warnings `about_file` come before those that were added.
 
-  /// Throws the first that is denied.
+  /// Throws one that is denied.
   void throw_if_denied(const std::vector<Diagnostic>& about_file) const;
   /// Gives the host those that are not ignored, but for the one that has become the `failure`.
   void report(const std::vector<Diagnostic>& about_file, const Error* failure);

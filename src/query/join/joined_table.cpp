@@ -153,7 +153,7 @@ class JoinedTable::Loader final : public Stage {
         say("name more columns in {}, or first make one row for each key with {}", option("on"), option("by")))
         .at(source.locate(location))
         .see(source.locate(earlier), "the first row with that key")
-        .with("value", key);
+        .with("key", key);
   }
 
   JoinedTable& table_;

@@ -55,7 +55,7 @@ NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   if (table_.has_comment_rows()) return {comment_option() + " leaves the comments out"};
   TextCensus::Mend mend =
       census->as_numbers(source(), *original, column_spelling(name(*original)), table_.types().marks_in_use());
-  return {std::move(mend.hint), mend.loses_cells};
+  return {table_.guarding_other_columns(std::move(mend.hint), *original), mend.loses_cells};
 }
 
 bool Plan::holds_only_booleans(std::size_t column) const {

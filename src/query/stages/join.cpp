@@ -66,11 +66,9 @@ struct KeyColumn {
 
   Type type() const { return plan.type(column); }
   std::string name() const { return plan.name(column); }
-  /// Whether it is text whose cells are all numbers that a double holds, such as codes with leading zeros.
-  bool is_spelled_numbers() const {
-    const TextCensus* census =
-        plan.is_of_source(column) && type() == Type::string() ? plan.table().census(column, false) : nullptr;
-    return census != nullptr && census->is_all_short_numbers();
+  /// Null unless it is a column of text in the table itself.
+  const TextCensus* census() const {
+    return plan.is_of_source(column) && type() == Type::string() ? plan.table().census(column, false) : nullptr;
   }
 };
 
@@ -83,10 +81,11 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
   std::vector<OptionValue> as_text{{"type", "string", other.name()}};
   if (text.type() != Type::string() && text.name() != other.name())
     as_text.insert(as_text.begin(), {"type", "string", text.name()});
-  // As text, 1.0 would not match 1, nor true match Y.
-  const bool is_sure = text.type() == Type::string() && other.type() == Type::integer();
+  const TextCensus* const cells = text.census();
+  // As text, neither 1.0 nor 001 would match 1, nor true match Y.
+  const bool is_sure = other.type() == Type::integer() && cells != nullptr && cells->spells_integers_plainly();
   Wording hint = fix_if(is_sure, "Compare the keys as text", options(as_text)) + " compares both as text";
-  if (other.type().is_numeric() && text.is_spelled_numbers())
+  if (other.type().is_numeric() && cells != nullptr && cells->is_all_short_numbers())
     hint = fix("Compare the keys as numbers", type_option(text.name(), "number")) +
            " compares both as numbers, so that 007 is 7";
   Error error =
@@ -139,16 +138,16 @@ class JoinStage final : public Stage {
   std::unique_ptr<Source> finish(const PassReport& /*report*/) override {
     for_each_case(unmatched_.tally, false, [&](std::size_t i, std::uint64_t rows) {
       const RowLocation row = unmatched_.tally.locations[i];
-      plan_.table().warn(
-          Problem("no-partner",
-                  fmt::format("{} no partner in {}, starting with the key {} at {}",
-                              counted(rows, "row") + (rows == 1 ? " has" : " have"), table_.plan().source().name,
-                              unmatched_.keys[i], plan_.source().describe_row(row)),
-                  "their joined columns are missing")
-              .at(plan_.source().locate(row))
-              .see(table_.plan().source().locate(0), "the joined table")
-              .with("rows", rows)
-              .with("value", unmatched_.keys[i]));
+      plan_.table().warn(Problem("no-partner",
+                                 fmt::format("{} no partner in {}{} the key {} at {}",
+                                             counted(rows, "row") + (rows == 1 ? " has" : " have"),
+                                             table_.plan().source().name, rows == 1 ? ":" : ", starting with",
+                                             unmatched_.keys[i], plan_.source().describe_row(row)),
+                                 "their joined columns are missing")
+                             .at(plan_.source().locate(row))
+                             .see(table_.plan().source().locate(0), "the joined table")
+                             .with("rows", rows)
+                             .with("key", unmatched_.keys[i]));
     });
     return nullptr;
   }
@@ -165,7 +164,7 @@ class JoinStage final : public Stage {
 std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QuerySteps& query) {
   if (join.on.empty())
     throw Problem("wrong-usage", option("join") + " needs the columns to match",
-                  say("add {} after it", option("on", "KEY")));
+                  "name them with " + option("on", "KEY"));
   OpenTable& other = join.table(plan.table().tuning());
   try {
     other.run([&] { other.settle_types(); });

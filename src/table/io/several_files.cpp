@@ -35,10 +35,10 @@ class SeveralFiles final : public Source {
                               : fmt::format("{} and {}", first.name, counted(files_.size() - 1, "other file"));
     unit = first.unit;
     properties = first.properties;
-    names_hint = first.names_hint;
+    names_hint = files_.size() == 1 ? first.names_hint : without_fixes(first.names_hint);
     for (const std::unique_ptr<Source>& file : files_) {
       match_columns(*file);
-      notes.insert(notes.end(), file->notes.begin(), file->notes.end());
+      for (const Diagnostic& note : file->notes) notes.push_back(among_the_files(note, *file));
       may_have_decimal_commas |= file->may_have_decimal_commas;
       mixes_notations |= file->may_have_decimal_commas != first.may_have_decimal_commas;
       is_encoding_assumed |= file->is_encoding_assumed;
@@ -85,7 +85,22 @@ class SeveralFiles final : public Source {
     }
   }
 
-  /// An option acts on every file, so it is offered only if they all need it.
+  /// An option acts on every file, so it is a fix only if they all need it.
+  Diagnostic among_the_files(Diagnostic note, const Source& file) const {
+    if (note.fixes.empty()) return note;
+    const auto has_same_fix = [&](const Diagnostic& other) {
+      return !other.fixes.empty() && other.fixes[0].options == note.fixes[0].options;
+    };
+    const auto needs_it = [&](const std::unique_ptr<Source>& part) {
+      return std::ranges::any_of(part->notes, has_same_fix);
+    };
+    if (std::ranges::all_of(files_, needs_it)) return note;
+    set_hint(note, say("use a mended copy of just this file, made with: {}; there, {}",
+                       command("query", file.name, {{"output", "copy.csv"}}), without_fixes(hint_of(note))));
+    return note;
+  }
+
+  /// The same for the rows to leave out.
   void mend_option(Wording Source::*leave_out) {
     const auto values_of = [&](const std::unique_ptr<Source>& part) {
       const Wording& wording = *part.*leave_out;

@@ -40,6 +40,8 @@ class TextCensus {
   Mend as_numbers(const Source& source, std::size_t column, const std::string& spelling, MarksInUse marks) const;
   Wording as_dates(const Source& source, const std::string& column) const;
 
+  /// Those of its cells that are numbers are spelled as integers are, unlike 007 or 7.0.
+  bool spells_integers_plainly() const { return ways_[0].is_whole && !ways_[0].needs_type; }
   bool has_only_booleans() const { return has_only_booleans_; }
   /// Nothing when the cells fit both orders and would differ.
   std::optional<DateOrder> date_order() const;
