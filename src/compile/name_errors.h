@@ -17,6 +17,6 @@ Error unknown_name(std::string_view name, const Scope& scope,
 Problem column_case_warning(std::string_view typed, const std::string& found, Wording hint = {});
 /// Those that are not operators.
 std::vector<std::string> function_names(const Scope& scope);
-Error unknown_function(std::string_view source, Span name, const Scope& scope);
+Error unknown_function(std::string_view source, Span span, const Scope& scope);
 
 }  // namespace pql
