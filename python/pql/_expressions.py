@@ -1,5 +1,6 @@
 """`compile`, `evaluate` and `where`."""
 
+import operator
 from dataclasses import replace
 from typing import Any, Iterable, Mapping, Optional, Union
 
@@ -8,11 +9,12 @@ from ._frames import KINDS_OF_FRAME, Columns, columns_of, hinting_at_index, libr
 from ._keywords import options_of
 from ._options import settings_in, values_of
 from ._program import Program, guessed_type
-from ._settings import Functions, Settings
+from ._settings import KEYWORDS, Functions, Settings, settings_of
 from ._values import common_type, plain, type_name_of
 
 Named = Optional[Mapping[str, Any]]
 Codes = Union[str, Iterable[str], None]
+PLAIN_SETTINGS = operator.itemgetter(*(keyword for keyword in KEYWORDS if keyword != "tables"))
 
 
 class Expression:
@@ -140,6 +142,8 @@ def settings_among(arguments: dict[str, Any]) -> Settings:
     """From the keyword arguments of one of those three."""
     # Most calls name no code, and a call on one row has no time to spare.
     if arguments["ignore"] is arguments["deny"] is None and arguments["strict"] is False and arguments["fold"] is True:
+        if arguments["tables"] is None:
+            return settings_of((), *PLAIN_SETTINGS(arguments))
         return settings_in(arguments, [])
     values = values_of("", "eval", {keyword: arguments[keyword] for keyword in options_of("eval")})
     return replace(settings_in(arguments, values), problem_options=tuple(values))

@@ -6,11 +6,12 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/formats/csv/record_parser.h"
 
 namespace pql {
 namespace {
 
-constexpr std::size_t checkpoint_bytes = 1024;
+constexpr std::size_t checkpoint_bytes = 2048;
 
 /// The bytes between the quotes of the attribute at `place`. The tag is known to be well formed.
 std::pair<std::size_t, std::size_t> value_bounds(Place place) {
@@ -41,14 +42,12 @@ std::string escaped_for_attribute(std::string_view text, char quote) {
 SourceMap::Position SourceMap::position_of(const XmlFile& file, std::size_t offset) const {
   const std::string& text = file.text;
   const auto moved = [&](Position position, std::size_t from, std::size_t to) {
-    for (std::size_t at = from; at < to; ++at) {
-      if (text[at] == '\n' || (text[at] == '\r' && text[at + 1] != '\n')) {
-        position = {position.line + 1, 1};
-      } else if (!is_continuation(text[at])) {
-        ++position.column;
-      }
-    }
-    return position;
+    std::string_view passed = std::string_view(text).substr(from, to - from);
+    // The LF of a CR LF ends the line, in the next stretch.
+    if (passed.ends_with('\r') && text[to] == '\n') passed.remove_suffix(1);
+    const std::size_t line_start = passed.find_last_of("\r\n") + 1;
+    return Position{position.line + static_cast<std::size_t>(count_line_ends(passed)),
+                    (line_start > 0 ? 1 : position.column) + count_characters(passed.substr(line_start))};
   };
   std::vector<Position>& checkpoints = checkpoints_.try_emplace(&file, 1).first->second;
   const std::size_t nearest = offset / checkpoint_bytes;

@@ -116,10 +116,6 @@ class XmlReader {
     std::string base;
     /// Of the namespaces that it declares.
     std::vector<std::string> prefixes;
-    /// The codes that comments drop for it.
-    std::vector<std::string> ignored;
-    /// Those among its children that have no element after them yet.
-    std::vector<IgnoreComment> waiting;
   };
 
   /// No exception may pass through Expat, so one waits in `failure_` while the parser stops.
@@ -189,9 +185,13 @@ class XmlReader {
     if (open_.size() > most_depth)
       problems_.abandon(here(),
                         Problem("limit-reached", fmt::format("the elements pass the limit of {} levels", most_depth)));
-    OpenElement element{{.name = std::string(local_name(name)), .place = here()}};
-    if (open_.back().place.file == element.place.file) element.base = open_.back().base;
+    OpenElement& element = open_.emplace_back();
+    element.name = local_name(name);
+    element.place = here();
+    if (const OpenElement& parent = open_[open_.size() - 2]; parent.place.file == element.place.file)
+      element.base = parent.base;
     const int specified = XML_GetSpecifiedAttributeCount(inputs_.back().parser);
+    element.attributes.reserve(static_cast<std::size_t>(specified / 2));
     for (int i = 0; attributes[i] != nullptr; i += 2) {
       const std::string_view attribute = attributes[i];
       const std::string_view value = attributes[i + 1];
@@ -201,14 +201,10 @@ class XmlReader {
         element.attributes.push_back({attributes[i], attributes[i + 1], i >= specified});
     }
     for (XmlAttribute& attribute : element.attributes) {
-      if (attribute.name == "href" || attribute.name == "file")
+      if (const std::string_view named = attribute.name; named == "href" || named == "file")
         attribute.value = joined_to_base(element.base, trimmed(attribute.value));
     }
-    for (const IgnoreComment& comment : std::exchange(open_.back().waiting, {})) {
-      for (const std::string& code : comment.codes)
-        open_.size() == 1 ? problems_.ignore_everywhere(code) : element.ignored.push_back(code);
-    }
-    open_.push_back(std::move(element));
+    if (!waiting_.empty()) take_comments();
     check_prefix(name);
     if (doctype_.is_present) check_entities_in_tag();
   }
@@ -241,15 +237,25 @@ class XmlReader {
     if (markup_) markup_->append(text, static_cast<std::size_t>(size));
   }
 
+  /// They are for the element that has just been opened.
+  void take_comments() {
+    const bool is_root = open_.size() == 2;
+    for (const IgnoreComment& comment : std::exchange(waiting_, {})) {
+      for (const std::string& code : comment.codes)
+        is_root ? problems_.ignore_everywhere(code) : ignored_[open_.size()].push_back(code);
+    }
+  }
+
   void read_comment(const char* text) {
     if (std::optional<IgnoreComment> comment = read_ignore_comment(text, here(), problems_))
-      open_.back().waiting.push_back(std::move(*comment));
+      waiting_.push_back(std::move(*comment));
   }
 
   XmlElement close_element() {
-    for (const IgnoreComment& comment : open_.back().waiting)
+    for (const IgnoreComment& comment : waiting_)
       problems_.warn(comment.place, Problem("bad-ignore-comment", "no element follows this comment",
                                             "put it before the element that it is for"));
+    waiting_.clear();
     XmlElement element = std::move(static_cast<XmlElement&>(open_.back()));
     open_.pop_back();
     if (trimmed(element.text).empty()) element.text = {};
@@ -257,21 +263,22 @@ class XmlReader {
   }
 
   void end(const char* /*name*/) {
-    const std::vector<std::string> ignored = std::move(open_.back().ignored);
+    const auto ignored = ignored_.extract(open_.size());
     XmlElement element = close_element();
     // After an empty tag, Expat stands at its end and counts no bytes.
     element.last_offset =
         std::max(here().offset + static_cast<std::size_t>(XML_GetCurrentByteCount(inputs_.back().parser)),
                  element.place.offset + 1) -
         1;
+    const std::span<const std::string> codes = ignored.empty() ? std::span<const std::string>() : ignored.mapped();
     const std::size_t earlier = open_.back().children.size();
-    if (element.name == "include") {
-      for (const std::string& code : ignored) problems_.ignore(code, element.place, element.last_offset);
+    if (std::string_view(element.name) == "include") {
+      for (const std::string& code : codes) problems_.ignore(code, element.place, element.last_offset);
       include(element);
     } else {
       open_.back().children.push_back(std::move(element));
     }
-    for (const std::string& code : ignored) {
+    for (const std::string& code : codes) {
       for (const XmlElement& added : std::span(open_.back().children).subspan(earlier))
         ignore_in_element(code, added, problems_);
     }
@@ -382,6 +389,10 @@ class XmlReader {
   Problems& problems_;
   std::vector<Input> inputs_;
   std::vector<OpenElement> open_;
+  /// The comments that have no element after them yet.
+  std::vector<IgnoreComment> waiting_;
+  /// The codes that comments drop for the open elements, by their depths.
+  std::map<std::size_t, std::vector<std::string>> ignored_;
   Doctype doctype_;
   std::optional<Place> first_unread_;
   /// The text of a tag, while Expat is asked for it.

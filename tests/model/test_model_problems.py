@@ -42,6 +42,12 @@ def test_the_range_is_the_very_characters(statement, characters):
     assert characters_at(error) == characters
 
 
+@pytest.mark.parametrize("line", ["\r\n", " \r\n", "\r", "<!--é-->"])
+def test_the_range_far_into_a_file(line):
+    [error] = errors(*model(line * 5000 + select("", "nosuch")))
+    assert characters_at(error) == "nosuch"
+
+
 @pytest.mark.parametrize(
     "rules, characters",
     [("<selct>\n</selct>", "<selct"), (features("<attribute label=\"a\" curveid = 'two'/>"), "curveid = 'two'")],
