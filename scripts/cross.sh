@@ -2,7 +2,8 @@
 
 library_sources=$root/build-sources
 windows_packages=(g++-mingw-w64-x86-64-posix)
-wine_packages=(wine wine64)
+# Without the preloader, the heap now and then lies where Wine needs its shared data, and it exits silently with 1.
+wine_packages=(wine wine64 wine64-preloader)
 
 # download PATH SHA256 FILE takes a file from the pool of any Debian mirror that apt knows.
 download() {
