@@ -92,14 +92,19 @@ def column_types(option: Option, given: Any) -> list[Value]:
 
 def headed(option: Option, given: Any) -> list[Value]:
     """A dict gives the expressions headings. So does a string for `count`."""
-    if option.kind == "flag" and not isinstance(given, str):
-        return flag(option, given)
-    entries: list[tuple[str, Any]] = [(given, None)] if option.kind == "flag" else []
-    for each in [] if entries else several(given):
-        entries += [("", each)] if isinstance(each, str) else [(name, value) for _, name, value in pairs(option, each)]
+
+    def with_heading(expression: Optional[str], heading: str) -> list[Value]:
+        return [(option.name, "", expression), ("as", "", heading)] if heading else [(option.name, "", expression)]
+
+    if option.kind == "flag":
+        return with_heading(None, given) if isinstance(given, str) else flag(option, given)
     found: list[Value] = []
-    for heading, expression in entries:
-        found += [(option.name, "", expression), ("as", "", heading)][: 2 if heading else 1]
+    for each in several(given):
+        if isinstance(each, str):
+            found += with_heading(each, "")
+            continue
+        for _, heading, expression in pairs(option, each):
+            found += with_heading(expression, heading)
     return found
 
 

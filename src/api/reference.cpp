@@ -41,14 +41,8 @@ std::vector<FunctionInfo> functions(std::string_view name) {
   std::erase_if(named, [&](const FunctionInfo& info) {
     return std::ranges::none_of(info.names, [&](const std::string& candidate) { return same_word(candidate, name); });
   });
-  if (!named.empty()) return named;
-  // The name is no expression, so there is nothing to point at or to edit.
-  Error error =
-      unknown_function(name, Span::between(0, name.size()), Scope(builtins(), std::make_shared<const Options>()));
-  error.source.clear();
-  error.location = {};
-  error.fixes.clear();
-  throw Error(std::move(error));
+  if (named.empty()) throw unknown_function(name, Scope(builtins(), std::make_shared<const Options>()));
+  return named;
 }
 
 }  // namespace pql

@@ -169,7 +169,11 @@ const Node* Checker::check_call(const Syntax& syntax, Allow allow) {
 const Node* Checker::check_unknown_function(const Syntax& syntax) {
   const Scope& scope = build_.scope();
   const Span name = Span::between(syntax.span.begin, syntax.span.begin + syntax.name.size());
-  if (scope.model == nullptr || is_near_miss(syntax.name, scope)) throw unknown_function(source_, name, scope);
+  const auto respell = [&](Wording hint, const std::string& meant) {
+    return with_fix(std::move(hint), replacement("Write the name as it is defined", source_, name, meant));
+  };
+  if (scope.model == nullptr || is_near_miss(syntax.name, scope))
+    throw located(unknown_function(syntax.name, scope, respell), source_, name);
   Nodes operands;
   for (const Syntax* operand : syntax.operands) operands.push_back(check(*operand, Allow::empty_list).node);
   point_at(name);

@@ -69,7 +69,7 @@ std::shared_ptr<const Truncation> truncation_by(const Builder& build, std::span<
   warning.length = build.span.end - build.span.begin;
   const bool is_literal = std::ranges::all_of(right, is_digit);
   return std::make_shared<const Truncation>(
-      Truncation{std::move(warning), divisor, build.is_in_string ? Span() : operands[1].span,
+      Truncation{std::move(warning), divisor, operands[1].span,
                  build.is_in_string ? "" : fmt::format(fmt::runtime(is_literal ? "{}.0" : "number({})"), right)});
 }
 

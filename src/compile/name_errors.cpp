@@ -40,8 +40,7 @@ std::string spelling_in(const Scope& scope, const std::string& name) {
 
 }  // namespace
 
-Error unknown_name(std::string_view name, const Scope& scope,
-                   const std::function<Wording(Wording, const std::string&)>& add_fix) {
+Error unknown_name(std::string_view name, const Scope& scope, const AddFix& add_fix) {
   std::vector<std::string> names = scope.column_names();
   for (const auto& constant : scope.options().constants) names.push_back(constant.first);
   std::vector<std::string> nearest = nearest_names(name, names);
@@ -84,8 +83,7 @@ std::vector<std::string> function_names(const Scope& scope) {
   return names;
 }
 
-Error unknown_function(std::string_view source, Span span, const Scope& scope) {
-  const std::string_view name = span.in(source);
+Error unknown_function(std::string_view name, const Scope& scope, const AddFix& add_fix) {
   std::vector<std::string> names = function_names(scope);
   for (const HostFunction& function : scope.options().functions) names.push_back(function.name);
   std::vector<std::string> nearest = nearest_names(name, names);
@@ -101,12 +99,12 @@ Error unknown_function(std::string_view source, Span span, const Scope& scope) {
   } else if (contains(window_functions, to_lower(name))) {
     nearest.clear();
     hint = "an expression sees one row, and no function reaches the others; row() gives its position";
-  } else if (const std::string* meant = clearly_meant(name, names)) {
-    hint.fixes.push_back(replacement("Write the name as it is defined", source, span, *meant));
+  } else if (const std::string* meant = add_fix ? clearly_meant(name, names) : nullptr) {
+    hint = add_fix(std::move(hint), *meant);
   }
   Error error = Problem("unknown-function", "there is no function named " + abbreviated(name), hint).with("name", name);
   if (!nearest.empty()) error.details["suggestion"] = nearest.front();
-  return located(std::move(error), source, span);
+  return error;
 }
 
 }  // namespace pql

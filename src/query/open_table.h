@@ -65,7 +65,7 @@ class OpenTable {
   void settle_types() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
   void warn(Diagnostic warning) { log_.add(std::move(warning)); }
-  /// Throws the first warning so far that is denied.
+  /// Throws if a warning so far is denied.
   void throw_if_denied() const { log_.throw_if_denied(file_warnings(false)); }
 
  private:

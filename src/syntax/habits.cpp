@@ -175,9 +175,8 @@ std::string leading_comparison(std::string_view rest) {
   return whole.size() > Phrase(rest).operand(relation_level).size() ? whole : "";
 }
 
-std::optional<Habit> foreign_operator(std::string_view left, std::string_view rest) {
+std::optional<Habit> foreign_operator(std::string_view operand, std::string_view rest) {
   Phrase phrase(rest);
-  const std::string_view operand = left;
   const auto habit = [&](std::string message, const std::string& spelling) {
     return Habit{phrase.length(), std::move(message), "write " + abbreviated(spelling, 200),
                  phrase.is_sound() ? spelling : ""};

@@ -27,8 +27,8 @@ std::optional<Habit> foreign_symbol(std::string_view rest);
 Habit doubled_quote(std::string_view rest);
 std::string unclosed_string_hint(std::string_view rest);
 
-/// `is null`, `not in`, `between`, `like`, `**` and `in (...)`, in the text that follows the operand `left`.
-std::optional<Habit> foreign_operator(std::string_view left, std::string_view rest);
+/// `is null`, `not in`, `between`, `like`, `**` and `in (...)`, in the text that follows `operand`.
+std::optional<Habit> foreign_operator(std::string_view operand, std::string_view rest);
 
 /// The comparison that `rest` starts with, as in the text after the `not` of `not AGE > 5`. Empty if there is none.
 std::string leading_comparison(std::string_view rest);

@@ -38,13 +38,14 @@ bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sampl
 }
 
 void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::string_view compared) {
+  const std::string& name = table.source().columns[column].name;
   if (!trimmed(compared).empty() && is_null_spelling(compared, table.types().decoding(column).notation)) {
     return table.warn(Problem("compared-with-null",
-                              say("{} is compared with {}, but {} has made such cells empty, in this column too",
-                                  table.source().columns[column].name, brief_literal(compared), option("null")),
+                              say("{} is compared with {}, but {} has made such cells empty, in this column too", name,
+                                  brief_literal(compared), option("null")),
                               fmt::format("write '' in place of {}", brief_literal(compared)))
                           .at(table.source().locate(0))
-                          .with("column", table.source().columns[column].name)
+                          .with("column", name)
                           .with("value", compared));
   }
   const Stored::Kind kind = table.types().as_dates(column).value_or(table.source().columns[column].stored).kind;
@@ -55,13 +56,13 @@ void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::
     const std::optional<std::string> spelled = date->in_order(order);
     if (spelled && !contains(readings, string_literal(*spelled))) readings.push_back(string_literal(*spelled));
   }
-  table.warn(Problem("date-spelling",
-                     fmt::format("{} holds dates as YYYY-MM-DD, but is compared with {}",
-                                 table.source().columns[column].name, brief_literal(compared)),
-                     readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or"))
-                 .at(table.source().locate(0))
-                 .with("column", table.source().columns[column].name)
-                 .with("value", compared));
+  table.warn(
+      Problem("date-spelling",
+              fmt::format("{} holds dates as YYYY-MM-DD, but is compared with {}", name, brief_literal(compared)),
+              readings.empty() ? "write that date in the same way" : "write " + listed(readings, "or"))
+          .at(table.source().locate(0))
+          .with("column", name)
+          .with("value", compared));
 }
 
 Diagnostic inner_totals_warning(const Source& source, std::string_view label) {

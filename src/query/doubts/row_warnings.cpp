@@ -4,7 +4,6 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
-#include "pql/problems.h"
 
 namespace pql {
 namespace {
@@ -53,14 +52,13 @@ std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& rep
                            .with("rows", odd.trailing.size()));
   }
   const auto tell = [&](std::string_view code, const Tally& tally, std::string_view what, const Wording& hint = {}) {
-    const bool is_warning = problem_info(code).severity == Severity::warning;
     for_each_case(tally, folds, [&](std::size_t i, std::uint64_t rows) {
       const RowLocation row = tally.locations[i];
-      if (is_warning && row >= foot) return;
       const std::string others = rows > 1 ? fmt::format(", like {} after it", counted(rows - 1, "row")) : "";
-      warnings.push_back(Problem(code, fmt::format("{} {}{}", source.describe_row(row), what, others), hint)
-                             .at(source.locate(row))
-                             .with("rows", rows));
+      Diagnostic problem = Problem(code, fmt::format("{} {}{}", source.describe_row(row), what, others), hint)
+                               .at(source.locate(row))
+                               .with("rows", rows);
+      if (problem.severity != Severity::warning || row < foot) warnings.push_back(std::move(problem));
     });
   };
   tell("comment-row", report.comment_rows, "is read as data, but looks like a comment",
