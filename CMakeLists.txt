@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(pql VERSION 0.1.0 DESCRIPTION "The Patchworks Query Language" LANGUAGES CXX)
 
-option(PQL_LANGUAGE_ONLY "Only pql::language, which needs no SQLite, Expat, minizip or zlib" OFF)
+option(PQL_LANGUAGE_ONLY "Only pql::language, which needs no SQLite, Expat, libzip or zlib" OFF)
 option(PQL_BUILD_PROGRAM "Build the program" ${PROJECT_IS_TOP_LEVEL})
 option(PQL_BUILD_PYTHON "Build the Python package" OFF)
 option(PQL_BUILD_TESTS "Build the tests" OFF)

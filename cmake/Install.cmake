@@ -34,6 +34,6 @@ set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Filters and summarises maps, workbooks and
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libpql-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS
-    "pkg-config, libfmt-dev, libpcre2-dev, libutf8proc-dev, libsqlite3-dev, libexpat1-dev, libminizip-dev, zlib1g-dev")
+    "pkg-config, libfmt-dev, libpcre2-dev, libutf8proc-dev, libsqlite3-dev, libexpat1-dev, libzip-dev, zlib1g-dev")
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The C++20 library, with its headers and its CMake package.")
 include(CPack)

@@ -14,9 +14,8 @@ pql_static_library(PkgConfig::PQL_PCRE2 pcre2-8)
 pql_static_library(PkgConfig::PQL_UTF8PROC utf8proc)
 pql_static_library(PkgConfig::PQL_SQLITE sqlite3)
 pql_static_library(PkgConfig::PQL_EXPAT expat)
-pql_static_library(PkgConfig::PQL_ZIP minizip z)
-find_path(PQL_MINIZIP_INCLUDE unzip.h PATH_SUFFIXES minizip REQUIRED)
-target_include_directories(PkgConfig::PQL_ZIP INTERFACE ${PQL_MINIZIP_INCLUDE})
+# Debian has no static libzip, so scripts/package-linux builds one and names it in PQL_ARCHIVE_zip.
+pql_static_library(PkgConfig::PQL_ZIP zip z)
 pql_static_library(pql_libedit edit tinfo bsd md)
 target_compile_definitions(pql_libedit INTERFACE PQL_LINKS_LIBEDIT)
 

@@ -3,10 +3,11 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libfast-float-dev libfmt-dev libpcre2-dev libutf8proc-dev
-                libcli11-dev libedit-dev libsqlite3-dev libexpat1-dev libminizip-dev zlib1g-dev)
+                libcli11-dev libedit-dev libsqlite3-dev libexpat1-dev libzip-dev zlib1g-dev)
 python_packages=(python3 python3-dev pybind11-dev python3-pandas)
 test_packages=(libgtest-dev librapidcheck-dev python3-pytest python3-dask python3-distributed gdal-bin python3-gdal
-               python3-openpyxl python3-pyte python3-pytest-xdist locales zsh clang-tidy miller zstd p7zip-full)
+               python3-openpyxl python3-xlsxwriter libreoffice-calc python3-pyte python3-pytest-xdist locales zsh
+               clang-tidy miller zstd p7zip-full)
 browser_packages=(chromium chromium-driver python3-selenium fonts-dejavu-core)
 bench_packages=(libbenchmark-dev libmuparser-dev)
 

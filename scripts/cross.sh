@@ -16,32 +16,50 @@ download() {
   return 1
 }
 
-# Unpacks and patches the libraries that Debian has not built for other systems, unless that has been done.
+# unpack_source NAME FOLDER unpacks and patches one of the libraries in packaging/library-sources.txt.
+unpack_source() {
+  local sum path file patch
+  install_packages patch xz-utils bzip2
+  mkdir -p "$2"
+  while read -r _ sum path; do
+    file=$2/${path##*/}
+    download "$path" "$sum" "$file"
+    if [[ $path == *.debian.tar.* ]]; then
+      tar -xf "$file" -C "$2" --no-same-owner
+      for patch in $(grep -v '^#' "$2/debian/patches/series"); do
+        quietly patch -d "$2" -p1 -i "debian/patches/$patch"
+      done
+    else
+      tar -xf "$file" -C "$2" --no-same-owner --strip-components=1
+    fi
+    rm "$file"
+  done < <(grep "^$1 " "$root/packaging/library-sources.txt")
+}
+
+# Unpacks the libraries that Debian has not built for other systems, unless that has been done.
 fetch_library_sources() {
-  local list=$root/packaging/library-sources.txt name sum path file patch
-  install_packages "${build_packages[@]}" make patch tcl xz-utils bzip2
+  local list=$root/packaging/library-sources.txt name
+  install_packages "${build_packages[@]}" make tcl
   cmp -s "$list" "$library_sources/list" && return 0
   echo "Fetching the libraries' sources" >&2
   rm -rf "$library_sources"
-  while read -r name sum path; do
-    file=$library_sources/${path##*/}
-    mkdir -p "$library_sources/$name"
-    download "$path" "$sum" "$file"
-    if [[ $path == *.debian.tar.* ]]; then
-      tar -xf "$file" -C "$library_sources/$name" --no-same-owner
-      for patch in $(grep -v '^#' "$library_sources/$name/debian/patches/series"); do
-        quietly patch -d "$library_sources/$name" -p1 -i "debian/patches/$patch"
-      done
-    else
-      tar -xf "$file" -C "$library_sources/$name" --no-same-owner --strip-components=1
-    fi
-    rm "$file"
-  done < <(grep -v '^#' "$list")
+  for name in $(grep -oE '^[a-z0-9]+' "$list" | uniq); do unpack_source "$name" "$library_sources/$name"; done
   (cd "$library_sources/sqlite" && quietly ./configure --disable-tcl && quietly make sqlite3.c)
   # A cross-compiler may see these of the system's headers, and no others.
   mkdir "$library_sources/include"
   ln -s /usr/include/{hwy,fast_float,fmt,CLI} "$library_sources/include"
   cp "$list" "$library_sources/list"
+}
+
+# Sets $static_libzip to a libzip for the packages for Linux, which needs only zlib.
+build_static_libzip() {
+  local folder=$root/build-libzip
+  static_libzip=$folder/build/lib/libzip.a
+  [ ! -f "$static_libzip" ] || return 0
+  unpack_source libzip "$folder"
+  quietly cmake -G Ninja -S "$folder" -B "$folder/build" -C "$root/cmake/LibzipOptions.cmake" \
+    -DCMAKE_C_FLAGS=-O2 -DCMAKE_POSITION_INDEPENDENT_CODE=ON
+  quietly cmake --build "$folder/build"
 }
 
 # configure_for SYSTEM [CMAKE OPTIONS...] sets build-SYSTEM/ up with cmake/toolchains/SYSTEM.cmake.

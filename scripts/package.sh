@@ -32,7 +32,7 @@ add_windows_licences() {
   add_licence utf8proc "$library_sources/utf8proc/LICENSE.md"
   add_licence Expat "$library_sources/expat/expat/COPYING"
   add_licence SQLite "$library_sources/sqlite/LICENSE.md"
-  add_licence minizip "$library_sources/minizip/MiniZip64_info.txt"
+  add_licence libzip "$library_sources/libzip/LICENSE"
   add_licence zlib "$library_sources/zlib/LICENSE"
   add_debian_licences "${header_licences[@]}" GCC=gcc-mingw-w64-base MinGW-w64=mingw-w64-common
 }

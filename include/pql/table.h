@@ -25,7 +25,7 @@ enum class DateOrder { found, day_first, month_first };
 
 /// How to read a file. What is left empty is detected.
 struct ReadOptions {
-  /// `csv`, `tsv`, `dbf`, `shp`, `gpkg`, `xlsx`, `ods`, `gdb`, `geojson`, `fgb` or `parquet`.
+  /// `csv`, `tsv`, `dbf`, `shp`, `gpkg`, `sqlite`, `xlsx`, `ods`, `gdb`, `geojson`, `fgb` or `parquet`.
   std::string format;
   std::string encoding;
   std::optional<char> delimiter;
@@ -37,7 +37,7 @@ struct ReadOptions {
   /// More spellings of a missing value. In a numeric column, a number matches by its value.
   std::vector<std::string> nulls;
   std::map<std::string, Type> types;
-  /// A layer of a GeoPackage or a geodatabase, a sheet, or a table in a .zip.
+  /// A layer of a GeoPackage or a geodatabase, a sheet, or a table of a workbook, an SQLite file or a .zip.
   std::string layer;
   /// Use, with a warning, a column whose name differs only in case and surrounding blanks.
   bool forgive_case = false;
@@ -74,6 +74,8 @@ struct ReadOptions {
   std::vector<std::string> deny = {};
   /// Like warnings are given as one. Without it, each case is a problem of its own.
   bool fold = true;
+  /// The cells of a sheet that hold the table, such as `A3:F40`. Empty for all.
+  std::string range = {};
 };
 
 /// The members are the options of `pql query`.

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/buffer.h"
+#include "pql/error.h"
 
 namespace pql::os {
 
@@ -30,9 +31,22 @@ class File {
   bool is_seekable() const;
   std::uint64_t size() const;
 
-  /// Fills `buffer` unless the file ends first. Threads may call it at once.
+  /// What changes when a file is written to.
+  struct Version {
+    std::uint64_t size = 0;
+    std::uint64_t time = 0;
+
+    bool operator==(const Version&) const = default;
+  };
+  Version version() const;
+  /// For a file from `open`: throws unless it is as it was when it was opened, or as it was `before` that.
+  void require_unchanged(std::optional<Version> before = {}) const;
+
+  /// Fills `buffer` unless the file ends first, and then requires it to be unchanged. Threads may call it at once.
   std::size_t read_at(std::uint64_t offset, std::span<char> buffer) const;
   std::string read_at(std::uint64_t offset, std::size_t most) const;
+  /// For bytes that the file is known to have.
+  void read_whole(std::uint64_t offset, std::span<char> buffer) const;
   /// What is ready, which is nothing only at the end. Do not mix it with `read_at`.
   std::size_t read_some(std::span<char> buffer);
 
@@ -48,9 +62,15 @@ class File {
   friend class Replacement;
   File(std::shared_ptr<Native> native, std::string name) : native_(std::move(native)), name_(std::move(name)) {}
 
+  /// Notes the version of a file that has just been opened.
+  File&& watched() &&;
+
   std::shared_ptr<Native> native_;
   std::string name_;
+  std::optional<Version> opened_version_;
 };
+
+Error changed_file_error(const std::string& name);
 
 /// New contents for a path. Until `commit` they are a temporary file, so a run that fails or is killed leaves nothing.
 class Replacement {
@@ -59,7 +79,8 @@ class Replacement {
 
   File& file() { return file_; }
 
-  /// Puts all of `files` in place and removes the `stale` paths, with Ctrl-C held off in between.
+  /// Puts all of `files` in place and removes the `stale` paths, with Ctrl-C held off in between. Runs that put several
+  /// files into one folder take turns at this.
   static void commit(std::span<Replacement* const> files, std::span<const std::string> stale = {});
 
  private:
@@ -89,6 +110,8 @@ std::vector<std::string> list_folder(const std::string& path);
 /// Whether `path` is a device, a pipe or an open descriptor, which can be written but not replaced.
 bool is_stream(const std::string& path);
 bool is_same_file(const std::string& a, const std::string& b);
+/// Whether a program holds a lock on part of the file that would not stop it from being replaced.
+bool has_advisory_lock(const std::string& path);
 /// The absolute path with links followed; empty when there is no such file.
 std::optional<std::string> real_path(const std::string& path);
 /// The real path, spelled so that GDAL and SQLite can open it however long it is.

@@ -18,6 +18,9 @@
 #include <system_error>
 #include <utility>
 
+#include <sys/file.h>
+#include <chrono>
+#include <thread>
 #include "core/cpu_quota.h"
 #include "core/number_text.h"
 #include "core/os.h"
@@ -153,13 +156,25 @@ std::string give_temporary_name(const File& file, int descriptor, const std::str
   }
 }
 
+/// Locks the folder of `path` until the result is closed. Where a folder cannot be locked, the run goes on without.
+/// So it does after a long wait, since the holder is then no run of pql, but perhaps the script that started this one.
+std::shared_ptr<File::Native> lock_folder_of(const std::string& path) {
+  const std::string name = std::string(folder_of(path)) + ".";
+  std::shared_ptr<File::Native> folder = owning(::open(name.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
+  while (::flock(folder->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK &&
+         std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  return folder;
+}
+
 }  // namespace
 
 File File::open(const std::string& path) {
-  if (path == "-") return {owning(::dup(STDIN_FILENO)), "standard input"};
+  if (path == "-") return File(owning(::dup(STDIN_FILENO)), "standard input").watched();
   const int descriptor = retrying([&] { return ::open(path.c_str(), O_RDONLY | O_CLOEXEC); });
   if (descriptor < 0) fail("read", path);
-  return {owning(descriptor), path};
+  return File(owning(descriptor), path).watched();
 }
 
 File File::open_stream(const std::string& path) {
@@ -186,10 +201,14 @@ bool File::is_seekable() const {
          ::lseek(native_->descriptor, 0, SEEK_CUR) == 0;
 }
 
-std::uint64_t File::size() const {
+std::uint64_t File::size() const { return version().size; }
+
+File::Version File::version() const {
   struct stat status {};
   if (::fstat(native_->descriptor, &status) != 0) fail("read", name_);
-  return static_cast<std::uint64_t>(status.st_size);
+  const auto seconds = static_cast<std::uint64_t>(status.st_mtim.tv_sec);
+  return {static_cast<std::uint64_t>(status.st_size),
+          seconds * 1'000'000'000 + static_cast<std::uint64_t>(status.st_mtim.tv_nsec)};
 }
 
 std::size_t File::read_at(std::uint64_t offset, std::span<char> buffer) const {
@@ -203,6 +222,7 @@ std::size_t File::read_at(std::uint64_t offset, std::span<char> buffer) const {
     if (count == 0) break;
     done += static_cast<std::size_t>(count);
   }
+  require_unchanged();
   return done;
 }
 
@@ -237,6 +257,7 @@ Replacement::Replacement(const std::string& path)
 }
 
 void Replacement::commit(std::span<Replacement* const> files, std::span<const std::string> stale) {
+  const auto turn = files.size() > 1 ? lock_folder_of(files[0]->target_) : nullptr;
   const SignalsHeld held;
   std::vector<std::string> names;
   try {
@@ -295,6 +316,13 @@ bool is_same_file(const std::string& a, const std::string& b) {
   const auto first = status_of(a);
   const auto second = status_of(b);
   return first && second && first->st_dev == second->st_dev && first->st_ino == second->st_ino;
+}
+
+bool has_advisory_lock(const std::string& path) {
+  const File::Native file(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  struct flock whole {};
+  whole.l_type = F_WRLCK;
+  return ::fcntl(file.descriptor, F_OFD_GETLK, &whole) == 0 && whole.l_type != F_UNLCK;
 }
 
 std::optional<std::string> real_path(const std::string& path) {

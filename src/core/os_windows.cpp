@@ -32,6 +32,9 @@ using win32::native_path;
 
 struct File::Native {
   explicit Native(Handle opened) : handle(std::move(opened)) {}
+  Native(const Native&) = delete;
+  Native& operator=(const Native&) = delete;
+  ~Native();
 
   Handle handle;
   bool is_on_disk = ::GetFileType(handle.get()) == FILE_TYPE_DISK;
@@ -40,7 +43,8 @@ struct File::Native {
   std::uint64_t end = 0;
   /// Where a replacement waits.
   std::wstring temporary_path;
-  bool is_on_server = false;
+  /// Such a replacement is deleted only when it is given up, since some servers refuse to write to a marked file.
+  bool waits_on_server = false;
 
   std::atomic<bool> is_being_read = false;
   std::mutex mutex;
@@ -276,6 +280,20 @@ void put_in_place(const Handle& file, const std::string& target, const std::stri
   if (old) mark_for_deletion(old, true);
 }
 
+/// Holds a file in the folder of `path` that only one program can have open, and that is gone once it is closed.
+/// Null if that cannot be had within a while.
+Handle lock_folder_of(const std::string& path) {
+  const std::wstring name = native_path(std::string(folder_of(path)) + "~pql-lock.tmp");
+  for (int attempt = 0; attempt < 2000; ++attempt, ::Sleep(10)) {
+    Handle lock = win32::owning(::CreateFileW(name.c_str(), GENERIC_WRITE | DELETE, 0, nullptr, OPEN_ALWAYS,
+                                              FILE_FLAG_DELETE_ON_CLOSE, nullptr));
+    // Access is denied while the last holder's file is being deleted.
+    const DWORD code = ::GetLastError();
+    if (lock || !(is_lock(code) || code == ERROR_ACCESS_DENIED || code == ERROR_DELETE_PENDING)) return lock;
+  }
+  return {};
+}
+
 /// Windows handles Ctrl-C on a thread of its own, which is made to wait.
 class InterruptsHeld {
  public:
@@ -366,17 +384,21 @@ bool decode_whole(const CodePage::Native& page, std::string_view bytes, std::wst
 
 }  // namespace
 
+File::Native::~Native() {
+  if (waits_on_server) mark_for_deletion(handle, true);
+}
+
 File File::open(const std::string& path) {
   if (path == "-") {
     HANDLE copy = nullptr;
     if (::DuplicateHandle(::GetCurrentProcess(), ::GetStdHandle(STD_INPUT_HANDLE), ::GetCurrentProcess(), &copy, 0,
                           FALSE, DUPLICATE_SAME_ACCESS) == 0)
       throw failure("read", "standard input");
-    return {std::make_shared<Native>(Handle(copy)), "standard input"};
+    return File(std::make_shared<Native>(Handle(copy)), "standard input").watched();
   }
   refuse_reserved_name("read", path);
   Handle handle = win32::open_file(native_path(path), GENERIC_READ);
-  if (handle) return {std::make_shared<Native>(std::move(handle)), path};
+  if (handle) return File(std::make_shared<Native>(std::move(handle)), path).watched();
   const DWORD code = ::GetLastError();
   if (is_directory(path)) throw refusal("read", path, "Is a directory");
   throw failure("read", path, code);
@@ -413,6 +435,12 @@ std::uint64_t File::size() const {
   return *size;
 }
 
+File::Version File::version() const {
+  FILETIME written{};
+  ::GetFileTime(native_->handle.get(), nullptr, nullptr, &written);
+  return {size(), std::uint64_t{written.dwHighDateTime} << 32 | written.dwLowDateTime};
+}
+
 std::size_t File::read_at(std::uint64_t offset, std::span<char> buffer) const {
   const BorrowedReader reader(*native_);
   std::size_t done = 0;
@@ -422,6 +450,7 @@ std::size_t File::read_at(std::uint64_t offset, std::span<char> buffer) const {
     if (read.bytes == 0) break;
     done += read.bytes;
   }
+  require_unchanged();
   return done;
 }
 
@@ -472,11 +501,12 @@ Replacement::Replacement(const std::string& path) : target_(real_path(path).valu
   // The user hears of a locked file before the work, and not only after it.
   claim(target_, FILE_WRITE_DATA, "write", path);
   file_.native_ = create_in(folder_of(target_), FILE_ATTRIBUTE_NORMAL, path);
-  file_.native_->is_on_server = final_path_of(file_.native_->handle.get()).starts_with(win32::long_network_prefix);
-  mark_for_deletion(file_.native_->handle, true);
+  file_.native_->waits_on_server = final_path_of(file_.native_->handle.get()).starts_with(win32::long_network_prefix);
+  if (!file_.native_->waits_on_server) mark_for_deletion(file_.native_->handle, true);
 }
 
 void Replacement::commit(std::span<Replacement* const> files, std::span<const std::string> stale) {
+  const Handle turn = files.size() > 1 ? lock_folder_of(files[0]->target_) : nullptr;
   const InterruptsHeld held;
   // Nothing is touched until all can be, or a shapefile would get new shapes with its old table.
   std::vector<Handle> old_files;
@@ -485,13 +515,14 @@ void Replacement::commit(std::span<Replacement* const> files, std::span<const st
     old_files.push_back(claim(file->target_, FILE_WRITE_DATA, "write", file->file_.name_));
   for (Replacement* file : files) {
     // A server may report a full disk only now.
-    if (file->file_.native_->is_on_server && ::FlushFileBuffers(file->file_.native_->handle.get()) == 0)
+    if (file->file_.native_->waits_on_server && ::FlushFileBuffers(file->file_.native_->handle.get()) == 0)
       throw failure("write", file->file_.name_);
   }
   for (const std::string& path : stale) stale_files.push_back(claim(path, 0, "remove the outdated", path));
   for (std::size_t i = 0; i < files.size(); ++i) {
     const File& file = files[i]->file_;
-    if (!mark_for_deletion(file.native_->handle, false)) throw failure("write", file.name_);
+    if (!std::exchange(file.native_->waits_on_server, false) && !mark_for_deletion(file.native_->handle, false))
+      throw failure("write", file.name_);
     try {
       if (old_files[i]) copy_permissions(native_path(files[i]->target_), file.native_->temporary_path);
       old_files[i].reset();
@@ -551,6 +582,9 @@ bool is_same_file(const std::string& a, const std::string& b) {
   const std::optional<Identity> first = identity_of(open_for_facts(a));
   return first && first == identity_of(open_for_facts(b));
 }
+
+// A file that another program has open cannot be replaced at all.
+bool has_advisory_lock(const std::string& /*path*/) { return false; }
 
 std::optional<std::string> real_path(const std::string& path) {
   const Handle file = open_for_facts(path);

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include <cstdlib>
+#include <memory>
 #include "core/hash.h"
 
 namespace pql {
@@ -120,6 +122,16 @@ std::string to_lower(std::string_view text) { return map_characters(text, lower)
 std::string to_upper(std::string_view text) { return map_characters(text, upper); }
 std::string fold_case(std::string_view text) {
   return map_characters(text, [](char32_t character) { return lower(upper(character)); });
+}
+
+std::string composed(std::string_view text) {
+  if (is_ascii(text)) return std::string(text);
+  utf8proc_uint8_t* bytes = nullptr;
+  const utf8proc_ssize_t size =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), static_cast<utf8proc_ssize_t>(text.size()),
+                   &bytes, static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE));
+  const std::unique_ptr<void, void (*)(void*)> owner(bytes, std::free);
+  return size < 0 ? std::string(text) : std::string(bytes, bytes + size);
 }
 
 std::size_t display_width(std::string_view text) {

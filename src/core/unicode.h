@@ -33,6 +33,8 @@ std::string to_lower(std::string_view text);
 std::string to_upper(std::string_view text);
 /// The same for all texts that differ only in case.
 std::string fold_case(std::string_view text);
+/// With each accent joined to its letter, where Unicode has one character for both.
+std::string composed(std::string_view text);
 
 /// The columns that text takes on a terminal.
 std::size_t display_width(std::string_view text);

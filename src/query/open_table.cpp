@@ -141,8 +141,7 @@ PassReport OpenTable::read(std::span<const std::size_t> columns, bool is_brief, 
 }
 
 void OpenTable::survey() {
-  if (is_all_seen_ && types_->are_final(relied_on_))
-    throw Problem("bad-data", source_->name + " changed while it was being read").at(source_->locate(0));
+  if (is_all_seen_ && types_->are_final(relied_on_)) throw os::changed_file_error(source_->name);
   fault_ = types_->survey(relied_on_).fault;
   is_all_seen_ = true;
 }

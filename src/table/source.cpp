@@ -45,10 +45,6 @@ Problem Source::cell_error(std::string_view code, std::string_view column, RowLo
       .with("column", column);
 }
 
-Problem Source::shortened_error() const {
-  return Problem("bad-data", name + " became shorter while it was being read").at(locate(0));
-}
-
 Problem Source::geometry_error(RowLocation location, const GeometryFault& fault) const {
   const std::string what = !geometry || geometry->shapes_name.empty()
                                ? "the geometry at " + describe_row(location)

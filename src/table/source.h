@@ -50,6 +50,10 @@ struct SourceColumn {
   bool is_key = false;
   /// For lists, structs and bytes from Arrow, which are spelled as text: their type, for a message.
   std::string spelled_type = {};
+  /// It is given only if the column is read.
+  std::shared_ptr<const Diagnostic> warning = {};
+  /// Of a sheet: a point in a cell is that of a true number, and was not typed as text.
+  bool has_only_true_points = false;
 };
 
 /// Consecutive rows of a block.
@@ -195,7 +199,7 @@ class Source {
   /// `AGE at line 12 of stands.csv`, and then what is wrong with it.
   Problem cell_error(std::string_view code, std::string_view column, RowLocation location, std::string_view what,
                      Wording hint = {}) const;
-  Problem shortened_error() const;
+
   Problem geometry_error(RowLocation location, const GeometryFault& fault) const;
 
   std::string name;
@@ -231,7 +235,7 @@ class Source {
   std::optional<std::uint64_t> record_count;
   /// The contents of a shapefile's .cpg.
   std::optional<std::string> code_page_file;
-  /// For a layer of a file on disk: the path of the file, and the name of the layer.
+  /// For a layer of a GeoPackage on disk: the path of the file, and the name of the layer.
   std::string path;
   std::string layer;
 };

@@ -49,11 +49,14 @@ std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_databa
 }
 
 void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system) {
-  if (system.projjson.empty() || !system.authority.empty()) return;
+  const std::string form = !system.wkt.empty()         ? "as text that is not well-known text"
+                           : !system.authority.empty() ? fmt::format("as {}:{}", system.authority, system.code)
+                           : !system.projjson.empty()  ? "as PROJJSON without an id"
+                                                       : "";
+  if (form.empty()) return;
   setup.warn(Problem("lost-coordinate-system",
-                     fmt::format("no coordinate system is written, since {} gives it only as PROJJSON without an id",
-                                 setup.source.name),
-                     "give it as well-known text")
+                     fmt::format("no coordinate system is written, since {} gives it only {}", setup.source.name, form),
+                     "give it as well-known text, or assign it to the result in a GIS")
                  .at(setup.source.locate(0)));
 }
 

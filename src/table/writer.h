@@ -128,7 +128,7 @@ struct WriterSetup {
 /// does not tell names apart, and every column needs one.
 std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_database);
 
-/// For a format that holds a coordinate system only as well-known text or as a code.
+/// For a coordinate system that the format cannot hold in the form in which it is given.
 void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system);
 
 inline std::string_view view_of(std::span<const char> chunk) { return {chunk.data(), chunk.size()}; }

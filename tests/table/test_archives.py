@@ -92,7 +92,7 @@ def flipped(data, at):
         ("t.csv.gz", lambda data: data[1:], "t.csv.gz is damaged"),
         ("t.zip", lambda data: data[: len(data) // 2], "t.zip is damaged: it is cut off"),
         ("t.zip", lambda data: flipped(data, 90000), "t.zip is damaged: a.csv"),
-        ("t.zip", lambda data: flipped(data, data.rindex(b"PK\1\2")), "t.zip is damaged: entry 1"),
+        ("t.zip", lambda data: flipped(data, data.rindex(b"PK\1\2")), "its list of members cannot be read"),
         ("t.zip", lambda data: flipped(data, data.rindex(b"PK\1\2") + 8), "a.csv in t.zip is encrypted"),
         ("t.zip", lambda data: flipped(data, data.rindex(b"PK\1\2") + 10), "Deflate64"),
     ],

@@ -13,7 +13,7 @@ PACKAGE = Path(EXE).parent
 
 def test_the_zip_has_the_manual_and_the_licences():
     assert {"README.md", "LICENSE", "docs", "examples"} < {path.name for path in PACKAGE.iterdir()}
-    libraries = "PCRE2 utf8proc Expat SQLite minizip zlib Highway fast_float fmt CLI11 GCC MinGW-w64"
+    libraries = "PCRE2 utf8proc Expat SQLite libzip zlib Highway fast_float fmt CLI11 GCC MinGW-w64"
     for library in libraries.split():
         assert re.search("copyright|public domain", (PACKAGE / "licences" / f"{library}.txt").read_text(), re.I)
 

@@ -32,6 +32,10 @@ pql query t.csv -o second.gpkg)"},
       {"damaged-file", error, data, "A file is cut off, or does not have the structure of its format.",
        "printf 'no table' > t.dbf\n"
        "pql query t.dbf"},
+      {"changed-file", error, data, "Another program wrote to a file while it was being read.",
+       R"(printf 'ID\n1\n' > t.csv && mkfifo zones.csv
+(exec 3> zones.csv; echo 2 >> t.csv; printf 'ID,ZONE\n1,North\n' >&3) &
+pql query t.csv --join zones.csv --on ID)"},
       {"missing-part", error, data, "One of the files of a shapefile is absent.",
        "touch t.shp\n"
        "pql query t.shp"},
@@ -117,6 +121,10 @@ pql query t.xlsx)sh"},
       {"gdal-warning", warning, data, "GDAL gave a warning as it opened a file.",
        R"(echo '{"type": "Feature", "properties": {"ID": 99999999999999999999}, "geometry": null}' > t.geojson
 pql query t.geojson)"},
+      {"lost-time-zone", warning, data, "GDAL before 3.11 gives times without their zones.",
+       R"(printf 'WKT,T\nPOINT (1 2),2020-06-01T08:30:00-07:00\n' > t.csv && echo WKT,DateTime > t.csvt
+ogr2ogr t.fgb t.csv
+pql query t.fgb)"},
       {"partial-types", warning, data,
        "A run stopped before a malformed row, so the types of the columns come only from the rows above it.",
        R"(printf 'A,B\n1,2\n3,4\n5,6,7\n' > t.csv

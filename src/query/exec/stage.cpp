@@ -64,6 +64,9 @@ PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
   std::vector<Stage*> all(stages.begin(), stages.end());
   all.push_back(watch.get());
   const std::vector<std::size_t> columns(plan.read_columns().begin(), plan.read_columns().end());
+  for (const std::size_t column : columns) {
+    if (const auto& warning = plan.source().columns[column].warning) plan.table().warn(*warning);
+  }
   PassReport report = plan.table().pass(columns, [&]() -> Worker {
     const auto processor = std::make_shared<BlockProcessor>(plan, all);
     return {std::bind_front(&BlockProcessor::process_block, processor),

@@ -244,8 +244,7 @@ void Sorter::read_range(std::size_t range, Records& out) const {
     if (end_page == 0) continue;
     const std::size_t start = run.pages[std::max<std::size_t>(pages_that(is_before), 1) - 1];
     const std::size_t size = run.pages[end_page] - start;
-    if (run.held.empty() && file_ && file_->read_at(run.file_offset + start, {read.resize(size), size}) < size)
-      throw Error(ErrorKind::data, file_->name() + " became shorter while it was being read");
+    if (run.held.empty() && file_) file_->read_whole(run.file_offset + start, {read.resize(size), size});
     std::string_view records = run.held.empty() ? read.view() : run.held.view().substr(start, size);
     // To walk the records would fetch them from memory one at a time.
     for (std::size_t i = 0; i < std::min(size, 4 * page_bytes_); i += 64) __builtin_prefetch(&records[i]);

@@ -25,6 +25,8 @@ constexpr InputFormat readable_formats[] = {
     {"dbf", "dbf", "", construct<DbfSource>},
     {"shp", "shp shx", "", construct<DbfSource>},
     {"gpkg", "gpkg", "SQLite format 3", open_geopackage, true},
+    // Files of many kinds end in .db, so these are known only by their start.
+    {"sqlite", "", "SQLite format 3", open_geopackage, true},
     {"xlsx", "xlsx xlsm", "", open_workbook, true, true},
     {"ods", "ods", "", open_ods, true, true},
     {"gdb", "gdb", "", open_with_gdal, true},

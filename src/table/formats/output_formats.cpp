@@ -38,6 +38,15 @@ constexpr std::string_view unwritable_extensions[] = {"xlsx",    "xlsm",  "xls",
                                                       "parquet", "arrow", "feather", "geojson", "sqlite", "zip",
                                                       "gz",      "shx",   "prj",     "cpg"};
 
+/// Its name says nothing of its format, and it may hold many tables.
+void refuse_to_replace_database(const std::string& path) {
+  if (os::size_of(path) == 0 || os::is_directory(path) || os::is_stream(path)) return;
+  if (!os::File::open(path).read_at(0, 16).starts_with("SQLite format 3")) return;
+  throw Problem("unsafe-output", path + " is an SQLite file, whose tables replacing it would destroy",
+                "write another file")
+      .at({path});
+}
+
 OutputFormat named_format(const Output& output) {
   const std::string extension = extension_of(output.path);
   const std::vector<KnownFormat> formats = known_formats();
@@ -46,7 +55,10 @@ OutputFormat named_format(const Output& output) {
     return !extension.empty() && contains(split_at(candidate.extensions, ' '), extension);
   });
   if (found == formats.end()) {
-    if (output.format.empty() && !contains(unwritable_extensions, extension)) return formats[0].format;
+    if (output.format.empty() && !contains(unwritable_extensions, extension)) {
+      refuse_to_replace_database(output.path);
+      return formats[0].format;
+    }
     throw Error(
         ErrorKind::usage,
         fmt::format("pql does not write {}", output.format.empty() ? "." + extension + " files" : output.format),

@@ -40,6 +40,12 @@ std::string CoordinateSystem::name() const {
   return pieces.size() > 2 && is_utf8(pieces[1]) ? std::string(pieces[1]) : "";
 }
 
+int CoordinateSystem::wkt_version() const {
+  const std::string keyword = to_upper(trimmed(std::string_view(wkt).substr(0, wkt.find_first_of("[("))));
+  if (!std::ranges::all_of(keyword, [](char c) { return is_ascii_letter(c) || c == '_'; })) return 0;
+  return keyword.ends_with("CRS") ? 2 : keyword.ends_with("CS") ? 1 : 0;
+}
+
 std::string CoordinateSystem::prj_text() const {
   // A datum shift is no part of a .prj, and GDAL fails on some. The authority's code implies it.
   std::string text = wkt;

@@ -14,6 +14,8 @@ namespace pql {
 struct CoordinateSystem {
   /// As the well-known text gives it, or empty.
   std::string name() const;
+  /// Which version of well-known text it is given in. 0 if in neither, as in the .prj of an old ArcInfo.
+  int wkt_version() const;
   /// The text for a .prj file.
   std::string prj_text() const;
 

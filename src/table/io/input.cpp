@@ -46,7 +46,10 @@ Input open_path(const std::string& path, const ReadOptions& options) {
 
 /// Null unless the archive is itself a workbook.
 const InputFormat* workbook_format(const ZipArchive& archive) {
-  if (archive.find("xl/workbook.xml") != nullptr) return &format_named("xlsx");
+  const auto is_workbook = [](const ZipArchive::Member& member) { return file_name_of(member.name) == "workbook.xml"; };
+  if (archive.find("xl/workbook.xml") != nullptr ||
+      (archive.find("_rels/.rels") != nullptr && std::ranges::any_of(archive.members(), is_workbook)))
+    return &format_named("xlsx");
   return archive.find("content.xml") != nullptr && archive.find("mimetype") != nullptr ? &format_named("ods") : nullptr;
 }
 
@@ -61,7 +64,7 @@ const InputFormat& detect_format(const Input& input, std::string_view extension)
   if (is_zip(input) || is_gzip(input)) {
     const InputFormat* const workbook = is_zip(input) ? workbook_format(ZipArchive(input.file, input.name)) : nullptr;
     if (workbook != nullptr) return *workbook;
-    throw Problem("unsupported-format", input.name + " is an archive within an archive", "unpack the outer one first");
+    throw nested_archive_error(input.name);
   }
   if (extension == "zip" || extension == "gz") {
     throw Problem("damaged-file",
@@ -95,10 +98,14 @@ void refuse_options_of_other_formats(const Input& input, const ReadOptions& opti
     refuse(say("{}, {} and {} are for a CSV file or a sheet", option("skip-first"), option("skip-last"),
                option("comment")));
   if (!input.layer.empty() && !input.format->has_layers)
-    refuse(option("layer") + " is for a GeoPackage, a geodatabase, a workbook or a .zip");
+    refuse(option("layer") + " is for a GeoPackage, a geodatabase, an SQLite file, a workbook or a .zip");
 }
 
 }  // namespace
+
+Problem nested_archive_error(const std::string& name) {
+  return {"unsupported-format", name + " is an archive within an archive", "unpack the outer one first"};
+}
 
 Input open_input(const std::string& path, const ReadOptions& options) {
   const InputFormat* const asked = options.format.empty() ? nullptr : &format_named(options.format);

@@ -50,6 +50,7 @@ struct Input {
 
 Input open_input(const std::string& path, const ReadOptions& options);
 
+Problem nested_archive_error(const std::string& name);
 /// Throws for a file that is known to be of a format that pql does not read.
 void refuse_foreign_format(const std::string& name, std::string_view extension, std::string_view start);
 

@@ -24,7 +24,8 @@ std::size_t Layers::choose(const std::string& asked) const {
   if (names.empty()) throw Problem("empty-table", fmt::format("{} has no {} that pql can read", file, noun));
   if (!asked.empty()) {
     auto found = std::ranges::find(names, asked);
-    if (found == names.end()) found = std::ranges::find(names, fold_case(asked), fold_case);
+    const auto loosely = [](std::string_view name) { return fold_case(composed(name)); };
+    if (found == names.end()) found = std::ranges::find(names, loosely(asked), loosely);
     if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
     const std::string* const meant = clearly_meant(asked, names);
     const std::vector<std::string> nearest = nearest_names(asked, names);

@@ -77,6 +77,8 @@ class SeveralFiles final : public Source {
       const auto [entry, is_new] = by_name_.try_emplace({column.name, ranks[column.name]++}, columns.size());
       if (is_new) columns.push_back(column);
       SourceColumn& shared = columns[entry->second];
+      if (!shared.warning) shared.warning = column.warning;
+      shared.has_only_true_points &= column.has_only_true_points;
       shared.stored = stored_in_both(shared.stored, column.stored);
       shared.is_written_by_value &= column.is_written_by_value;
       shared.is_hidden &= column.is_hidden;

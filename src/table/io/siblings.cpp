@@ -1,5 +1,7 @@
 #include "table/io/siblings.h"
 
+#include <map>
+#include <mutex>
 #include "table/io/paths.h"
 
 namespace pql {
@@ -11,14 +13,24 @@ class SiblingsOnDisk final : public Siblings {
 
   std::optional<std::string> name(std::string_view extension) const override { return find_sibling(path_, extension); }
   std::shared_ptr<os::File> open(std::string_view extension) const override {
-    return open_seekable(sibling_path(path_, extension));
+    std::shared_ptr<os::File> file = open_seekable(sibling_path(path_, extension));
+    // The shapes are opened long after their table, and by then another run may have replaced both.
+    const std::lock_guard lock(mutex_);
+    if (const auto seen = versions_.find(extension); seen != versions_.end()) file->require_unchanged(seen->second);
+    return file;
   }
   std::string read_start(std::string_view extension, std::size_t most) const override {
-    return os::File::open(sibling_path(path_, extension)).read_at(0, most);
+    const os::File file = os::File::open(sibling_path(path_, extension));
+    const std::lock_guard lock(mutex_);
+    if (file.is_seekable()) versions_.emplace(extension, file.version());
+    return file.read_at(0, most);
   }
 
  private:
   std::string path_;
+  mutable std::mutex mutex_;
+  /// By extension, as each file was when its start was first read.
+  mutable std::map<std::string, os::File::Version, std::less<>> versions_;
 };
 
 }  // namespace

@@ -68,9 +68,39 @@ ArrowField::ArrowField(const ArrowSchema& schema, bool keeps_codes)
   for (std::int64_t i = 0; i < schema.n_children; ++i) children_.emplace_back(*schema.children[i], keeps_codes);
   is_dictionary_ = schema.dictionary != nullptr && !keeps_codes;
   if (is_dictionary_) stored = children_.emplace_back(*schema.dictionary, keeps_codes).stored;
+  is_from_domain = schema.dictionary != nullptr && metadata_value(schema.metadata, "GDAL:OGR:domain_name");
+  // GDAL gives times as text when it is asked to keep their zones.
+  if (format == "u" && metadata_value(schema.metadata, "GDAL:OGR:type") == "DateTime") stored.kind = Kind::timestamp;
   const std::optional<std::string> extension = metadata_value(schema.metadata, "ARROW:extension:name");
   if (stored.kind == Kind::binary && !is_dictionary_ && (extension == "geoarrow.wkb" || extension == "ogc.wkb"))
     geometry_metadata = metadata_value(schema.metadata, "ARROW:extension:metadata").value_or("");
+}
+
+bool ArrowField::has_buffers(const ArrowArray& array) const {
+  const std::int64_t needed = form_ == Form::record ? 1 : form_ == Form::offset_bytes ? 3 : 2;
+  const bool has_all = form_ == Form::view_bytes ? array.n_buffers >= needed : array.n_buffers == needed;
+  return has_all && array.buffers != nullptr &&
+         (needed == 1 || array.length == 0 || array.buffers[1] != nullptr || format == "w:0");
+}
+
+bool ArrowField::describes(const ArrowArray& array, std::int64_t rows) const {
+  if (array.offset < 0 || rows < 0 || array.length < rows || array.length > INT64_MAX / 16 - array.offset) return false;
+  if (form_ == Form::unknown || form_ == Form::null) return true;  // no buffer of theirs is read
+  if (!has_buffers(array)) return false;
+  if (is_dictionary_) return array.dictionary != nullptr && children_.back().describes(*array.dictionary, 0);
+  std::int64_t end = array.offset + array.length;
+  if ((form_ == Form::offset_bytes || form_ == Form::list) && array.length > 0) {
+    const std::int64_t begin = whole_at(array, array.offset);
+    end = whole_at(array, end);
+    if (begin < 0 || end < begin || (form_ == Form::offset_bytes && end > begin && array.buffers[2] == nullptr))
+      return false;
+  }
+  if (array.n_children != std::ssize(children_) || (form_ == Form::list && array.n_children != 1)) return false;
+  for (std::size_t i = 0; i < children_.size(); ++i) {
+    const ArrowArray* const child = array.children != nullptr ? array.children[i] : nullptr;
+    if (child == nullptr || !children_[i].describes(*child, array.length > 0 ? end : 0)) return false;
+  }
+  return true;
 }
 
 bool ArrowField::is_scalar() const {

@@ -19,6 +19,8 @@ class ArrowField {
   /// With `keeps_codes`, a dictionary column gives its indexes: GDAL passes a geodatabase's coded values so.
   ArrowField(const ArrowSchema& schema, bool keeps_codes);
 
+  /// Whether the array has the buffers and the children of this type, and at least so many rows.
+  bool describes(const ArrowArray& array, std::int64_t rows) const;
   /// False, and nothing added, for a type that pql cannot read and for a date outside the years 0 to 9999.
   bool add_cell(const ArrowArray& array, std::int64_t row, CellBuffer& cells) const;
 
@@ -37,6 +39,8 @@ class ArrowField {
   Stored stored;
   /// For a column of WKB: the metadata of its extension type.
   std::optional<std::string> geometry_metadata;
+  /// GDAL has made the dictionary from a list of coded values, which it keeps for the whole layer.
+  bool is_from_domain = false;
 
  private:
   enum class Form {
@@ -58,6 +62,7 @@ class ArrowField {
     record,
   };
 
+  bool has_buffers(const ArrowArray& array) const;
   void read_format();
   void set(Form form, Stored::Kind kind, std::size_t width = 0);
   std::int64_t whole_at(const ArrowArray& array, std::int64_t index) const;

@@ -72,20 +72,39 @@ void ArrowStream::check(int status) {
                 fmt::format("cannot read {}: {}", name_, message != nullptr ? message : std::strerror(status)));
 }
 
-std::vector<ArrowField> ArrowStream::fields(bool keeps_codes) {
+const std::vector<ArrowField>& ArrowStream::fields(bool keeps_codes) {
   const std::shared_ptr<ArrowSchema> schema = make_owned<ArrowSchema>();
   check(stream_.get_schema(&stream_, schema.get()));
   if (std::string_view(schema->format) != "+s")
     throw Error(ErrorKind::usage, name_ + " is not a table: its type must be a struct of the columns");
-  std::vector<ArrowField> fields;
-  for (std::int64_t i = 0; i < schema->n_children; ++i) fields.emplace_back(*schema->children[i], keeps_codes);
-  return fields;
+  fields_.clear();
+  for (std::int64_t i = 0; i < schema->n_children; ++i) fields_.emplace_back(*schema->children[i], keeps_codes);
+  return fields_;
+}
+
+void ArrowStream::check_batch(const ArrowArray& batch) const {
+  const auto refuse = [&](const std::string& what) {
+    return Problem("bad-data", fmt::format("cannot read {}: {}", name_, what),
+                   "this is a fault of the library that gives the rows; try another release of it");
+  };
+  if (batch.offset < 0 || batch.length < 0 || batch.length > INT64_MAX - batch.offset)
+    throw refuse("a batch of its rows has no valid length");
+  if (batch.n_children != std::ssize(fields_))
+    throw refuse(
+        fmt::format("its schema has {}, but a batch has {}", counted(fields_.size(), "column"), batch.n_children));
+  for (std::size_t i = 0; i < fields_.size(); ++i) {
+    const ArrowArray* const child = batch.children != nullptr ? batch.children[i] : nullptr;
+    if (child == nullptr || !fields_[i].describes(*child, batch.offset + batch.length))
+      throw refuse(fmt::format("a batch of its column {} does not fit the schema", printable(fields_[i].name)));
+  }
 }
 
 std::shared_ptr<const ArrowArray> ArrowStream::next() {
   const std::shared_ptr<ArrowArray> batch = make_owned<ArrowArray>();
   check(stream_.get_next(&stream_, batch.get()));
-  return batch->release != nullptr ? batch : nullptr;
+  if (batch->release == nullptr) return nullptr;
+  check_batch(*batch);
+  return batch;
 }
 
 /// A block is a slice of a batch. Blocks take their slices in turn, and convert their cells in parallel.

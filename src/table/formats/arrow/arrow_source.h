@@ -18,15 +18,18 @@ class ArrowStream {
   ArrowStream& operator=(const ArrowStream&) = delete;
   ~ArrowStream();
 
-  std::vector<ArrowField> fields(bool keeps_codes);
-  /// Null after the last batch.
+  /// Call it before `next`.
+  const std::vector<ArrowField>& fields(bool keeps_codes);
+  /// Null after the last batch. Throws for one that does not fit the fields, whose buffers could not be read safely.
   std::shared_ptr<const ArrowArray> next();
 
  private:
   void check(int status);
+  void check_batch(const ArrowArray& batch) const;
 
   ArrowArrayStream stream_;
   std::string name_;
+  std::vector<ArrowField> fields_;
 };
 
 class ArrowSource : public Source {

@@ -10,18 +10,26 @@
 
 namespace pql {
 
+namespace {
+
+/// SQLite is the JSON parser that is at hand. In `what`, ?1 stands for the text.
+std::string from_json(const std::string& json, const std::string& what) {
+  return Database::in_memory().texts("SELECT CASE WHEN json_valid(?1) THEN " + what + " END", json).at(0);
+}
+
+}  // namespace
+
+std::string primary_geometry_column(const std::string& json) {
+  return json.empty() ? "" : from_json(json, "json_extract(?1, '$.primary_column')");
+}
+
 CoordinateSystem geoarrow_system(const std::string& json) {
   if (json.empty()) return {};
-  // SQLite is the JSON parser that is at hand.
-  const Database parser = Database::in_memory();
-  const auto extract = [&](const std::string& from, const std::string& what) {
-    return parser.texts("SELECT CASE WHEN json_valid(?1) THEN " + what + " END", from).at(0);
-  };
-  const std::string crs = extract(json, "json_extract(?1, '$.crs')");
-  const std::string projjson = extract(crs, "json(?1)");
+  const std::string crs = from_json(json, "json_extract(?1, '$.crs')");
+  const std::string projjson = from_json(crs, "json(?1)");
   const std::string text =
       projjson.empty() ? crs
-                       : extract(crs, "json_extract(?1, '$.id.authority') || ':' || json_extract(?1, '$.id.code')");
+                       : from_json(crs, "json_extract(?1, '$.id.authority') || ':' || json_extract(?1, '$.id.code')");
   if (is_one_of('[', text)) return coordinate_system_of(text);
   if (text == "OGC:CRS84") return {"", "EPSG", 4326, projjson};
   const std::vector<std::string_view> parts = split_at(text, ':');

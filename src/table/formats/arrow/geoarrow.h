@@ -13,4 +13,7 @@ CoordinateSystem geoarrow_system(const std::string& json);
 /// All the metadata of such a column, as Arrow packs it.
 std::string geoarrow_metadata(const CoordinateSystem& system);
 
+/// By the `geo` metadata of a GeoParquet file. Empty when it names none.
+std::string primary_geometry_column(const std::string& json);
+
 }  // namespace pql

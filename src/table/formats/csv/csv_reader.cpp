@@ -52,7 +52,7 @@ void CsvReader::read_raw(std::uint64_t from, std::uint64_t to) {
   if (from >= cache_line) from -= (from - reinterpret_cast<std::uintptr_t>(buffer)) % cache_line;
   const std::size_t size = std::min(to, source_.end) - from;
   raw_offset_ = from;
-  if (source_.file->read_at(from, {raw_.resize(size), size}) < size) throw source_.shortened_error();
+  source_.file->read_whole(from, {raw_.resize(size), size});
   if (to >= source_.end) raw_.push_back('\n');
 }
 

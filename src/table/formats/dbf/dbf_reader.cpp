@@ -24,10 +24,7 @@ void DbfReader::load(std::size_t block) {
   const std::size_t count = std::min<std::uint64_t>(source_.block_records, header.records - first_record_);
   const std::size_t size = count * header.record_bytes;
   records_.clear();
-  if (source_.file->read_at(header.header_bytes + first_record_ * header.record_bytes, {records_.resize(size), size}) <
-      size) {
-    throw source_.shortened_error();
-  }
+  source_.file->read_whole(header.header_bytes + first_record_ * header.record_bytes, {records_.resize(size), size});
   std::uint32_t* starts = starts_.resize(count);
   std::size_t live = 0;
   for (std::size_t start = 0; start < size; start += header.record_bytes) {

@@ -182,8 +182,7 @@ class DbfWriter final : public Writer {
     const CoordinateSystem& system = geometry.system;
     if (geometry.encoding == GeometryColumn::Encoding::shape && !system.wkt.empty())
       return add_file("prj").write(system.wkt);
-    // The keywords of the second version of well-known text end so.
-    if (system.wkt.find("CRS[") != std::string::npos) {
+    if (system.wkt_version() == 2) {
       setup_.warn(
           Problem("lost-coordinate-system",
                   fmt::format("{} gives its coordinate system only as WKT2, which older programs cannot read in a .prj",
@@ -193,12 +192,7 @@ class DbfWriter final : public Writer {
     }
     if (!system.wkt.empty()) return add_file("prj").write(system.prj_text());
     if (const std::optional<std::string> old = find_sibling(path_, "prj")) stale.push_back(*old);
-    if (system.authority.empty()) return warn_if_system_is_lost(setup_, system);
-    setup_.warn(Problem("lost-coordinate-system",
-                        fmt::format("no .prj is written, since {} names its coordinate system only as {}:{}",
-                                    source_.name, system.authority, system.code),
-                        "assign it in a GIS, or write a .gpkg")
-                    .at(source_.locate(0)));
+    warn_if_system_is_lost(setup_, system);
   }
 
   const WriterSetup& setup_;

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "core/number_text.h"
 #include "core/problems/problem.h"
 #include "pql/error.h"
 
@@ -18,6 +19,10 @@ constexpr std::pair<const char*, const char*> thread_options[] = {
     // FlatGeobuf goes through GDAL's general Arrow code, since pql is tested only with that.
     {"OGR_FLATGEOBUF_STREAM_BASE_IMPL", "YES"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+    // On Windows the default depends on the language of the system.
+    {"CPL_ZIP_ENCODING", "CP437"},
+    // Only this driver's log tells a type that it does not know from damage.
+    {"CPL_DEBUG", "OpenFileGDB"},
 };
 
 /// The newest release comes first.
@@ -51,6 +56,12 @@ os::SharedLibrary open_library(const std::string& purpose) {
   throw Problem("needs-gdal", fmt::format("GDAL is needed to {}, and {}", purpose, fault), installing_hint);
 }
 
+/// A geodatabase's domains list the values that a column may take. The rows are read without them.
+bool concerns_domain(std::string_view message) {
+  return message.find("field type for range domain") != std::string_view::npos ||
+         message.starts_with("Invalid MinValue") || message.starts_with("Invalid MaxValue");
+}
+
 }  // namespace
 
 const Gdal& Gdal::load(const std::string& purpose) {
@@ -59,6 +70,8 @@ const Gdal& Gdal::load(const std::string& purpose) {
 }
 
 Gdal::Gdal(os::SharedLibrary library) : library_(library) { register_drivers(); }
+
+bool Gdal::is_at_least(int minor) const { return parse_whole(version("VERSION_NUM")) >= 3'000'000 + minor * 10'000; }
 
 Gdal::Function Gdal::find(const char* name) const {
   if (void* const address = library_.function(name)) return {address};
@@ -70,6 +83,8 @@ GdalScope::GdalScope(const Gdal& gdal) : gdal_(gdal) {
   const auto collect = [](int severity, int /*number*/, const char* message) {
     constexpr int warning = 2;
     GdalScope& scope = *static_cast<GdalScope*>(Gdal::load("").error_handler_data());
+    scope.met_unknown_type |= std::string_view(message).starts_with("OpenFileGDB: Unhandled field type");
+    if (concerns_domain(message)) return;
     if (severity > warning && std::exchange(scope.has_just_refused_, false)) return;
     std::optional<std::string>& first = severity <= warning                               ? scope.first_warning
                                         : std::string_view(message).starts_with("PROJ: ") ? scope.first_proj_failure

@@ -32,6 +32,9 @@ class Gdal {
   os::SharedLibrary library_;
 
  public:
+  /// Whether it is release 3.`minor` or later.
+  bool is_at_least(int minor) const;
+
   using Handle = void*;
   using Names = const char* const*;
   using ErrorHandler = void (*)(int severity, int number, const char* message);
@@ -49,11 +52,22 @@ class Gdal {
   const char* (*layer_name)(Handle layer) = find("OGR_L_GetName");
   const char* (*key_name)(Handle layer) = find("OGR_L_GetFIDColumn");
   std::int64_t (*row_count)(Handle layer, int may_read_all) = find("OGR_L_GetFeatureCount");
-  unsigned (*geometry_type)(Handle layer) = find("OGR_L_GetGeomType");
-  Handle (*coordinate_system)(Handle layer) = find("OGR_L_GetSpatialRef");
+  const char* (*metadata)(Handle layer, const char* name, const char* domain) = find("GDALGetMetadataItem");
+  Handle (*definition)(Handle layer) = find("OGR_L_GetLayerDefn");
   int (*ignore_fields)(Handle layer, Names names) = find("OGR_L_SetIgnoredFields");
   void (*rewind)(Handle layer) = find("OGR_L_ResetReading");
   bool (*arrow_stream)(Handle layer, ArrowArrayStream* out, Names options) = find("OGR_L_GetArrowStream");
+
+  int (*field_index)(Handle definition, const char* name) = find("OGR_FD_GetFieldIndex");
+  int (*geometry_index)(Handle definition, const char* name) = find("OGR_FD_GetGeomFieldIndex");
+  Handle (*geometry_field)(Handle definition, int index) = find("OGR_FD_GetGeomFieldDefn");
+  unsigned (*geometry_type)(Handle field) = find("OGR_GFld_GetType");
+  Handle (*coordinate_system)(Handle field) = find("OGR_GFld_GetSpatialRef");
+
+  Handle (*next_feature)(Handle layer) = find("OGR_L_GetNextFeature");
+  void (*destroy_feature)(Handle feature) = find("OGR_F_Destroy");
+  int (*time_of)(Handle feature, int field, int* year, int* month, int* day, int* hour, int* minute, int* second,
+                 int* zone) = find("OGR_F_GetFieldAsDateTime");
 
   int (*export_wkt)(Handle system, char** out, Names options) = find("OSRExportToWktEx");
   const char* (*authority)(Handle system, const char* node) = find("OSRGetAuthorityName");
@@ -82,6 +96,8 @@ class GdalScope {
   std::optional<std::string> first_warning;
   /// From PROJ, the library that looks up coordinate systems. The rows can be read without it.
   std::optional<std::string> first_proj_failure;
+  /// A geodatabase has a type of column that this GDAL does not know.
+  bool met_unknown_type = false;
 
  private:
   const Gdal& gdal_;

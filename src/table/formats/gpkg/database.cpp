@@ -4,6 +4,7 @@
 
 #include "core/problems/problem.h"
 #include "core/text.h"
+#include "table/io/paths.h"
 #include "table/source.h"
 
 namespace pql {
@@ -11,7 +12,9 @@ namespace {
 
 constexpr int steps_between_checks = 100'000;
 
-std::string reading_lead(const std::string& name) { return "cannot read the GeoPackage " + name; }
+std::string reading_lead(const std::string& name) {
+  return fmt::format("cannot read the {} {}", extension_of(name) == "gpkg" ? "GeoPackage" : "SQLite file", name);
+}
 
 std::string in_quotes(std::string_view name, char quote) {
   std::string quoted(1, quote);

@@ -27,13 +27,28 @@ Stored stored_as(std::string_view sql_type) {
   return {.kind = text, .width = static_cast<std::size_t>(std::max<std::int64_t>(parse_whole(length).value_or(0), 0))};
 }
 
-std::string choose_layer(const Database& database, const std::string& file, const std::string& asked) {
-  if (!database.has_table("gpkg_contents"))
-    throw Problem("unsupported-format", file + " is not a GeoPackage: it has no table gpkg_contents");
+/// Outside a GeoPackage, a float has 64 bits, and a type that SQLite does not know may hold numbers.
+Stored stored_in_plain_file(std::string_view sql_type) {
+  const Stored stored = stored_as(sql_type);
+  const std::string type = to_upper(sql_type);
+  const auto has = [&](std::string_view part) { return type.find(part) != std::string::npos; };
+  if (stored.kind == Stored::Kind::float32) return {Stored::Kind::number};
+  if (stored.kind == Stored::Kind::whole) return {Stored::Kind::whole, 64};
+  if (type == "TIMESTAMP") return {Stored::Kind::timestamp};
+  return stored.kind == Stored::Kind::text && !has("CHAR") && !has("CLOB") && !has("TEXT") ? Stored() : stored;
+}
+
+std::vector<std::string> listed_layers(const Database& database) {
   std::vector<std::string> names = database.texts(
       "SELECT table_name FROM gpkg_contents WHERE lower(data_type) IN ('features', 'attributes', 'aspatial') "
       "AND table_name != 'ogr_empty_table' ORDER BY table_name = 'layer_styles', table_name");
   std::erase_if(names, [&](const std::string& name) { return !database.has_table(name); });
+  return names;
+}
+
+std::string choose_layer(const Database& database, bool is_geopackage, const std::string& file,
+                         const std::string& asked) {
+  const std::vector<std::string> names = is_geopackage ? listed_layers(database) : user_tables(database);
   const auto holds_data = [&](std::size_t i) {
     try {
       // QGIS keeps the colours of its layers in layer_styles.
@@ -42,7 +57,7 @@ std::string choose_layer(const Database& database, const std::string& file, cons
       return true;  // the user hears of the fault on choosing that layer
     }
   };
-  return names[Layers{file, "layer", names, holds_data}.choose(asked)];
+  return names[Layers{file, is_geopackage ? "layer" : "table", names, holds_data}.choose(asked)];
 }
 
 CoordinateSystem read_coordinate_system(const Database& database, std::int64_t id) {
@@ -63,8 +78,9 @@ CoordinateSystem read_coordinate_system(const Database& database, std::int64_t i
 }  // namespace
 
 GpkgLayer::GpkgLayer(const Database& database, const std::string& file, const std::string& asked)
-    : name(choose_layer(database, file, asked)) {
-  if (database.has_table("gpkg_geometry_columns")) read_geometry(database);
+    : is_in_geopackage(database.has_table("gpkg_contents")),
+      name(choose_layer(database, is_in_geopackage, file, asked)) {
+  if (is_in_geopackage && database.has_table("gpkg_geometry_columns")) read_geometry(database);
   read_columns(database, file);
 }
 
@@ -88,7 +104,8 @@ void GpkgLayer::read_columns(const Database& database, const std::string& file) 
   const bool is_in_row_id_order = !is_view && !holds("SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk'");
   std::vector<std::string> keys;
   for (Statement info(database, "SELECT name, type, pk FROM pragma_table_xinfo(?)", name); info.step();) {
-    SourceColumn column{std::string(info[0].text()), stored_as(info[1].text())};
+    SourceColumn column{std::string(info[0].text()),
+                        (is_in_geopackage ? stored_as : stored_in_plain_file)(info[1].text())};
     if (geometry && same_word(column.name, geometry->name)) continue;
     if (!is_utf8(column.name))
       throw Error(ErrorKind::data, fmt::format("a column name in {} is not valid UTF-8", file));
@@ -96,7 +113,7 @@ void GpkgLayer::read_columns(const Database& database, const std::string& file) 
       keys.push_back(sql_name(column.name));
       column.is_key = is_in_row_id_order;
       // The row number that a program adds is no attribute; a key of any other name may mean something.
-      column.is_hidden = same_word(column.name, "fid") || column.name == spare_key_name;
+      column.is_hidden = is_in_geopackage && (same_word(column.name, "fid") || column.name == spare_key_name);
     }
     columns.push_back(std::move(column));
   }

@@ -1,4 +1,4 @@
-// What the tables of a GeoPackage say about its layers.
+// What a GeoPackage says about its layers, or a plain SQLite file about its tables.
 #pragma once
 
 #include <optional>
@@ -14,6 +14,7 @@ struct GpkgLayer {
   /// The layer that is `asked` for, or else the only one with data. `file` is for messages.
   GpkgLayer(const Database& database, const std::string& file, const std::string& asked);
 
+  bool is_in_geopackage;
   std::string name;
   /// Without the geometry.
   std::vector<SourceColumn> columns;

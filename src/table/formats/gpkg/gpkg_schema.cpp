@@ -37,6 +37,13 @@ CREATE TABLE gpkg_extensions (
   UNIQUE (table_name, column_name, extension_name));
 )sql";
 
+// The second version of well-known text has a column of its own.
+constexpr const char* wkt2_extension = R"sql(
+ALTER TABLE gpkg_spatial_ref_sys ADD COLUMN definition_12_063 TEXT NOT NULL DEFAULT 'undefined';
+INSERT INTO gpkg_extensions VALUES ('gpkg_spatial_ref_sys', 'definition_12_063', 'gpkg_crs_wkt',
+  'http://www.geopackage.org/spec120/#extension_crs_wkt', 'read-write');
+)sql";
+
 std::string sql_type_of(const OutputField& field) {
   const Stored& stored = field.stored;
   if (field.type == Type::boolean()) return "BOOLEAN";
@@ -101,19 +108,25 @@ GpkgSchema::GpkgSchema(const Database& database, const WriterSetup& setup, std::
 }
 
 void GpkgSchema::register_system(const CoordinateSystem& system) {
-  if (system.wkt.empty() && system.authority.empty()) return;
   // Ids from here up are not EPSG's.
   constexpr std::int32_t own_id = 100000;
   const bool is_epsg = system.authority == "EPSG" && system.code > 0 && system.code < own_id;
+  // Other programs need a definition, except for a code of EPSG's.
+  const int version = system.wkt_version();
+  if (version == 0 && !is_epsg) return;
   system_id_ = is_epsg ? static_cast<std::int32_t>(system.code) : own_id;
   const std::string name = system.name();
   Bytes definition;  // a .prj may be in Windows' code page
-  Decoder(is_utf8(system.wkt) ? "UTF-8" : "Windows-1252")
-      .decode(system.wkt.empty() ? "undefined" : system.wkt, definition);
+  Decoder(is_utf8(system.wkt) ? "UTF-8" : "Windows-1252").decode(system.wkt, definition);
   const bool has_authority = !system.authority.empty();
   Statement(database_, "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)")
       .run(name.empty() ? "Unnamed" : name, std::int64_t{system_id_}, has_authority ? system.authority : "NONE",
-           has_authority ? system.code : std::int64_t{own_id}, definition.view());
+           has_authority ? system.code : std::int64_t{own_id},
+           version == 1 ? definition.view() : std::string_view("undefined"));
+  if (version != 2) return;
+  database_.execute(wkt2_extension);
+  Statement(database_, "UPDATE gpkg_spatial_ref_sys SET definition_12_063 = ? WHERE srs_id = ?")
+      .run(definition.view(), std::int64_t{system_id_});
 }
 
 std::string GpkgSchema::table_sql(GeometryKind kind) const {

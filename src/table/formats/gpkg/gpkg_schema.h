@@ -29,6 +29,7 @@ class GpkgSchema {
   /// Its parameters are the fields, and then the geometry if there is any.
   std::string insert_sql() const;
   std::int32_t system_id() const { return system_id_; }
+  bool has_system() const { return system_id_ != -1; }
 
   /// For a layer with geometry, once all its rows are in.
   void register_geometry(const GeometryCensus& census, std::vector<BoxTree::Entry> boxes) const;

@@ -25,10 +25,14 @@ class GeoPackage final : public Source {
         block_bytes(8 * tuning.block_bytes) {
     name = input.name;
     unit = "row";
-    path = input.path;
-    layer = table.name;
     columns = table.columns;
-    properties = {{"format", "GeoPackage"}, {"layer", layer}, {"encoding", "UTF-8"}};
+    if (table.is_in_geopackage) {
+      path = input.path;
+      layer = table.name;
+      properties = {{"format", "GeoPackage"}, {"layer", layer}, {"encoding", "UTF-8"}};
+    } else {
+      properties = {{"format", "SQLite"}, {"table", table.name}};
+    }
     if (table.geometry) add_geometry(*table.geometry);
     if (!is_in_use && !table.row_id.empty()) plan_ranges();
   }
@@ -49,7 +53,7 @@ class GeoPackage final : public Source {
  private:
   void plan_ranges() {
     Statement ends(database, fmt::format("SELECT (SELECT min({0}) FROM {1}), (SELECT max({0}) FROM {1})", table.row_id,
-                                         sql_name(layer)));
+                                         sql_name(table.name)));
     ends.step();
     min_id = ends[0].integer();
     const std::int64_t greatest_id = ends[1].integer();
@@ -127,7 +131,7 @@ class LayerReader final : public BlockReader {
     for (std::size_t i = 0; source_.table.is_view && i < source_.columns.size(); ++i) {
       if (columns_.empty() || columns_[positions_[i]].index != i) names.push_back(name_of(i));
     }
-    return fmt::format("SELECT {} FROM {}", names.empty() ? "0" : joined(names, ", "), sql_name(source_.layer));
+    return fmt::format("SELECT {} FROM {}", names.empty() ? "0" : joined(names, ", "), sql_name(source_.table.name));
   }
 
   std::size_t text_bytes() const {

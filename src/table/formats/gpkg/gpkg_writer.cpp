@@ -48,6 +48,13 @@ void check_may_replace(const std::string& path, const std::string& layer, const 
                   "close the program that has it open, or write another file")
         .at({path});
   }
+  // In WAL mode, a program that has the file open locks its -shm. It would go on writing to the file that is replaced.
+  if (os::has_advisory_lock(os::real_path(path).value_or(path) + "-shm") || os::has_advisory_lock(path)) {
+    throw Problem("unsafe-output",
+                  path + " is in use: another program has it open, and its later changes would be lost",
+                  "close it there, or write another file")
+        .at({path});
+  }
   os::File file = os::File::open(path);
   if (!file.read_at(0, 16).starts_with("SQLite format 3")) return;
   const bool is_input = !source.path.empty() && os::is_same_file(source.path, path);
@@ -136,7 +143,7 @@ class GpkgWriter final : public Writer {
               .at({path})
               .with("name", layer));
     }
-    if (source_.geometry) warn_if_system_is_lost(setup_, source_.geometry->system);
+    if (source_.geometry && !schema_.has_system()) warn_if_system_is_lost(setup_, source_.geometry->system);
     os::Replacement* const files[] = {&file_};
     os::Replacement::commit(files, std::vector{path + "-wal", path + "-shm", path + "-journal"});
   }

@@ -71,15 +71,11 @@ void ShapeFile::open() {
 
 Vector ShapeFile::read(std::span<const std::uint64_t> records, Selection wanted, const Source& source, Arena& arena) {
   open();
-  const auto read_all = [&](const os::File& file, std::uint64_t offset, std::span<char> bytes) {
-    if (file.read_at(offset, bytes) < bytes.size())
-      throw Error(ErrorKind::data, name_ + " became shorter while it was being read");
-  };
   const auto damaged = [&](std::size_t row, std::string_view why) {
     return source.geometry_error(static_cast<std::int64_t>(records[row] + 1), damaged_geometry(why));
   };
   const std::span<char> entries = arena.allocate<char>((records.back() - records.front() + 1) * shape_entry_bytes);
-  read_all(*index_, shape_header_bytes + records.front() * shape_entry_bytes, entries);
+  index_->read_whole(shape_header_bytes + records.front() * shape_entry_bytes, entries);
 
   // The ranges are laid one after another in memory. At first, `begins` and `ends` take in each record's header.
   std::uint32_t* const begins = arena.allocate<std::uint32_t>(records.size()).data();
@@ -106,7 +102,7 @@ Vector ShapeFile::read(std::span<const std::uint64_t> records, Selection wanted,
   char* const base = arena.allocate<char>(total + Spans::readable).data();
   char* next = base;
   for (const Range range : ranges) {
-    read_all(*shapes_, range.start, {next, range.end - range.start});
+    shapes_->read_whole(range.start, {next, range.end - range.start});
     next += range.end - range.start;
   }
   for_each_row(valid, [&](std::size_t row) {

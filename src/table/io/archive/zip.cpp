@@ -1,8 +1,9 @@
 #include "table/io/archive/zip.h"
 
-#include <unzip.h>
+#include <zip.h>
 
 #include <exception>
+#include <mutex>
 
 #include "core/problems/problem.h"
 #include "core/text.h"
@@ -11,31 +12,22 @@
 #include "table/text/encoding.h"
 
 namespace pql {
-namespace {
 
-/// A minizip handle that reads an open file instead of a path.
-class Unzipper {
+/// libzip's archive, over an open file instead of a path.
+class ZipArchive::Handle {
  public:
-  Unzipper(const os::File& file, const std::string& name) : file_(file), size_(file.size()), name_(name) {
-    zlib_filefunc64_def calls{
-        .zopen64_file = [](voidpf self, const void*, int) { return self; },
-        .zread_file =
-            [](voidpf self, voidpf, void* bytes, uLong size) {
-              return static_cast<uLong>(of(self).read({static_cast<char*>(bytes), size}));
-            },
-        .ztell64_file = [](voidpf self, voidpf) -> ZPOS64_T { return of(self).position_; },
-        .zseek64_file = [](voidpf self, voidpf, ZPOS64_T offset, int origin) { return of(self).seek(offset, origin); },
-        .zclose_file = [](voidpf, voidpf) { return 0; },
-        .zerror_file = [](voidpf self, voidpf) { return of(self).failure_ ? 1 : 0; },
-        .opaque = this};
-    handle_ = unzOpen2_64("", &calls);
-    require(handle_ != nullptr, "it is cut off, or has no list of its members");
+  Handle(std::shared_ptr<os::File> file, std::string name)
+      : file_(std::move(file)), size_(file_->size()), name_(std::move(name)) {
+    zip_error_t error{};
+    zip_source_t* const source = zip_source_function_create(serve, this, &error);
+    if (source == nullptr) throw std::bad_alloc();
+    zip = zip_open_from_source(source, ZIP_RDONLY, &error);
+    if (zip == nullptr) zip_source_free(source);
+    require(zip != nullptr, "it is cut off, or its list of members cannot be read");
   }
-  Unzipper(const Unzipper&) = delete;
-  Unzipper& operator=(const Unzipper&) = delete;
-  ~Unzipper() { unzClose(handle_); }
-
-  unzFile handle() const { return handle_; }
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  ~Handle() { zip_discard(zip); }
 
   void require(bool is_sound, std::string_view otherwise) const {
     if (failure_) std::rethrow_exception(failure_);
@@ -43,115 +35,137 @@ class Unzipper {
       throw Problem("damaged-file", fmt::format("{} is damaged: {}", name_, otherwise), "copy or download it again");
   }
 
- private:
-  static Unzipper& of(voidpf self) { return *static_cast<Unzipper*>(self); }
+  zip_t* zip = nullptr;
+  /// libzip serves one thread at a time.
+  std::recursive_mutex mutex;
 
-  long seek(std::uint64_t offset, int origin) {
-    position_ = offset + (origin == ZLIB_FILEFUNC_SEEK_END ? size_ : origin == ZLIB_FILEFUNC_SEEK_CUR ? position_ : 0);
-    return position_ <= size_ ? 0 : -1;
+ private:
+  /// No exception may pass through libzip, so one waits in `failure_`.
+  static zip_int64_t serve(void* handle, void* data, zip_uint64_t size, zip_source_cmd_t command) {
+    Handle& self = *static_cast<Handle*>(handle);
+    try {
+      return self.obey(command, data, size);
+    } catch (...) {
+      self.failure_ = std::current_exception();
+      return -1;
+    }
   }
 
-  // minizip reads its headers a byte at a time, so they are buffered. No exception may pass through it.
-  std::size_t read(std::span<char> bytes) try {
-    if (position_ >= size_) return 0;
+  zip_int64_t obey(zip_source_cmd_t command, void* data, zip_uint64_t size) {
+    switch (command) {
+      case ZIP_SOURCE_SUPPORTS: return ZIP_SOURCE_SUPPORTS_SEEKABLE;
+      case ZIP_SOURCE_READ: return static_cast<zip_int64_t>(read({static_cast<char*>(data), size}));
+      case ZIP_SOURCE_TELL: return static_cast<zip_int64_t>(position_);
+      case ZIP_SOURCE_ERROR: return zip_error_to_data(&error_, data, size);
+      case ZIP_SOURCE_SEEK: {
+        const zip_int64_t offset = zip_source_seek_compute_offset(position_, size_, data, size, &error_);
+        if (offset < 0) return -1;
+        position_ = static_cast<std::uint64_t>(offset);
+        return 0;
+      }
+      case ZIP_SOURCE_STAT:
+        static_cast<zip_stat_t*>(data)->size = size_;
+        static_cast<zip_stat_t*>(data)->valid |= ZIP_STAT_SIZE;
+        return 0;
+      default: return 0;
+    }
+  }
+
+  /// libzip asks for a few bytes at a time, so they are buffered.
+  std::size_t read(std::span<char> bytes) {
     if (position_ < buffer_offset_ || position_ + bytes.size() > buffer_offset_ + buffer_.size()) {
-      buffer_ = file_.read_at(position_, std::max<std::size_t>(bytes.size(), 4096));
+      buffer_ = file_->read_at(position_, std::max<std::size_t>(bytes.size(), 1 << 15));
       buffer_offset_ = position_;
     }
     const std::size_t count = buffer_.copy(bytes.data(), bytes.size(), position_ - buffer_offset_);
     position_ += count;
     return count;
-  } catch (...) {
-    failure_ = std::current_exception();
-    return 0;
   }
 
-  const os::File& file_;
+  std::shared_ptr<os::File> file_;
   std::uint64_t size_;
-  const std::string& name_;
+  std::string name_;
   std::uint64_t position_ = 0;
   std::string buffer_;
   std::uint64_t buffer_offset_ = 0;
+  zip_error_t error_{};
   std::exception_ptr failure_;
-  unzFile handle_ = nullptr;
 };
 
-/// Windows writes names in its DOS code page, and some programs put `\` between folders.
-std::string member_name(std::string name) {
-  if (!is_utf8(name)) {
-    Bytes decoded;
-    Decoder("CP850").decode(name, decoded);
-    name = decoded.view();
-  }
+namespace {
+
+std::string with_slashes(std::string name) {
   std::ranges::replace(name, '\\', '/');
   return name;
 }
 
+/// Windows writes names in its DOS code page, and macOS writes accents apart from their letters.
+std::string member_name(std::string_view stored) {
+  Bytes decoded;
+  Decoder(is_utf8(stored) ? "UTF-8" : "CP850").decode(stored, decoded);
+  return with_slashes(composed(decoded.view()));
+}
+
 }  // namespace
 
-ZipArchive::ZipArchive(std::shared_ptr<os::File> file, std::string name)
-    : file_(std::move(file)), name_(std::move(name)) {
-  // minizip cannot open an archive without members.
-  if (file_->read_at(0, 4) == "PK\5\6") return;
-  const Unzipper zip(*file_, name_);
-  unz_global_info64 archive{};
-  unzGetGlobalInfo64(zip.handle(), &archive);
-  std::string raw_name(UINT16_MAX, '\0');
+ZipArchive::ZipArchive(std::shared_ptr<os::File> file, std::string name) : name_(std::move(name)) {
+  const std::uint64_t file_bytes = file->size();
+  handle_ = std::make_shared<Handle>(std::move(file), name_);
+  const auto count = static_cast<std::uint64_t>(zip_get_num_entries(handle_->zip, 0));
   std::uint64_t total_bytes = 0;
-  for (std::uint64_t i = 0; i < archive.number_entry; ++i) {
-    unz_file_info64 info{};
-    unz64_file_pos position{};
-    const bool is_sound =
-        (i == 0 ? unzGoToFirstFile(zip.handle()) : unzGoToNextFile(zip.handle())) == UNZ_OK &&
-        unzGetCurrentFileInfo64(zip.handle(), &info, raw_name.data(), static_cast<uLong>(raw_name.size()), nullptr, 0,
-                                nullptr, 0) == UNZ_OK &&
-        unzGetFilePos64(zip.handle(), &position) == UNZ_OK;
-    zip.require(is_sound, fmt::format("entry {} in its list of members cannot be read", i + 1));
-    total_bytes += std::min<std::uint64_t>(info.uncompressed_size, UINT64_MAX - total_bytes);
-    Member member{member_name(raw_name.substr(0, info.size_filename)),
-                  info.uncompressed_size,
-                  info.compressed_size,
-                  info.compression_method,
-                  (info.flag & 1) != 0,
-                  position.pos_in_zip_directory,
-                  position.num_of_file};
-    if (!member.name.ends_with('/')) members_.push_back(std::move(member));
+  for (std::uint64_t i = 0; i < count; ++i) {
+    zip_stat_t entry{};
+    const char* const standard_name = zip_get_name(handle_->zip, i, ZIP_FL_ENC_STRICT);
+    if (standard_name == nullptr || zip_stat_index(handle_->zip, i, ZIP_FL_ENC_RAW, &entry) != 0)
+      throw Problem("damaged-file", fmt::format("{} is damaged: its member {} has no name", name_, i + 1));
+    total_bytes += std::min<std::uint64_t>(entry.size, UINT64_MAX - total_bytes);
+    Member member{member_name(entry.name),
+                  with_slashes(standard_name),
+                  entry.size,
+                  entry.comp_size,
+                  entry.comp_method,
+                  entry.encryption_method != ZIP_EM_NONE,
+                  i};
+    if (member.name.ends_with('/')) continue;
+    by_name_.emplace(fold_case(member.name), members_.size());
+    members_.push_back(std::move(member));
   }
-  check_expansion(name_, file_->size(), total_bytes);
+  check_expansion(name_, file_bytes, total_bytes);
 }
 
 const ZipArchive::Member* ZipArchive::find(std::string_view name) const {
-  auto found = std::ranges::find(members_, name, &Member::name);
-  if (found == members_.end())
-    found = std::ranges::find_if(members_, [&](const Member& member) { return same_word(member.name, name); });
-  return found == members_.end() ? nullptr : &*found;
+  const auto [first, last] = by_name_.equal_range(fold_case(name));
+  const auto exact = std::find_if(first, last, [&](const auto& entry) { return members_[entry.second].name == name; });
+  return first == last ? nullptr : &members_[(exact != last ? exact : first)->second];
 }
 
 void ZipArchive::check_readable(const Member& member) const {
   check_expansion(name_, member.packed_bytes, member.bytes);
-  if (!member.is_encrypted && (member.method == 0 || member.method == Z_DEFLATED)) return;
-  constexpr unsigned long deflate64 = 9;
-  const std::string how = member.is_encrypted          ? "encrypted"
-                          : member.method == deflate64 ? "compressed with Deflate64, as Windows does for large files"
-                                                       : fmt::format("compressed by method {}", member.method);
+  if (!member.is_encrypted && (member.method == ZIP_CM_STORE || member.method == ZIP_CM_DEFLATE)) return;
+  const std::string how = member.is_encrypted ? "encrypted"
+                          : member.method == ZIP_CM_DEFLATE64
+                              ? "compressed with Deflate64, as Windows does for large files"
+                              : fmt::format("compressed by method {}", member.method);
   throw Problem("unsupported-format", fmt::format("{} in {} is {}, which pql does not read", member.name, name_, how),
                 "unpack it first");
 }
 
 void ZipArchive::read(const Member& member, const std::function<bool(std::string_view)>& take) const {
   check_readable(member);
-  const Unzipper zip(*file_, name_);
-  const unz64_file_pos position{member.directory_offset, member.number};
-  zip.require(unzGoToFilePos64(zip.handle(), &position) == UNZ_OK && unzOpenCurrentFile(zip.handle()) == UNZ_OK,
-              member.name + " is not where the list of members says");
+  const std::lock_guard lock(handle_->mutex);
+  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> contents(zip_fopen_index(handle_->zip, member.number, 0),
+                                                                   zip_fclose);
+  handle_->require(contents != nullptr, member.name + " is not where the list of members says");
   std::string piece(std::clamp<std::uint64_t>(member.bytes, 1, 1 << 18), '\0');
   for (std::uint64_t done = 0; done < member.bytes;) {
-    const int count = unzReadCurrentFile(zip.handle(), piece.data(), static_cast<unsigned>(piece.size()));
-    if (count <= 0) zip.require(false, fmt::format("{} cannot be unpacked beyond byte {}", member.name, done));
+    const zip_int64_t count =
+        zip_fread(contents.get(), piece.data(), std::min<std::uint64_t>(piece.size(), member.bytes - done));
+    if (count <= 0) handle_->require(false, fmt::format("{} cannot be unpacked beyond byte {}", member.name, done));
     if (!take({piece.data(), static_cast<std::size_t>(count)})) return;
     done += static_cast<std::uint64_t>(count);
   }
-  zip.require(unzCloseCurrentFile(zip.handle()) == UNZ_OK, member.name + " does not match its checksum");
+  // libzip compares the checksum when it meets the end.
+  handle_->require(zip_fread(contents.get(), piece.data(), 1) == 0, member.name + " does not match its checksum");
 }
 
 std::string ZipArchive::read_start(const Member& member, std::size_t most) const {

@@ -1,8 +1,9 @@
-// Reads a ZIP archive through minizip. A member's name only finds it in the archive, and is never used as a path.
+// Reads a ZIP archive through libzip. A member's name only finds it in the archive, and is never used as a path.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -15,14 +16,14 @@ namespace pql {
 class ZipArchive {
  public:
   struct Member {
-    /// In UTF-8, with `/` between folders.
+    /// In UTF-8 with its accents composed, and with `/` between folders.
     std::string name;
+    /// As the format's standard spells it, and so as GDAL finds it.
+    std::string standard_name;
     std::uint64_t bytes = 0;
     std::uint64_t packed_bytes = 0;
-    unsigned long method = 0;
+    int method = 0;
     bool is_encrypted = false;
-    /// Where minizip finds it.
-    std::uint64_t directory_offset = 0;
     std::uint64_t number = 0;
   };
 
@@ -42,11 +43,15 @@ class ZipArchive {
   std::shared_ptr<os::File> unpack(const Member& member) const;
 
  private:
+  class Handle;
+
   void check_readable(const Member& member) const;
 
-  std::shared_ptr<os::File> file_;
   std::string name_;
+  std::shared_ptr<Handle> handle_;
   std::vector<Member> members_;
+  /// Positions in `members_`, by their names with the case folded.
+  std::multimap<std::string, std::size_t> by_name_;
 };
 
 }  // namespace pql

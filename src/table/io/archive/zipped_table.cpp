@@ -79,6 +79,11 @@ bool is_note(const ZipArchive& archive, const ZipArchive::Member& member) {
          });
 }
 
+bool is_database(const ZipArchive& archive, const ZipArchive::Member& member) {
+  return contains(split_at("db db3 sqlite sqlite3", ' '), extension_of(member.name)) && !is_clutter(member.name) &&
+         archive.read_start(member, 16).starts_with("SQLite format 3");
+}
+
 /// The table that `asked` names in full, without its folders, or without its extension too.
 const std::string* find_table(const std::vector<std::string>& tables, std::string_view asked) {
   const auto full = [](std::string_view name) { return name; };
@@ -92,7 +97,10 @@ const std::string* find_table(const std::vector<std::string>& tables, std::strin
 }
 
 const InputFormat* format_of(const ZipArchive& archive, const std::string& table) {
-  return input_format_with_extension(archive.find(table) == nullptr ? "gdb" : extension_of(table));
+  const ZipArchive::Member* const member = archive.find(table);
+  return input_format_with_extension(member == nullptr               ? "gdb"
+                                     : is_database(archive, *member) ? "gpkg"
+                                                                     : extension_of(table));
 }
 
 struct Choice {
@@ -101,8 +109,30 @@ struct Choice {
   std::string layer;
 };
 
+/// For an archive without a table that pql reads: names a member that may hold one.
+void refuse_unread_members(const ZipArchive& archive) {
+  for (const ZipArchive::Member& member : archive.members()) {
+    if (is_clutter(member.name)) continue;
+    const std::string name = archive.name() + "/" + member.name;
+    const std::string extension = extension_of(member.name);
+    if (extension == "zip" || extension == "gz") throw nested_archive_error(name);
+    refuse_foreign_format(name, extension, "");
+  }
+}
+
 Choice choose_table(const ZipArchive& archive, const std::string& asked) {
-  const std::vector<std::string> tables = list_tables(archive);
+  std::vector<std::string> tables = list_tables(archive);
+  const auto holds_data = [&](const std::string& table) {
+    const ZipArchive::Member* const member = archive.find(table);
+    return member == nullptr || (member->bytes > 0 && !is_note(archive, *member));
+  };
+  // Programs keep their own affairs in SQLite files too. Beside another table, one counts only if it is named.
+  const bool has_other_data = archive.members().size() == 1 || std::ranges::any_of(tables, holds_data);
+  for (const ZipArchive::Member& member : archive.members()) {
+    const bool is_named = fold_case(asked).find(fold_case(file_name_of(member.name))) != std::string::npos;
+    if ((is_named || !has_other_data) && is_database(archive, member) && !contains(tables, member.name))
+      tables.push_back(member.name);
+  }
   const auto has_layers = [&](const std::string& table) {
     const InputFormat* const format = format_of(archive, table);
     return format != nullptr && format->has_layers;
@@ -117,16 +147,11 @@ Choice choose_table(const ZipArchive& archive, const std::string& asked) {
   }
   if (named != nullptr && tables.size() > 1) return {*named};
   if (!asked.empty() && is_one_with_layers) return {*std::ranges::find_if(tables, has_layers), asked};
-  const auto holds_data = [&](std::size_t i) {
-    const ZipArchive::Member* const member = archive.find(tables[i]);
-    return member == nullptr || (member->bytes > 0 && !is_note(archive, *member));
-  };
   // When nothing looks like data, it is still for the user to choose.
-  bool has_data = false;
-  for (std::size_t i = 0; i < tables.size() && tables.size() > 1; ++i) has_data = has_data || holds_data(i);
-  return {
-      tables[Layers{archive.name(), "table", tables, [&](std::size_t i) { return !has_data || holds_data(i); }}.choose(
-          asked)]};
+  const bool has_data = has_other_data || std::ranges::any_of(tables, holds_data);
+  if (!has_data) refuse_unread_members(archive);
+  const auto counts = [&](std::size_t i) { return !has_data || holds_data(tables[i]); };
+  return {tables[Layers{archive.name(), "table", tables, counts}.choose(asked)]};
 }
 
 /// GDAL reads a member in parts, and checks no sums.
@@ -136,10 +161,19 @@ void verify_members(const ZipArchive& archive, std::string_view prefix) {
   }
 }
 
+/// How GDAL spells a member, or the folder of a geodatabase.
+std::string name_for_gdal(const ZipArchive& archive, const std::string& table) {
+  if (const ZipArchive::Member* const member = archive.find(table)) return member->standard_name;
+  const auto inside = std::ranges::find_if(archive.members(), [&](const ZipArchive::Member& member) {
+    return member.name == table + "/" + std::string(file_name_of(member.name));
+  });
+  return inside == archive.members().end() ? table : inside->standard_name.substr(0, inside->standard_name.rfind('/'));
+}
+
 }  // namespace
 
 Input open_zipped_table(const Input& zip, const std::shared_ptr<const ZipArchive>& archive) {
-  const auto [table, layer] = choose_table(*archive, zip.layer);
+  const auto [table, layer] = choose_table(*archive, composed(zip.layer));
   Input input{
       .name = zip.name + "/" + table, .layer = layer, .siblings = std::make_shared<SiblingsInZip>(archive, table)};
   const ZipArchive::Member* const member = archive->find(table);
@@ -153,7 +187,8 @@ Input open_zipped_table(const Input& zip, const std::shared_ptr<const ZipArchive
   const std::string& path = zip.gdal_path;
   const bool needs_braces = extension_of(path) != "zip";
   if (path.empty() || contains(split_at(table, '/'), "..") || (needs_braces && is_one_of('}', path))) return input;
-  input.gdal_path = "/vsizip/" + (needs_braces ? "{" + path + "}" : path) + (table == top_folder ? "" : "/" + table);
+  input.gdal_path = "/vsizip/" + (needs_braces ? "{" + path + "}" : path) +
+                    (table == top_folder ? "" : "/" + name_for_gdal(*archive, table));
   if (table != top_folder) return input;
   input.name = zip.name;
   if (extension_of(without_extension(path)) != "gdb")
