@@ -114,7 +114,7 @@ void ColumnTypes::for_each_text(
 const TextCensus& ColumnTypes::census(std::size_t column, bool is_sample) {
   std::shared_ptr<TextCensus>& known = is_sample ? columns_[column].sample_census : columns_[column].full_census;
   if (known) return *known;
-  const auto found = std::make_shared<TextCensus>(notation_of(column));
+  const auto found = std::make_shared<TextCensus>(notation_of(column), source_.columns[column].has_only_true_points);
   for_each_text({&column, 1}, is_sample, [&](std::size_t /*column*/, std::string_view text, const auto& location) {
     found->add(text, location);
   });
@@ -224,7 +224,12 @@ PassReport ColumnTypes::gather_evidence(const std::set<std::size_t>& columns, bo
 
 MarksInUse ColumnTypes::marks_in_use() const {
   MarksInUse marks;
-  for (const ColumnState& column : columns_) marks.add(column.evidence);
+  for (std::size_t i = 0; i < columns_.size(); ++i) {
+    // The points of a sheet's true numbers say nothing of how its user types.
+    const bool had_point = marks.point;
+    marks.add(columns_[i].evidence);
+    if (source_.columns[i].has_only_true_points) marks.point = had_point;
+  }
   return marks;
 }
 

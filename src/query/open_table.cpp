@@ -122,6 +122,7 @@ void OpenTable::note_not_utf8(const NotUtf8& reason) {
 void OpenTable::guess_types() {
   is_all_seen_ = false;
   furthest_ = {};
+  below_gaps_.reset();
   furthest_.was_stopped = true;
 
   if (options_.trim) {
@@ -161,6 +162,9 @@ void OpenTable::run(const std::function<void()>& attempt) {
       open();
     } catch (Error& error) {
       if (error.kind == ErrorKind::name && !source_->names_hint.empty()) set_hint(error, source_->names_hint);
+      if (const Diagnostic* const several =
+              error.code == "long-row" || error.code == "bad-cell" ? several_tables() : nullptr)
+        set_hint(error, hint_of(*several));
       // With the true types, the error might be another or none.
       const bool rests_on_types = error.kind == ErrorKind::type || error.row.has_value();
       needs_survey = rests_on_types && !types_->are_final(relied_on_);
@@ -220,9 +224,25 @@ PassReport OpenTable::pass(std::span<const std::size_t> columns, std::function<W
   return report;
 }
 
+const Diagnostic* OpenTable::several_tables() const {
+  const auto noted = std::ranges::find(source_->notes, "several-tables", &Diagnostic::code);
+  if (noted != source_->notes.end()) return &*noted;
+  // Some programs write an empty line after every row.
+  const std::uint64_t gaps = furthest_.empty_lines.count + furthest_.bare_rows.count;
+  if (!below_gaps_ && gaps > 0 && gaps < 1000) below_gaps_ = source_->look_below_gaps();
+  return below_gaps_ && *below_gaps_ ? &**below_gaps_ : nullptr;
+}
+
 std::vector<Diagnostic> OpenTable::file_warnings(bool has_failed) const {
   std::vector<Diagnostic> all = source_->notes;
-  std::ranges::move(row_warnings(*source_, furthest_, has_failed, options_.fold), std::back_inserter(all));
+  const Diagnostic* const several = several_tables();
+  const bool is_below_gap = several != nullptr && below_gaps_;
+  if (is_below_gap) all.push_back(*several);
+  for (Diagnostic& warning : row_warnings(*source_, furthest_, has_failed, options_.fold)) {
+    // The foot is then that of another table.
+    if (!is_below_gap || (warning.code != "totals-row" && warning.code != "footer-row"))
+      all.push_back(std::move(warning));
+  }
   return all;
 }
 

@@ -35,6 +35,8 @@ class OpenTable {
   Workforce workforce() const;
   const ColumnTypes& types() const { return *types_; }
   bool has_comment_rows() const { return furthest_.comment_rows.count > 0; }
+  /// The warning that the rows read so far are of several tables, or null.
+  const Diagnostic* several_tables() const;
   /// What a column of text holds, in a sample of its first rows or in all. Null during a pass.
   const TextCensus* census(std::size_t column, bool is_sample) {
     return is_in_pass_ ? nullptr : &types_->census(column, is_sample);
@@ -95,6 +97,8 @@ class OpenTable {
   std::unique_ptr<ColumnTypes> types_;
   /// Of the pass that has read the most.
   PassReport furthest_;
+  /// What the source has found below its gaps, once it has been asked.
+  mutable std::optional<std::optional<Diagnostic>> below_gaps_;
   bool is_in_pass_ = false;
   std::set<std::size_t> relied_on_;
   bool is_all_seen_ = false;

@@ -19,9 +19,8 @@ void Source::add_geometry(GeometryColumn column) {
   geometry = std::move(column);
 }
 
-void Source::detect_footer_rows(const ReadOptions& options, std::span<const TextRow> first,
-                                std::span<const TextRow> last, bool is_short) {
-  odd_rows = find_odd_rows(first, last, is_short);
+void Source::detect_footer_rows(const ReadOptions& options, const TableEnds& ends) {
+  odd_rows = find_odd_rows(ends);
   skip_first_option = fix("Leave out the rows under the header",
                           option("skip-first", std::to_string(options.skip_first + odd_rows.leading.size())));
   skip_last_option = fix("Leave out the rows at the end",

@@ -116,12 +116,14 @@ void for_each_case(const Tally& tally, bool folds, Visit visit) {
 struct RowTallies {
   Tally short_rows;
   Tally bare_rows;
+  Tally empty_lines;
   Tally comment_rows;
   Tally repeated_headers;
 };
 
 inline constexpr Tally RowTallies::*row_tallies[] = {&RowTallies::short_rows, &RowTallies::bare_rows,
-                                                     &RowTallies::comment_rows, &RowTallies::repeated_headers};
+                                                     &RowTallies::empty_lines, &RowTallies::comment_rows,
+                                                     &RowTallies::repeated_headers};
 
 /// Thrown when text that was only assumed to be UTF-8 is not. The file is then opened again as Windows-1252.
 struct NotUtf8 {
@@ -180,9 +182,11 @@ class Source {
 
   /// Call it after the other columns have been added.
   void add_geometry(GeometryColumn column);
-  /// For a table with a header line. The rows are as `find_odd_rows` takes them.
-  void detect_footer_rows(const ReadOptions& options, std::span<const TextRow> first, std::span<const TextRow> last,
-                          bool is_short);
+  /// For a table with a header line.
+  void detect_footer_rows(const ReadOptions& options, const TableEnds& ends);
+  /// For a format that is not read whole when it is opened: the warning if a gap is followed by another table.
+  /// It reads all the rows, slowly.
+  virtual std::optional<Diagnostic> look_below_gaps() const { return {}; }
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 

@@ -12,8 +12,13 @@ namespace {
 
 using namespace pql;
 
-constexpr std::string_view part_names[] = {"xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml",
-                                           "xl/workbook.xml", "xl/_rels/workbook.xml.rels"};
+constexpr std::string_view part_names[] = {"xl/worksheets/sheet1.xml",
+                                           "xl/sharedStrings.xml",
+                                           "xl/styles.xml",
+                                           "xl/workbook.xml",
+                                           "xl/_rels/workbook.xml.rels",
+                                           "xl/worksheets/_rels/sheet1.xml.rels",
+                                           "xl/table.xml"};
 constexpr std::string_view ods_part_names[] = {"content.xml", "mimetype"};
 
 /// A ZIP archive whose members are not compressed. Two parts make an OpenDocument spreadsheet.

@@ -27,14 +27,17 @@ def layer():
     return "stands.gpkg"
 
 
-def sheet():
-    import openpyxl
+def sheet(*rows):
+    def written():
+        import openpyxl
 
-    book = openpyxl.Workbook()
-    for row in [[2020], ["A", "B", "C", "D", "E"], [1, 2, 3, 4, 5], [1, 2, 3, 4, 5]]:
-        book.active.append(row)
-    book.save("t.xlsx")
-    return "t.xlsx"
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save("t.xlsx")
+        return "t.xlsx"
+
+    return written
 
 
 def bad_date():
@@ -53,7 +56,10 @@ OPTION_CASES = [
         dict(sum="AGE"),
         "200",
     ),
-    Case("Take a later row as the header", sheet, dict(count=True), "2"),
+    Case("Take a later row as the header", sheet([2020], list("ABCDE"), *[[1, 2, 3, 4, 5]] * 2), dict(count=True), "2"),
+    Case("Read only one of the tables", sheet(list("NA"), ["a", 1], [], list("RL"), ["r", 5]), dict(count=True), "1"),
+    Case("Read only one of the tables", "N,A\na,1\nb,2\n\nR,L\nr,5\n", dict(count=True), "2"),
+    Case("Leave out the rows of totals", "N,A\na,1\na Total,1\nb,2\nb Total,2\nGrand Total,3\n", dict(sum="A"), "3"),
     Case("Read the layer of nearly that name", layer, dict(layer="stand", sum="A"), "3"),
     Case("Take the spaces off every cell", "N,A\na ,1\na,2\n", dict(by="N", sum="A"), "a,3"),
     Case("Read the column as numbers", "A\n" + "1\n" * 20 + "n. d.\n--x\n", dict(sum="A"), "20"),

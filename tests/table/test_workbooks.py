@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from maps import select
 from program import column, count, failure, output, records, run, write
-from workbooks import archive, raw_workbook, workbook
+from workbooks import RELATIONS, archive, raw_workbook, workbook
 
 HEADING = '<row><c t="inlineStr"><is><t>v</t></is></c></row>'
 
@@ -43,6 +43,14 @@ def test_a_sheet_gets_the_types_that_its_cells_would_have_in_a_csv_file():
         ('<c t="b"><v>0</v></c>', "false"),
         ('<c t="e"><f>1/0</f><v>#DIV/0!</v></c>', "#DIV/0!"),
         ('<c t="d"><v>2021-10-02T00:00:00</v></c>', "2021-10-02"),
+        ('<c t="d"><v>2020-03-01T19:00:00-05:00</v></c>', "2020-03-01T19:00:00-05:00"),
+        ('<c t="d"><v>2020-03-01T08:29:59.99999997020</v></c>', "2020-03-01T08:30:00"),
+        ('<c t="d"><v>1969-12-31T23:59:59.99990Z</v></c>', "1970-01-01"),
+        ('<c t="d"><v>2020-03-01T08:30:00.2500000Z</v></c>', "2020-03-01T08:30:00.250Z"),
+        ('<c t="d"><v>08:30:00.000</v></c>', "08:30:00"),
+        ('<c t="d"><v>1899-12-31T08:30:00</v></c>', "08:30:00"),
+        ('<c t="d"><v>PT36H</v></c>', "1.5"),
+        ('<c t="d"><v>P1M</v></c>', "P1M"),
     ],
 )
 def test_each_kind_of_cell(cell, text):
@@ -59,7 +67,22 @@ def test_each_kind_of_cell(cell, text):
         (14, 0, True, "1904-01-01"),
         (14, 59, False, "1900-02-28"),
         (14, 61, False, "1900-03-01"),
-        (14, -1, False, "-1"),
+        (14, -1673, False, "1895-06-01"),
+        (22, -0.25, False, "1899-12-29T18:00:00"),
+        (14, -1, True, "1903-12-31"),
+        (21, -0.5, False, "-0.5"),
+        (14, -9e6, False, "-9000000"),
+        (71, 44471, False, "2021-10-02"),
+        (75, 0.5, True, "12:00:00"),
+        ('[=0]"";yyyy-mm-dd', 44471, False, "2021-10-02"),
+        ("[&lt;1]h:mm;yyyy-mm-dd", 44471, False, "2021-10-02"),
+        ("dd/mm/yyyy hh:mm:ss +0000", 44471.5, False, "2021-10-02T12:00:00"),
+        ("h:mm:ss,000", 0.5, False, "12:00:00"),
+        ("ge", 44471, False, "2021-10-02"),
+        ("aaa", 44471, False, "2021-10-02"),
+        ("0;;yyyy", 44471, False, "44471"),
+        ("General m", 44471, False, "44471"),
+        ("Standard", 44471, False, "44471"),
         (22, 44471.604166666664, False, "2021-10-02T14:30:00"),
         (21, 0.5, False, "12:00:00"),
         ("[$-F800]dddd\\,\\ mmmm\\ dd", 44471, False, "2021-10-02"),
@@ -156,3 +179,16 @@ def test_files_that_are_no_workbook():
     assert "cut.xlsx is damaged: it is cut off" in failure("query", write("cut.xlsx", whole[:-100]))
     assert "no xl/workbook.xml" in failure("query", archive("other.xlsx", {"a.csv": "a\n1\n"}))
     assert "password" in failure("query", write("locked.xlsx", b"\xd0\xcf\x11\xe0" + bytes(600)))
+
+
+def test_parts_lie_where_the_relationships_say():
+    def link(name, kind, target):
+        return f'<Relationships><Relationship Id="{name}" Type="{RELATIONS}/{kind}" Target="{target}"/></Relationships>'
+
+    members = {
+        "_rels/.rels": link("a", "officeDocument", "/book/workbook.xml"),
+        "book/workbook.xml": '<w><sheet name="Macros" id=""/><sheet name="S" id="b"/></w>',
+        "book/_rels/workbook.xml.rels": link("b", "worksheet", "../cells/./one.xml"),
+        "cells/one.xml": f"<w><sheetData>{HEADING}<row><c><v>7</v></c></row></sheetData></w>",
+    }
+    assert output("query", archive("t.xlsx", members)) == "v\n7\n"

@@ -1,6 +1,16 @@
 #include "core/problems/codes.h"
 
 namespace pql {
+namespace {
+
+std::string merged_sheet(const std::string& range) {
+  return R"(python3 -c "import openpyxl; w = openpyxl.Workbook(); s = w.active
+for row in ['FOREST', 'AREA'], ['North', 10], ['North', 20], ['South', 5]: s.append(row)
+s.merge_cells(')" +
+         range + "'); w.save('t.xlsx')\"\n";
+}
+
+}  // namespace
 
 std::string example_map() {
   return R"(echo '{"type": "Feature", "properties": {"AGE": 80},
@@ -83,6 +93,15 @@ pql query t.csv --add "X=AGE/0.0" -o t.dbf)"},
        "A row is read as data, but looks like the totals of the rows above it, so a sum would count them twice.",
        R"(printf 'STAND,AREA\nA,1.5\nB,2.5\nTotal,4\n' > t.csv
 pql query t.csv --sum AREA)"},
+      {"several-tables", warning, data, "A sheet or a CSV file is read as one table, but seems to hold several.",
+       R"(printf 'STAND,AREA\nA,1.5\nB,2.5\n\nROAD,LENGTH\nMain,12\n' > t.csv
+pql query t.csv --count)"},
+      {"merged-number", warning, data,
+       "A number is merged over several cells of a sheet. It counts once, and is missing in the others.",
+       merged_sheet("B2:B3") + "pql query t.xlsx --sum AREA"},
+      {"merged-row", warning, data,
+       "A row of a sheet is one text that is merged across its columns. It is read as data.",
+       merged_sheet("A3:B3") + "pql query t.xlsx --count"},
       {"footer-row", warning, data, "The last rows are read as data, but look like notes.",
        R"(printf 'ID,SP,AREA\n1,SB,1.5\n2,PJ,2.5\n3,SB,4\nSource: the inventory of 2020,,\n' > t.csv
 pql query t.csv --count)"},
@@ -114,7 +133,7 @@ pql query t.dbf)"},
 pql query t.csv -o t.dbf && echo Klingon > t.cpg
 pql query t.dbf)"},
       {"uncalculated-formula", warning, data,
-       "A workbook has formulas that were saved without their values, and are read as empty.",
+       "A workbook has formulas that were never calculated. They are read as empty, or as the 0 that was saved.",
        R"sh(python3 -c "import openpyxl; w = openpyxl.Workbook(); w.active.append(['A', 'B'])
 w.active.append([1, '=A2*2']); w.save('t.xlsx')"
 pql query t.xlsx)sh"},
@@ -155,6 +174,10 @@ pql query t.csv --add "X=sqrt(-AGE)" -o t.gpkg)sh"},
       {"title-skipped", note, data, "The lines above the header are taken as a title.",
        R"(printf 'Stand list\n\nID,SP,AGE\n1,SB,80\n' > t.csv
 pql query t.csv)"},
+      {"merged-cells", note, data,
+       "A text that is merged down a sheet is given to each of its rows, or merged cells make a header of several "
+       "rows.",
+       merged_sheet("A2:A3") + "pql query t.xlsx"},
       {"empty-row", note, data, "A row holds only separators, and is skipped.",
        R"(printf 'ID,SP\n1,SB\n,\n2,PJ\n' > t.csv
 pql query t.csv)"},

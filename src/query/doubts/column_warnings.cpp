@@ -65,24 +65,6 @@ void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::
           .with("value", compared));
 }
 
-Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
-  const OddRows& odd = source.odd_rows;
-  const std::string& name = source.columns[odd.inner_column].name;
-  std::vector<std::string> conditions;
-  conditions.reserve(odd.inner_labels.size());
-  for (const std::string& each : odd.inner_labels)
-    conditions.push_back(fmt::format("{} != {}", column_spelling(name), string_literal(each)));
-  return Problem("subtotal-rows",
-                 fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
-                             brief_literal(label)),
-                 fix_if(odd.has_all_inner_labels, "Leave out the rows of totals",
-                        option("where", joined(conditions, " and "))) +
-                     " leaves them out")
-      .at(source.locate(0))
-      .with("column", name)
-      .with("value", label);
-}
-
 void warn_if_area_in_degrees(OpenTable& table) {
   const Source& source = table.source();
   if (!source.geometry) return;

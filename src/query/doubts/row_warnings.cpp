@@ -4,6 +4,8 @@
 
 #include "core/text.h"
 #include "core/unicode.h"
+#include "core/value_text.h"
+#include "syntax/lexer.h"
 
 namespace pql {
 namespace {
@@ -18,7 +20,44 @@ Wording leave_out(const Wording& option, std::size_t rows) {
   return say("{} leaves {} out", option, rows == 1 ? "it" : fmt::format("these {} rows", rows));
 }
 
+/// The options that leave out the totals among the rows, and those at the foot too.
+Wording without_totals(const Source& source) {
+  const OddRows& odd = source.odd_rows;
+  const std::string column = column_spelling(source.columns[odd.inner_column].name);
+  std::vector<std::string> conditions;
+  if (!odd.label_prefix.empty())
+    conditions.push_back(fmt::format("not startswith({}, {})", column, string_literal(odd.label_prefix)));
+  if (!odd.label_suffix.empty())
+    conditions.push_back(fmt::format("not endswith({}, {})", column, string_literal(odd.label_suffix)));
+  const OddRows by_pattern{.label_prefix = odd.label_prefix, .label_suffix = odd.label_suffix};
+  for (const std::string& label : odd.inner_labels) {
+    if (!by_pattern.is_inner_label(label)) conditions.push_back(fmt::format("{} != {}", column, string_literal(label)));
+  }
+  std::vector<OptionValue> values{{"where", joined(conditions, " and ")}};
+  if (odd.has_totals && !source.skip_last_option.fixes.empty())
+    values.push_back(source.skip_last_option.fixes[0].options[0]);
+  return fix_if(odd.has_all_inner_labels, "Leave out the rows of totals", options(std::move(values)));
+}
+
+Wording hint_for_foot(const Source& source) {
+  const OddRows& odd = source.odd_rows;
+  if (odd.has_totals && odd.has_inner_totals() && odd.has_all_inner_labels && !source.skip_last_option.fixes.empty())
+    return without_totals(source) + " leaves out all the rows of totals";
+  return leave_out(source.skip_last_option, odd.trailing.size());
+}
+
 }  // namespace
+
+Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
+  const std::string& name = source.columns[source.odd_rows.inner_column].name;
+  return Problem("subtotal-rows",
+                 fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
+                             brief_literal(label)),
+                 without_totals(source) + " leaves them out")
+      .at(source.locate(0))
+      .with("column", name)
+      .with("value", label);
+}
 
 std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed, bool folds) {
   std::vector<Diagnostic> warnings;
@@ -47,7 +86,7 @@ std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& rep
                                fmt::format("{} is read as data, but looks like {}: {}",
                                            has_reached_foot ? source.describe_row(foot) : "the foot of " + source.name,
                                            odd.has_totals ? "totals" : "a footer", shown(odd.trailing[0])),
-                               leave_out(source.skip_last_option, odd.trailing.size()))
+                               hint_for_foot(source))
                            .at(source.locate(has_reached_foot ? foot : 0))
                            .with("rows", odd.trailing.size()));
   }

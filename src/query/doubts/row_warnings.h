@@ -11,4 +11,7 @@ namespace pql {
 /// `has_failed`, perhaps because of it.
 std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed, bool folds);
 
+/// For a summary that has taken in a row with this label of a total.
+Diagnostic inner_totals_warning(const Source& source, std::string_view label);
+
 }  // namespace pql

@@ -53,6 +53,8 @@ NumberAdvice Plan::advise_on_numbers(std::size_t column) const {
   const TextCensus* const census = table_.census(*original, false);
   if (census == nullptr) return {};
   if (table_.has_comment_rows()) return {comment_option() + " leaves the comments out"};
+  if (const Diagnostic* const several = table_.several_tables())
+    return {"the file holds several tables; " + hint_of(*several)};
   TextCensus::Mend mend =
       census->as_numbers(source(), *original, column_spelling(name(*original)), table_.types().marks_in_use());
   return {table_.guarding_other_columns(std::move(mend.hint), *original), mend.loses_cells};

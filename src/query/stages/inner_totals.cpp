@@ -1,5 +1,5 @@
 #include "core/text.h"
-#include "query/doubts/column_warnings.h"
+#include "query/doubts/row_warnings.h"
 #include "query/stages/stages.h"
 #include "syntax/lexer.h"
 
@@ -15,9 +15,8 @@ class InnerTotalsWorker final : public StageWorker {
   bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
     const Vector labels = frame.values(odd_.inner_column);
     for_each_row(frame.rows(), [&](std::size_t row) {
-      const std::string_view label = trimmed(labels.at(row).string());
-      const auto is_it = [&](const std::string& each) { return trimmed(each) == label; };
-      if (in_block_.empty() && std::ranges::any_of(odd_.inner_labels, is_it)) in_block_ = label;
+      const std::string_view label = labels.at(row).string();
+      if (in_block_.empty() && odd_.is_inner_label(label)) in_block_ = trimmed(label);
     });
     return true;
   }
@@ -54,7 +53,7 @@ class InnerTotalsStage final : public Stage {
 
 std::unique_ptr<Stage> inner_totals_stage(Plan& plan, const std::vector<std::string>& by) {
   const OddRows& odd = plan.source().odd_rows;
-  if (odd.inner_labels.empty() || odd.inner_column >= plan.source().attribute_count()) return nullptr;
+  if (!odd.has_inner_totals() || odd.inner_column >= plan.source().attribute_count()) return nullptr;
   // They then make groups of their own, which the user sees.
   const auto is_label = [&](const std::string& key) {
     return trimmed(key) == column_spelling(plan.name(odd.inner_column));

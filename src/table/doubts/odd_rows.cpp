@@ -1,6 +1,8 @@
 #include "table/doubts/odd_rows.h"
 
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "core/text.h"
 #include "core/unicode.h"
@@ -11,9 +13,13 @@ namespace {
 
 constexpr std::size_t max_leading_rows = 3;
 
-constexpr std::string_view words_for_totals[] = {"total",      "totals",    "totaux", "totale", "subtotal",
-                                                 "sous-total", "sub-total", "sum",    "somme",  "summe",
-                                                 "gesamt",     "insgesamt", "totalt", "suma",   "yhteensä"};
+constexpr std::string_view words_for_totals[] = {
+    "total",      "totals",   "totaux",     "totale",    "totali",      "totales",       "totalt",   "totaal",
+    "eindtotaal", "subtotal", "sous-total", "sub-total", "sum",         "somme",         "summe",    "summa",
+    "suma",       "soma",     "gesamt",     "insgesamt", "gesamtsumme", "zwischensumme", "ergebnis", "gesamtergebnis",
+    "yhteensä",   "razem",    "ogółem",     "celkem",    "összesen",    "toplam",        "итого",    "итог",
+    "всего",      "合計",     "総計",       "集計",      "合计",        "总计"};
+constexpr std::size_t max_listed_labels = 6;
 /// These may also be classes in the data, as `Average` is of a site.
 constexpr std::string_view words_for_statistics[] = {
     "all", "tous", "tout",    "ensemble", "mean", "average", "avg", "moyenne",    "median", "médiane",
@@ -78,7 +84,7 @@ bool is_second_header(const TextRow& row, std::span<const Profile> below) {
   for (std::size_t i = 0; i < below.size(); ++i) {
     const std::string_view text = cell_of(row, i);
     if (is_missing_text(text)) continue;
-    if (number_in(text) || (below[i].is_numeric() && contains(words_for_missing, to_lower(text)))) return false;
+    if (number_in(text) || (below[i].is_numeric() && is_word_for_missing(text))) return false;
     // A value that the data has too makes it a row like the others, perhaps with T for a trace.
     if (!is_unit(text) && std::ranges::any_of(text, is_ascii_letter) && contains(below[i].texts, text)) return false;
     if (below[i].is_numeric()) over_numbers.push_back(text);
@@ -106,6 +112,15 @@ Label label_of(std::string_view cell) {
   return words.size() == 1 ? Label::total : Label::partly_total;
 }
 
+/// A small table may stand beside a long one. Its label then shares a row with a record, which must not be dropped.
+bool is_beside_record(const TextRow& row, std::size_t label, std::span<const Profile> profiles) {
+  const std::span<const std::string> before = std::span(row).first(label);
+  const auto is_filled = [](const std::string& cell) { return !trimmed(cell).empty(); };
+  const bool follows_gap = label > 0 && profiles[label - 1].numbers + profiles[label - 1].words == 0;
+  return (profiles[label].blanks > 0 || follows_gap) && std::ranges::count_if(before, is_filled) > 1 &&
+         is_filled(row[0]) && std::ranges::any_of(before, looks_numeric);
+}
+
 class FooterJudge {
  public:
   FooterJudge(std::span<const TextRow> ordinary, bool is_all)
@@ -128,6 +143,7 @@ class FooterJudge {
       const auto is_labelled = [&](const TextRow& other) { return label_of(cell_of(other, i)) != Label::none; };
       // Where most other rows have such words too, they name variables.
       if (label == Label::none || 2 * std::ranges::count_if(ordinary_, is_labelled) >= std::ssize(ordinary_)) continue;
+      if (is_beside_record(row, i, profiles_)) return false;
       if (label == Label::total || (!has_id && (has_gap || profiles_[i].is_numeric() || (has_sum && is_all_))))
         return true;
     }
@@ -173,20 +189,41 @@ class FooterJudge {
   bool is_all_;
 };
 
-void find_inner_totals(std::span<const TextRow> rows, OddRows& odd) {
-  for (const TextRow& row : rows) {
-    const auto label = std::ranges::find(row, Label::total, label_of);
-    if (label == row.end() || std::ranges::none_of(row, looks_numeric)) continue;
-    const auto column = static_cast<std::size_t>(label - row.begin());
-    if (odd.inner_labels.empty()) odd.inner_column = column;
-    if (column == odd.inner_column && !contains(odd.inner_labels, *label)) odd.inner_labels.push_back(*label);
+/// Excel's Subtotal command labels each group's total as `SB Total` or `Total SB`, under a row with `SB` in that
+/// column. Gives what the label has before and after that name.
+std::optional<std::pair<std::string_view, std::string_view>> words_around(std::string_view group,
+                                                                          std::string_view label) {
+  if (group.empty() || label.size() <= group.size() + 1) return {};
+  const std::string_view after = label.substr(group.size());
+  const std::string_view before = label.substr(0, label.size() - group.size());
+  if (label.starts_with(group) && after.front() == ' ' && label_of(after) == Label::total) return {{{}, after}};
+  if (label.ends_with(group) && before.back() == ' ' && label_of(before) == Label::total) return {{before, {}}};
+  return {};
+}
+
+/// The last `foot` rows show how the totals of groups are labelled, but are left out in another way.
+void find_inner_totals(std::span<const TextRow> rows, std::size_t foot, OddRows& odd) {
+  std::vector<Profile> profiles;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const TextRow& row = rows[i];
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const auto around = i > 0 ? words_around(cell_of(rows[i - 1], column), row[column]) : std::nullopt;
+      if (!around && (label_of(row[column]) != Label::total || i + foot >= rows.size())) continue;
+      if (profiles.empty()) profiles = profiles_of(rows);
+      if (std::ranges::none_of(row, looks_numeric) || is_beside_record(row, column, profiles)) break;
+      if (!odd.has_inner_totals()) odd.inner_column = column;
+      if (column != odd.inner_column) break;
+      if (around) std::tie(odd.label_prefix, odd.label_suffix) = *around;
+      if (i + foot < rows.size() && !contains(odd.inner_labels, row[column])) odd.inner_labels.push_back(row[column]);
+      break;
+    }
   }
 }
 
-}  // namespace
-
-OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> last, bool is_short) {
-  OddRows odd{.has_all_inner_labels = is_short};
+void find_foot(const TableEnds& ends, OddRows& odd) {
+  const std::span<const TextRow> first = ends.first;
+  const std::span<const TextRow> last = ends.last;
+  const bool is_short = ends.is_short;
   // The longest foot is tried first, since a row can be judged only against rows that are ordinary.
   const std::size_t most =
       std::min(last.size(), is_short ? first.size() - std::min<std::size_t>(first.size(), 1) : last.size());
@@ -194,7 +231,10 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
   for (std::size_t count = most; count > 0 && odd.trailing.empty(); --count) {
     if (is_short || !judge) judge.emplace(first.first(first.size() - (is_short ? count : 0)), is_short);
     const std::span<const TextRow> foot = last.last(count);
-    const auto holds_totals = [&](const TextRow& row) { return judge->holds_totals(row); };
+    const auto holds_totals = [&](const TextRow& row) {
+      return (!ends.are_totals.empty() && ends.are_totals[static_cast<std::size_t>(&row - ends.last.data())]) ||
+             judge->holds_totals(row);
+    };
     bool is_under_totals = false;
     const auto belongs_to_foot = [&](const TextRow& row) {
       if (is_under_totals && judge->may_follow_totals(row)) return true;
@@ -205,7 +245,45 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
     odd.trailing.assign(foot.begin(), foot.end());
     odd.has_totals = std::ranges::any_of(foot, holds_totals);
   }
-  const std::span<const TextRow> body = first.first(first.size() - (is_short ? odd.trailing.size() : 0));
+}
+
+}  // namespace
+
+bool is_word_for_missing(std::string_view text) { return contains(words_for_missing, to_lower(text)); }
+
+bool OddRows::is_inner_label(std::string_view cell) const {
+  return (!label_prefix.empty() && cell.starts_with(label_prefix)) ||
+         (!label_suffix.empty() && cell.ends_with(label_suffix)) ||
+         std::ranges::any_of(inner_labels, [&](const std::string& each) { return trimmed(each) == trimmed(cell); });
+}
+
+void OddRows::add_inner_labels(std::size_t column, std::vector<std::string> labels) {
+  if (std::exchange(inner_column, column) != column) {
+    inner_labels.clear();
+    label_prefix = label_suffix = "";
+  }
+  // In any language, the labels of many groups share their first or their last word.
+  const std::string& sample = labels[labels.size() / 2];
+  const std::string suffix = sample.substr(std::min(sample.rfind(' '), sample.size()));
+  const std::string prefix = sample.substr(0, sample.find(' ') + 1);
+  const auto are_nearly_all = [&](auto has_it) {
+    return labels.size() > max_listed_labels && std::ranges::count_if(labels, has_it) + 1 >= std::ssize(labels);
+  };
+  if (are_nearly_all([&](const std::string& label) { return label.ends_with(suffix); })) label_suffix = suffix;
+  if (are_nearly_all([&](const std::string& label) { return label.starts_with(prefix); })) label_prefix = prefix;
+  constexpr std::size_t max_labels = 100;
+  has_all_inner_labels = true;
+  for (std::string& label : labels) {
+    if (is_inner_label(label)) continue;
+    has_all_inner_labels = inner_labels.size() < max_labels;
+    if (has_all_inner_labels) inner_labels.push_back(std::move(label));
+  }
+}
+
+OddRows find_odd_rows(const TableEnds& ends) {
+  OddRows odd;
+  find_foot(ends, odd);
+  const std::span<const TextRow> body = ends.first.first(ends.first.size() - (ends.is_short ? odd.trailing.size() : 0));
   for (std::size_t count = 1; count <= max_leading_rows && count < body.size() && odd.leading.empty(); ++count) {
     if (std::ranges::any_of(body[count - 1], [](const std::string& cell) { return number_in(cell).has_value(); }))
       break;
@@ -213,8 +291,10 @@ OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> l
     if (std::ranges::all_of(body.first(count), [&](const TextRow& row) { return is_second_header(row, below); }))
       odd.leading.assign(body.begin(), body.begin() + static_cast<std::ptrdiff_t>(count));
   }
-  find_inner_totals(body.subspan(odd.leading.size()), odd);
-  find_inner_totals(last.first(last.size() - odd.trailing.size()), odd);
+  find_inner_totals(body.subspan(odd.leading.size()), 0, odd);
+  if (!ends.is_short) find_inner_totals(ends.last, odd.trailing.size(), odd);
+  if (ends.is_short && odd.inner_labels.size() <= max_listed_labels) odd.label_prefix = odd.label_suffix = "";
+  odd.has_all_inner_labels = ends.is_short || !odd.label_prefix.empty() || !odd.label_suffix.empty();
   return odd;
 }
 
@@ -232,7 +312,10 @@ bool looks_like_data(const TextRow& header) {
   const auto steps_otherwise = [&](double a, double b) { return b - a != numbers[1] - numbers[0]; };
   const bool is_even = std::ranges::adjacent_find(numbers, steps_otherwise) == numbers.end() &&
                        (numbers.size() > 2 || numbers[1] - numbers[0] == 1);
-  return !is_even && !std::ranges::all_of(numbers, is_age);
+  // So many whole numbers in a row of data would seldom rise.
+  const bool are_classes =
+      numbers.size() >= 5 && std::ranges::all_of(numbers, [](double value) { return value == std::trunc(value); });
+  return !is_even && !are_classes && !std::ranges::all_of(numbers, is_age);
 }
 
 }  // namespace pql

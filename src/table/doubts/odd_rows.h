@@ -4,16 +4,28 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace pql {
 
 using TextRow = std::vector<std::string>;
 
+struct TextCell {
+  std::size_t position = 0;
+  std::string_view text;
+};
+
 /// At most so many rows at the foot are looked at.
 constexpr std::size_t max_footer_rows = 8;
 
 struct OddRows {
+  /// For all the words that mark rows of totals among the others, in that column.
+  void add_inner_labels(std::size_t column, std::vector<std::string> labels);
+  /// Whether a cell of the `inner_column` marks such a row.
+  bool is_inner_label(std::string_view cell) const;
+  bool has_inner_totals() const { return !inner_labels.empty() || !label_prefix.empty() || !label_suffix.empty(); }
+
   std::vector<TextRow> leading;
   std::vector<TextRow> trailing;
   /// One of the trailing rows holds totals, rather than a note.
@@ -21,13 +33,28 @@ struct OddRows {
   /// Words such as `Subtotal` that mark rows among the others, and their column.
   std::vector<std::string> inner_labels;
   std::size_t inner_column = 0;
-  /// Every row was looked at, so there is no other such word.
+  /// What stands before or after the name of each group in its label, as ` Total` does in `SB Total`. These are set
+  /// where there may be too many labels to list.
+  std::string label_prefix;
+  std::string label_suffix;
+  /// There is no row of totals that those miss.
   bool has_all_inner_labels = false;
 };
 
-/// `first` are some rows from the top of the body, and `last` some from its foot. If the table `is_short`, `first` are
-/// all of its rows.
-OddRows find_odd_rows(std::span<const TextRow> first, std::span<const TextRow> last, bool is_short);
+/// Some rows from the top of a table's body, and some from its foot.
+struct TableEnds {
+  std::span<const TextRow> first;
+  std::span<const TextRow> last;
+  /// `first` are all of its rows.
+  bool is_short = false;
+  /// For each of `last`, whether the file shows it to hold totals. It may be empty.
+  std::vector<bool> are_totals = {};
+};
+
+OddRows find_odd_rows(const TableEnds& ends);
+
+/// Such as `unknown` or `dead`.
+bool is_word_for_missing(std::string_view text);
 
 /// Whether a header holds numbers, other than a run of years or ages.
 bool looks_like_data(const TextRow& header);

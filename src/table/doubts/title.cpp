@@ -17,11 +17,12 @@ bool is_title(std::span<const RowOutline> rows, std::size_t header) {
   const std::span<const RowOutline> title = rows.first(header);
   const std::span<const RowOutline> body = rows.subspan(header + 1);
   const auto is_short = [&](const RowOutline& line) {
-    return line.starts_with_text && line.filled_width * 2 <= names.values;
+    return line.is_form_line() || (line.starts_with_text && line.filled_width * 2 <= names.values);
   };
-  if (body.empty() || !std::ranges::all_of(title, is_short)) return false;
+  if (body.empty() || names.is_form_line() || !std::ranges::all_of(title, is_short)) return false;
   const bool is_one_cell = std::ranges::all_of(title, [](const RowOutline& line) { return line.filled_width == 1; });
-  const bool stands_apart = names.follows_gap && (is_one_cell || title.front().width < names.width);
+  const bool is_form = std::ranges::any_of(title, &RowOutline::is_form_line);
+  const bool stands_apart = names.follows_gap && (is_one_cell || is_form || title.front().width < names.width);
   // Years make good column names, but a line that starts with a number is data.
   if (names.numbers > 0)
     return names.starts_with_text && (stands_apart || (title.front().width == 1 && is_one_cell && names.values > 2));
@@ -39,6 +40,10 @@ void RowOutline::add_cell(std::size_t column, std::string_view text) {
   ++values;
   numbers += is_number ? 1U : 0U;
   starts_with_text |= column == 0 && !is_number;
+  if (!trimmed(text).ends_with(':')) return;
+  starts_with_label |= values == 1;
+  has_adjacent_labels |= labels++ > 0 && labelled_width == column;
+  labelled_width = width;
 }
 
 std::size_t find_header(std::span<const RowOutline> rows) {

@@ -15,12 +15,19 @@ constexpr std::size_t sampled_rows = 100;
 struct RowOutline {
   /// From left to right. Empty cells may be left out.
   void add_cell(std::size_t column, std::string_view text);
+  /// Such as `Client:`, `Acme`, `Crew:`, `North`.
+  bool is_form_line() const { return starts_with_label && 2 * labels >= values && !has_adjacent_labels; }
 
   std::size_t width = 0;
   /// Up to the last cell that has a value.
   std::size_t filled_width = 0;
   std::size_t values = 0;
   std::size_t numbers = 0;
+  /// The cells that end in a colon, and the width up to the last of them.
+  std::size_t labels = 0;
+  std::size_t labelled_width = 0;
+  bool has_adjacent_labels = false;
+  bool starts_with_label = false;
   bool starts_with_text = false;
   bool follows_gap = false;
 };

@@ -97,6 +97,8 @@ void refuse_options_of_other_formats(const Input& input, const ReadOptions& opti
   if ((options.skip_first > 0 || options.skip_last > 0 || options.comment) && !input.format->has_header)
     refuse(say("{}, {} and {} are for a CSV file or a sheet", option("skip-first"), option("skip-last"),
                option("comment")));
+  if (!options.range.empty() && (!input.format->has_header || input.format->is_text))
+    refuse(option("range") + " is for a workbook");
   if (!input.layer.empty() && !input.format->has_layers)
     refuse(option("layer") + " is for a GeoPackage, a geodatabase, an SQLite file, a workbook or a .zip");
 }

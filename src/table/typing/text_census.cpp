@@ -59,7 +59,10 @@ void TextCensus::add(std::string_view text, const LocationOf& location) {
   for (std::size_t i = 0; i < ways_.size(); ++i) {
     Notation notation = notation_;
     if (i > 0) notation.decimal = i == 1 ? '.' : ',';
-    const CellKind as_it_is = classify(text, notation).kind;
+    // With that option, a sheet gives its true numbers with commas.
+    std::string respelled(i == 2 && has_true_points_ && looks_numeric(text) ? text : "");
+    std::ranges::replace(respelled, '.', ',');
+    const CellKind as_it_is = classify(respelled.empty() ? text : respelled, notation).kind;
     notation.allows_units = true;
     const Cell cell = is_numeric(as_it_is) ? Cell{as_it_is} : classify(text, notation);
     if (!is_numeric(cell.kind)) {

@@ -17,7 +17,8 @@ class TextCensus {
   /// Gives the location of a cell, which may take a while to work out.
   using LocationOf = std::function<RowLocation()>;
 
-  explicit TextCensus(const Notation& notation) : notation_(notation) {}
+  /// For `has_true_points`, see `SourceColumn::has_only_true_points`.
+  TextCensus(const Notation& notation, bool has_true_points) : notation_(notation), has_true_points_(has_true_points) {}
 
   /// In the order of the rows.
   void add(std::string_view text, const LocationOf& location);
@@ -75,6 +76,7 @@ class TextCensus {
   std::size_t best_way() const;
 
   Notation notation_;
+  bool has_true_points_;
   std::uint64_t cells_ = 0;
   std::size_t longest_ = 0;
   bool has_only_booleans_ = true;

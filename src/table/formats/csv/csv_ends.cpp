@@ -1,6 +1,8 @@
-// The first and the last rows of a CSV file: skips those that the user leaves out, and looks for units and totals.
+// The rows of a CSV file that may be no data: skips those at its ends that the user leaves out, and looks for units,
+// totals and further tables.
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/doubts/several_tables.h"
 #include "table/doubts/title.h"
 #include "table/formats/csv/csv_source.h"
 #include "table/typing/cell.h"
@@ -95,8 +97,48 @@ void CsvSource::look_at_ends(const ReadOptions& options) {
   std::vector<TextRow> last;
   last.reserve(tail.size());
   for (const TailRow& row : tail) last.push_back(row.cells);
-  detect_footer_rows(options, first, last, is_all && parser.position() == sample.size());
+  detect_footer_rows(options, {first, last, is_all && parser.position() == sample.size()});
   if (!odd_rows.trailing.empty()) footer = tail[tail.size() - odd_rows.trailing.size()].offset;
+}
+
+std::optional<Diagnostic> CsvSource::look_below_gaps() const {
+  if (header_location_ == 0) return {};
+  TableFinder finder;
+  std::vector<TextCell> cells;
+  for (const SourceColumn& column : columns) {
+    if (!column.name.empty()) cells.push_back({static_cast<std::size_t>(&column - columns.data()), column.name});
+  }
+  finder.add_row(header_location_, false, cells);
+  std::uint64_t rows = cells.empty() ? 0 : 1;
+  std::int64_t line = header_lines + 1;
+  bool follows_gap = false;
+  for (std::uint64_t at = begin, used = 1; at < end && used > 0; at += used) {
+    std::string text = file->read_at(at, std::min<std::uint64_t>(16 * sample_bytes, end - at));
+    if (at + text.size() < end)
+      text.resize(text.find_last_of("\r\n", text.size() - (text.ends_with('\r') ? 2 : 1)) + 1);
+    RecordParser parser(text, dialect);
+    used = 0;
+    for (CsvRecord record; parser.next(record) == RecordParser::Status::record; used += record.text.size()) {
+      cells.clear();
+      for (std::size_t i = 0; i < record.fields.size() && is_row(record); ++i) {
+        if (!record.fields[i].text.empty()) cells.push_back({i, record.fields[i].text});
+      }
+      rows += cells.empty() ? 0U : 1U;
+      finder.add_row(line, follows_gap, cells);
+      follows_gap = cells.empty() && (follows_gap || !record.is_comment);
+      line += count_line_ends(record.text);
+    }
+  }
+  const std::vector<TablePlace> places = finder.finish(false);
+  if (places.size() < 2) return {};
+  std::vector<Wording> choices;
+  for (const TablePlace& place : places) {
+    std::vector<OptionValue> values;
+    if (&place != places.data()) values.push_back({"skip", std::to_string(place.top - 1)});
+    if (place.rows_to_bottom < rows) values.push_back({"skip-last", std::to_string(rows - place.rows_to_bottom)});
+    choices.push_back(options(std::move(values)));
+  }
+  return several_tables_warning(*this, name_row(places[1].top), places[1].top, choices, !skips_rows_);
 }
 
 /// As far as they can be decoded. The reader reports what cannot.

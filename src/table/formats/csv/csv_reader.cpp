@@ -224,7 +224,11 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     };
     return false;
   };
-  if (record.is_comment || (width_ > 1 && record.is_empty_line())) return true;
+  if (record.is_comment) return true;
+  if (width_ > 1 && record.is_empty_line()) {
+    empty_lines.add(line);
+    return true;
+  }
   if (count > 1 && record.is_bare()) {
     bare_rows.add(line);
     return true;

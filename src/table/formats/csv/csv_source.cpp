@@ -42,7 +42,7 @@ bool is_usable_delimiter(char c) { return is_ascii(c) && c != '"' && c != '\0' &
 }  // namespace
 
 CsvSource::CsvSource(const Input& input, const ReadOptions& options, const Tuning& settings)
-    : file(input.file), tuning(settings) {
+    : file(input.file), tuning(settings), skips_rows_(options.skip_first > 0 || options.skip_last > 0) {
   name = input.name;
   if (options.delimiter && !is_usable_delimiter(*options.delimiter)) {
     throw Error(ErrorKind::usage, "the delimiter must be one ASCII character, and not a quote or a line end");
@@ -194,7 +194,8 @@ void CsvSource::read_header(const Input& input, const ReadOptions& options) {
     throw quote_fault(status, header_lines + 1 + count_line_ends(text.substr(0, parser.position())));
   name_columns(header, options.has_header);
   if (!options.has_header) return;
-  warn_if_header_is_data(*this, header_lines + 1);
+  header_location_ = header_lines + 1;
+  warn_if_header_is_data(*this, header_location_);
   Bytes decoded;
   decoder_.decode(header.text.substr(0, header.text.find_last_not_of("\r\n") + 1), decoded);
   header_line = decoded.view();

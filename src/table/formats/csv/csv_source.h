@@ -14,6 +14,8 @@ class CsvSource final : public Source {
   std::size_t block_count() const override;
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;
 
+  std::optional<Diagnostic> look_below_gaps() const override;
+
   Error quote_fault(RecordParser::Status status, std::int64_t line) const;
   Error row_limit_fault(std::int64_t line) const;
 
@@ -58,6 +60,9 @@ class CsvSource final : public Source {
   void advance(std::string_view text);
 
   mutable Decoder decoder_{"UTF-8"};
+  /// The line of the header, or 0 when there is none.
+  std::int64_t header_location_ = 0;
+  bool skips_rows_ = false;
 };
 
 }  // namespace pql

@@ -6,43 +6,59 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
+#include <set>
+#include <tuple>
 
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
 #include "table/formats/sheet/sheet_builder.h"
 #include "table/formats/sheet/xml_part.h"
-#include "table/io/layers.h"
-#include "table/text/dates.h"
 
 namespace pql {
 namespace {
 
-/// From `PT08H30M00S`. As in a workbook, a day or more is a number of days.
-std::optional<SheetCell> time_cell(std::string_view stored) {
-  if (!stored.starts_with("PT")) return {};
-  stored.remove_prefix(2);
-  double seconds = 0;
-  for (const char unit : {'H', 'M', 'S'}) {
-    const std::size_t end = stored.find(unit);
-    const std::optional<double> count = end == std::string_view::npos ? 0 : parse_number(stored.substr(0, end));
-    if (!count || !(*count >= 0)) return {};
-    seconds = seconds * 60 + *count;
-    stored.remove_prefix(end + 1);
-  }
-  if (seconds >= seconds_per_day) return SheetCell{cell_number(seconds / seconds_per_day), SheetCell::Form::number};
-  return SheetCell{time_text(std::llround(seconds * 1000), 1000)};
+std::int64_t count_in(std::string_view attribute) {
+  return std::clamp<std::int64_t>(parse_whole(attribute).value_or(1), 1, INT32_MAX);
 }
 
-/// Lists the sheets, and gives the cells of one of them to a builder.
+/// Finds the cell styles that show a time as a duration, whose hours run on past 24.
+class DurationStyles final : public XmlPartHandler {
+ public:
+  void start(std::string_view name, XmlAttributes attributes) override {
+    if (name == "time-style" && attributes["truncate-on-overflow"] == "false") formats_.emplace(attributes["name"]);
+    if (name == "style" && formats_.contains(attributes["data-style-name"])) styles_.emplace(attributes["name"]);
+    if (name == "table") by_column_.clear();
+    if (name == "table-column" && by_column_.size() < max_columns) {
+      const auto repeats = static_cast<std::size_t>(count_in(attributes["number-columns-repeated"]));
+      by_column_.resize(std::min(by_column_.size() + repeats, max_columns),
+                        styles_.contains(attributes["default-cell-style-name"]));
+    }
+  }
+
+  /// A cell without a style has that of its column.
+  bool has(std::string_view style, std::size_t column) const {
+    return style.empty() ? column < by_column_.size() && by_column_[column] : styles_.contains(style);
+  }
+
+ private:
+  std::set<std::string, std::less<>> formats_;
+  std::set<std::string, std::less<>> styles_;
+  std::vector<bool> by_column_;
+};
+
+/// Lists the sheets and their tables, and gives the cells of one sheet to `out`.
 class ContentReader final : public XmlPartHandler {
  public:
-  explicit ContentReader(const ZipArchive& archive, std::size_t sheet = SIZE_MAX, SheetBuilder* builder = nullptr)
-      : archive_(archive), wanted_sheet_(sheet), builder_(builder) {}
+  explicit ContentReader(const ZipArchive& archive, std::size_t sheet = SIZE_MAX, Sheet* out = nullptr)
+      : archive_(archive), wanted_sheet_(sheet), out_(out) {
+    if (out != nullptr && archive.find("styles.xml") != nullptr) read_xml_part(archive, "styles.xml", durations_);
+  }
 
   void start(std::string_view name, XmlAttributes attributes) override {
     if (cell_depth_ > 0) return start_in_cell(name, attributes);
+    if ((name == "table-cell" || name == "covered-table-cell") && !names.empty()) return start_cell(attributes);
+    if (out_ != nullptr) durations_.start(name, attributes);
     if (name == "table") {
       names.emplace_back(attributes["name"]);
       holds_data.push_back(false);
@@ -51,8 +67,8 @@ class ContentReader final : public XmlPartHandler {
       row_repeats_ = count_in(attributes["number-rows-repeated"]);
       column_ = 0;
       row_cells_.clear();
-    } else if ((name == "table-cell" || name == "covered-table-cell") && !names.empty()) {
-      start_cell(attributes);
+    } else if (name == "database-range") {
+      add_table(attributes);
     }
   }
 
@@ -69,17 +85,21 @@ class ContentReader final : public XmlPartHandler {
     }
   }
 
-  bool is_done() const override { return builder_ != nullptr && names.size() > wanted_sheet_ + 1; }
+  bool is_done() const override { return out_ != nullptr && names.size() > wanted_sheet_ + 1; }
   std::string place() const override { return names.empty() ? "" : ", in " + row_name(); }
 
   std::vector<std::string> names;
   std::vector<bool> holds_data;
+  std::vector<DeclaredTable> tables;
 
  private:
   struct RepeatedCell {
     std::int64_t column;
     std::int64_t repeats;
     SheetCell value;
+    /// The rows and the columns that it is merged over.
+    std::pair<std::int64_t, std::int64_t> span;
+    bool is_uncalculated;
   };
 
   std::string row_name() const { return fmt::format("row {} of the sheet {}", row_, names.back()); }
@@ -87,8 +107,27 @@ class ContentReader final : public XmlPartHandler {
     return damaged_workbook(archive_, fmt::format("{} {}", row_name(), what));
   }
 
-  static std::int64_t count_in(std::string_view attribute) {
-    return std::clamp<std::int64_t>(parse_whole(attribute).value_or(1), 1, INT32_MAX);
+  /// Its address is spelled as `'My sheet'.A1:'My sheet'.C5`.
+  void add_table(XmlAttributes attributes) {
+    const std::string_view address = attributes["target-range-address"];
+    const std::string_view first = address.substr(0, address.rfind(':'));
+    const std::optional<CellRange> range = CellRange::parse(
+        fmt::format("{}:{}", first.substr(first.rfind('.') + 1), address.substr(address.rfind('.') + 1)));
+    const auto plain = [](std::string name) {
+      std::erase_if(name, [](char c) { return is_one_of(c, "$'"); });
+      return name;
+    };
+    const auto sheet = std::ranges::find(names, plain(std::string(first.substr(0, first.rfind('.')))), plain);
+    // LibreOffice keeps a range without a name for a sheet's filter.
+    const std::string_view name = attributes["name"];
+    if (!range || sheet == names.end() || name.empty() || name.starts_with("__Anonymous")) return;
+    const auto number = static_cast<std::size_t>(sheet - names.begin());
+    // The format does not mark a row of totals, but its formulas show it.
+    const auto subtotal = subtotals_.lower_bound({number, range->bottom, range->left});
+    const bool has_totals =
+        subtotal != subtotals_.end() && *subtotal <= std::tuple(number, range->bottom, range->right);
+    tables.push_back({std::string(name), number, *range, attributes["contains-header"] != "false",
+                      has_totals && range->bottom > range->top});
   }
 
   void start_cell(XmlAttributes attributes) {
@@ -98,7 +137,12 @@ class ContentReader final : public XmlPartHandler {
     const bool is_number = type_ == "float" || type_ == "percentage" || type_ == "currency";
     stored_ = attributes[is_number ? "value" : type_ + "-value"];
     if (is_number) type_ = "number";
-    has_formula_ = !attributes["formula"].empty();
+    formula_ = attributes["formula"];
+    // One that numbers the rows of a filtered list has a fixed start, and is no total.
+    if (formula_.starts_with("of:=SUBTOTAL(") && !is_one_of('$', formula_))
+      subtotals_.emplace(names.size() - 1, row_, column_);
+    span_ = {count_in(attributes["number-rows-spanned"]), count_in(attributes["number-columns-spanned"])};
+    is_duration_ = type_ == "time" && durations_.has(attributes["style-name"], static_cast<std::size_t>(column_));
     paragraphs_ = 0;
     shown_.clear();
   }
@@ -126,11 +170,11 @@ class ContentReader final : public XmlPartHandler {
 
   SheetCell cell_value() const {
     // Some programs store 0 for a formula that failed.
-    const bool is_error = has_formula_ && (shown_.starts_with("Err:") ||
-                                           (shown_.size() > 1 && shown_[0] == '#' && is_ascii_letter(shown_[1])));
+    const bool is_error = !formula_.empty() && (shown_.starts_with("Err:") ||
+                                                (shown_.size() > 1 && shown_[0] == '#' && is_ascii_letter(shown_[1])));
     if (is_error || stored_.empty()) return {shown_};
     if (type_ == "date") return SheetCell::of_date(stored_);
-    if (type_ == "time") return time_cell(stored_).value_or(SheetCell{shown_});
+    if (type_ == "time") return SheetCell::of_duration(stored_, !is_duration_).value_or(SheetCell{shown_});
     if (type_ != "number") return {stored_};
     if (std::optional<SheetCell> number = SheetCell::of_number(stored_)) return std::move(*number);
     throw damaged(fmt::format("should hold a number, but holds {}", brief_literal(stored_)));
@@ -138,19 +182,31 @@ class ContentReader final : public XmlPartHandler {
 
   void end_cell() {
     const std::int64_t first = std::exchange(column_, column_ + column_repeats_);
-    if (stored_.empty() && shown_.empty()) return;
+    const bool is_empty = stored_.empty() && shown_.empty();
+    // A formula whose result is an empty text has a type or a paragraph.
+    if (is_empty && (formula_.empty() || type_ == "string" || paragraphs_ > 0)) return;
     if (!stored_.empty() || !trimmed(shown_).empty()) holds_data.back() = true;
     if (names.size() - 1 != wanted_sheet_) return;
     if (column_ > static_cast<std::int64_t>(max_columns)) throw damaged("has a cell beyond the last column");
-    row_cells_.push_back({first, column_repeats_, cell_value()});
+    SheetCell value = cell_value();
+    value.is_total = is_total_formula(formula_, row_, static_cast<std::size_t>(first));
+    row_cells_.push_back({first, column_repeats_, std::move(value), span_, is_empty});
+  }
+
+  void add_cells(std::int64_t row, const RepeatedCell& cell) {
+    for (std::int64_t i = 0; i < cell.repeats; ++i) {
+      const auto column = static_cast<std::size_t>(cell.column + i);
+      if (cell.is_uncalculated) out_->add_uncalculated(row, column, false);
+      out_->add_cell(row, column, cell.value);
+      out_->add_merge(
+          {row, row + cell.span.first - 1, column, column + static_cast<std::size_t>(cell.span.second) - 1});
+    }
   }
 
   void end_row() {
     if (!row_cells_.empty() && row_ + row_repeats_ > max_sheet_rows) throw damaged("is beyond the last row");
     for (std::int64_t row = row_; !row_cells_.empty() && row < row_ + row_repeats_; ++row) {
-      for (const auto& [first, repeats, value] : row_cells_) {
-        for (std::int64_t i = 0; i < repeats; ++i) builder_->add_cell(row, static_cast<std::size_t>(first + i), value);
-      }
+      for (const RepeatedCell& cell : row_cells_) add_cells(row, cell);
     }
     row_ += row_repeats_;
     row_cells_.clear();
@@ -159,7 +215,10 @@ class ContentReader final : public XmlPartHandler {
 
   const ZipArchive& archive_;
   std::size_t wanted_sheet_;
-  SheetBuilder* builder_;
+  Sheet* out_;
+  DurationStyles durations_;
+  /// The sheet, the row and the column of each.
+  std::set<std::tuple<std::size_t, std::int64_t, std::size_t>> subtotals_;
 
   std::int64_t row_ = 1;
   std::int64_t row_repeats_ = 1;
@@ -175,21 +234,25 @@ class ContentReader final : public XmlPartHandler {
   std::string stored_;
   std::string shown_;
   int paragraphs_ = 0;
-  bool has_formula_ = false;
+  std::string formula_;
+  std::pair<std::int64_t, std::int64_t> span_;
+  bool is_duration_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Source> open_ods(const Input& input, const ReadOptions& options, const Tuning& tuning) {
+  check_range_option(options);
   const ZipArchive archive(input.file, input.name);
   ContentReader sheets(archive);
   read_xml_part(archive, "content.xml", sheets);
   const auto holds_data = [&](std::size_t sheet) -> bool { return sheets.holds_data[sheet]; };
-  const std::size_t sheet = Layers{input.name, "sheet", sheets.names, holds_data}.choose(input.layer);
-  SheetBuilder builder(input, options, tuning);
-  ContentReader reader(archive, sheet, &builder);
+  const SheetChoice choice(input, sheets.names, sheets.tables, holds_data);
+  Sheet sheet(input, tuning);
+  ContentReader reader(archive, choice.sheet, &sheet);
   read_xml_part(archive, "content.xml", reader);
-  return builder.finish("OpenDocument spreadsheet", sheets.names[sheet]);
+  sheet.finish();
+  return table_in_sheet(sheet, choice, input, options, tuning, "OpenDocument spreadsheet");
 }
 
 }  // namespace pql

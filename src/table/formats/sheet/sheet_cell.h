@@ -8,19 +8,25 @@
 
 namespace pql {
 
-/// Sixteen times Excel's own limit, which some programs pass.
-constexpr std::int64_t max_sheet_rows = 1 << 24;
+/// What a number format shows a number as.
+enum class NumberShown : std::uint8_t { number, date, time };
 
 struct SheetCell {
   enum class Form : std::uint8_t { text, number, date, timestamp };
 
   /// Nothing unless `stored` is a number.
   static std::optional<SheetCell> of_number(std::string_view stored);
-  /// For a date, and perhaps a time, as ISO 8601 spells them.
+  /// For the days that Excel counts. Nothing for a number that cannot be shown as a date or a time.
+  static std::optional<SheetCell> of_serial(double serial, NumberShown shown, bool counts_from_1904);
+  /// For a date, a time or both, as ISO 8601 spells them.
   static SheetCell of_date(std::string_view stored);
+  /// From `PT08H30M00S`. It is a number of days, unless it `may_be_time_of_day` and is less than one.
+  static std::optional<SheetCell> of_duration(std::string_view stored, bool may_be_time_of_day);
 
   std::string text;
   Form form = Form::text;
+  /// Its formula adds up the cells above it.
+  bool is_total = false;
 };
 
 }  // namespace pql

@@ -5,11 +5,6 @@
 
 namespace pql {
 
-struct TextCell {
-  std::size_t position = 0;
-  std::string_view text;
-};
-
 /// A table whose rows of text are all added first, and can then be read like those of any file.
 class TextRows final : public Source {
  public:

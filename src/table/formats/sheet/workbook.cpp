@@ -6,6 +6,7 @@
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/unicode.h"
+#include "table/formats/sheet/number_format.h"
 #include "table/formats/sheet/xml_part.h"
 
 namespace pql {
@@ -29,51 +30,65 @@ struct Relationship {
   std::string part;
 };
 
-std::map<std::string, Relationship, std::less<>> read_relationships(const ZipArchive& archive) {
-  std::map<std::string, Relationship, std::less<>> by_id;
-  for_each_element(archive, "xl/_rels/workbook.xml.rels", [&](std::string_view name, XmlAttributes attributes) {
+using Relationships = std::map<std::string, Relationship, std::less<>>;
+
+/// `folder` ends in a slash, or is empty.
+std::string part_at(std::string_view folder, std::string_view target) {
+  const std::string path = std::string(target.starts_with('/') ? "" : folder).append(target);
+  std::vector<std::string> steps;
+  for (const std::string_view step : split_at(path, '/')) {
+    if (step == ".." && !steps.empty()) steps.pop_back();
+    if (!step.empty() && step != "." && step != "..") steps.emplace_back(step);
+  }
+  return joined(steps, "/");
+}
+
+std::string relationships_part(std::string_view part) {
+  return std::string(part).insert(part.rfind('/') + 1, "_rels/") + ".rels";
+}
+
+/// Those of the whole file, for an empty `part`.
+Relationships read_relationships(const ZipArchive& archive, std::string_view part) {
+  Relationships by_id;
+  for_each_element(archive, relationships_part(part), [&](std::string_view name, XmlAttributes attributes) {
     if (name != "Relationship") return;
     const std::string_view type = attributes["Type"];
-    std::string_view target = attributes["Target"];
-    // ./sheet.xml lies in xl/, and ../sheet.xml at the top.
-    if (target.starts_with("./") || target.starts_with("../")) target.remove_prefix(2);
-    by_id[std::string(attributes["Id"])] = {
-        std::string(type.substr(type.rfind('/') + 1)),
-        target.starts_with('/') ? std::string(target.substr(1)) : "xl/" + std::string(target)};
+    by_id[std::string(attributes["Id"])] = {std::string(type.substr(type.rfind('/') + 1)),
+                                            part_at(part.substr(0, part.rfind('/') + 1), attributes["Target"])};
   });
   return by_id;
 }
 
-NumberShown shown_by_builtin_format(std::int64_t id) {
-  const auto is_in = [&](int least, int greatest) { return id >= least && id <= greatest; };
-  if (is_in(18, 21) || is_in(32, 33) || id == 45 || id == 47) return NumberShown::time;
-  // From 27 up, they are East Asian.
-  return is_in(14, 22) || is_in(27, 36) || is_in(50, 58) ? NumberShown::date : NumberShown::number;
+/// Empty when there is none.
+std::string part_of_kind(const Relationships& relationships, std::string_view kind) {
+  const auto found = std::ranges::find(relationships, kind, [](const auto& entry) { return entry.second.kind; });
+  return found != relationships.end() ? found->second.part : "";
 }
 
-/// By the letters of a code such as `yyyy-mm-dd`, apart from those in quotes or brackets, or after an escape.
-NumberShown shown_by_format(std::string_view code) {
-  std::string letters;
-  // Any later section is for negative numbers or text.
-  for (std::size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
-    if (is_one_of(code[i], "\\_*")) {
-      ++i;
-    } else if (is_one_of(code[i], "\"[")) {
-      const std::size_t end = std::min(code.find(code[i] == '[' ? ']' : '"', i + 1), code.size());
-      // A duration such as [h]:mm is a number of days.
-      const std::string_view inside = code.substr(i + 1, end - i - 1);
-      if (code[i] == '[' && !inside.empty() && inside.find_first_not_of("hmsHMS") == std::string_view::npos)
-        return NumberShown::number;
-      i = end;
-    } else {
-      letters += ascii_lower(code[i]);
-    }
+std::string find_workbook_part(const ZipArchive& archive) {
+  const std::string usual = "xl/workbook.xml";
+  const bool is_elsewhere = archive.find(usual) == nullptr && archive.find(relationships_part("")) != nullptr;
+  const std::string part = is_elsewhere ? part_of_kind(read_relationships(archive, ""), "officeDocument") : usual;
+  if (archive.find(part) == nullptr) throw damaged_workbook(archive, "it has no " + usual);
+  return part;
+}
+
+void read_tables(const ZipArchive& archive, const std::string& sheet_part, std::size_t sheet,
+                 std::vector<DeclaredTable>& tables) try {
+  if (archive.find(relationships_part(sheet_part)) == nullptr) return;
+  for (const auto& [id, relationship] : read_relationships(archive, sheet_part)) {
+    if (relationship.kind != "table") continue;
+    for_each_element(archive, relationship.part, [&](std::string_view name, XmlAttributes attributes) {
+      const std::optional<CellRange> range = name == "table" ? CellRange::parse(attributes["ref"]) : std::nullopt;
+      if (!range) return;
+      const std::string_view title = attributes[attributes["displayName"].empty() ? "name" : "displayName"];
+      tables.push_back({std::string(title), sheet, *range, attributes["headerRowCount"] != "0",
+                        parse_whole(attributes["totalsRowCount"]) > 0 && range->bottom > range->top});
+    });
   }
-  const auto has_any = [&](std::string_view wanted) { return letters.find_first_of(wanted) != std::string::npos; };
-  // A unit may follow a number's digits without quotes, as in `0.0 m`. Only seconds have digits after them.
-  if (has_any("#?") || (has_any("0") && letters.find("s.0") == std::string::npos)) return NumberShown::number;
-  if (has_any("yd")) return NumberShown::date;
-  return has_any("hs") ? NumberShown::time : has_any("m") ? NumberShown::date : NumberShown::number;
+} catch (const Error& error) {
+  // The cells can be read without their tables.
+  if (error.code != "damaged-file") throw;
 }
 
 std::vector<NumberShown> read_styles(const ZipArchive& archive, const std::string& part) {
@@ -155,11 +170,13 @@ void decode_escapes(std::string& text) {
 }
 
 Workbook::Workbook(const ZipArchive& archive) {
-  if (archive.find("xl/workbook.xml") == nullptr) throw damaged_workbook(archive, "it has no xl/workbook.xml");
-  const auto relationships = read_relationships(archive);
-  for_each_element(archive, "xl/workbook.xml", [&](std::string_view name, XmlAttributes attributes) {
+  const std::string main_part = find_workbook_part(archive);
+  const Relationships relationships = read_relationships(archive, main_part);
+  for_each_element(archive, main_part, [&](std::string_view name, XmlAttributes attributes) {
     if (name == "workbookPr") counts_from_1904 |= parse_boolean(attributes["date1904"]).value_or(false);
-    if (name != "sheet") return;
+    if (name == "calcPr") wants_calculation = parse_boolean(attributes["fullCalcOnLoad"]).value_or(false);
+    // A module of macros is listed as a sheet without a part.
+    if (name != "sheet" || attributes["id"].empty()) return;
     const auto found = relationships.find(attributes["id"]);
     if (found == relationships.end())
       throw damaged_workbook(archive, "nothing says where its sheet " + std::string(attributes["name"]) + " is");
@@ -168,17 +185,13 @@ Workbook::Workbook(const ZipArchive& archive) {
     is_for_macros.push_back(attributes["state"] == "veryHidden");
     sheet_parts.push_back(found->second.part);
   });
-  const auto part_of = [&](std::string_view kind) -> std::optional<std::string> {
-    for (const auto& [id, relationship] : relationships) {
-      if (relationship.kind == kind) return relationship.part;
-    }
-    return {};
-  };
-  if (const std::optional<std::string> part = part_of("styles")) styles = read_styles(archive, *part);
+  for (std::size_t i = 0; i < sheet_parts.size(); ++i) read_tables(archive, sheet_parts[i], i, tables);
+  if (const std::string part = part_of_kind(relationships, "styles"); !part.empty())
+    styles = read_styles(archive, part);
   // Some programs list shared strings that they neither write nor use.
-  if (const std::optional<std::string> part = part_of("sharedStrings"); part && archive.find(*part) != nullptr) {
+  if (const std::string part = part_of_kind(relationships, "sharedStrings"); archive.find(part) != nullptr) {
     SharedStrings handler(strings_, string_ends_);
-    read_xml_part(archive, *part, handler);
+    read_xml_part(archive, part, handler);
   }
 }
 

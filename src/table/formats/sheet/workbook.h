@@ -1,16 +1,15 @@
-// The parts of an .xlsx file that its sheets depend on: their list, the shared strings, and the number formats.
+// The parts of an .xlsx file that its sheets depend on: their list, their tables, the shared strings and the
+// number formats.
 #pragma once
 
 #include <string>
 #include <vector>
 
 #include "core/buffer.h"
+#include "table/formats/sheet/sheet.h"
 #include "table/io/archive/zip.h"
 
 namespace pql {
-
-/// What a number format shows a number as.
-enum class NumberShown : std::uint8_t { number, date, time };
 
 /// Collects the text of a rich string, leaving out its phonetic reading.
 class RichText {
@@ -41,6 +40,9 @@ class Workbook {
   /// Excel offers no way to show such a sheet.
   std::vector<bool> is_for_macros;
   bool counts_from_1904 = false;
+  /// Its writer asks for all formulas to be calculated when it is opened, and so may not have calculated them.
+  bool wants_calculation = false;
+  std::vector<DeclaredTable> tables;
   /// For each cell style.
   std::vector<NumberShown> styles;
 

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 #include "core/number_text.h"
 #include "core/text.h"
@@ -15,45 +16,27 @@
 #include "table/formats/sheet/sheet_builder.h"
 #include "table/formats/sheet/workbook.h"
 #include "table/formats/sheet/xml_part.h"
-#include "table/io/layers.h"
-#include "table/text/dates.h"
 
 namespace pql {
 namespace {
 
-using Form = SheetCell::Form;
-
-/// Nothing for a number that Excel could not show as a date.
-std::optional<SheetCell> date_value(double serial, NumberShown shown, bool counts_from_1904) {
-  constexpr std::int64_t milliseconds_per_day = 1000 * seconds_per_day;
-  if (!(serial >= 0 && serial < 3e6)) return {};
-  const std::int64_t milliseconds = std::llround(serial * milliseconds_per_day);
-  const std::int64_t day = milliseconds / milliseconds_per_day;
-  if (day == 0 && (shown == NumberShown::time || !counts_from_1904)) return SheetCell{time_text(milliseconds, 1000)};
-  // Day 60 is 29 February 1900, which Excel believes in.
-  if (day == 60 && !counts_from_1904) return SheetCell{"1900-02-29"};
-  const std::int64_t day_of_1970 = counts_from_1904 ? 24107 : day < 60 ? 25568 : 25569;
-  const bool has_time = milliseconds % milliseconds_per_day != 0;
-  const std::optional<std::string> text =
-      has_time ? timestamp_text(milliseconds - day_of_1970 * milliseconds_per_day, 1000) : date_text(day - day_of_1970);
-  if (!text) return {};
-  return SheetCell{*text, has_time ? Form::timestamp : Form::date};
-}
-
-/// Gives each cell that has a value to `visit`, until that returns false.
+/// Gives the cells to `out`. Without one, it only looks for a cell that has a value.
 class SheetReader final : public XmlPartHandler {
  public:
-  using Visit = std::function<bool(std::int64_t row, std::size_t column, const SheetCell& value)>;
-
-  SheetReader(const ZipArchive& archive, const Workbook& workbook, std::size_t sheet, Visit visit)
-      : archive_(archive), workbook_(workbook), sheet_name_(workbook.sheet_names[sheet]), visit_(std::move(visit)) {}
+  SheetReader(const ZipArchive& archive, const Workbook& workbook, std::size_t sheet, Sheet* out)
+      : archive_(archive), workbook_(workbook), sheet_name_(workbook.sheet_names[sheet]), out_(out) {}
 
   void start(std::string_view name, XmlAttributes attributes) override {
     if (name == "sheetData") is_in_data_ = true;
-    if (!is_in_data_) return;
+    if (!is_in_data_) {
+      const auto range = name == "mergeCell" && out_ != nullptr ? CellRange::parse(attributes["ref"]) : std::nullopt;
+      if (range) out_->add_merge(*range);
+      return;
+    }
     is_in_value_ = name == "v";
     has_value_ |= is_in_value_;
-    has_formula_ |= name == "f";
+    is_in_formula_ = name == "f";
+    has_formula_ |= is_in_formula_;
     inline_text_.start(name);
     if (name == "c") start_cell(attributes);
     if (name == "row") move_to_row(attributes["r"].empty() ? row_ + 1 : parse_whole(attributes["r"]).value_or(0));
@@ -61,12 +44,13 @@ class SheetReader final : public XmlPartHandler {
 
   void text(std::string_view piece) override {
     if (is_in_value_) value_ += piece;
+    if (is_in_formula_ && formula_.size() < longest_total_formula) formula_ += piece;
     inline_text_.add(piece);
     if (value_.size() + inline_text_.text.size() > max_row_bytes) throw damaged("is longer than any cell can be");
   }
 
   void end(std::string_view name) override {
-    is_in_value_ = false;
+    is_in_value_ = is_in_formula_ = false;
     inline_text_.end(name);
     if (name == "sheetData") is_in_data_ = false;
     if (name == "c" && is_in_data_) end_cell();
@@ -77,20 +61,17 @@ class SheetReader final : public XmlPartHandler {
     return fmt::format(", in row {} of the sheet {}", std::max<std::int64_t>(row_, 1), sheet_name_);
   }
 
-  /// The formulas that have no stored value, and the first of them.
-  std::uint64_t unsaved_formulas = 0;
-  std::string first_unsaved_formula;
-
- private:
-  std::string cell_name() const {
-    std::string letters;
-    for (std::size_t rest = columns_passed_; rest > 0; rest = (rest - 1) / 26)
-      letters.insert(0, 1, static_cast<char>('A' + (rest - 1) % 26));
-    return fmt::format("cell {}{} of the sheet {}", letters, row_, sheet_name_);
+  /// A program that cannot calculate stores 0 for every formula. So a column with any other result has been calculated.
+  void forget_calculated_columns() const {
+    for (const std::size_t column : calculated_columns_) out_->uncalculated.erase({column, true});
   }
 
+ private:
+  static constexpr std::size_t longest_total_formula = 100;
+
   Error damaged(std::string_view what) const {
-    return damaged_workbook(archive_, fmt::format("{} {}", cell_name(), what));
+    const std::string cell = columns_passed_ > 0 ? cell_name(row_, columns_passed_ - 1) : std::to_string(row_);
+    return damaged_workbook(archive_, fmt::format("cell {} of the sheet {} {}", cell, sheet_name_, what));
   }
 
   void move_to_row(std::int64_t row) {
@@ -116,16 +97,30 @@ class SheetReader final : public XmlPartHandler {
     const auto style = static_cast<std::size_t>(parse_whole(attributes["s"]).value_or(0));
     shown_ = style < workbook_.styles.size() ? workbook_.styles[style] : NumberShown::number;
     value_.clear();
+    formula_.clear();
     inline_text_.text.clear();
     has_value_ = has_formula_ = false;
   }
 
   void end_cell() {
-    const bool is_empty_text = has_value_ && type_ == "str";
-    const SheetCell value = cell_value();
-    if (value.text.empty() && has_formula_ && !is_empty_text && unsaved_formulas++ == 0)
-      first_unsaved_formula = cell_name();
-    if (!value.text.empty()) is_done_ = !visit_(row_, columns_passed_ - 1, value);
+    SheetCell value = cell_value();
+    if (out_ == nullptr || columns_passed_ == 0) {
+      is_done_ = out_ == nullptr && !trimmed(value.text).empty();
+      return;
+    }
+    const std::size_t column = columns_passed_ - 1;
+    if (has_formula_) {
+      value.is_total = is_total_formula(formula_, row_, column);
+      const bool is_empty_text = has_value_ && type_ == "str";
+      if (value.text.empty() && !is_empty_text) {
+        out_->add_uncalculated(row_, column, false);
+      } else if (workbook_.wants_calculation && value_ == "0" && type_ != "b") {
+        out_->add_uncalculated(row_, column, true);
+      } else if (workbook_.wants_calculation) {
+        calculated_columns_.insert(column);
+      }
+    }
+    out_->add_cell(row_, column, value);
   }
 
   SheetCell cell_value() {
@@ -148,7 +143,7 @@ class SheetReader final : public XmlPartHandler {
   SheetCell number_value(std::string_view text) const {
     std::optional<SheetCell> cell;
     if (shown_ != NumberShown::number)
-      cell = date_value(parse_number(text).value_or(-1), shown_, workbook_.counts_from_1904);
+      cell = SheetCell::of_serial(parse_number(text).value_or(NAN), shown_, workbook_.counts_from_1904);
     if (!cell) cell = SheetCell::of_number(text);
     if (!cell) throw damaged(fmt::format("should hold a number, but holds {}", brief_literal(text)));
     return std::move(*cell);
@@ -157,7 +152,8 @@ class SheetReader final : public XmlPartHandler {
   const ZipArchive& archive_;
   const Workbook& workbook_;
   const std::string& sheet_name_;
-  Visit visit_;
+  Sheet* out_;
+  std::set<std::size_t> calculated_columns_;
   bool is_done_ = false;
   bool is_in_data_ = false;
   std::int64_t row_ = 0;
@@ -168,8 +164,10 @@ class SheetReader final : public XmlPartHandler {
   std::string type_;
   NumberShown shown_ = NumberShown::number;
   std::string value_;
+  std::string formula_;
   RichText inline_text_;
   bool is_in_value_ = false;
+  bool is_in_formula_ = false;
   bool has_value_ = false;
   bool has_formula_ = false;
 };
@@ -177,33 +175,22 @@ class SheetReader final : public XmlPartHandler {
 }  // namespace
 
 std::unique_ptr<Source> open_workbook(const Input& input, const ReadOptions& options, const Tuning& tuning) {
+  check_range_option(options);
   const ZipArchive archive(input.file, input.name);
   const Workbook workbook(archive);
   const auto holds_data = [&](std::size_t sheet) {
     if (workbook.is_for_macros[sheet]) return false;
-    SheetReader probe(archive, workbook, sheet,
-                      [](auto, auto, const SheetCell& value) { return trimmed(value.text).empty(); });
+    SheetReader probe(archive, workbook, sheet, nullptr);
     read_xml_part(archive, workbook.sheet_parts[sheet], probe);
     return probe.is_done();
   };
-  const std::size_t sheet = Layers{input.name, "sheet", workbook.sheet_names, holds_data}.choose(input.layer);
-  SheetBuilder builder(input, options, tuning);
-  SheetReader reader(archive, workbook, sheet, [&](std::int64_t row, std::size_t column, const SheetCell& value) {
-    builder.add_cell(row, column, value);
-    return true;
-  });
-  read_xml_part(archive, workbook.sheet_parts[sheet], reader);
-  std::unique_ptr<Source> source = builder.finish("Excel workbook", workbook.sheet_names[sheet]);
-  if (reader.unsaved_formulas > 0) {
-    source->notes.push_back(
-        Problem("uncalculated-formula",
-                fmt::format("{} has {} saved without a value and read as empty, first in {}", input.name,
-                            counted(reader.unsaved_formulas, "formula"), reader.first_unsaved_formula),
-                "open the workbook in Excel or LibreOffice and save it, so that the values are stored")
-            .with("cells", reader.unsaved_formulas)
-            .with("cell", reader.first_unsaved_formula));
-  }
-  return source;
+  const SheetChoice choice(input, workbook.sheet_names, workbook.tables, holds_data);
+  Sheet sheet(input, tuning);
+  SheetReader reader(archive, workbook, choice.sheet, &sheet);
+  read_xml_part(archive, workbook.sheet_parts[choice.sheet], reader);
+  reader.forget_calculated_columns();
+  sheet.finish();
+  return table_in_sheet(sheet, choice, input, options, tuning, "Excel workbook");
 }
 
 }  // namespace pql
