@@ -102,7 +102,10 @@ void Compiled::evaluate(const Frame& frame, std::int64_t first_row, Take take) c
     take(values, std::exchange(first, first + values.size()));
     check_signals();
   };
-  frame.with_stream([&](ArrowArrayStream& rows) { evaluate_on_arrow(expression_, rows, take_piece, first_row); });
+  frame.with_stream([&](ArrowArrayStream& rows) {
+    evaluate_on_arrow(expression_, rows, take_piece, first_row,
+                      [&](const Diagnostic& warning) { frame.warnings.push_back(warning); });
+  });
 }
 
 void Compiled::evaluate_scalars(const Frame& frame, std::int64_t first_row, const py::buffer& values,

@@ -31,6 +31,9 @@ class Frame {
 
   std::int64_t rows() const { return rows_; }
 
+  /// What its rows have shown as an expression was evaluated on them.
+  mutable std::vector<Diagnostic> warnings;
+
  private:
   using Input = std::variant<std::shared_ptr<const Chunks>, std::shared_ptr<const NumpyColumn>>;
   class Batches;

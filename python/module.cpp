@@ -74,6 +74,7 @@ void define_columns(py::module_& module) {
   py::class_<Frame>(module, "Frame")
       .def(py::init<std::int64_t, const py::list&>())
       .def("stream", &Frame::stream)
+      .def_property_readonly("has_warnings", [](const Frame& self) { return !self.warnings.empty(); })
       .def("type_of_column", type_of_column);
 }
 

@@ -127,10 +127,10 @@ std::shared_ptr<LookupTable> load_lookup_table(const Values& values, const py::l
   return std::const_pointer_cast<LookupTable>(request.job.settings().expressions.tables.begin()->second);
 }
 
-void report_warnings_of(const Compiled& compiled, const Values& values, const py::list& warnings) {
+void report_warnings_of(const Compiled& compiled, const Values& values, const py::list& warnings, const Frame* frame) {
   Request request("eval", values, warnings);
   request.run([&] {
-    for (const Diagnostic& warning : compiled.expression().warnings())
+    for (const Diagnostic& warning : frame != nullptr ? frame->warnings : compiled.expression().warnings())
       report_warning(warning, request.job.settings().reading);
   });
 }

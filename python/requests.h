@@ -18,7 +18,8 @@ std::vector<std::string> column_names_of(const py::object& source, const Values&
 py::dict describe_source(const py::object& source, const Values& values, const py::list& warnings);
 /// The lookup table that the values name.
 std::shared_ptr<LookupTable> load_lookup_table(const Values& values, const py::list& warnings);
-void report_warnings_of(const Compiled& compiled, const Values& values, const py::list& warnings);
+/// Those that compiling gave, or with a `frame`, those that evaluating it gave.
+void report_warnings_of(const Compiled& compiled, const Values& values, const py::list& warnings, const Frame* frame);
 
 /// `command` is check, blocks, strata, curves or build. Gives the problems, and the rows of a listing.
 py::tuple run_model_command(const std::string& command, const std::string& path, const py::object& fragments,

@@ -42,11 +42,58 @@ make_venv() {
   quietly "$1/bin/pip" install --no-compile "${@:2}"
 }
 
+# download PATH SHA256 FILE takes a file from the pool of any Debian mirror that apt knows.
+download() {
+  local mirror
+  for mirror in $(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Component: main' | sort -ru); do
+    /usr/lib/apt/apt-helper -o APT::Sandbox::User="$(id -un)" download-file "${mirror}pool/main/$1" "$3" "SHA256:$2" \
+      >/dev/null 2>&1 </dev/null && return 0
+  done
+  echo "No Debian mirror in apt's sources has pool/main/$1 with the checksum in packaging/library-sources.txt" >&2
+  return 1
+}
+
+# unpack_source NAME FOLDER unpacks and patches one of the libraries in packaging/library-sources.txt.
+unpack_source() {
+  local sum path file patch
+  install_packages patch xz-utils bzip2
+  mkdir -p "$2"
+  while read -r _ sum path; do
+    file=$2/${path##*/}
+    download "$path" "$sum" "$file" || return 1
+    if [[ $path == *.debian.tar.* ]]; then
+      tar -xf "$file" -C "$2" --no-same-owner
+      for patch in $(grep -v '^#' "$2/debian/patches/series"); do
+        quietly patch -d "$2" -p1 -i "debian/patches/$patch"
+      done
+    else
+      tar -xf "$file" -C "$2" --no-same-owner --strip-components=1
+    fi
+    rm "$file"
+  done < <(grep "^$1 " "$root/packaging/library-sources.txt")
+}
+
+# Sets $static_libzip to a libzip that needs only zlib. Debian's brings the system's OpenSSL, which slows every start
+# and keeps a GDAL with a newer OpenSSL from loading.
+build_static_libzip() {
+  local folder=$root/build-libzip
+  static_libzip=$folder/build/lib/libzip.a
+  [ ! -f "$static_libzip" ] || return 0
+  unpack_source libzip "$folder" || return 1
+  quietly cmake -G Ninja -S "$folder" -B "$folder/build" -C "$root/cmake/LibzipOptions.cmake" \
+    -DCMAKE_C_FLAGS=-O2 -DCMAKE_POSITION_INDEPENDENT_CODE=ON
+  quietly cmake --build "$folder/build"
+}
+
 # configure FOLDER [CMAKE OPTIONS...]
 configure() {
   local folder=$1
   shift
-  [ -f "$folder/CMakeCache.txt" ] || set -- -G Ninja "$@"
+  if [ ! -f "$folder/CMakeCache.txt" ]; then
+    set -- -G Ninja "$@"
+    # Where its source cannot be fetched, the system's libzip serves.
+    if build_static_libzip 2>/dev/null; then set -- "$@" -Dpkgcfg_lib_PQL_ZIP_zip="$static_libzip"; fi
+  fi
   quietly cmake -S "$root" -B "$folder" "$@"
 }
 

@@ -5,37 +5,6 @@ windows_packages=(g++-mingw-w64-x86-64-posix)
 # Without the preloader, the heap now and then lies where Wine needs its shared data, and it exits silently with 1.
 wine_packages=(wine wine64 wine64-preloader)
 
-# download PATH SHA256 FILE takes a file from the pool of any Debian mirror that apt knows.
-download() {
-  local mirror
-  for mirror in $(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Component: main' | sort -ru); do
-    /usr/lib/apt/apt-helper -o APT::Sandbox::User="$(id -un)" download-file "${mirror}pool/main/$1" "$3" "SHA256:$2" \
-      >/dev/null 2>&1 </dev/null && return 0
-  done
-  echo "No Debian mirror in apt's sources has pool/main/$1 with the checksum in packaging/library-sources.txt" >&2
-  return 1
-}
-
-# unpack_source NAME FOLDER unpacks and patches one of the libraries in packaging/library-sources.txt.
-unpack_source() {
-  local sum path file patch
-  install_packages patch xz-utils bzip2
-  mkdir -p "$2"
-  while read -r _ sum path; do
-    file=$2/${path##*/}
-    download "$path" "$sum" "$file"
-    if [[ $path == *.debian.tar.* ]]; then
-      tar -xf "$file" -C "$2" --no-same-owner
-      for patch in $(grep -v '^#' "$2/debian/patches/series"); do
-        quietly patch -d "$2" -p1 -i "debian/patches/$patch"
-      done
-    else
-      tar -xf "$file" -C "$2" --no-same-owner --strip-components=1
-    fi
-    rm "$file"
-  done < <(grep "^$1 " "$root/packaging/library-sources.txt")
-}
-
 # Unpacks the libraries that Debian has not built for other systems, unless that has been done.
 fetch_library_sources() {
   local list=$root/packaging/library-sources.txt name
@@ -49,17 +18,6 @@ fetch_library_sources() {
   mkdir "$library_sources/include"
   ln -s /usr/include/{hwy,fast_float,fmt,CLI} "$library_sources/include"
   cp "$list" "$library_sources/list"
-}
-
-# Sets $static_libzip to a libzip for the packages for Linux, which needs only zlib.
-build_static_libzip() {
-  local folder=$root/build-libzip
-  static_libzip=$folder/build/lib/libzip.a
-  [ ! -f "$static_libzip" ] || return 0
-  unpack_source libzip "$folder"
-  quietly cmake -G Ninja -S "$folder" -B "$folder/build" -C "$root/cmake/LibzipOptions.cmake" \
-    -DCMAKE_C_FLAGS=-O2 -DCMAKE_POSITION_INDEPENDENT_CODE=ON
-  quietly cmake --build "$folder/build"
 }
 
 # configure_for SYSTEM [CMAKE OPTIONS...] sets build-SYSTEM/ up with cmake/toolchains/SYSTEM.cmake.

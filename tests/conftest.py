@@ -8,6 +8,8 @@ sys.path.insert(0, str(Path(__file__).parent / "support"))
 pytest.register_assert_rewrite("program", "maps", "hints")
 # scripts/test windows runs these.
 collect_ignore = [] if os.environ.get("PQL_EXE") else ["windows"]
+# And scripts/test gdal these.
+collect_ignore += [] if os.environ.get("PQL_NEWEST_GDAL") else ["gdal"]
 
 
 @pytest.fixture(autouse=True)

@@ -218,5 +218,9 @@ Schema schema_of_arrow(ArrowArrayStream& rows);
 /// of `Expression::columns`. A value that does not fit its column's type is an Error.
 void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
                        const std::function<void(const Column&)>& take, std::int64_t first_row = 0);
+/// The same, and at the end gives `on_warning` what the rows have shown, such as a sum with a missing term.
+void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
+                       const std::function<void(const Column&)>& take, std::int64_t first_row,
+                       const std::function<void(const Diagnostic&)>& on_warning);
 
 }  // namespace pql

@@ -172,7 +172,8 @@ def run(expression: Union[str, Expression], data: Any, settings: Settings, is_co
             raise refusal("usage", "a compiled expression has its own constants and seed", "give them all to compile")
         program = expression._program
         if settings.problem_options:
-            replace(program, problem_options=settings.problem_options).warn()
+            program = replace(program, problem_options=settings.problem_options)
+            program.warn()
     else:
         program = Program.of(expression, settings)
     if is_condition:

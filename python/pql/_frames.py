@@ -3,9 +3,10 @@
 import abc
 import contextlib
 import importlib
-from typing import Any, Iterator, Optional
+from typing import Any, Container, Iterator, Optional
 
 from . import _native
+from ._arrow import all_null
 from ._errors import Error, refusal
 from ._program import AREA, Fields, Program
 
@@ -88,8 +89,14 @@ class Columns(abc.ABC):
     def exact_type(self, i: int) -> Optional[str]:
         return _native.Frame(len(self.frame), [(self.names[i], self.stored(i))]).type_of_column()
 
-    def whole_frame(self) -> _native.Frame:
-        return _native.Frame(len(self.frame), [(name, self.stored(i)) for i, name in enumerate(self.names)])
+    def empty_floats(self) -> list[int]:
+        """The columns that are floats only because they have no values. After a type error they may take any type."""
+        return []
+
+    def whole_frame(self, empty: Container[int] = ()) -> _native.Frame:
+        rows = len(self.frame)
+        columns = [all_null(rows) if i in empty else self.stored(i) for i in range(len(self.names))]
+        return _native.Frame(rows, list(zip(self.names, columns)))
 
     def guessed_fields(self) -> Fields:
         fields = tuple((name, self.guessed_type(i)) for i, name in enumerate(self.names))
@@ -102,7 +109,12 @@ class Columns(abc.ABC):
             is_known = guesses[i] == AREA or (trusts_wholes and self.is_whole(i))
             return guesses[i][1] if is_known else self.exact_type(i)
 
-        return program.settled(guesses, type_of)
+        try:
+            return program.settled(guesses, type_of)
+        except Error as error:
+            if error.kind != "type" or not (empty := self.empty_floats()):
+                raise
+        return program.settled(guesses, lambda i: None if i in empty else type_of(i))
 
     def position_of(self, name: str) -> int:
         if name not in self.names:
@@ -117,7 +129,10 @@ class Columns(abc.ABC):
             for name, wanted in program.read_fields
         ]
         action = self.filter if program.is_condition else self.evaluate
-        return action(program, _native.Frame(len(self.frame), inputs), first_row)
+        rows = _native.Frame(len(self.frame), inputs)
+        result = action(program, rows, first_row)
+        program.warn(rows)
+        return result
 
     def run_checked(self, program: Program, first_row: int) -> Any:
         """For a program whose types did not come from this frame."""

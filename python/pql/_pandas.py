@@ -118,6 +118,10 @@ def from_times(column: Any) -> Any:
     return numpy_column(f"ts{unit[0]}:{'UTC' if has_zone else ''}", times.view("int64"), missing)
 
 
+def from_durations(spans: Any) -> Any:
+    return numpy_column(f"tD{numpy.datetime_data(spans.dtype)[0][0]}", spans.view("int64"), numpy.isnat(spans))
+
+
 def geometry_of(frame: Any) -> Any:
     """The active geometry of a GeoDataFrame, or None."""
     is_map = any(each.__name__ == "GeoDataFrame" for each in type(frame).__mro__)
@@ -139,6 +143,12 @@ class FrameColumns(Columns):
     def is_whole(self, i: int) -> bool:
         return self.dtypes[i].kind in "iu" and not isinstance(self.dtypes[i], pandas.SparseDtype)
 
+    def is_empty_float(self, i: int) -> bool:
+        return self.dtypes[i].kind == "f" and bool(self.column(i).isna().all())
+
+    def empty_floats(self) -> list[int]:
+        return list(filter(self.is_empty_float, range(len(self.names))))
+
     def exact_type(self, i: int) -> Optional[str]:
         direct = in_place(self.column(i))
         if direct is None:
@@ -146,6 +156,8 @@ class FrameColumns(Columns):
         return _native.Frame(len(self.frame), [(self.names[i], direct)]).type_of_column()
 
     def converted(self, i: int, wanted: Optional[str]) -> Any:
+        if wanted in STRINGS and self.is_empty_float(i):
+            return all_null(len(self.frame))
         direct = in_place(self.column(i))
         return from_objects(self.column(i), wanted) if direct is None else direct
 
@@ -155,9 +167,11 @@ class FrameColumns(Columns):
             crs = None if self.frame.crs is None else self.frame.crs.to_wkt("WKT1_GDAL") or self.frame.crs.to_wkt()
             shapes = objects(self.frame.geometry.to_wkb(flavor="iso"))
             return numpy_column("z", shapes, metadata=geometry_metadata(json.dumps({"crs": crs} if crs else {})))
-        if column.dtype.kind == "M":
+        if column.dtype.name == "geometry":
+            return numpy_column("z", objects(column.array.to_wkb(flavor="iso")))
+        if column.dtype.kind in "Mm":
             if not hasattr(column.dtype, "pyarrow_dtype"):
-                return from_times(column)
+                return from_times(column) if column.dtype.kind == "M" else from_durations(column.to_numpy())
             from . import _pyarrow
 
             return _pyarrow.chunks_of_array(column.array.__arrow_array__())

@@ -58,10 +58,11 @@ class Program(Settings):
             known.update((i, exact_type(i)) for i in unsure)
             program = program.with_types(known)
 
-    def warn(self) -> None:
-        if self.compiled.has_warnings or self.problem_options:
+    def warn(self, evaluated: Optional[_native.Frame] = None) -> None:
+        """Of the expression itself, or of what some rows have shown."""
+        if evaluated.has_warnings if evaluated else self.compiled.has_warnings or self.problem_options:
             with issuing_warnings() as warnings:
-                self.compiled.report_warnings(self.problem_options, warnings)
+                self.compiled.report_warnings(self.problem_options, warnings, evaluated)
 
     def evaluate_row(self, row: Mapping[str, Any]) -> Any:
         values = []

@@ -7,8 +7,8 @@ from typing import Any
 
 from . import _native
 from ._arrow import is_geometry
-from ._errors import issuing_warnings, refusal
-from ._frames import hinting_at_index
+from ._errors import Error, issuing_warnings, refusal
+from ._frames import columns_of, hinting_at_index, library_of
 from ._keywords import Value, keyword_of, options_of
 from ._options import settings_in, values_of
 from ._result import Description, Result
@@ -28,7 +28,19 @@ def query(source: Any, **options: Any) -> Any:
 
     >>> query("stands.shp", where="AGE ge 80", by="SPECIES", count=True, sum={"HA": "area() / 10000"})  # doctest: +SKIP
     """
-    rows = source_of(source)
+    try:
+        result = run_query(source_of(source), source, options)
+    except Error as error:
+        if error.kind != "type" or library_of(source) != "pandas" or not (empty := columns_of(source).empty_floats()):
+            raise
+        result = run_query(columns_of(source).whole_frame(empty), source, options)
+    if isinstance(result, Result) and library_of(source) == "pandas":
+        kinds = zip(source.columns, source.dtypes)
+        result._other_geometries = {name: source[name].array.crs for name, kind in kinds if kind.name == "geometry"}
+    return result
+
+
+def run_query(rows: Source, source: Any, options: dict[str, Any]) -> Any:
     values = values_of("query", "query", options, rows)
     writing = [name for name, _, _ in values if group_of(name) == group_of("output")]
     if writing and "output" not in writing:

@@ -22,6 +22,7 @@ class Result:
 
     def __init__(self, columns: list[_native.Chunks], rows: int, is_from_shapefile: bool = False) -> None:
         self._is_from_shapefile = is_from_shapefile
+        self._other_geometries: dict[str, Any] = {}
         self._columns = columns
         self._rows = rows
 
@@ -63,7 +64,7 @@ class Result:
         require("geopandas")
         from ._to_pandas import map_of
 
-        return map_of(self._columns, self._rows, shapes, self._is_from_shapefile)
+        return map_of(self._columns, self._rows, shapes, self._is_from_shapefile, self._other_geometries)
 
     def _attributes(self) -> list[_native.Chunks]:
         return [column for column in self._columns if not is_geometry(column)]

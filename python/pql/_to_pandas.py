@@ -40,6 +40,9 @@ def strings_of(column: _native.Chunks) -> Any:
 
 
 def times_of(ticks: Any, missing: Any, format: str) -> Any:
+    if format.startswith("tD"):
+        ticks[missing] = numpy.iinfo("int64").min
+        return pandas.Series(ticks.view(f"timedelta64[{format[2].strip('s')}s]")).array
     times = ticks.view("datetime64[D]" if format == "tdD" else "datetime64[us]").astype("datetime64[us]")
     times[missing] = numpy.datetime64("NaT")
     try:
@@ -86,7 +89,10 @@ def single_if_one_part(wkb: Optional[bytes]) -> Optional[bytes]:
     return wkb[9:] if is_collection else wkb
 
 
-def map_of(columns: list[_native.Chunks], rows: int, shapes: _native.Chunks, is_from_shapefile: bool) -> Any:
+def map_of(
+    columns: list[_native.Chunks], rows: int, shapes: _native.Chunks, is_from_shapefile: bool, others: dict[str, Any]
+) -> Any:
+    """`others` has the coordinate systems of further geometries, which have come along as bytes."""
     import geopandas
 
     wkb = objects_of(shapes)
@@ -94,6 +100,9 @@ def map_of(columns: list[_native.Chunks], rows: int, shapes: _native.Chunks, is_
         numpy.frompyfunc(single_if_one_part, 1, 1)(wkb, out=wkb)
     geometry = geopandas.array.from_wkb(wkb, coordinate_system(shapes))
     frame = frame_of(columns, rows, geometry)
+    for column in columns:
+        if column.name in others and column.format == "z" and not is_geometry(column):
+            frame[column.name] = geopandas.array.from_wkb(objects_of(column), others[column.name])
     # GeoPandas names the column so, whatever the file calls it.
     name = shapes.name if "geometry" in frame.columns else "geometry"
     frame.columns = pandas.Index([name if is_geometry(column) else column.name for column in columns])

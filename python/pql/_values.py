@@ -37,7 +37,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, decimal.Decimal):
-        return float(value)
+        # As in Arrow and in a file, one without decimals is whole.
+        return int(value) if value.is_finite() and int(value.as_tuple().exponent) >= 0 else float(value)
+    if type(value).__name__ == "Interval":
+        return str(value)
     if isinstance(value, (list, tuple)):
         return [plain(element) for element in value]
     if type(value).__module__ != "numpy" or not hasattr(value, "tolist"):

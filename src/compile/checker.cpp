@@ -59,6 +59,8 @@ void Checker::check_whole(const SyntaxTree& tree) {
   const Node* const root = with_required_type(check(*tree.root));
   if (request_.is_summed) build_.warn_if_truncated(root);
   build_.finish(root);
+  watched_.finish();
+  warn_of_numbers_as_names(build_, program_, tree);
   drop_fixes_within_powers(program_.warnings);
   if (trimmed(source_).ends_with(';') && !request_.is_template) build_.note_extension("a ; at the end");
   if (request_.outline != nullptr) request_.outline->parenthesised = print(*tree.root, source_, groups_);
@@ -200,6 +202,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
   Nodes pieces;
   std::size_t piece_start = 0;
   Operand left = check(*chain.operands[0]);
+  std::vector<Operand> terms{left};
   const auto end_piece = [&] {
     steps.push_back(left.node);
     pieces.push_back(build_.sequence(std::exchange(steps, {})));
@@ -216,6 +219,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
         piece_start = i;
         continue;
       }
+      if (link.op->name() == "+") terms.push_back(right);
       if (left.node->height >= tallest_step && left.node->typing == Typing::unknown) {
         left.node = build_.unknown(possible_types(*left.node));
       } else if (left.node->height >= tallest_step) {
@@ -240,6 +244,7 @@ const Node* Checker::check_left_to_right(const Syntax& chain) {
   }
   point_at(chain.span);
   warn_if_power_meant(build_, chain, source_);
+  if (pieces.empty()) watched_.note_sum(chain.span, terms);
   end_piece();
   return pieces.size() == 1 ? pieces[0] : concatenate(build_, std::move(pieces));
 }
@@ -271,6 +276,7 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
     warn_of_operands(build_, function, operands);
     const Node* const result = check_typed(site);
     follow_truncation(build_, function, operands, result, source_);
+    watched_.note_call(function, operands, span);
     return result;
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});

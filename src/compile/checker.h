@@ -4,6 +4,7 @@
 
 #include "compile/compile.h"
 #include "compile/unknown_types.h"
+#include "compile/watch_list.h"
 #include "functions/descriptor.h"
 #include "syntax/printer.h"
 #include "syntax/syntax.h"
@@ -56,6 +57,7 @@ class Checker final : private Compiler {
   Program& program_;
   const Request& request_;
   Builder build_;
+  WatchList watched_{program_, build_};
   /// The program's source, or that of the `eval` being checked.
   std::string_view source_;
   /// Inside an `eval`, its span, which all of its nodes take.

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
+#include "syntax/lexer.h"
 
 namespace pql {
 namespace {
@@ -149,6 +150,52 @@ void follow_truncation(Builder& build, const Function& function, std::span<const
   build.set_truncation(result, truncation_by(build, operands, source));
   // Nobody writes 1/3 for 0.
   if (constant_integer(*result) == 0) build.warn_if_truncated(result);
+}
+
+void warn_of_numbers_as_names(Builder& build, const Program& program, const SyntaxTree& tree) {
+  const std::string_view source = program.source;
+  const auto is_number = [](const Syntax& syntax) {
+    return syntax.kind == Syntax::Kind::literal &&
+           (syntax.value.tag() == Tag::integer || syntax.value.tag() == Tag::number);
+  };
+  const auto is_year = [](const Syntax& syntax) {
+    return syntax.value.tag() == Tag::integer && syntax.value.integer() >= 1800 && syntax.value.integer() <= 2500;
+  };
+  std::set<const Syntax*> names;
+  for (const Syntax& syntax : tree.nodes) {
+    if (is_number(syntax) && !syntax.is_parenthesised() && build.scope().find(syntax.span.in(source)))
+      names.insert(&syntax);
+  }
+  if (names.empty() || build.scope().model != nullptr) return;
+  // Beside a column, 10 is more likely a number even in a table of yields by age. And so is any bound of a comparison.
+  std::set<const Syntax*> meant;
+  std::ranges::copy_if(names, std::inserter(meant, meant.end()),
+                       [&](const Syntax* name) { return program.columns.empty() || is_year(*name); });
+  for (const Syntax& syntax : tree.nodes) {
+    if (syntax.kind != Syntax::Kind::chain || syntax.links[0].op->level < relation_level ||
+        !is_one_of(syntax.links[0].op->name()[0], "<>=!"))
+      continue;
+    const Syntax* const left = syntax.operands[0];
+    const Syntax* const right = syntax.operands[1];
+    if (names.contains(left) && is_number(*right)) meant.insert(left);
+    if (!names.contains(left) || !is_year(*right)) meant.erase(right);
+  }
+  if (meant.empty()) return;
+  std::vector<const Syntax*> in_order(meant.begin(), meant.end());
+  std::ranges::sort(in_order, {}, [](const Syntax* name) { return name->span.begin; });
+  build.span = in_order.front()->span;
+  const Span whole = build.span.through(in_order.back()->span);
+  std::string mended;
+  for (std::uint32_t copied = whole.begin; const Syntax* name : in_order) {
+    mended += Span{std::exchange(copied, name->span.end), name->span.begin}.in(source);
+    mended += column_spelling(name->span.in(source));
+  }
+  const std::string_view first = build.span.in(source);
+  build.warn(Problem("number-as-name", fmt::format("{} is a number here, though a column has that name", first),
+                     build.with_edit(
+                         fmt::format("write {} for the column, or ({}) for the number", column_spelling(first), first),
+                         "Name the column", whole, mended))
+                 .with("column", first));
 }
 
 void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view source) {

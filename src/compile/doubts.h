@@ -11,6 +11,9 @@ void warn_of_operands(Builder& build, const Function& function, std::span<const 
 void follow_truncation(Builder& build, const Function& function, std::span<const Operand> operands, const Node* result,
                        std::string_view source);
 
+/// For `2020` where a column has that name. A number in parentheses is taken to be meant.
+void warn_of_numbers_as_names(Builder& build, const Program& program, const SyntaxTree& tree);
+
 /// For `dbh^2` on integers, which is an exclusive or.
 void warn_if_power_meant(Builder& build, const Syntax& chain, std::string_view source);
 /// For the same on other types, which is an error.

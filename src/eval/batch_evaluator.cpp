@@ -21,6 +21,7 @@ void BatchEvaluator::start(ColumnSource& source, std::size_t rows, std::int64_t 
   rows_ = rows;
   first_row_ = first_row;
   read_.clear();
+  probes_.assign(2 * words_for(rows) * program_->probes, 0);
   scratch_.reset();
   scratch_.set_budget(rows > 1 ? batch_budget : SIZE_MAX);
   context_.start_row(first_row);
@@ -34,6 +35,17 @@ Vector BatchEvaluator::evaluate(Selection rows) {
 }
 
 Vector BatchEvaluator::compute(const Node& node, Selection rows) {
+  const Vector values = compute_value(node, rows);
+  if (node.probe == 0) return values;
+  Word* const run = probes_.data() + 2 * rows.size() * (node.probe - 1);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    run[i] |= rows[i];
+    run[rows.size() + i] |= rows[i] & values.present(i);
+  }
+  return values;
+}
+
+Vector BatchEvaluator::compute_value(const Node& node, Selection rows) {
   if (node.kind == Kind::constant) return Vector::of(node.value);
   if (is_empty(rows)) return Vector::of(Datum());
   if (node.kind == Kind::column) {

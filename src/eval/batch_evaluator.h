@@ -32,6 +32,9 @@ class BatchEvaluator {
   Vector evaluate(Selection rows);
   /// Since `start`.
   std::span<const LostTexts> lost() const { return context_.lost; }
+  /// Since `start`, the rows on which the node with this `Node::probe` has run, and those on which it had a value.
+  Selection rows_run(std::uint32_t probe) const { return probe_bitmap(2 * probe - 2); }
+  Selection rows_with_value(std::uint32_t probe) const { return probe_bitmap(2 * probe - 1); }
 
  private:
   struct Arguments {
@@ -40,7 +43,11 @@ class BatchEvaluator {
     Selection rows;
   };
 
+  Selection probe_bitmap(std::size_t i) const {
+    return std::span(probes_).subspan(i * words_for(rows_), words_for(rows_));
+  }
   Vector compute(const Node& node, Selection rows);
+  Vector compute_value(const Node& node, Selection rows);
   void compute_into(const VectorBuffer& out, const Node& node, Selection rows);
   Arguments compute_arguments(const Node& node, Selection rows);
   /// For a call that makes text of its argument `number`.
@@ -57,6 +64,7 @@ class BatchEvaluator {
   Arena scratch_;
   std::vector<VectorBuffer> variables_;
   TextMemo memo_;
+  std::vector<Word> probes_;
   ColumnSource* source_ = nullptr;
   std::size_t rows_ = 0;
   std::int64_t first_row_ = 0;

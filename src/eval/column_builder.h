@@ -26,9 +26,11 @@ class ColumnBuilder {
 };
 
 /// The values on `rows` rows of `source`. `move_to(first, count)` puts it on a window, and gives that window's rows.
+/// `look(values)` follows each window that has been evaluated.
 template <class MoveTo>
 Column evaluate_windows(BatchEvaluator& evaluator, ColumnSource& source, MoveTo move_to, Type type, std::size_t rows,
-                        std::int64_t first_row, std::size_t window = host_window_rows) {
+                        std::int64_t first_row, std::size_t window = host_window_rows,
+                        const std::function<void(const Vector&)>& look = {}) {
   ColumnBuilder result(type, rows);
   Vector values;
   std::size_t evaluated = 0;
@@ -40,6 +42,7 @@ Column evaluate_windows(BatchEvaluator& evaluator, ColumnSource& source, MoveTo 
   };
   in_windows(rows, window, attempt, [&] {
     result.append(values, evaluated);
+    if (look) look(values);
     return true;
   });
   return result.finish();

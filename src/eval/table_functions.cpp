@@ -38,6 +38,21 @@ class KeyColumn {
 
   Type type() const { return type_; }
   bool is_empty() const { return keys_.empty(); }
+  /// The first two rows that have one key and differ in some of these columns.
+  std::optional<std::pair<std::size_t, std::size_t>> first_conflict(const LookupTable& table,
+                                                                    std::span<const std::size_t> columns) const {
+    for (std::size_t row = 0; row < keys_.size(); ++row) {
+      const bool has_key =
+          !keys_[row].is_missing() && (keys_[row].tag() != Tag::string || !keys_[row].string().empty());
+      const std::int32_t first = has_key ? index_.find(keys_[row]) : -1;
+      const auto differs = [&](std::size_t column) {
+        return table.rows[static_cast<std::size_t>(first)][column].literal() != table.rows[row][column].literal();
+      };
+      if (first >= 0 && std::cmp_less(first, row) && std::ranges::any_of(columns, differs)) return {{first, row}};
+    }
+    return {};
+  }
+  Datum key(std::size_t row) const { return keys_[row]; }
   /// Missing when no key has blanks around it.
   Datum first_padded() const {
     const auto found = std::ranges::find_if(keys_, is_padded_text);
@@ -185,9 +200,33 @@ Datum value_in_row(const Call& call) {
   return obtain<RowExpression>(call, 1, keep_alive).evaluate(call, static_cast<std::size_t>(row));
 }
 
+void warn_of_lookup(const CallSite& site, const KeyColumn& column, const RowExpression& expression) {
+  for (const Diagnostic& inner : expression.program->warnings) {
+    const std::string* const name = inner.code == "number-as-name" ? text_detail(inner, "column") : nullptr;
+    if (name != nullptr)
+      site.build.warn(Problem(inner.code, inner.message, without_fixes(hint_of(inner))).with("column", *name));
+  }
+  const auto rows = column.first_conflict(*expression.table, expression.program->columns);
+  if (!rows) return;
+  const Datum key = column.key(rows->first);
+  const bool is_number = key.tag() == Tag::number;
+  const std::string spelled = is_number ? fmt::to_string(key.number()) : brief_literal(key);
+  Wording hint =
+      say("keep one row for each key, as with {}, or look up a key that is made of more columns", option("by"));
+  if (is_number && is_one_of('.', spelled))
+    hint += say("; if they are codes such as 12.1 and 12.10, {} keeps them apart",
+                type_option(site.constant_text(1).value_or(""), "string"));
+  site.build.warn(Problem("ambiguous-key",
+                          fmt::format("the lookup table {} has the key {} on its rows {} and {}, with different "
+                                      "values, and only one is ever used",
+                                      site.compiler.argument_text(0), spelled, rows->first + 1, rows->second + 1),
+                          std::move(hint))
+                      .with("key", spelled));
+}
+
 template <Search How>
-const Node* check_row_search(const CallSite& site, const std::shared_ptr<const NestedSite>& nested) {
-  const std::shared_ptr<const KeyColumn> column = prepare_if_constant<KeyColumn>(site, *nested, 1);
+const Node* check_row_search(const CallSite& site, const std::shared_ptr<const NestedSite>& nested,
+                             const std::shared_ptr<const KeyColumn>& column) {
   const Node* key = site.arguments[2];
   if (column && column->type() == Type::string() && How != Search::range) {
     site.build.note_use(key, TextUse::matched, {});
@@ -218,8 +257,10 @@ const Node* check_lookup(const CallSite& site) {
   const Builder::Shared table = site.build.share(site.argument(0, Type::string()));
   CallSite search = site;
   search.arguments[0] = table.first;
-  const Node* row = check_row_search<How>(search, nested);
+  const auto column = prepare_if_constant<KeyColumn>(search, *nested, 1);
+  const Node* row = check_row_search<How>(search, nested, column);
   const auto expression = prepare_if_constant<RowExpression>(site, *nested, 3);
+  if (column && expression && site.build.scope().model == nullptr) warn_of_lookup(site, *column, *expression);
   Typing typing = expression ? Typing::fixed : Typing::per_row;
   if (expression && expression->program->root->typing == Typing::yes_no) typing = Typing::yes_no;
   const auto value_at = [&](const Node* position) {

@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "eval/column_builder.h"
 #include "pql/table.h"
+#include "query/doubts/null_text_watch.h"
 #include "table/formats/arrow/arrow_cells.h"
 #include "table/formats/arrow/arrow_source.h"
 #include "table/text/spell.h"
@@ -153,23 +154,48 @@ Schema schema_of_arrow(ArrowArrayStream& rows) {
 
 void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
                        const std::function<void(const Column&)>& take, std::int64_t first_row) {
+  evaluate_on_arrow(expression, rows, take, first_row, nullptr);
+}
+
+void evaluate_on_arrow(const Expression& expression, ArrowArrayStream& rows,
+                       const std::function<void(const Column&)>& take, std::int64_t first_row,
+                       const std::function<void(const Diagnostic&)>& on_warning) {
   constexpr std::size_t max_piece_rows = std::size_t{1} << 18;
   ArrowStream stream(rows, name_of_stream(rows));
   const std::vector<ArrowField> fields = stream.fields(false);
   const std::shared_ptr<const Program>& program = Access::program(expression);
   StreamWindow window(*program, fields);
   BatchEvaluator evaluator(program);
+  ExpressionWatch watch(*program);
+  NullTextWatch null_texts(program);
+  std::int64_t position = 0;
+  std::size_t window_rows = 0;
+  Arena arena;
+  const std::function<void(const Vector&)> look = [&](const Vector& values) {
+    if (!on_warning) return;
+    arena.reset();
+    const std::span<Word> kept = all_rows(arena, window_rows);
+    for (std::size_t i = 0; i < kept.size() && program->scope->options().result_type == Type::boolean(); ++i)
+      kept[i] &= values.trues(i);
+    watch.look(evaluator, window, kept, [&](std::size_t row) { return position + static_cast<std::int64_t>(row); });
+    null_texts.look(values, window, window_rows, position);
+  };
   while (const std::shared_ptr<const ArrowArray> batch = stream.next()) {
     const auto size = static_cast<std::size_t>(batch->length);
     for (std::size_t start = 0; start < size; start += max_piece_rows) {
       const auto move_to = [&](std::size_t first, std::size_t count) {
+        position = first_row + static_cast<std::int64_t>(start + first);
+        window_rows = count;
         return window.move_to(*batch, start + first, count);
       };
       take(evaluate_windows(evaluator, window, move_to, program->type(), std::min(max_piece_rows, size - start),
-                            first_row + static_cast<std::int64_t>(start)));
+                            first_row + static_cast<std::int64_t>(start), host_window_rows, look));
     }
     first_row += batch->length;
   }
+  for (const auto& [warning, row] : watch.warnings([](RowLocation row) { return fmt::format("position {}", row); }))
+    on_warning(warning);
+  if (const std::optional<Diagnostic> warning = null_texts.warning()) on_warning(*warning);
 }
 
 }  // namespace pql

@@ -48,6 +48,10 @@ class ColumnTypes {
   /// A missing value's spelling applies to every column. So a hint that names one for `column` is no fix if another
   /// column holds it as one of its words. That takes a pass.
   Wording guarding_other_columns(Wording hint, std::size_t column);
+  /// Visits the cells that have a value, as text and in the order of the rows. That is a pass.
+  void for_each_text(
+      std::span<const std::size_t> columns, bool is_sample,
+      const std::function<void(std::size_t column, std::string_view, const TextCensus::LocationOf&)>& visit);
 
  private:
   struct ColumnState {
@@ -63,10 +67,6 @@ class ColumnTypes {
   std::optional<std::size_t> column_given_a_type(const std::string& name) const;
   void apply_forced_types();
   void apply_dates();
-  /// Visits the cells that have a value, as text and in the order of the rows.
-  void for_each_text(
-      std::span<const std::size_t> columns, bool is_sample,
-      const std::function<void(std::size_t column, std::string_view, const TextCensus::LocationOf&)>& visit);
   Notation notation_of(std::size_t column) const;
   bool takes_evidence(std::size_t column) const;
   PassReport gather_evidence(const std::set<std::size_t>& columns, bool first_block_only);

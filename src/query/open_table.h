@@ -47,6 +47,14 @@ class OpenTable {
     return types_->guarding_other_columns(std::move(hint), column);
   }
 
+  /// The same.
+  template <class Visit>
+  void for_each_text(std::size_t column, Visit visit) {
+    types_->for_each_text(
+        {&column, 1}, false,
+        [&](std::size_t /*column*/, std::string_view text, const auto& location) { visit(text, location); });
+  }
+
   /// Calls `attempt` until it has run with the right types, then reports the warnings of that last attempt.
   void run(const std::function<void()>& attempt);
   /// The passes within `use` take at most so many threads, as do those of the tables that it derives from this one.

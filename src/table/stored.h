@@ -36,6 +36,8 @@ struct Stored {
   /// These two are of a dBase field.
   std::size_t decimals = 0;
   char dbase_letter = '\0';
+  /// Of a duration from Arrow, which is spelled as text and can be stored so again: the letter of its unit.
+  char duration_unit = '\0';
 };
 
 }  // namespace pql

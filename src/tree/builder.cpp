@@ -272,6 +272,12 @@ void Builder::note_extension(std::string what) {
   program_.extensions.push_back({span, std::move(what)});
 }
 
+std::uint32_t Builder::add_probe(const Node* node) {
+  // It is one of this program's own nodes, which are not yet shared.
+  if (node->probe == 0) const_cast<Node*>(node)->probe = ++program_.probes;
+  return node->probe;
+}
+
 void Builder::finish(const Node* root) {
   program_.root = root;
   if (const auto warning = truncation_of(root))

@@ -68,6 +68,8 @@ class Builder {
   void note_offset() { program_.varies_with_offset = true; }
   void note_use(const Node* node, TextUse use, std::span<const std::string_view> compared);
   void note_extension(std::string what);
+  /// Gives the node its `probe`.
+  std::uint32_t add_probe(const Node* node);
 
   /// While one lives, warnings and notes are dropped.
   class Silence {

@@ -31,6 +31,30 @@ void for_each_padding_source(const Node& node, Visit visit) {
   for (const Node* argument : node.arguments) for_each_padding_source(*argument, visit);
 }
 
+/// A sum of several terms that come from the row. One missing term makes it missing.
+struct WatchedSum {
+  struct Term {
+    std::uint32_t probe;
+    Span span;
+  };
+
+  Span span;
+  std::vector<Term> terms;
+};
+
+/// A comparison of a column of text with constants that start as dates do.
+struct DateComparison {
+  std::size_t column;
+  std::uint32_t probe;
+  /// As it would be with the column on the left.
+  std::string_view op;
+  std::vector<std::string> dates;
+  Span column_span;
+  Span dates_span;
+  /// Another part of the expression deals with the rows that have no date.
+  bool is_guarded = false;
+};
+
 /// A compiled expression. Nothing changes it once it is built.
 struct Program {
   Type type() const { return root->type; }
@@ -51,6 +75,10 @@ struct Program {
   std::set<std::pair<std::size_t, TextUse>> text_uses;
   /// The constant texts with which columns are compared.
   std::set<std::pair<std::size_t, std::string>> compared_texts;
+  /// What only the rows can show to be a mistake.
+  std::vector<WatchedSum> sums;
+  std::vector<DateComparison> date_comparisons;
+  std::uint32_t probes = 0;
   /// The warning to give if the result is used as a number. Null unless it has dropped a remainder.
   std::shared_ptr<const Truncation> truncation;
   /// What pql has and Patchworks may lack, and in a model, the reverse.

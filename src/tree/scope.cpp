@@ -36,7 +36,7 @@ Scope Scope::with_columns(const Schema& schema) const {
   other.turn = turn;
   // A lookup table's columns hide constants instead of clashing with them: its author may never have seen those.
   for (const Field& field : schema) {
-    other.columns_->by_name.try_emplace(field.name, other.columns().size());
+    other.columns_->add_name(field.name, other.columns().size());
     other.add_nameless(column_of(field));
   }
   return other;
@@ -58,6 +58,10 @@ Scope Scope::within(const Scope& other) const {
   return copy;
 }
 
+void Scope::Columns::add_name(const std::string& name, std::size_t column) {
+  if (by_name.try_emplace(name, column).second) by_loose_name.emplace(fold_case(trimmed(name)), name);
+}
+
 Scope::Columns& Scope::own_columns() {
   if (columns_.use_count() > 1) columns_ = std::make_shared<Columns>(*columns_);
   return *columns_;
@@ -70,15 +74,15 @@ std::size_t Scope::add(ScopeColumn column) {
         .with("name", column.name);
   }
   const std::size_t index = columns().size();
-  own_columns().by_name.try_emplace(column.name, index);
+  own_columns().add_name(column.name, index);
   add_nameless(std::move(column));
   return index;
 }
 
 std::size_t Scope::add_replacing(ScopeColumn column) {
-  own_columns().by_name.erase(column.name);
   column.is_added = true;
-  return add(std::move(column));
+  const std::size_t index = add(std::move(column));
+  return columns_->by_name[columns()[index].name] = index;
 }
 
 void Scope::add_geometry(bool has_area) {
@@ -95,14 +99,15 @@ std::optional<std::size_t> Scope::find(std::string_view name) const {
 
 std::optional<std::size_t> Scope::find_loosely(std::string_view name) const {
   if (!forgives_case) return {};
-  const std::string wanted = fold_case(trimmed(name));
-  std::optional<std::size_t> match;
-  for (const auto& [candidate, index] : columns_->by_name) {
-    if (fold_case(trimmed(candidate)) != wanted && !is_printed_as(candidate, name)) continue;
-    if (match) return {};
-    match = index;
+  std::vector<std::string_view> matches;
+  const auto [first, last] = columns_->by_loose_name.equal_range(fold_case(trimmed(name)));
+  for (auto entry = first; entry != last; ++entry) matches.emplace_back(entry->second);
+  if (is_one_of('\\', name)) {
+    for (const auto& [candidate, index] : columns_->by_name) {
+      if (is_printed_as(candidate, name)) matches.emplace_back(candidate);
+    }
   }
-  return match;
+  return matches.size() == 1 ? find(matches[0]) : std::nullopt;
 }
 
 std::vector<std::size_t> Scope::named_columns() const {

@@ -114,8 +114,13 @@ class Scope {
 
  private:
   struct Columns {
+    /// Unless an earlier column has it.
+    void add_name(const std::string& name, std::size_t column);
+
     std::vector<ScopeColumn> list;
     std::map<std::string, std::size_t, std::less<>> by_name;
+    /// Those names, by their spelling without case and surrounding blanks.
+    std::multimap<std::string, std::string> by_loose_name;
   };
 
   Columns& own_columns();

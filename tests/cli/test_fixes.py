@@ -57,7 +57,8 @@ def test_every_kind_of_fix_has_a_case():
     source = re.sub(r"(?m)^ *//.*", "", source)
     makers = r"\b(?:fix|fix_if|Fix|replacement|with_edit)[({]"
     titles = set(re.findall(makers + r'[^;]*?"((?:[A-Z][a-z]+)(?: [^"{]*)?)["{]', source))
-    tested = {case[0] for case in OPTION_CASES + EDIT_CASES} | {"Allow that folder"}  # in tests/model/
+    tested = {case[0] for case in OPTION_CASES + EDIT_CASES}
+    tested |= {"Allow that folder", "Take null text as empty"}  # in tests/model/ and tests/python/
     assert titles == tested
 
 

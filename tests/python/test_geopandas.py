@@ -55,3 +55,11 @@ def test_a_plain_frame_may_have_a_column_named_geometry():
     assert pql.query(frame, select="geometry").to_pandas().iat[0, 0] == "POINT (1 2)"
     with pytest.raises(pql.Error, match="no column named 'geometry'"):
         pql.query(frame[["A"]], select="A,geometry")
+
+
+def test_a_second_geometry_is_carried_along():
+    frame = geopandas.GeoDataFrame({"N": [1, 2]}, geometry=geopandas.points_from_xy([0, 5], [0, 5]), crs=3005)
+    frame.insert(0, "BUFFER", frame.buffer(1).to_crs(3347))
+    found = pql.query(frame, where="N = 2").to_geopandas()
+    assert found.geometry.tolist() == frame.geometry.tolist()[1:] and found.crs == frame.crs
+    assert found.BUFFER.tolist() == frame.BUFFER.tolist()[1:] and found.BUFFER.crs == frame.BUFFER.crs

@@ -88,7 +88,7 @@ def test_where_agrees_with_pandas_on_codes_of_each_width_and_rare_gaps(categorie
     codes = pandas.Series([f"{i % categories:x}" if i % 1000 else None for i in rows], dtype="category")
     frame = pandas.DataFrame({"K": codes, "X": numpy.where(rows % 70_001 == 70_000, numpy.nan, rows % 7)})
     wanted = frame[frame.K.notna() & (frame.K != "1") & (frame.X < 5)]
-    assert_frame_equal(pql.where(frame, "K != '1' and not (X >= 5)"), wanted)
+    assert_frame_equal(pql.where(frame, "K != '1' and not (X >= 5)", ignore="compared-with-null"), wanted)
     assert pql.evaluate("K + ''", frame).tolist() == codes.astype(object).where(codes.notna(), None).tolist()
     assert pql.where(frame, "isnull(X)").index.tolist() == [70_000]
 
@@ -171,3 +171,30 @@ def test_the_gil_is_released():
         sys.setswitchinterval(interval)
     watcher.join()
     assert seen == ["during"]
+
+
+def test_a_decimal_without_decimals_is_whole_as_in_arrow():
+    assert values("A / 2", [decimal.Decimal(7)]) == [3] and values("A / 2", [decimal.Decimal("7.0")]) == [3.5]
+
+
+def test_an_empty_column_of_floats_may_be_compared_with_text():
+    frame = pandas.DataFrame({"N": [1, 2], "NOTE": [numpy.nan] * 2})
+    assert pql.where(frame, "NOTE = 'burnt' or N = 2").N.tolist() == [2]
+    assert pql.query(frame, where="NOTE != 'burnt'").to_pandas().N.tolist() == [1, 2]
+    assert pql.query(frame).to_pandas().NOTE.dtype == float
+    with pytest.raises(pql.Error):
+        pql.query(frame.fillna(1.5), where="NOTE = 'burnt'")
+
+
+def test_the_classes_of_cut_are_their_labels():
+    frame = pandas.DataFrame({"CLASS": pandas.cut([0.3, 0.6, 0.7, 0.1, 2], [0, 0.25, 0.5, 1])})
+    assert len(pql.where(frame, "CLASS = '(0.5, 1.0]'")) == 2
+    groups = pql.query(frame, where="CLASS != ''", by="CLASS", count=True).to_pandas()
+    assert groups.values.tolist() == [["(0.0, 0.25]", 1], ["(0.25, 0.5]", 1], ["(0.5, 1.0]", 2]]
+
+
+@pytest.mark.parametrize("more", [{}, dict(sort="N")])
+def test_a_timedelta_is_carried_along(more):
+    spans = pandas.to_timedelta(["36:00:00.000000001", None, "-00:00:01.5"])
+    found = pql.query(pandas.DataFrame({"N": [1, 2, 3], "T": spans}), where="N > 0", **more).to_pandas()
+    assert found["T"].equals(pandas.Series(spans))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas
 import pql
 import pytest
-from fixes import EDIT_CASES, EDITED_TABLE, OPTION_CASES, edited, sheet
+from fixes import EDIT_CASES, EDITED_TABLE, OPTION_CASES, edited
 from models import AREA, model, select
 from program import ROOT, write
 
@@ -38,8 +38,6 @@ def answer(path, **keywords):
 
 @pytest.mark.parametrize("case", OPTION_CASES, ids=lambda case: case.title)
 def test_a_fix_of_options(case):
-    if case.table is sheet:
-        pytest.importorskip("openpyxl")
     path, keywords = case.written()
     problem, fix = fix_titled(case.title, lambda: pql.query(path, **keywords))
     assert answer(path, **{**keywords, **fix.options}) == case.answer
@@ -159,3 +157,23 @@ def test_the_modules_import_each_other_in_no_circle():
         ]
         imports[path.stem] = {node.module or name.name for node in nodes for name in node.names}
     assert "_queries" in graphlib.TopologicalSorter(imports).static_order()
+
+
+@pytest.mark.parametrize("source", ["SP ne 'HW'", "not (SP in 'HW,CW') and N > 0", "not startswith(SP, 'H')"])
+def test_where_warns_of_null_text_that_would_pass_in_a_file(source):
+    frame = pandas.DataFrame({"SP": ["HW", None, "SB", None], "N": [1, 2, 3, 4]})
+    with pytest.warns(pql.ProblemWarning, match="leaves out 2 rows where SP is null, first at position 1") as caught:
+        assert pql.where(frame, source).N.tolist() == [3]
+    mended = edited(source, map(dataclasses.asdict, caught[0].message.fixes[0].edits))
+    assert pql.where(frame, mended, strict=True).N.tolist() == pql.query(frame, where=source).to_pandas().N.tolist()
+    assert pql.where(frame, "SP = 'HW'", strict=True).N.tolist() == [1]
+    assert problems_of(lambda: pql.where(frame, source, ignore="compared-with-null")) == []
+    with pytest.raises(pql.Error, match="compared-with-null"):
+        pql.where(frame, pql.compile(source, frame), strict=True)
+
+
+def test_a_frame_gets_the_warnings_that_its_rows_give_cause_for():
+    cut = pandas.to_datetime(["2021-05-03 08:00", "2021-05-04 09:00"])
+    frame = pandas.DataFrame({"A": [1.0, 2.0], "B": [None, 3.0], "CUT": cut})
+    assert [each.code for each in problems_of(lambda: pql.evaluate("A + B", frame))] == ["missing-term"]
+    assert [each.code for each in problems_of(lambda: pql.where(frame, "CUT = '2021-05-03'"))] == ["date-and-time"]

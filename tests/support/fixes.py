@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
 from program import dbf, output, write
 
 
@@ -29,9 +30,7 @@ def layer():
 
 def sheet(*rows):
     def written():
-        import openpyxl
-
-        book = openpyxl.Workbook()
+        book = pytest.importorskip("openpyxl").Workbook()
         for row in rows:
             book.active.append(row)
         book.save("t.xlsx")
@@ -77,12 +76,18 @@ OPTION_CASES = [
     Case("Read the column as text", "ID\n4000000001\n", dict(add={"K": "'S' + ID"}, select="K"), "S4000000001"),
     Case("Read the column as text", bad_date, dict(select="D"), "soon"),
     Case("Leave out the rows of totals", "S,A\nx,1\nx,2\nSubtotal,3\ny,4\ny,5\n", dict(where="A < 5", sum="A"), "7"),
+    Case("Spell the keys alike", "S\nSB\nSB\nsb\nSB.\n", dict(by="S", count=True), "SB,4"),
+    Case("Read the column as text", "K\n12.10\n12.1\n", dict(on="K", sum="Z"), "3", "K,Z\n12.1,1\n12.10,2\n"),
     Case("Compare the keys as numbers", "K\n007\n", dict(on="K", select="Z"), "north", "K,Z\n7,north\n"),
     Case("Compare the keys as text", "K\n7\n", dict(on="K", select="Z"), "north", "K,Z\n7,north\nA1,south\n"),
     Case("Read the column as numbers", "K\n1\n2\n", dict(on="K", sum="Z"), "5", "K,Z\n1,5\n2,dead\n3,1\n"),
 ]
 
-EDITED_TABLE = "AGE,DBH,SPECIES,HEIGHT\n80,25,SB,3\n45,10,PJ,2\n,3,BF,1\n"
+EDITED_TABLE = """AGE,DBH,SPECIES,HEIGHT,CUT,2020
+80,25,SB,3,2021-05-03T08:00:00,1
+45,10,PJ,2,,2
+,3,BF,1,2021-05-04T00:00:00,5
+"""
 # The title, an expression, and its values once it is mended.
 EDIT_CASES = [
     ("Write it as PQL does", "SPECIES <> 'SB'", "false true true"),
@@ -100,6 +105,9 @@ EDIT_CASES = [
     ("Write a power", "DBH^2/4", "156.25 25.0 2.25"),
     ("Write a power", "DBH^2 + 1", "626.0 101.0 10.0"),
     ("Write a power", "(DBH^2) + (HEIGHT^2)", "634.0 104.0 10.0"),
+    ("Count a missing term as 0", "HEIGHT * (AGE + DBH)", "315 110 3"),
+    ("Compare the dates as they are meant", "CUT <= '2021-05-03'", "true false false"),
+    ("Name the column", "2020 * 2", "2 4 10"),
     ("Keep the remainder", "1.0 * (DBH/4)", "6.25 2.5 0.75"),
     ("Convert it with ", "DBH / HEIGHT > 8", "true false false"),
     ("Take out the blanks", "'é' + SPECIES in\n 'éSB, éPJ'", "true true false"),

@@ -17,6 +17,7 @@ PQL = EXE or str(BUILD / ("pql.exe" if os.name == "nt" else "pql"))
 RUNNER = ["wine"] if EXE else []
 COMMAND = [*RUNNER, PQL]
 STANDS = str(ROOT / "examples" / "stands.csv")
+SAMPLES = ROOT / "tests" / "table" / "samples"
 SANITIZED = bool(os.environ.get("PQL_SANITIZED"))
 
 

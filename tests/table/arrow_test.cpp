@@ -185,6 +185,35 @@ TEST(Arrow, AFailingProducerIsReportedAndReleased) {
   EXPECT_EQ(error_of([&] { Table::from_arrow(stream); }).kind, ErrorKind::usage);
 }
 
+TEST(Arrow, ABatchThatDoesNotFitItsSchemaIsRefused) {
+  const std::string two = bytes_of<std::int32_t>({1, 2});
+  const ArrowColumn whole{"v", "i", 2, {"", two}};
+  const auto refusal_of = [](ArrowColumn table, int children) {
+    int unreleased = 0;
+    Producer producer(std::move(table), 1, unreleased);
+    ArrowArrayStream stream = producer.stream();
+    static auto* give_batch = stream.get_next;
+    static int kept_children = 0;
+    kept_children = children;
+    stream.get_next = [](ArrowArrayStream* self, ArrowArray* out) {
+      const int status = give_batch(self, out);
+      out->n_children = kept_children;
+      return status;
+    };
+    const std::string message = error_of([&] { Table::from_arrow(stream); }).message;
+    EXPECT_EQ(unreleased, 0);
+    return message;
+  };
+  EXPECT_TRUE(mentions(refusal_of(table_of({whole, whole}), 1), "its schema has 2 columns, but a batch has 1"));
+  const ArrowColumn misfits[] = {{"w", "i", 1, {"", two}},
+                                 {"w", "i", 2, {"", ""}},
+                                 {"w", "u", 2, {"", two}},
+                                 {"w", "+s", 2, {""}, {{"x", "i", 1, {"", two}}}},
+                                 {"w", "+l", 2, {"", bytes_of<std::int32_t>({0, 1, 9})}, {whole}}};
+  for (const ArrowColumn& misfit : misfits)
+    EXPECT_TRUE(mentions(refusal_of(table_of({whole, misfit}), 2), "its column w does not fit")) << misfit.format;
+}
+
 TEST(Arrow, AResultHasArrowsLayoutAndOutlivesItsTable) {
   const Scratch scratch;
   ArrowArrayStream stream{};

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from maps import convert, projection_of, rows_by_gdal
-from program import EXE, column, count, failure, output, records, run, write
+from program import EXE, SAMPLES, column, count, failure, output, records, run, write
 from workbooks import archive, workbook
 
 TABLE = "sp,ha\nSB,1.5\nPJ,2\n"
@@ -116,3 +116,26 @@ def test_archives_that_expand_past_the_limit():
             struct.pack_into("<H", data, header, zipfile.ZIP_DEFLATED)
             struct.pack_into("<I", data, header + 14, claimed)
         assert message in failure("query", write("t.zip", bytes(data)))
+
+
+def test_zip64():
+    assert records(SAMPLES / "z64.zip") == [{"A": 1, "B": 2}] and count(SAMPLES / "zip64.xlsx") == 5
+    with zipfile.ZipFile("t.zip", "w", zipfile.ZIP_DEFLATED) as made, made.open("t.csv", "w", force_zip64=True) as table:
+        table.write(b"A\n" + b"1\n" * 1000)
+    assert count("t.zip") == 1000
+
+
+def test_more_members_than_a_plain_zip_can_count():
+    path = archive("t.zip", {f"plots/{i}.csv": f"A\n{i}\n" for i in range(70_000)}, zipfile.ZIP_STORED)
+    assert column(path, "A", "--layer", "69999") == [69999]
+
+
+@pytest.mark.parametrize("name, layer", [("z7075.zip", "лес"), ("znfd.zip", "forêt"), ("zgdb850.zip", "FORÊT.gdb")])
+def test_names_as_other_systems_store_them(name, layer):
+    assert count(SAMPLES / name, "--layer", layer) > 0
+
+
+def test_an_archive_inside_is_named():
+    inner = Path(archive("inner.zip", {"t.csv": "A\n1\n"})).read_bytes()
+    message = failure("query", archive("t.zip", {"readme.txt": "See the data.", "data/inner.zip": inner}))
+    assert "inner.zip" in message and "unpack" in message

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 from maps import assert_valid, convert, of_wkt, projection_of, rows_by_gdal, select, snapshot
+from osgeo import ogr
 from osgeo_utils.samples import validate_gpkg
-from program import EXE, ROOT, STANDS, column, count, failure, gdal, output, records, run, write
+from program import EXE, ROOT, SAMPLES, STANDS, column, count, failure, gdal, not_on_windows, output, records, run, write
 from workbooks import archive, workbook
 
 DRIVERS = {"gdb": ["-f", "OpenFileGDB"], "geojson": [], "fgb": ["-lco", "SPATIAL_INDEX=NO"]}
@@ -161,3 +162,40 @@ def test_each_format_serves_wherever_a_table_does(extension):
     key, other = list(first)[:2]
     lookup = f"tablemap('t', '{key}', {first[key]!r}, '{other}') = {first[other]!r}"
     assert output("eval", lookup, "--table", f"t={path}") == "true\n"
+
+
+@not_on_windows("its GDAL is newer")
+def test_what_an_old_gdal_cannot_do_is_said():
+    assert "gives its times without their zones" in run("query", SAMPLES / "a.fgb")[1]
+    assert output("query", SAMPLES / "a.fgb", "--sum", "ID") == "sum(ID)\n6\n"
+    assert "install a newer GDAL" in failure("query", SAMPLES / "off.gdb")
+
+
+def test_a_range_domain_on_dates_does_not_hide_the_rows():
+    dataset = ogr.GetDriverByName("OpenFileGDB").CreateDataSource("t.gdb")
+    dataset.AddFieldDomain(ogr.CreateRangeFieldDomain("Season", "", ogr.OFTInteger, ogr.OFSTNone, 1, True, 9, True))
+    layer = dataset.CreateLayer("t", geom_type=ogr.wkbNone)
+    field = ogr.FieldDefn("CUT", ogr.OFTDateTime)
+    field.SetDomainName("Season")
+    layer.CreateField(field)
+    row = ogr.Feature(layer.GetLayerDefn())
+    row["CUT"] = "2021-05-03T08:00:00"
+    layer.CreateFeature(row)
+    del layer, dataset
+    # GDAL 3.6 cannot write such a domain.
+    items = Path("t.gdb/a00000004.gdbtable")
+    whole, dates = b"<FieldType>esriFieldTypeInteger</FieldType>", b"<FieldType>esriFieldTypeDate</FieldType>   "
+    assert items.read_bytes().count(whole) == 1
+    items.write_bytes(items.read_bytes().replace(whole, dates))
+    assert output("query", "t.gdb") == "CUT\n2021-05-03T08:00:00\n"
+
+
+def test_a_system_that_a_geopackage_cannot_hold_is_reported_and_wkt2_has_its_own_column():
+    assert "lost-coordinate-system" in run("query", SAMPLES / "oldprj.shp", "-o", "old.gpkg")[1]
+    assert_valid("old.gpkg")
+    path = of_wkt("t.shp", ["POINT (1 2)"], "-a_srs", "ESRI:102001")
+    projection = projection_of(path)
+    write("t.prj", gdal("gdalsrsinfo", "-o", "wkt2", "--single-line", "ESRI:102001").strip())
+    output("query", path, "-o", "new.gpkg")
+    assert projection_of("new.gpkg") == projection
+    assert select("new.gpkg", "SELECT definition FROM gpkg_spatial_ref_sys WHERE srs_id > 4326") == [("undefined",)]

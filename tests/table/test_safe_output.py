@@ -1,4 +1,5 @@
 """A run that does not finish leaves the old file whole, and nothing else."""
+import fcntl
 import os
 import re
 import resource
@@ -8,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from maps import of_wkt, rows_by_gdal, snapshot
 from program import COMMAND, EXE, PQL, failure, not_on_windows, output, write
 
 
@@ -128,3 +130,36 @@ def test_places_that_cannot_be_replaced():
     assert output("query", "in.csv", "-o", "NUL" if EXE else "/dev/null") == "" and os.listdir() == ["in.csv"]
     assert "cannot write nowhere/out.csv" in failure("query", "in.csv", "-o", "nowhere/out.csv")
     assert "folder" in failure("query", "in.csv", "-o", ".")
+
+
+@not_on_windows("Wine starts too slowly for runs to meet")
+def test_two_runs_never_mix_the_files_of_a_shapefile():
+    sources = [of_wkt(f"in{rows}.shp", [f"POINT ({rows} 0)"] * rows) for rows in (1, 2)]
+    output("query", sources[0], "-o", "out.shp")
+    folder = os.open(".", os.O_RDONLY)
+    fcntl.flock(folder, fcntl.LOCK_EX)
+    before = snapshot()
+    runs = [subprocess.Popen([*COMMAND, "query", source, "-o", "out.shp"]) for source in sources * 4]
+    # The lock is that of a run which is putting its files in place.
+    with pytest.raises(subprocess.TimeoutExpired):
+        runs[1].wait(1)
+    assert snapshot() == before
+    os.close(folder)
+    assert [each.wait() for each in runs] == [0] * 8
+    assert rows_by_gdal("out.shp") in map(rows_by_gdal, sources)
+
+
+@not_on_windows("it has no named pipes in a folder")
+@pytest.mark.parametrize("name", ["t.csv", "t.dbf"])
+def test_an_input_that_is_saved_over_while_it_is_read(name):
+    output("query", write("old.csv", "ID\n" + "1\n" * 100), "-o", name)
+    output("query", write("new.csv", "ID\n" + "2\n" * 200), "-o", "longer" + name[1:])
+    os.mkfifo("zones.csv")
+    command = [*COMMAND, "query", name, "--join", "zones.csv", "--on", "ID", "-o", "out.csv"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as reading:
+        # pql opens the pipe only once it has opened its table.
+        with open("zones.csv", "w") as zones:
+            write(name, Path("longer" + name[1:]).read_bytes())
+            zones.write("ID,ZONE\n1,North\n")
+        assert f"{name} changed while it was being read" in reading.stderr.read().decode()
+    assert reading.returncode == 1 and not Path("out.csv").exists()

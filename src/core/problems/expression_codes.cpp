@@ -42,6 +42,14 @@ pql query t.csv --where "age > 60")"},
       {"number-as-key", warning, type,
        "A number is looked up among strings, where it is spelled with a point or an exponent.",
        R"sh(pql eval "map(12.0, '12,13', 'a,b', 'none')")sh"},
+      {"number-as-name", warning, type,
+       "A number stands where the column of that name, such as `2020`, seems to be meant.",
+       R"(printf 'SP,2020\nSB,4\n' > t.csv
+pql query t.csv --sum 2020)"},
+      {"ambiguous-key", warning, type,
+       "A lookup table has a key twice with different values, of which only one is ever used.",
+       R"sh(printf 'SP,PRICE\nSB,40\nSB,55\n' > p.csv
+pql eval "tablemap('p', 'SP', 'SB', 'PRICE')" --table p=p.csv)sh"},
       {"exponent-in-text", warning, type,
        "A column of whole numbers beyond 32 bits is turned into text, which then has an exponent.",
        R"(printf 'ID\n4000000001\n' > t.csv

@@ -32,7 +32,8 @@ pql query t.csv --by SP --count)"},
        R"sh(printf 'HT\n4.5\ndead\n' > t.csv
 pql query t.csv --sum "number(HT)")sh"},
       {"numbers-as-text", warning, data,
-       "A column of text that holds mostly numbers is put in order as text, where `9` comes after `10`.",
+       "A column of text that holds mostly numbers, or classes of them, is put in order as text, where `9` comes after "
+       "`10`.",
        R"(printf 'HT\n9\n10\ndead\n' > t.csv
 pql query t.csv --max HT)"},
       {"dates-as-text", warning, data, "Dates that are not written as `YYYY-MM-DD` are put in order as text.",
@@ -41,12 +42,34 @@ pql query t.csv --max DAY)"},
       {"date-spelling", warning, data, "A column of dates is compared with a date in another spelling.",
        R"(printf 'DAY\n30/01/2019\n' > t.csv
 pql query t.csv --type DAY=date --where "DAY = '30/01/2019'")"},
+      {"date-and-time", warning, data,
+       "A date is compared with a date that has a time. As text, `2021-05-03T00:00:00` comes after `2021-05-03`.",
+       R"(printf 'CUT\n2021-05-03T00:00:00\n' > t.csv
+pql query t.csv --where "CUT = '2021-05-03'")"},
+      {"empty-date", warning, data,
+       "A cell without a date passes a comparison with a date, since empty text comes before all other.",
+       R"(printf 'ID,CUT\n1,2019-05-03\n2,\n' > t.csv
+pql query t.csv --where "CUT < '2020-01-01'")"},
+      {"missing-term", warning, data, "A sum is missing because one of its terms is, though others have values.",
+       R"(printf 'V1,V2\n100,20\n80,\n' > t.csv
+pql query t.csv --sum "V1 + V2")"},
+      {"similar-keys", warning, data,
+       "A rare key makes a group of its own, but differs from a common one only in letter case, a stop at its end, or "
+       "how its accents are stored.",
+       R"(printf 'SP\nSB\nSB\nSB\nsb\n' > t.csv
+pql query t.csv --by SP --count)"},
+      {"spoiled-cells", warning, data,
+       "A spreadsheet seems to have rounded the long ids in a key, or turned its classes into dates.",
+       R"(printf 'ID,HA\n2.47065E+14,3\n2.47065E+14,5\n' > t.csv
+pql query t.csv --by ID --sum HA)"},
       {"compared-with-null", warning, data,
-       "A column is compared with a word that has been named as a missing value, so no cell holds it.",
+       "A column is compared with a word that has been named as a missing value, so no cell holds it. Or, in Python's "
+       "`where`, null text fails a condition that it would pass in a file.",
        R"(printf 'STATUS\nlive\ndead\n' > t.csv
 pql query t.csv --null dead --where "STATUS = 'dead'")"},
       {"merged-spellings", warning, data,
-       "Numbers that are spelled differently, such as the stands `12.1` and `12.10`, make one group.",
+       "Numbers that are spelled differently, such as the stands `12.1` and `12.10`, make one group or match in a "
+       "join.",
        R"(printf 'STAND\n12.1\n12.10\n' > t.csv
 pql query t.csv --by STAND --count)"},
       {"subtotal-rows", warning, data, "A summary takes in rows of totals that stand among the data.",

@@ -9,11 +9,18 @@
 #include "table/text/dates.h"
 
 namespace pql {
+namespace {
+
+bool is_plain_text(const OpenTable& table, std::size_t column) {
+  const Stored::Kind kind = table.source().columns[column].stored.kind;
+  return !table.types().is_forced(column) && (kind == Stored::Kind::untyped || kind == Stored::Kind::text);
+}
+
+}  // namespace
 
 bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sample) {
   const Source& source = table.source();
-  const Stored::Kind kind = source.columns[column].stored.kind;
-  if (table.types().is_forced(column) || (kind != Stored::Kind::untyped && kind != Stored::Kind::text)) return true;
+  if (!is_plain_text(table, column)) return true;
   // The whole column is read only if its first rows give cause, or hold too little to tell.
   const TextCensus* census = table.census(column, true);
   if (census == nullptr || (by_sample && census->is_mostly_words())) return false;
@@ -63,6 +70,24 @@ void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::
           .at(table.source().locate(0))
           .with("column", name)
           .with("value", compared));
+}
+
+void warn_if_dates_are_spelled_otherwise(OpenTable& table, std::size_t column, std::string_view compared) {
+  if (!parse_timestamp(compared) || !is_plain_text(table, column)) return;
+  const TextCensus* census = table.census(column, true);
+  if (census == nullptr || !census->may_be_loose_dates()) return;
+  census = table.census(column, false);
+  if (!census->is_mostly_loose_dates()) return;
+  const Source& source = table.source();
+  const std::string& name = source.columns[column].name;
+  table.warn(
+      Problem("date-spelling",
+              fmt::format("{} is compared with a date as YYYY-MM-DD, but holds dates such as {} at {}", name,
+                          brief_literal(census->date_witness.text), source.describe_row(census->date_witness.location)),
+              table.guarding_other_columns(census->as_dates(source, name), column))
+          .at(source.locate(census->date_witness.location))
+          .with("column", name)
+          .with("value", census->date_witness.text));
 }
 
 void warn_if_area_in_degrees(OpenTable& table) {

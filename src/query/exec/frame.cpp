@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <future>
 #include <numeric>
 
 #include "core/text.h"
@@ -45,8 +46,17 @@ void Frame::move_to(BlockReader& block, std::size_t first, std::size_t count) {
   arena_.reset();
   partners_.clear();
   rows_ = all_rows(arena_, count);
+  kept_ = all_rows(arena_, count);
+  depth_ = 0;
   for (const std::size_t column : plan_.typed_columns()) convert(column);
   for (std::size_t i = plan_.source().attribute_count(); i < slots_.size(); ++i) slots_[i].known = {};
+}
+
+void Frame::keep(const Vector& passes) {
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    rows_[i] &= passes.trues(i);
+    kept_[i] &= passes.trues(i);
+  }
 }
 
 std::span<const std::uint32_t> Frame::list_rows() {
@@ -113,7 +123,30 @@ Vector Frame::work_out(std::size_t column, Selection rows) {
     return from->table->values(from->column, partners(*from->table), arena_);
   std::optional<BatchEvaluator>& evaluator = slots_[column].evaluator;
   assert(evaluator || plan_.is_geometry(column));
-  return evaluator ? evaluator->evaluate(rows) : areas(rows);
+  return evaluator ? evaluate(column, *evaluator, rows) : areas(rows);
+}
+
+// A column is worked out when another asks for it, so a chain of them could be deeper than any stack. It goes on with
+// the stack of a new thread, for which this one waits.
+Vector Frame::evaluate(std::size_t column, BatchEvaluator& evaluator, Selection rows) {
+  constexpr std::size_t max_depth = 400;
+  constexpr std::size_t levels_between_columns = 2;
+  const std::size_t outer = depth_;
+  const std::size_t own = plan_.program(column)->root->height + levels_between_columns;
+  const bool needs_stack = outer > 0 && outer + own > max_depth;
+  depth_ = needs_stack ? own : outer + own;
+  const auto run = [&] { return evaluator.evaluate(rows); };
+  const auto start_thread = [&] {
+    try {
+      return std::async(std::launch::async, run);
+    } catch (const std::system_error&) {
+      throw Error(ErrorKind::limit,
+                  "the computed columns rest on each other in a longer chain than this system allows");
+    }
+  };
+  const Vector values = needs_stack ? start_thread().get() : run();
+  depth_ = outer;
+  return values;
 }
 
 Vector Frame::read_geometry(Selection rows) {

@@ -20,6 +20,10 @@ class Frame final : public ColumnSource {
 
   /// A stage drops a row by clearing its bit.
   std::span<Word> rows() const { return rows_; }
+  /// Drops the rows where a condition is not true.
+  void keep(const Vector& passes);
+  /// The rows that no condition has dropped, though a limit may have.
+  Selection kept_rows() const { return kept_; }
   /// The selected rows, in order.
   std::span<const std::uint32_t> list_rows();
 
@@ -28,6 +32,8 @@ class Frame final : public ColumnSource {
   Vector column(std::size_t index, Selection rows) override;
   /// As `OutputBatch::cells`, for the selected rows.
   Vector cells(std::size_t column);
+  /// For one of the plan's `typed_columns`: all its cells in this window, as they were read.
+  Vector stored_cells(std::size_t column) const { return slots_[column].cells.value_or(Vector()); }
   Vector geometry() { return read_geometry(rows_); }
   std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter) {
     return block_->joined_cells(from, to, delimiter, window_, arena_);
@@ -47,10 +53,10 @@ class Frame final : public ColumnSource {
   RowLocation location_of_position(std::int64_t position) const {
     return block_->location(static_cast<std::size_t>(position - block_->first_row));
   }
-  /// What a computed column's conversions have lost in this window.
-  std::span<const LostTexts> lost(std::size_t column) const {
+  /// Null unless the column is computed, and has been in this window.
+  const BatchEvaluator* evaluator(std::size_t column) const {
     const Slot& slot = slots_[column];
-    return slot.evaluator && !slot.known.empty() ? slot.evaluator->lost() : std::span<const LostTexts>();
+    return slot.evaluator && !slot.known.empty() ? &*slot.evaluator : nullptr;
   }
   /// Lasts until the frame moves.
   Arena& arena() { return arena_; }
@@ -67,6 +73,7 @@ class Frame final : public ColumnSource {
 
   void convert(std::size_t column);
   Vector work_out(std::size_t column, Selection rows);
+  Vector evaluate(std::size_t column, BatchEvaluator& evaluator, Selection rows);
   Vector read_geometry(Selection rows);
   Vector areas(Selection rows);
   Vector with_decimal_points(std::size_t column, const Vector& cells);
@@ -79,6 +86,9 @@ class Frame final : public ColumnSource {
   BlockReader* block_ = nullptr;
   Window window_;
   std::span<Word> rows_;
+  std::span<Word> kept_;
+  /// The levels of all the expressions that wait on this stack for the columns that they read.
+  std::size_t depth_ = 0;
 };
 
 }  // namespace pql

@@ -5,19 +5,25 @@
 namespace pql {
 namespace {
 
-constexpr std::size_t max_window_rows = 8192;
+/// Each column in use holds a vector for the window, so a wide plan takes fewer rows at a time.
+std::size_t window_rows(const Plan& plan) {
+  constexpr std::size_t max_rows = 8192;
+  constexpr std::size_t max_cells = 32 * max_rows;
+  const std::size_t columns = plan.read_columns().size() + plan.column_count() - plan.source().columns.size();
+  return std::min(max_rows, padded(max_cells / (columns + 1) + 1));
+}
 
 /// Takes the blocks of one worker through all the stages, a window at a time.
 class BlockProcessor {
  public:
-  BlockProcessor(const Plan& plan, std::span<Stage* const> stages) : source_(plan.source()), frame_(plan) {
+  BlockProcessor(const Plan& plan, std::span<Stage* const> stages)
+      : source_(plan.source()), window_rows_(window_rows(plan)), frame_(plan) {
     for (Stage* const stage : stages) workers_.push_back(stage->make_worker());
   }
 
   bool process_block(BlockReader& block, const OrderTicket& ticket) {
     const bool wants_more = in_windows(
-        block.rows, max_window_rows,
-        [&](std::size_t first, std::size_t count) { process(block, first, count, ticket); },
+        block.rows, window_rows_, [&](std::size_t first, std::size_t count) { process(block, first, count, ticket); },
         [&] { return commit(ticket); });
     for (const auto& worker : workers_) worker->end_block();
     return wants_more;
@@ -47,6 +53,7 @@ class BlockProcessor {
   }
 
   const Source& source_;
+  std::size_t window_rows_;
   Frame frame_;
   std::vector<std::unique_ptr<StageWorker>> workers_;
 };

@@ -56,6 +56,14 @@ constexpr std::size_t fetched_ahead = 16;
 
 }  // namespace
 
+bool differ_as_codes(std::string_view a, std::string_view b) {
+  const auto fraction = [](std::string_view text) {
+    return trimmed(text.substr(std::min(text.find_first_of(".,"), text.size())));
+  };
+  return a.size() != b.size() && fraction(a).size() != fraction(b).size() &&
+         fraction(a).find_first_not_of(".,0") != std::string_view::npos;
+}
+
 std::string describe_key(Frame& frame, std::span<const std::size_t> columns, std::size_t row) {
   std::vector<std::string> parts;
   for (const std::size_t column : columns) {
@@ -115,8 +123,16 @@ class JoinedTable::Loader final : public Stage {
       if (keys) {
         table_.keys_.prefetch(keys->hash(row + fetched_ahead));
         const std::size_t partner = table_.keys_.find_or_add(keys->key(row), keys->hash(row));
+        Wording hint;
+        for (SpelledKey& key : table_.spelled_keys) {
+          const std::string_view text = frame.stored_cells(key.own).at(row).string();
+          key.texts.push_back(table_.strings_.copy(text));
+          if (differ_as_codes(text, key.texts[partner]))
+            hint = say("if {} and {} are different codes, {} keeps them apart", brief_literal(key.texts[partner]),
+                       brief_literal(text), key.as_text);
+        }
         if (partner < locations_.size())
-          refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.location(row), locations_[partner]);
+          refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.location(row), locations_[partner], hint);
       } else {
         integers_.push_back(integers.at(row).integer());
       }
@@ -144,13 +160,15 @@ class JoinedTable::Loader final : public Stage {
       throw std::bad_alloc();
   }
 
-  [[noreturn]] void refuse_repeat(const std::string& key, RowLocation location, std::int64_t earlier) const {
+  [[noreturn]] void refuse_repeat(const std::string& key, RowLocation location, std::int64_t earlier,
+                                  const Wording& hint = {}) const {
     const Source& source = table_.plan_.source();
-    throw Problem(
-        "repeated-key",
-        say("{}: the key {} is at both {} and {}, so a row with that key would count twice", option("join"), key,
-            source.name_row(earlier), source.describe_row(location)),
-        say("name more columns in {}, or first make one row for each key with {}", option("on"), option("by")))
+    throw Problem("repeated-key",
+                  say("{}: the key {} is at both {} and {}, so a row with that key would count twice", option("join"),
+                      key, source.name_row(earlier), source.describe_row(location)),
+                  !hint.empty() ? hint
+                                : say("name more columns in {}, or first make one row for each key with {}",
+                                      option("on"), option("by")))
         .at(source.locate(location))
         .see(source.locate(earlier), "the first row with that key")
         .with("key", key);

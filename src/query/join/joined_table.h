@@ -27,6 +27,18 @@ class JoinedTable {
   void want_text(std::size_t column) { spelled_columns_.insert(column); }
   std::span<const std::size_t> their_keys() const { return their_keys_; }
 
+  /// A key of numbers that this table stores as text, so that `12.1` and `12.10` may be different codes.
+  struct SpelledKey {
+    /// If the other table stores it so too.
+    std::optional<std::size_t> theirs;
+    std::size_t own;
+    /// The options that read both as text.
+    Wording as_text;
+    /// For each partner.
+    std::vector<std::string_view> texts = {};
+  };
+  std::vector<SpelledKey> spelled_keys;
+
   /// Throws for a key that is repeated, and if the table takes more than `max_bytes`.
   void load(std::size_t max_bytes);
 
@@ -56,6 +68,9 @@ class JoinedTable {
   std::map<std::size_t, Column> columns_;
   Arena strings_;
 };
+
+/// Whether two spellings of one number differ in the zeros after a fraction. `12` and `12.0` are not meant as codes.
+bool differ_as_codes(std::string_view a, std::string_view b);
 
 /// `'SB'`, or `(7, 'SB')` for several columns.
 std::string describe_key(Frame& frame, std::span<const std::size_t> columns, std::size_t row);

@@ -67,17 +67,32 @@ bool Plan::holds_only_booleans(std::size_t column) const {
 }
 
 void Plan::warn_if_text_misused(std::size_t column, TextUse use) {
-  const std::optional<std::size_t> original = original_of(column);
-  if (!original && is_computed(column))
-    return for_each_padding_source(*program(column)->root,
-                                   [&](std::size_t from) { warn_if_text_misused(from, TextUse::matched); });
-  if (!original || type(*original) != Type::string() || source().is_derived) return;
-  if (const Joined* from = joined(*original)) {
-    from->table->plan().want_values(from->column);
+  for (std::vector<std::size_t> open{column}; !open.empty(); use = TextUse::matched) {
+    const std::size_t next = open.back();
+    open.pop_back();
+    if (const std::optional<std::size_t> original = original_of(next)) {
+      warn_if_original_misused(*original, use);
+    } else if (is_computed(next) && traced_.insert(next).second) {
+      for_each_padding_source(*program(next)->root, [&](std::size_t from) { open.push_back(from); });
+    }
+  }
+}
+
+void Plan::warn_if_original_misused(std::size_t column, TextUse use) {
+  if (source().is_derived) return;
+  if (const Joined* from = joined(column)) {
+    if (type(column) == Type::string()) from->table->plan().want_values(from->column);
     return from->table->plan().warn_if_text_misused(from->column, use);
   }
-  if (!table_.options().trim) matched_.insert(*original);
-  if (use == TextUse::ordered && !warn_if_ordered_as_text(table_, *original, true)) ordered_words_.insert(*original);
+  const bool is_text = type(column) == Type::string();
+  if (use == TextUse::matched && (is_text || type(column) == Type::number())) keys_.insert(column);
+  if (!is_text) return;
+  if (!table_.options().trim) matched_.insert(column);
+  if (use == TextUse::ordered && !warn_if_ordered_as_text(table_, column, true)) ordered_words_.insert(column);
+}
+
+void Plan::warn_if_classes_are_ordered(std::size_t column) {
+  if (type(column) == Type::string()) ordered_classes_.insert(column);
 }
 
 Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)
@@ -206,10 +221,16 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
   for (const auto& [column, use] : program->text_uses) warn_if_text_misused(column, use);
   for (const auto& [column, text] : program->compared_texts) {
     const std::optional<std::size_t> original = original_of(column);
-    if (original && is_of_source(*original)) warn_if_comparison_cannot_match(table_, *original, text);
+    if (!original || !is_of_source(*original)) continue;
+    warn_if_comparison_cannot_match(table_, *original, text);
+    if (!program->text_uses.contains({column, TextUse::ordered}))
+      warn_if_dates_are_spelled_otherwise(table_, *original, text);
   }
   programs_.push_back(std::move(program));
-  return column_count() - 1;
+  const std::size_t column = column_count() - 1;
+  const std::size_t from = is_bare_name(column) ? programs_.back()->root->index : column;
+  copied_from_.push_back(from != column && is_computed(from) ? copied_from_[from - first_computed()] : from);
+  return column;
 }
 
 void Plan::want_values(std::size_t column) {
@@ -272,7 +293,7 @@ bool Plan::is_bare_name(std::size_t column) const {
 }
 
 std::optional<std::size_t> Plan::original_of(std::size_t column) const {
-  while (is_computed(column) && is_bare_name(column)) column = program(column)->root->index;
+  if (is_computed(column)) column = copied_from_[column - first_computed()];
   if (is_computed(column) || is_geometry(column)) return {};
   return column;
 }

@@ -54,6 +54,8 @@ class Plan {
   void want_spelling(std::size_t column) const;
   /// Warns, now or after the pass, if a column of text is unfit for this use.
   void warn_if_text_misused(std::size_t column, TextUse use);
+  /// For a computed column whose least or greatest value is taken.
+  void warn_if_classes_are_ordered(std::size_t column);
 
   struct Joined {
     JoinedTable* table;
@@ -101,11 +103,15 @@ class Plan {
   const std::set<std::size_t>& matched_columns() const { return matched_; }
   /// The columns of text that are put in order, and start with words. The later rows may still be numbers.
   const std::set<std::size_t>& ordered_words() const { return ordered_words_; }
+  /// The table's columns that are compared or grouped, and were stored as text.
+  const std::set<std::size_t>& key_columns() const { return keys_; }
+  const std::set<std::size_t>& ordered_classes() const { return ordered_classes_; }
   /// How to read a column of text as numbers.
   NumberAdvice advise_on_numbers(std::size_t column) const;
 
  private:
   void require_scalar(std::size_t column) const;
+  void warn_if_original_misused(std::size_t column, TextUse use);
   std::size_t keep(std::shared_ptr<const Program> program);
   std::size_t visible_named(const std::string& name, const Wording& given_in) const;
   bool holds_only_booleans(std::size_t column) const;
@@ -117,12 +123,18 @@ class Plan {
   std::size_t source_columns_;
   std::vector<Joined> joined_;
   std::vector<std::shared_ptr<const Program>> programs_;
+  /// For each of those, the first column of the chain of copies that it ends.
+  std::vector<std::size_t> copied_from_;
   std::map<std::size_t, std::string> new_names_;
   std::vector<std::size_t> visible_;
   std::set<std::size_t> typed_;
   std::set<std::size_t> read_;
   std::set<std::size_t> matched_;
   std::set<std::size_t> ordered_words_;
+  std::set<std::size_t> keys_;
+  std::set<std::size_t> ordered_classes_;
+  /// The computed columns whose text has been followed back to the table.
+  std::set<std::size_t> traced_;
   std::map<std::string, std::uint64_t> uses_of_stream_;
 };
 

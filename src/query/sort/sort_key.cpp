@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/bitmap.h"
+#include "core/number_text.h"
 #include "core/text.h"
 #include "table/io/packing.h"
 
@@ -23,12 +24,46 @@ char* write_digit_run(char* out, std::string_view digits) {
   return std::ranges::copy(digits, out).out;
 }
 
-/// If a run of digits had leading zeros, the text itself follows, which tells 07 from 7.
-char* write_natural_order(char* out, std::string_view text) {
-  bool has_zeros = false;
+/// In a class such as `0.25-0.5`, `(0.25, 0.5]` or `>0.75`, where the decimal mark of its first number is. Otherwise
+/// npos, since the stand 12.10 comes after 12.9.
+std::size_t decimal_mark_of_class(std::string_view text) {
+  if (text.empty() || is_ascii_letter(text[0])) return std::string_view::npos;
+  const std::size_t start = is_digit(text[0]) ? 0 : text.find_first_not_of("([<>= ");
+  std::size_t mark = std::min(start, text.size());
+  while (mark < text.size() && is_digit(text[mark])) ++mark;
+  const bool has_brackets = text.starts_with('(') || text.starts_with('[');
+  if (mark == start || mark + 1 >= text.size() || !is_digit(text[mark + 1]) ||
+      (text[mark] != '.' && (text[mark] != ',' || has_brackets)))
+    return std::string_view::npos;
+  const std::size_t end = std::min(text.find_first_not_of("0123456789", mark + 1), text.size());
+  const std::string_view rest = trimmed(text.substr(end));
+  if (start > 0 || rest == "+") return mark;
+  const std::size_t second = std::min(rest.find_first_of("0123456789"), rest.size());
+  const std::string_view link = trimmed(rest.substr(0, second));
+  if (link != "-" && link != "–" && link != "to" && link != "à") return std::string_view::npos;
+  const auto value_of = [](std::string_view digits) {
+    std::string number(digits.substr(0, digits.find_first_not_of("0123456789.,")));
+    std::ranges::replace(number, ',', '.');
+    return parse_number(number).value_or(NAN);
+  };
+  return value_of(text) < value_of(rest.substr(second)) ? mark : std::string_view::npos;
+}
+
+/// If a run of digits had leading zeros, or was a fraction, the text itself follows, which tells 07 from 7.
+char* write_natural_order(char* out, std::string_view text, std::size_t decimal_mark) {
+  bool has_zeros = decimal_mark != std::string_view::npos;
   for (std::string_view rest = text; !rest.empty();) {
-    const std::string_view digits(rest.begin(), std::ranges::find_if_not(rest, is_digit));
-    if (digits.empty()) {
+    std::string_view digits(rest.begin(), std::ranges::find_if_not(rest, is_digit));
+    if (text.size() - rest.size() == decimal_mark) {
+      // A fraction comes after all that may follow a whole number, and its digits count from the left.
+      digits = rest.substr(0, rest.find_first_not_of("0123456789", 1));
+      const std::string_view significant = digits.substr(1, digits.find_last_not_of('0'));
+      if (!significant.empty()) {
+        *out++ = '\xF8';
+        out = std::ranges::copy(significant, out).out;
+        *out++ = '\2';
+      }
+    } else if (digits.empty()) {
       if (static_cast<unsigned char>(rest[0]) <= 1) *out++ = '\1';  // 0 is kept for the end
       *out++ = rest[0];
     } else {
@@ -98,8 +133,10 @@ char* write_short_natural_order(char* out, std::string_view text) {
 
 void append_natural_order(Bytes& key, std::string_view text) {
   char* const out = key.room_for(4 * text.size() + 4);
-  char* const end = text.size() < move_bytes ? write_short_natural_order(out, text) : nullptr;
-  key.extend_to(end != nullptr ? end : write_natural_order(out, text));
+  const std::size_t mark = decimal_mark_of_class(text);
+  char* const end =
+      text.size() < move_bytes && mark == std::string_view::npos ? write_short_natural_order(out, text) : nullptr;
+  key.extend_to(end != nullptr ? end : write_natural_order(out, text, mark));
 }
 
 std::uint64_t ordered_bits(double value) {

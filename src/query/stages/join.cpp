@@ -4,12 +4,13 @@
 #include "core/value_text.h"
 #include "query/join/joined_table.h"
 #include "query/stages/stages.h"
+#include "query/summary/spellings.h"
 #include "table/io/paths.h"
 
 namespace pql {
 namespace {
 
-/// The rows without a partner.
+/// The rows without a partner, among those that no condition leaves out.
 struct Unmatched {
   /// With a limit that ends the pass, only the rows that are written count.
   bool is_of_written_rows = false;
@@ -18,6 +19,8 @@ struct Unmatched {
   Tally tally;
   /// One for each of the tally's locations.
   std::vector<std::string> keys;
+  /// For each spelled key, the first row that spells it otherwise than its partner does.
+  std::map<std::size_t, MergedSpellings> respelled;
 };
 
 class JoinWorker final : public StageWorker {
@@ -27,13 +30,16 @@ class JoinWorker final : public StageWorker {
   void process(Frame& frame, const OrderTicket& /*ticket*/) override { partners_ = frame.partners(table_); }
 
   bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
+    const Selection rows = whole_.is_of_written_rows ? frame.rows() : frame.kept_rows();
+    compare_spellings(frame, rows);
     const auto counts = [&](std::size_t row) {
-      return partners_[row] == JoinedTable::no_partner &&
-             (!whole_.is_of_written_rows || test_bit(frame.rows().data(), row));
+      return partners_[row] == JoinedTable::no_partner && test_bit(rows.data(), row);
     };
     auto count = static_cast<std::size_t>(std::ranges::count(partners_, JoinedTable::no_partner));
-    for (std::size_t row = 0; whole_.is_of_written_rows && row < partners_.size(); ++row)
-      count -= partners_[row] == JoinedTable::no_partner && !counts(row) ? 1U : 0U;
+    if (count > 0 && count_rows(rows) < partners_.size()) {
+      count = 0;
+      for_each_row(rows, [&](std::size_t row) { count += counts(row) ? 1U : 0U; });
+    }
     if (count == 0) return true;
     block_.tally.count += count;
     for (std::size_t row = 0; row < partners_.size() && block_.keys.size() < whole_.max_named; ++row) {
@@ -50,10 +56,25 @@ class JoinWorker final : public StageWorker {
     whole_.tally.add(block_.tally);
     std::move(block_.keys.begin(), block_.keys.begin() + static_cast<std::ptrdiff_t>(named),
               std::back_inserter(whole_.keys));
+    whole_.respelled.merge(block_.respelled);
     block_ = {};
   }
 
  private:
+  void compare_spellings(const Frame& frame, Selection rows) {
+    for (std::size_t i = 0; i < table_.spelled_keys.size(); ++i) {
+      const JoinedTable::SpelledKey& key = table_.spelled_keys[i];
+      if (!key.theirs) continue;
+      const Vector cells = frame.stored_cells(*key.theirs);
+      for_each_row(rows, [&](std::size_t row) {
+        if (partners_[row] == JoinedTable::no_partner) return;
+        const std::string_view text = cells.at(row).string();
+        if (differ_as_codes(text, key.texts[partners_[row]]) && !block_.respelled.contains(i))
+          block_.respelled[i] = {frame.location(row), std::string(text), std::string(key.texts[partners_[row]])};
+      });
+    }
+  }
+
   const JoinedTable& table_;
   Unmatched& whole_;
   Unmatched block_;
@@ -66,6 +87,10 @@ struct KeyColumn {
 
   Type type() const { return plan.type(column); }
   std::string name() const { return plan.name(column); }
+  bool is_number_from_text() const {
+    return plan.is_of_source(column) && type() == Type::number() && !plan.is_forced(column) &&
+           plan.source().columns[column].stored.kind == Stored::Kind::untyped && !plan.field(column).is_whole;
+  }
   /// Null unless it is a column of text in the table itself.
   const TextCensus* census() const {
     return plan.is_of_source(column) && type() == Type::string() ? plan.table().census(column, false) : nullptr;
@@ -117,6 +142,13 @@ class JoinStage final : public Stage {
       plan.warn_if_text_misused(left.column, TextUse::matched);
       check_key_types(left, right);
       table_.add_key(left.column, left.type(), right.column);
+      if (right.is_number_from_text()) {
+        std::vector<OptionValue> as_text{{"type", "string", left.name()}};
+        if (right.name() != left.name()) as_text.push_back({"type", "string", right.name()});
+        table_.spelled_keys.push_back(
+            {left.is_number_from_text() ? std::optional(left.column) : std::nullopt, right.column,
+             fix_if(left.is_number_from_text(), "Read the column as text", options(as_text))});
+      }
       own_keys.insert(right.column);
     }
     const std::string prefix = std::string(without_extension(file_name_of(join.path))) + ".";
@@ -149,6 +181,16 @@ class JoinStage final : public Stage {
                              .with("rows", rows)
                              .with("key", unmatched_.keys[i]));
     });
+    for (const auto& [i, found] : unmatched_.respelled) {
+      const JoinedTable::SpelledKey& key = table_.spelled_keys[i];
+      plan_.table().warn(plan_.source()
+                             .cell_error("merged-spellings", plan_.name(key.theirs.value_or(0)), found.location,
+                                         fmt::format("holds {}, and is joined to {} in {}, since they are one number",
+                                                     brief_literal(found.here), brief_literal(found.earlier),
+                                                     table_.plan().source().name),
+                                         say("if they are codes, {} keeps them apart", key.as_text))
+                             .with("value", found.here));
+    }
     return nullptr;
   }
 

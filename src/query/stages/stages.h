@@ -6,7 +6,7 @@
 
 namespace pql {
 
-/// Warns of padded text that is compared, and of text that conversions lose. It comes after all others.
+/// Warns of what the cells show to be doubtful in their use. It comes after all others.
 std::unique_ptr<Stage> watch_stage(const Plan& plan);
 
 /// Keeps the rows where the condition is true.

@@ -4,6 +4,7 @@
 
 #include "query/stages/stages.h"
 #include "query/summary/grouper.h"
+#include "query/summary/similar_keys.h"
 #include "query/summary/summary_source.h"
 #include "table/text/spell.h"
 
@@ -53,13 +54,19 @@ class SummaryWorker final : public StageWorker {
     weights_ = plan_.weight ? frame.values(*plan_.weight) : Vector::of(Datum(1.0));
   }
 
-  bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
+  bool commit(Frame& frame, const OrderTicket& ticket) override {
     position_ = static_cast<std::uint64_t>(frame.position(0)) + 1;
     const std::span<const std::uint32_t> rows = frame.list_rows();
     const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, frame.rows(), rows)};
     spellings_.look_at_rows(frame, grouped, labels_, block_);
     block_.resize_aggregates();
     for (std::size_t i = 0; i < values_.size(); ++i) block_.aggregates()[i]->add(grouped, values_[i], weights_);
+    // The point is the same for any memory and any threads, so the additions of a sum are too.
+    constexpr std::size_t max_results = 1 << 16;
+    if (has_many_measures() && block_.size() * values_.size() > max_results) {
+      ticket.wait();
+      finish_part();
+    }
     return true;
   }
 
@@ -69,7 +76,16 @@ class SummaryWorker final : public StageWorker {
     block_.clear();
   }
 
-  void finish_block() override {
+  void finish_block() override { finish_part(); }
+
+  void between_blocks() override { feed_.make_room_if_nearly_full(); }
+
+ private:
+  /// The groups of one block could then take more than all the memory, so they are handed on in parts.
+  bool has_many_measures() const { return plan_.measures.size() > 8; }
+
+  /// It has the turn.
+  void finish_part() {
     end_block();
     if (summary_.is_sorting) return spellings_.finish_block(block_, {}, block_);
     Groups& whole = summary_.whole;
@@ -81,7 +97,7 @@ class SummaryWorker final : public StageWorker {
     const bool gains_little =
         known > groups_on_trial && block_.size() > 512 && 10 * (whole.size() - known) > 9 * block_.size();
     // A few groups will mostly be met again. But the watch on spellings needs each block's own first rows.
-    if (block_.size() <= 4096 && plan_.watched.empty()) {
+    if (block_.size() <= 4096 && plan_.watched.empty() && !has_many_measures()) {
       block_.clear_aggregates();
     } else {
       block_.clear();
@@ -96,9 +112,6 @@ class SummaryWorker final : public StageWorker {
     }
   }
 
-  void between_blocks() override { feed_.make_room_if_nearly_full(); }
-
- private:
   Summary& summary_;
   const SummaryPlan& plan_;
   Groups block_;
@@ -130,6 +143,7 @@ class SummaryStage final : public Stage {
 
   std::unique_ptr<Source> finish(const PassReport& report) override {
     const bool has_parts = summary_.is_sorting;
+    warn_of_similar_keys(table_, summary_.plan, summary_.whole, report.rows);
     summary_.sorted->add_first_parts(summary_.whole, !has_parts);
     summary_.whole = Groups({});
     summary_.sorted->finish();

@@ -5,29 +5,31 @@
 #include "core/unicode.h"
 #include "core/value_text.h"
 #include "query/doubts/column_warnings.h"
+#include "query/doubts/expression_watch.h"
+#include "query/doubts/spoiled_cells.h"
 #include "query/stages/stages.h"
 
 namespace pql {
 namespace {
 
-/// The first of some cells, and their number.
-struct Finding {
-  void add(Finding later) {
-    if (count == 0) first = std::move(later.first);
-    count += later.count;
+struct Findings {
+  explicit Findings(const Plan& plan) {
+    for (std::size_t column = plan.first_computed(); column < plan.column_count(); ++column) {
+      if (ExpressionWatch::is_needed(*plan.program(column))) expressions.emplace(column, *plan.program(column));
+    }
   }
 
-  std::uint64_t count = 0;
-  Witness first;
-};
-
-struct Findings {
   /// By column.
   std::map<std::size_t, Finding> padded;
   /// By computed column, and the offset and the node of the conversion.
   std::map<std::tuple<std::size_t, std::uint32_t, const Node*>, Finding> lost;
   /// By column: how many more cells start as a number or a date does than do not.
   std::map<std::size_t, std::int64_t> numeric_lead;
+  /// By column, for the keys and for what is put in order.
+  std::map<std::size_t, SpoiledCells> keys;
+  std::map<std::size_t, SpoiledCells> ordered;
+  /// By computed column.
+  std::map<std::size_t, ExpressionWatch> expressions;
 };
 
 std::int64_t numeric_lead_of(const Vector& cells, std::size_t count) {
@@ -57,7 +59,8 @@ std::optional<std::pair<std::size_t, std::string_view>> first_padded(const Vecto
 
 class WatchWorker final : public StageWorker {
  public:
-  WatchWorker(const Plan& plan, Findings& whole) : plan_(plan), whole_(whole), unpadded_(plan.matched_columns()) {}
+  WatchWorker(const Plan& plan, Findings& whole)
+      : plan_(plan), whole_(whole), block_(plan), unpadded_(plan.matched_columns()) {}
 
   void process(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {}
 
@@ -68,10 +71,20 @@ class WatchWorker final : public StageWorker {
       if (found) block_.padded[column] = {1, {frame.location(found->first), std::string(found->second)}};
       return found.has_value();
     });
+    const auto location_of = [&](std::size_t row) { return frame.location(row); };
+    for (const std::size_t column : plan_.key_columns())
+      block_.keys[column].look(frame.stored_cells(column), all_rows(frame.arena(), frame.count()), location_of);
+    for (const std::size_t column : plan_.ordered_classes())
+      block_.ordered[column].look(frame.values(column), frame.rows(), location_of);
+    for (auto& [column, watch] : block_.expressions) {
+      if (const BatchEvaluator* const evaluator = frame.evaluator(column))
+        watch.look(*evaluator, frame, frame.kept_rows(), location_of);
+    }
     for (const std::size_t column : plan_.ordered_words())
       block_.numeric_lead[column] += numeric_lead_of(frame.values(column), frame.count());
     for (std::size_t column = plan_.first_computed(); column < plan_.column_count(); ++column) {
-      for (const LostTexts& lost : frame.lost(column)) {
+      const BatchEvaluator* const evaluator = frame.evaluator(column);
+      for (const LostTexts& lost : evaluator != nullptr ? evaluator->lost() : std::span<const LostTexts>()) {
         block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
             {lost.count, {frame.location_of_position(lost.first_row), lost.first_text}});
       }
@@ -80,10 +93,12 @@ class WatchWorker final : public StageWorker {
   }
 
   void finish_block() override {
-    for (auto& [column, finding] : block_.padded) whole_.padded[column].add(std::move(finding));
-    for (auto& [conversion, finding] : block_.lost) whole_.lost[conversion].add(std::move(finding));
-    for (const auto& [column, lead] : block_.numeric_lead) whole_.numeric_lead[column] += lead;
-    block_ = {};
+    for (auto& [column, finding] : std::exchange(block_.padded, {})) whole_.padded[column].add(std::move(finding));
+    for (auto& [conversion, finding] : std::exchange(block_.lost, {})) whole_.lost[conversion].add(std::move(finding));
+    for (const auto& [column, lead] : std::exchange(block_.numeric_lead, {})) whole_.numeric_lead[column] += lead;
+    for (const auto& [column, cells] : std::exchange(block_.keys, {})) whole_.keys[column].add(cells);
+    for (const auto& [column, cells] : std::exchange(block_.ordered, {})) whole_.ordered[column].add(cells);
+    for (auto& [column, watch] : block_.expressions) whole_.expressions.at(column).take(watch);
   }
 
  private:
@@ -96,7 +111,7 @@ class WatchWorker final : public StageWorker {
 
 class WatchStage final : public Stage {
  public:
-  explicit WatchStage(const Plan& plan) : plan_(plan) {}
+  explicit WatchStage(const Plan& plan) : plan_(plan), findings_(plan) {}
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<WatchWorker>(plan_, findings_); }
 
@@ -106,6 +121,20 @@ class WatchStage final : public Stage {
       warn_of_loss(*plan_.program(std::get<0>(where)), std::get<2>(where), finding);
     for (const auto& [column, lead] : findings_.numeric_lead) {
       if (lead > 0) warn_if_ordered_as_text(plan_.table(), column, false);
+    }
+    const Source& source = plan_.source();
+    for (const auto& [column, cells] : findings_.keys) {
+      for (Diagnostic& warning : cells.warnings(source, plan_.name(column))) plan_.table().warn(std::move(warning));
+    }
+    for (const auto& [column, cells] : findings_.ordered) {
+      if (auto warning = cells.order_warning(source, plan_.program(column)->source))
+        plan_.table().warn(std::move(*warning));
+    }
+    for (const auto& [column, watch] : findings_.expressions) {
+      for (auto& [warning, row] : watch.warnings([&](RowLocation location) { return source.describe_row(location); })) {
+        move_to_row(warning, source.locate(row));
+        plan_.table().warn(std::move(warning));
+      }
     }
     return nullptr;
   }

@@ -7,11 +7,7 @@ class WhereWorker final : public StageWorker {
  public:
   explicit WhereWorker(std::size_t condition) : condition_(condition) {}
 
-  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
-    const Vector passes = frame.values(condition_);
-    const std::span<Word> rows = frame.rows();
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] &= passes.trues(i);
-  }
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override { frame.keep(frame.values(condition_)); }
 
  private:
   std::size_t condition_;

@@ -65,6 +65,9 @@ void SummaryPlan::add_key(Plan& plan, const std::string& source, std::string_vie
   plan.warn_if_text_misused(column, TextUse::matched);
   if (has_label && root.type == Type::number() && !plan.is_forced(root.index))
     watched.push_back({plan.name(root.index), labels.size()});
+  if (const auto original = plan.original_of(column);
+      original && plan.is_of_source(*original) && root.type == Type::string())
+    text_keys.push_back({keys.size(), *original, plan.name(root.index)});
   label_of_key.push_back(has_label ? std::optional(labels.size()) : std::nullopt);
   if (has_label) labels.push_back({root.index, field.stored.kind});
   if (has_label) plan.want_spelling(root.index);
@@ -81,13 +84,14 @@ std::string_view SummaryPlan::name_of(Kind kind) {
 void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
   const std::string_view name = name_of(summary.kind);
   const std::size_t column =
-      plan.compute({.source = summary.kind == Kind::count ? "1" : std::string_view(summary.expression),
+      plan.compute({.source = summary.kind == Kind::count ? "(1)" : std::string_view(summary.expression),
                     .origin = option(name),
                     .types = types_for(summary.kind),
                     .is_summed = summary.kind == Kind::sum});
   measures.push_back({summary.kind, column, plan.type(column), plan.field(column).stored.kind});
   const bool is_extreme = summary.kind == Kind::min || summary.kind == Kind::max;
   if (is_extreme) plan.warn_if_text_misused(column, TextUse::ordered);
+  if (is_extreme) plan.warn_if_classes_are_ordered(column);
   if (summary.kind == Kind::distinct) plan.warn_if_text_misused(column, TextUse::matched);
   const Type type = summary.kind == Kind::distinct ? Type::integer() : plan.type(column);
   columns.push_back(column_like(

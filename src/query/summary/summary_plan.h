@@ -30,12 +30,20 @@ struct SummaryPlan {
     Stored::Kind kind;
   };
 
+  /// A key that is a column of text in the table, perhaps under another name.
+  struct TextKey {
+    std::size_t key;
+    std::size_t column;
+    std::string name;
+  };
+
   std::vector<std::size_t> keys;
   bool has_across = false;
   /// For each key, its position among the labels.
   std::vector<std::optional<std::size_t>> label_of_key;
   std::vector<Label> labels;
   std::vector<SpellingWatch::Key> watched;
+  std::vector<TextKey> text_keys;
   std::vector<Measure> measures;
   /// One for each key, and then for each measure.
   std::vector<SourceColumn> columns;

@@ -4,6 +4,7 @@
 
 #include <chrono>
 
+#include "core/number_text.h"
 #include "core/text.h"
 
 namespace pql {
@@ -60,6 +61,25 @@ std::string time_text(std::int64_t ticks, std::int64_t ticks_per_second) {
   while (text.ends_with("000")) text.resize(text.size() - 3);
   if (text.ends_with('.')) text.pop_back();
   return text;
+}
+
+std::string duration_text(std::int64_t ticks, std::int64_t ticks_per_second) {
+  return (ticks < 0 ? "-" : "") + time_text(std::abs(std::max(ticks, -INT64_MAX)), ticks_per_second);
+}
+
+std::optional<std::int64_t> parse_duration(std::string_view text, std::int64_t ticks_per_second) {
+  const std::size_t colon = text.find(':');
+  const std::optional<std::int64_t> hours = parse_whole(text.substr(0, colon));
+  if (!hours || colon == std::string_view::npos || !starts_like(text.substr(colon), ":99:99")) return {};
+  std::string nanoseconds(text.substr(std::min(colon + 7, text.size())));
+  nanoseconds.resize(9, '0');
+  // Unsigned, so that a text which no duration gave cannot overflow.
+  const auto seconds = static_cast<std::uint64_t>(std::abs(std::max(*hours, -INT64_MAX))) * 3600 +
+                       static_cast<std::uint64_t>(number_at(text, colon + 1, 2) * 60 + number_at(text, colon + 4, 2));
+  const std::uint64_t ticks =
+      seconds * static_cast<std::uint64_t>(ticks_per_second) +
+      static_cast<std::uint64_t>(parse_whole(nanoseconds).value_or(0) / (1'000'000'000 / ticks_per_second));
+  return static_cast<std::int64_t>(text.starts_with('-') ? 0 - ticks : ticks);
 }
 
 std::optional<std::string> timestamp_text(std::int64_t ticks, std::int64_t ticks_per_second) {

@@ -18,6 +18,11 @@ std::optional<std::string> timestamp_text(std::int64_t ticks, std::int64_t ticks
 /// For ticks since midnight.
 std::string time_text(std::int64_t ticks, std::int64_t ticks_per_second);
 
+/// As `-36:00:00.5`, with hours that run on.
+std::string duration_text(std::int64_t ticks, std::int64_t ticks_per_second);
+/// The ticks of such a text.
+std::optional<std::int64_t> parse_duration(std::string_view text, std::int64_t ticks_per_second);
+
 /// The days of `YYYY-MM-DD`.
 std::optional<std::int32_t> parse_date(std::string_view text);
 

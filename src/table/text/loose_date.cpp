@@ -61,6 +61,34 @@ std::optional<int> seconds_in(std::string_view time) {
   return ((has_half ? hour % 12 + (is_afternoon ? 12 : 0) : hour) * 60 + minute) * 60 + second;
 }
 
+/// Takes a fraction of a second and a zone, such as `Z`, `UTC`, `+00` or `-0700`, off the end of a date with a time.
+/// Nothing if they are not valid.
+std::optional<std::string> take_fraction_and_zone(std::string_view& text) {
+  const std::size_t colon = text.find(':');
+  std::string zone;
+  if (const std::size_t sign = text.find_first_of("+-", colon); sign != std::string_view::npos) {
+    std::string digits(text.substr(sign + 1));
+    if (digits.size() == 5 && digits[2] == ':') digits.erase(2, 1);
+    if (digits.size() == 2) digits += "00";
+    zone =
+        fmt::format("{}{}:{}", text[sign], digits.substr(0, 2), digits.substr(std::min<std::size_t>(digits.size(), 2)));
+    if (digits.size() != 4 || !parse_timestamp("2000-01-01T00:00" + zone)) return {};
+    text = trimmed(text.substr(0, sign));
+  }
+  for (const std::string_view name : {"z", "utc", "gmt"}) {
+    if (!text.ends_with(name)) continue;
+    text = trimmed(text.substr(0, text.size() - name.size()));
+    if (zone.empty()) zone = "Z";
+  }
+  const std::size_t point = text.find('.', colon);
+  if (point == std::string_view::npos || !std::ranges::all_of(text.substr(point + 1), is_digit)) return zone;
+  std::string_view fraction = text.substr(point);
+  fraction = fraction.substr(0, fraction.find_last_not_of(".0") + 1);
+  text = text.substr(0, point);
+  return fraction.size() <= 7 && std::ranges::count(text, ':') == 2 ? std::optional(std::string(fraction) + zone)
+                                                                    : std::nullopt;
+}
+
 /// The runs of digits and of letters, without the endings of `1st` and `1er`.
 std::vector<std::string_view> date_parts(std::string_view text) {
   constexpr std::string_view ordinals[] = {"st", "nd", "rd", "th", "er"};
@@ -83,6 +111,10 @@ std::optional<LooseDate> LooseDate::read(std::string_view cell) {
   std::string_view text = lower;
   LooseDate date;
   if (const std::size_t colon = text.find(':'); colon != std::string_view::npos) {
+    const std::optional<std::string> rest = take_fraction_and_zone(text);
+    // One that is already as ISO 8601 has it is left as it is.
+    if (!rest || (text.size() < lower.size() && parse_timestamp(trimmed(cell)))) return {};
+    date.fraction_and_zone = *rest;
     const std::size_t before = text.find_last_of(" t", colon);
     if (before == std::string_view::npos || !(date.seconds_of_day = seconds_in(text.substr(before + 1)))) return {};
     text = text.substr(0, before);
@@ -113,7 +145,7 @@ std::optional<std::string> LooseDate::in_order(DateOrder order) const {
   const std::string day =
       fmt::format("{:04}-{:02}-{:02}", year, has_month_first ? first : second, has_month_first ? second : first);
   if (has_short_year || !parse_date(day)) return {};
-  return seconds_of_day ? day + "T" + time_text(*seconds_of_day, 1) : day;
+  return seconds_of_day ? day + "T" + time_text(*seconds_of_day, 1) + fraction_and_zone : day;
 }
 
 }  // namespace pql

@@ -1,4 +1,5 @@
-// Dates as people write them: `9/30/2019`, `30.09.2019 14:05`, `30-Sep-2019`, `1er août 2019`, `September 30, 2019`.
+// Dates as people write them: `9/30/2019`, `30.09.2019 14:05`, `30-Sep-2019`, `1er août 2019`, `September 30, 2019`,
+// and `2019/09/30 14:05:00+00`, as GDAL does.
 #pragma once
 
 #include <optional>
@@ -23,6 +24,8 @@ struct LooseDate {
   bool is_settled = false;
   bool has_short_year = false;
   std::optional<int> seconds_of_day;
+  /// What follows the seconds, as ISO 8601 spells it: `.25-07:00`.
+  std::string fraction_and_zone;
 };
 
 }  // namespace pql

@@ -83,8 +83,8 @@ void TextCensus::add(std::string_view text, const LocationOf& location) {
 void TextCensus::add_date(std::string_view text, const LocationOf& location) {
   const std::optional<LooseDate> date = LooseDate::read(text);
   if (!date && !parse_timestamp(text)) return not_dates_.add(text, location);
-  has_times_ |= !date || date->seconds_of_day.value_or(0) > 0;
-  if (!date || parse_timestamp(text)) return;
+  has_times_ |= !date || date->seconds_of_day.value_or(0) > 0 || date->fraction_and_zone.starts_with('.');
+  if (!date || parse_timestamp(text.substr(0, date->fraction_and_zone.empty() ? text.size() : 19))) return;
   // Eight digits are in order as they are.
   if (!std::ranges::all_of(text, is_digit) && loose_dates_++ == 0) date_witness = {location(), std::string(text)};
   has_short_years_ |= date->has_short_year;

@@ -30,6 +30,8 @@ class TextCensus {
   bool is_all_short_numbers() const { return ways_[0].leftovers.count == 0 && longest_ <= 15; }
   /// To put it in order as text would give another order than its dates have.
   bool is_mostly_loose_dates() const;
+  /// For a sample, which may hold nothing at all.
+  bool may_be_loose_dates() const { return loose_dates_ > 0 || cells_ == 0; }
 
   struct Mend {
     /// Empty when there is nothing to offer.

@@ -38,10 +38,6 @@ std::optional<std::string> metadata_value(const char* metadata, std::string_view
   return {};
 }
 
-std::int64_t ticks_per_second(char unit) {
-  return unit == 's' ? 1 : unit == 'm' ? 1000 : unit == 'u' ? 1'000'000 : 1'000'000'000;
-}
-
 /// Of a little-endian two's complement number of 4, 8 or 16 bytes, with `scale` decimals.
 std::string decimal_text(std::string_view bytes, std::int64_t scale) {
   __extension__ using Wide = __int128;
@@ -56,6 +52,10 @@ std::string decimal_text(std::string_view bytes, std::int64_t scale) {
 }
 
 }  // namespace
+
+std::int64_t ticks_per_second(char unit) {
+  return unit == 's' ? 1 : unit == 'm' ? 1000 : unit == 'u' ? 1'000'000 : 1'000'000'000;
+}
 
 Error no_scalar_error(std::string_view column, std::string_view type_name) {
   return {ErrorKind::type, fmt::format("the column {} is of {}, which is no type of PQL's", column, type_name),
@@ -105,7 +105,8 @@ bool ArrowField::describes(const ArrowArray& array, std::int64_t rows) const {
 
 bool ArrowField::is_scalar() const {
   if (is_dictionary_) return children_.back().is_scalar();
-  return is_readable() && form_ != Form::list && form_ != Form::record && stored.kind != Kind::binary;
+  return is_readable() && form_ != Form::list && form_ != Form::record && form_ != Form::duration &&
+         stored.kind != Kind::binary;
 }
 
 std::string ArrowField::type_name() const {
@@ -159,6 +160,10 @@ void ArrowField::read_format() {
     scale_ = format == "tdD" ? 1 : 1000 * seconds_per_day;
     set(Form::date, Kind::date, format == "tdD" ? 4 : 8);
   }
+  if (format.size() == 3 && format.starts_with("tD")) {
+    scale_ = ticks_per_second(stored.duration_unit = format[2]);
+    set(Form::duration, Kind::text, 8);
+  }
   if (format.size() >= 3 && (format.starts_with("tt") || format.starts_with("ts"))) {
     scale_ = ticks_per_second(format[2]);
     has_zone_ = format.size() > 4;
@@ -194,6 +199,7 @@ std::string_view ArrowField::bytes_at(const ArrowArray& array, std::int64_t inde
 /// For the types whose value, to the language, is their text. A list or a record is spelled as JSON.
 std::optional<std::string> ArrowField::text_at(const ArrowArray& array, std::int64_t index) const {
   if (form_ == Form::decimal) return decimal_text(bytes_at(array, index), scale_);
+  if (form_ == Form::duration) return duration_text(whole_at(array, index), scale_);
   if (form_ == Form::time) return time_text(whole_at(array, index), scale_);
   if (form_ == Form::date) {
     const std::int64_t ticks = whole_at(array, index);

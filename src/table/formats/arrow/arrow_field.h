@@ -60,6 +60,7 @@ class ArrowField {
     timestamp,
     list,
     record,
+    duration,
   };
 
   bool has_buffers(const ArrowArray& array) const;
@@ -80,5 +81,8 @@ class ArrowField {
   std::vector<ArrowField> children_;
   bool is_dictionary_ = false;
 };
+
+/// For the letter of a unit of time in one of Arrow's formats.
+std::int64_t ticks_per_second(char unit);
 
 }  // namespace pql

@@ -7,6 +7,7 @@
 
 #include "core/number_text.h"
 #include "table/formats/arrow/arrow_export.h"
+#include "table/formats/arrow/arrow_field.h"
 #include "table/formats/arrow/geoarrow.h"
 #include "table/io/packing.h"
 #include "table/text/dates.h"
@@ -20,6 +21,7 @@ std::string format_of(const OutputField& field) {
   if (field.type == Type::boolean()) return "b";
   if (field.is_whole) return field.type == Type::integer() && field.stored.bits != 64 ? "i" : "l";
   if (field.type == Type::number()) return field.stored.kind == Stored::Kind::float32 ? "f" : "g";
+  if (field.stored.duration_unit != '\0') return std::string("tD") + field.stored.duration_unit;
   switch (field.stored.kind) {
     case Stored::Kind::date: return "tdD";
     case Stored::Kind::timestamp: return "tsu:";
@@ -174,6 +176,12 @@ class ArrowWriter final : public Writer {
         if (!time) throw misfit(row, "a time in whole microseconds");
         if (time->has_zone) has_zone_[index] = true;
         return time->microseconds;
+      });
+    } else if (format.starts_with("tD")) {
+      encoder.add_items([&](Datum value, std::size_t row) {
+        if (const std::optional<std::int64_t> ticks = parse_duration(value.string(), ticks_per_second(format[2])))
+          return *ticks;
+        throw misfit(row, "a duration");
       });
     } else if (format == "z") {
       encoder.add_bytes([&](std::string_view text, std::size_t) {

@@ -1,0 +1,121 @@
+#include "query/doubts/spoiled_cells.h"
+
+#include <array>
+
+#include <fmt/format.h>
+
+#include "core/number_text.h"
+#include "core/text.h"
+#include "core/value_text.h"
+#include "table/text/dates.h"
+#include "table/text/loose_date.h"
+
+namespace pql {
+namespace {
+
+/// Excel shows a number so from 12 digits on, and saves it to CSV as it is shown.
+bool is_rounded_id(std::string_view text) {
+  const std::string_view exponent = text.substr(text.size() - 4);
+  return text.size() > 6 && is_digit(text[0]) && is_one_of(text[1], ".,") && same_word(exponent.substr(0, 2), "e+") &&
+         parse_whole(exponent.substr(2)) >= 11 && std::ranges::all_of(text.substr(2, text.size() - 6), is_digit);
+}
+
+/// `20-Jan` or `Jan-20`.
+bool is_day_and_month(std::string_view text) {
+  const std::vector<std::string_view> parts = split_at(text, '-');
+  if (parts.size() != 2 || parts[0].empty() || parts[1].empty()) return false;
+  const bool has_month_first = !is_digit(parts[0][0]);
+  const std::string_view month = parts[has_month_first ? 0 : 1];
+  const std::string_view number = parts[has_month_first ? 1 : 0];
+  return number.size() <= 2 && parse_whole(number) && !is_digit(month[0]) &&
+         LooseDate::read(fmt::format("1 {} 2000", month));
+}
+
+/// The digits of the first number of `80-99` or `140+`. 0 for any other text.
+std::size_t digits_of_class(std::string_view text) {
+  const std::size_t digits = text.find_first_not_of("0123456789");
+  if (digits == 0 || digits == std::string_view::npos) return 0;
+  const bool is_range =
+      text[digits] == '-' && parse_whole(text.substr(digits + 1)) > parse_whole(text.substr(0, digits));
+  return is_range || text.substr(digits) == "+" ? digits : 0;
+}
+
+}  // namespace
+
+void SpoiledCells::look(const Vector& cells, Selection rows,
+                        const std::function<RowLocation(std::size_t row)>& location_of) {
+  if (!cells.may_hold_texts()) return;
+  cells.visit([&](auto value_at) {
+    const auto text_at = [&](std::size_t row) {
+      return value_at(row).tag() == Tag::string ? value_at(row).string() : "";
+    };
+    // Most keys are words, and a few rows show that.
+    const auto first = std::ranges::find_if(rows, [](Word word) { return word != 0; });
+    const auto offset = static_cast<std::size_t>(first - rows.begin());
+    bool may_be_ids = false;
+    bool may_be_classes = false;
+    for_each_row(rows.subspan(offset, first == rows.end() ? 0 : 1), [&](std::size_t lane) {
+      const std::string_view text = text_at(offset * word_rows + lane);
+      if (text.empty() || !is_digit(text[0])) return;
+      may_be_ids |= text.size() >= 8;
+      may_be_classes |= !may_be_classes && (digits_of_class(text) > 0 || is_day_and_month(text));
+    });
+    if (!may_be_ids && !may_be_classes) return;
+    // A column of classes has few texts, which need not be looked at again.
+    std::array<std::string_view, 64> seen;
+    for_each_row(rows, [&](std::size_t row) {
+      const std::string_view text = text_at(row);
+      const auto note = [&](Witness& witness) {
+        if (witness.location == 0) witness = {location_of(row), std::string(text)};
+      };
+      if (text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id);
+      if (!may_be_classes || text.size() < 2) return;
+      std::string_view& slot =
+          seen[static_cast<std::size_t>(text[0] * 7 + text[1] * 3 + text[text.size() - 2]) % seen.size()];
+      if (std::exchange(slot, text) == text) return;
+      if (const std::size_t digits = digits_of_class(text)) return note(classes[digits]);
+      if (date.location == 0 && (parse_date(text) || is_day_and_month(text))) note(date);
+    });
+  });
+}
+
+void SpoiledCells::add(const SpoiledCells& later) {
+  if (rounded_id.location == 0) rounded_id = later.rounded_id;
+  if (date.location == 0) date = later.date;
+  classes.insert(later.classes.begin(), later.classes.end());
+}
+
+std::vector<Diagnostic> SpoiledCells::warnings(const Source& source, const std::string& column) const {
+  std::vector<Diagnostic> all;
+  const auto tell = [&](const Witness& cell, const std::string& what) {
+    all.push_back(
+        source
+            .cell_error("spoiled-cells", column, cell.location,
+                        fmt::format("holds {}, {}", brief_literal(cell.text), what),
+                        "take the column again from where it came from, and import it into the spreadsheet as text")
+            .with("value", cell.text));
+  };
+  if (rounded_id.location > 0)
+    tell(rounded_id, "which looks like a long id that a spreadsheet has rounded, so that different ids are now one");
+  if (date.location > 0 && !classes.empty())
+    tell(date, fmt::format("which looks like a class such as {} that a spreadsheet has turned into a date",
+                           brief_literal(classes.begin()->second.text)));
+  return all;
+}
+
+std::optional<Diagnostic> SpoiledCells::order_warning(const Source& source, const std::string& column) const {
+  if (classes.size() < 2) return {};
+  const Witness& longer = classes.rbegin()->second;
+  return Problem("numbers-as-text",
+                 fmt::format("{} is put in order as text, but holds classes of numbers, such as {} and {} at {}",
+                             column, brief_literal(classes.begin()->second.text), brief_literal(longer.text),
+                             source.describe_row(longer.location)),
+                 say("take the least or the greatest of the numbers themselves; or {} puts classes in order by their "
+                     "numbers",
+                     option("sort")))
+      .at(source.locate(longer.location))
+      .with("column", column)
+      .with("value", longer.text);
+}
+
+}  // namespace pql
