@@ -221,6 +221,11 @@ def show_scaling(bench: Bench, rounds: int) -> None:
         ),
         "Sum a lookup: 5 keys, and 2,000": (on(small, lookup(5)), on(small, lookup(2000))),
     }
+    wide = wide_csv(bench, 5000, 100)
+    for option, value in [("--add", "C0=C0+{}"), ("--where", "c{} >= 0"), ("--set", "K{}=1")]:
+        quiet: list[Word] = ["--ignore", "column-case", "--count"]
+        few, many = ([*quiet, *(f"{option}={value.format(i)}" for i in range(count))] for count in (500, 5000))
+        pairs[f"`{option} \"{value.format(1)}\"` and so on: 500, and 5,000"] = (on(wide, few), on(wide, many))
     print_heading("Growth", "Time", "Ratio", "Peak memory")
     for title, (first, second) in pairs.items():
         a, b = race(bench, {"first": first, "second": second}, rounds).values()
@@ -241,11 +246,17 @@ def show_memory_limit(bench: Bench, rounds: int) -> None:
         "Median `AREA*VOL` by `SPECIES`": ["--by", "SPECIES", "--median", "AREA*VOL"],
         "The number of different `STAND`": ["--distinct", "STAND"],
     }
-    print_heading("50 million rows", "`--memory 64M`", "`--memory 512M`")
+    paths = dict.fromkeys(queries, path)
+    for title, rows, arguments in [
+        ("A cross table of 20,000 rows by 2,000 columns", 20_000, ["--across", "row() % 2000", "--count"]),
+        ("200,000 groups with 100 means", 200_000, [f"--mean=VOL+{i}" for i in range(100)]),
+    ]:
+        paths[title], queries[title] = bench.data("csv", rows), ["--by", "ID", *arguments]
+    print_heading("Of 50 million rows, but for the last two", "`--memory 64M`", "`--memory 512M`")
     for title, arguments in queries.items():
         cells, digests = [], set()
         for mebibytes in (64, 512):
-            sample = bench.pql(path, [*arguments, "--memory", f"{mebibytes}M", "-o", bench.output])
+            sample = bench.pql(paths[title], [*arguments, "--memory", f"{mebibytes}M", "-o", bench.output])
             with open(bench.output, "rb") as file:
                 digests.add(hashlib.file_digest(file, "sha1").digest())
             is_within = (sample.megabytes or 0) * 1e6 <= 2 * mebibytes * 2**20

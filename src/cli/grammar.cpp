@@ -107,14 +107,13 @@ void separate_operands(const CLI::App& command, std::vector<std::string>& words,
     const bool is_long = word.size() > 2 && word.starts_with("--") && is_letter(word[2]);
     const std::string name = is_long ? word.substr(0, word.find('=')) : word;
     const CLI::Option* option = name.size() > 1 && name[0] == '-' ? command.get_option_no_throw(name) : nullptr;
-    const bool is_set_constant = std::ranges::any_of(
-        words, [&](const std::string& other) { return is_long && other.starts_with(name.substr(2) + "="); });
+    const auto sets_it = [&](const std::string& other) { return other.starts_with(name.substr(2) + "="); };
     if (option != nullptr) {
       if (word == name + "=") words.insert(words.erase(words.begin() + static_cast<std::ptrdiff_t>(i)), {name, ""});
       i += words[i] == name && option->get_items_expected_max() > 0 ? 2U : 1U;
       if (i > words.size())
         throw Error(ErrorKind::usage, fmt::format("{} needs a value: {}", name, option->get_type_name()));
-    } else if (is_long && !is_set_constant &&
+    } else if (is_long && std::ranges::none_of(words, sets_it) &&
                name.find_first_not_of("-abcdefghijklmnopqrstuvwxyz") == std::string::npos) {
       std::vector<std::string> names;
       for (const CLI::Option* known : command.get_options()) {

@@ -276,7 +276,7 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
     warn_of_operands(build_, function, operands);
     const Node* const result = check_typed(site);
     follow_truncation(build_, function, operands, result, source_);
-    watched_.note_call(function, operands, span);
+    watched_.note_call(function, operands, result, span);
     return result;
   } catch (const Mismatch&) {
     throw mismatch_error(function, spelling, operands, span, {source_, build_.scope()});

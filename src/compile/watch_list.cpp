@@ -30,18 +30,28 @@ void WatchList::note_sum(Span span, std::span<const Operand> terms) {
     return varies(term) || (term.node->is_constant() && term.node->value.is_missing());
   };
   if (!is_watching() || program_.sums.size() == max_watched || std::ranges::count_if(terms, may_be_missing) < 2) return;
-  WatchedSum& sum = program_.sums.emplace_back(WatchedSum{span, {}});
+  WatchedSum sum{span, {}};
   for (const Operand& term : terms) {
-    if (may_be_missing(term)) sum.terms.push_back({build_.add_probe(term.node), term.span});
+    // A sum in parentheses is part of this one.
+    const auto inner = std::ranges::find(program_.sums, term.syntax->span, &WatchedSum::span);
+    const bool has_default = defaulted_.contains(term.node);
+    if (inner != program_.sums.end()) {
+      sum.terms.insert(sum.terms.end(), inner->terms.begin(), inner->terms.end());
+      program_.sums.erase(inner);
+    } else if (may_be_missing(term)) {
+      sum.terms.push_back({build_.add_probe(has_default ? defaulted_[term.node] : term.node), term.span, has_default});
+    }
   }
+  program_.sums.push_back(std::move(sum));
 }
 
-void WatchList::note_call(const Function& function, std::span<const Operand> operands, Span span) {
+void WatchList::note_call(const Function& function, std::span<const Operand> operands, const Node* result, Span span) {
   constexpr std::pair<std::string_view, std::string_view> mirrored[] = {
       {"<", ">"}, {"<=", ">="}, {">", "<"}, {">=", "<="}, {"=", "="}, {"!=", "!="}, {"in", ""}};
   if (!is_watching() || operands.empty()) return;
   const std::string_view name = function.names;
   if (name == "and") return note_bounds(span);
+  if (name == "coalesce" && result != operands[0].node) defaulted_[result] = operands[0].node;
   if (name == "isnull" || name == "length" || name == "coalesce") {
     if (is_text_column(*operands[0].node)) tested_.insert(operands[0].node->index);
     // A default of 0 for the whole sum still loses the terms that it has.

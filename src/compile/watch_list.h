@@ -1,6 +1,7 @@
 // Lists the parts of an expression that only the rows can show to be mistakes. `query/doubts/` then watches them.
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "functions/descriptor.h"
@@ -17,7 +18,7 @@ class WatchList {
   /// For the operands that a chain adds together.
   void note_sum(Span span, std::span<const Operand> terms);
   /// For a call that has been checked.
-  void note_call(const Function& function, std::span<const Operand> operands, Span span);
+  void note_call(const Function& function, std::span<const Operand> operands, const Node* result, Span span);
   void finish();
 
  private:
@@ -30,6 +31,8 @@ class WatchList {
   Builder& build_;
   /// The columns that are tested for being empty.
   std::set<std::size_t> tested_;
+  /// For each `coalesce`, its first argument.
+  std::map<const Node*, const Node*> defaulted_;
 };
 
 }  // namespace pql

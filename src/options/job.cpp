@@ -1,5 +1,8 @@
+#include "compile/compile.h"
+#include "core/access.h"
 #include "core/text.h"
 #include "core/value_text.h"
+#include "eval/builtins.h"
 #include "options/other_table.h"
 #include "options/values.h"
 #include "pql/problems.h"
@@ -29,7 +32,13 @@ void define_constant(Job::State& job, const OptionValue& given) {
   }
   const Wording origin = options({{given.option, {}, given.name}});
   try {
-    const Expression expression = compile(text_of(given), {}, job.expressions);
+    // The options are borrowed, since to copy all the earlier constants for each would take quadratic time.
+    const std::shared_ptr<const Options> borrowed(std::shared_ptr<void>(), &job.expressions);
+    const std::string source = text_of(given);
+    Request request{.source = source};
+    if (borrowed->result_type) request.types = {*borrowed->result_type};
+    const Expression expression =
+        Access::expression(compile_program(request, std::make_shared<const Scope>(builtins(), borrowed)));
     for (Diagnostic warning : expression.warnings()) {
       set_origin(warning, origin);
       report_warning(warning, job.reading);

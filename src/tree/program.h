@@ -36,6 +36,8 @@ struct WatchedSum {
   struct Term {
     std::uint32_t probe;
     Span span;
+    /// The term is a `coalesce`, and the probe is that of its first argument.
+    bool has_default;
   };
 
   Span span;

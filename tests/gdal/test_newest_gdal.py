@@ -44,11 +44,12 @@ def test_categories_beside_shapes_that_gdal_converts_are_right_or_refused(rows):
     points = [{"x": 1.0, "y": 2.0}] * 6
     columns = {"SP": pyarrow.array(["SB", "PJ", "BW", "SB", "BF", "PJ"]).dictionary_encode(), "at": points}
     path = parquet(columns, ["at"], encoding="point", row_group_size=rows)
+    assert column(path, "SP") == columns["SP"].to_pylist()
     if rows == 6:
-        assert column(path, "SP") == columns["SP"].to_pylist()
+        output("query", path, "-o", "t.gpkg")
+        assert column("t.gpkg", "SP") == columns["SP"].to_pylist()
     else:
-        assert "would mix up the categories" in failure("query", path, "--by", "SP", "--count")
-    assert count(path) == 6
+        assert "would mix up the categories" in failure("query", path, "-o", "t.gpkg")
 
 
 @pytest.mark.parametrize("primary, area", [("small", 5), ("large", 500)])

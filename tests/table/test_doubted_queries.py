@@ -40,6 +40,7 @@ VOLUMES = [["HA", "V1", "V2", "V3", "NONE"], [2, 100, 20, 5, ""], [3, 80, "", ""
         ("(V1 + V2) + (V3)", 205),
         ("HA*V1 + HA*V2 - 1", 478),
         ("V1 + NONE", 180),
+        ("V2 + coalesce(V1, 0)", 200),
         ("V1 + NONE*2", 180),
         ("coalesce(V1 + V2, 0)", 200),
         (" + ".join(["V1", "V2"] * 20), 4000),
@@ -51,7 +52,7 @@ def test_a_sum_with_a_missing_term(source, total):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_rows_of_such_a_sum_are_counted_however_late(threads):
-    path = table(["P1", "P2"], *[[60, 40]] * 200_000, [90, ""], ["", ""], [100, ""])
+    path = table(["P1", "P2", "N"], *[[60, 40, 1]] * 200_000, [90, "", 1], ["", "", 1], [100, "", 1])
     arguments = [path, "--where", "P1+P2 ne 100", "--count", "--threads", threads]
     [problem] = diagnostics("query", *arguments)
     assert (problem["details"], problem["line"]) == ({"rows": 2}, 200_002)
@@ -63,6 +64,7 @@ def test_the_rows_of_such_a_sum_are_counted_however_late(threads):
     [
         ["--sum", "HA*V2"],
         ["--sum", "V2 + 10"],
+        ["--sum", "V1 + coalesce(V2, 0)"],
         ["--sum", "V1 - V2"],
         ["--sum", "V2 + V3"],
         ["--sum", "coalesce(V1 + V2, V1)"],
@@ -77,14 +79,19 @@ def test_a_gap_that_is_meant_or_loses_no_term(words):
 
 def test_the_volumes_and_the_dates_of_a_real_inventory():
     [path] = public("dbf/bc-vri").glob("*.dbf")
-    assert "missing-term" in codes(path, "--sum", "LIVE_VOL_P + LIVE_VOL_3 + LIVE_VOL_6")
+    [total] = mended("missing-term", path, "--sum", "POLYGON_AR * (LIVE_VOL_P + LIVE_VOL_3 + LIVE_VOL_6)")
+    parts = records(path, *[f"--sum=POLYGON_AR * LIVE_VOL_{each}" for each in "P36"])[0]
+    assert float(total) == pytest.approx(sum(parts.values()))
+    dates = [date.replace("/", "-") for date in column(path, "INPUT_DATE") if date]
+    late = mended("dates-as-text", path, "--where", "INPUT_DATE ge '2019-12-31'", "--count")
+    assert late == [str(sum(date >= "2019-12-31" for date in dates))]
 
 
 @pytest.mark.parametrize("time", [" 00:00:00+00", " 00:00:00.000 -0700", " 00:00Z", " 00:00:00 UTC"])
 def test_loose_dates_with_a_zone(time):
-    path = table(["D"], [f"2019/01/07{time}"], [f"2020/01/07{time}"])
-    assert mended("dates-as-text", path, "--where", "D ge '2019-12-31'") == ["2020-01-07"]
-    assert mended("date-spelling", path, "--where", "D = '2019-01-07'") == ["2019-01-07"]
+    path = table(["D", "N"], [f"2019/01/07{time}", 1], [f"2020/01/07{time}", 2])
+    assert mended("dates-as-text", path, "--where", "D ge '2019-12-31'") == ["2020-01-07,2"]
+    assert mended("date-spelling", path, "--where", "D = '2019-01-07'") == ["2019-01-07,1"]
 
 
 def test_the_type_date_keeps_the_zone_of_a_time():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from maps import assert_valid, convert, of_wkt, projection_of, rows_by_gdal, select, snapshot
+from osgeo import gdal as bindings
 from osgeo import ogr
 from osgeo_utils.samples import validate_gpkg
 from program import EXE, ROOT, SAMPLES, STANDS, column, count, failure, gdal, not_on_windows, output, records, run, write
@@ -172,7 +173,7 @@ def test_what_an_old_gdal_cannot_do_is_said():
 
 
 def test_a_range_domain_on_dates_does_not_hide_the_rows():
-    dataset = ogr.GetDriverByName("OpenFileGDB").CreateDataSource("t.gdb")
+    dataset = bindings.GetDriverByName("OpenFileGDB").Create("t.gdb", 0, 0, 0, bindings.GDT_Unknown)
     dataset.AddFieldDomain(ogr.CreateRangeFieldDomain("Season", "", ogr.OFTInteger, ogr.OFSTNone, 1, True, 9, True))
     layer = dataset.CreateLayer("t", geom_type=ogr.wkbNone)
     field = ogr.FieldDefn("CUT", ogr.OFTDateTime)

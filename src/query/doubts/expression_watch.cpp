@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/hash.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
@@ -17,6 +18,18 @@ bool starts_with_date(std::string_view text) { return parse_date(text.substr(0, 
 Span span_of(const DateComparison& comparison) {
   return {std::min(comparison.column_span.begin, comparison.dates_span.begin),
           std::max(comparison.column_span.end, comparison.dates_span.end)};
+}
+
+/// The rows whose cells are too short for a date, or may start with this one. No others need a closer look.
+Selection short_or_on_day(Spans cells, Selection rows, std::string_view date, std::vector<Word>& bits) {
+  const auto day = load_unaligned<std::uint64_t>(&date[2]);
+  bits.assign(rows.size(), 0);
+  for_each_row(rows, [&](std::size_t row) {
+    if (cells.ends[row] - cells.begins[row] < date_size ||
+        load_unaligned<std::uint64_t>(cells.base + cells.begins[row] + 2) == day) [[unlikely]]
+      set_bit(bits.data(), row, true);
+  });
+  return bits;
 }
 
 /// The part `whole` of a source, with texts in the place of some smaller parts. An empty span is an insertion.
@@ -42,12 +55,13 @@ void ExpressionWatch::look_at_sums(const BatchEvaluator& evaluator, const Locati
       Word all = ~Word{0};
       for (const WatchedSum::Term& term : sum.terms) {
         some |= evaluator.rows_with_value(term.probe)[i];
-        all &= evaluator.rows_with_value(term.probe)[i];
+        if (!term.has_default) all &= evaluator.rows_with_value(term.probe)[i];
       }
       if ((some & ~all) == 0) continue;
       partial |= some & ~all;
       for (const WatchedSum::Term& term : sum.terms) {
-        if ((some & ~evaluator.rows_with_value(term.probe)[i]) != 0) was_missing_[term.probe] = true;
+        if (!term.has_default && (some & ~all & ~evaluator.rows_with_value(term.probe)[i]) != 0)
+          was_missing_[term.probe] = true;
       }
     }
     if (partial == 0) continue;
@@ -84,22 +98,26 @@ void ExpressionWatch::look(const BatchEvaluator& evaluator, ColumnSource& column
       if (cell.size() == date_size && is_midnight && comparison.op != "<=" && comparison.op != ">")
         note(found.shorter, row, cell);
     };
-    columns.column(comparison.column, rows).visit([&](auto value_at) {
-      for_each_row(rows, [&](std::size_t row) {
-        const std::string_view cell = value_at(row).string();
-        if (cell.size() < date_size) {
-          const bool passes = (is_before || is_after) && (cell < comparison.dates[0]) == is_before;
-          if (passes && !comparison.is_guarded && test_bit(kept.data(), row) && is_missing_text(cell))
-            note(found.no_date, row, cell);
-          return;
-        }
-        if (!found.has_dates) found.has_dates = starts_with_date(cell);
-        for (const std::string& date : comparison.dates) {
-          // The last digit of the day rules out most rows.
-          const std::size_t last = std::min(date.size(), date_size) - 1;
-          if (cell[last] == date[last] && cell[3] == date[3]) compare(row, cell, date);
-        }
-      });
+    const Vector cells = columns.column(comparison.column, rows);
+    const bool is_one_day = cells.layout == Vector::Layout::spans && comparison.dates.size() == 1 &&
+                            comparison.dates[0].size() >= date_size;
+    cells.visit([&](auto value_at) {
+      for_each_row(is_one_day ? short_or_on_day(cells.spans, rows, comparison.dates[0], suspects_) : rows,
+                   [&](std::size_t row) {
+                     const std::string_view cell = value_at(row).string();
+                     if (cell.size() < date_size) {
+                       const bool passes = (is_before || is_after) && (cell < comparison.dates[0]) == is_before;
+                       if (passes && !comparison.is_guarded && test_bit(kept.data(), row) && is_missing_text(cell))
+                         note(found.no_date, row, cell);
+                       return;
+                     }
+                     if (!found.has_dates) found.has_dates = starts_with_date(cell);
+                     for (const std::string& date : comparison.dates) {
+                       // The last digit of the day rules out most rows.
+                       const std::size_t last = std::min(date.size(), date_size) - 1;
+                       if (cell[last] == date[last] && cell[3] == date[3]) compare(row, cell, date);
+                     }
+                   });
     });
   }
 }
@@ -126,8 +144,8 @@ Diagnostic ExpressionWatch::sum_warning(const std::string& where) const {
   std::vector<std::pair<Span, std::string>> edits;
   std::optional<Span> whole;
   for (const WatchedSum& sum : program_.sums) {
-    for (const auto& [probe, span] : sum.terms) {
-      if (!was_missing_[probe]) continue;
+    for (const auto& [probe, span, has_default] : sum.terms) {
+      if (has_default || !was_missing_[probe]) continue;
       edits.push_back({{span.begin, span.begin}, "coalesce("});
       edits.push_back({{span.end, span.end}, ", 0)"});
       whole = whole ? Span{std::min(whole->begin, sum.span.begin), std::max(whole->end, sum.span.end)} : sum.span;

@@ -58,6 +58,7 @@ class ExpressionWatch {
   /// By probe: the term has been missing where another was not.
   std::vector<bool> was_missing_;
   std::vector<DateFindings> dates_;
+  std::vector<Word> suspects_;
 };
 
 }  // namespace pql

@@ -1,7 +1,5 @@
 #include "query/doubts/spoiled_cells.h"
 
-#include <array>
-
 #include <fmt/format.h>
 
 #include "core/number_text.h"
@@ -42,7 +40,7 @@ std::size_t digits_of_class(std::string_view text) {
 
 }  // namespace
 
-void SpoiledCells::look(const Vector& cells, Selection rows,
+void SpoiledCells::look(const Vector& cells, Selection rows, bool wants_all_classes,
                         const std::function<RowLocation(std::size_t row)>& location_of) {
   if (!cells.may_hold_texts()) return;
   cells.visit([&](auto value_at) {
@@ -61,19 +59,20 @@ void SpoiledCells::look(const Vector& cells, Selection rows,
       may_be_classes |= !may_be_classes && (digits_of_class(text) > 0 || is_day_and_month(text));
     });
     if (!may_be_ids && !may_be_classes) return;
-    // A column of classes has few texts, which need not be looked at again.
-    std::array<std::string_view, 64> seen;
+    bool wants_class = may_be_classes;
     for_each_row(rows, [&](std::size_t row) {
       const std::string_view text = text_at(row);
       const auto note = [&](Witness& witness) {
         if (witness.location == 0) witness = {location_of(row), std::string(text)};
       };
-      if (text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id);
-      if (!may_be_classes || text.size() < 2) return;
-      std::string_view& slot =
-          seen[static_cast<std::size_t>(text[0] * 7 + text[1] * 3 + text[text.size() - 2]) % seen.size()];
-      if (std::exchange(slot, text) == text) return;
-      if (const std::size_t digits = digits_of_class(text)) return note(classes[digits]);
+      if (text.size() < 2) return;
+      if (may_be_ids && text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id);
+      const bool may_be_date = may_be_classes && (text.size() == 10 || text.front() > '9' || text.back() > '9');
+      if (!wants_class && !may_be_date) return;
+      if (const std::size_t digits = digits_of_class(text)) {
+        wants_class = wants_all_classes;
+        return note(classes[digits]);
+      }
       if (date.location == 0 && (parse_date(text) || is_day_and_month(text))) note(date);
     });
   });

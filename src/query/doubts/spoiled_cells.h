@@ -10,7 +10,9 @@ namespace pql {
 
 /// The first cell of each kind in one column. A location is 0 while there is none.
 struct SpoiledCells {
-  void look(const Vector& cells, Selection rows, const std::function<RowLocation(std::size_t row)>& location_of);
+  /// Unless it `wants_all_classes`, one class is enough.
+  void look(const Vector& cells, Selection rows, bool wants_all_classes,
+            const std::function<RowLocation(std::size_t row)>& location_of);
   void add(const SpoiledCells& later);
   /// For a column whose cells are matched with each other.
   std::vector<Diagnostic> warnings(const Source& source, const std::string& column) const;

@@ -6,6 +6,7 @@
 namespace pql {
 
 void WarningLog::throw_if_denied(const std::vector<Diagnostic>& about_file) const {
+  if (!options_.strict && options_.deny.empty()) return;
   // The host hears of the others first. So where every case is listed, the last is thrown, and they stay in order.
   const Diagnostic* denied = nullptr;
   for (const std::vector<Diagnostic>* warnings : {&about_file, &waiting_}) {

@@ -1,5 +1,7 @@
 // Which columns a query's output has, and what they are called.
 #include "compile/name_errors.h"
+
+#include <utility>
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
@@ -50,11 +52,10 @@ void Plan::rename(const std::vector<std::pair<std::string, std::string>>& names)
                     "write " + option("rename", "OLD", "NEW"));
     new_names_[visible_named(old_name, option("rename"))] = new_name;
   }
+  std::map<std::string, std::size_t> uses;
+  for (const std::size_t column : visible_) ++uses[output_name(column)];
   for (const auto& renamed : new_names_) {
-    const auto is_namesake = [&](std::size_t other) {
-      return other != renamed.first && output_name(other) == renamed.second;
-    };
-    if (std::ranges::none_of(visible_, is_namesake)) continue;
+    if (std::cmp_equal(uses[renamed.second], std::ranges::count(visible_, renamed.first))) continue;
     throw Problem("repeated-name",
                   say("{} would give two columns the name {}", option("rename"), brief_literal(renamed.second)),
                   "drop or rename the other one too")

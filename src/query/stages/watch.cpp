@@ -23,7 +23,7 @@ struct Findings {
   std::map<std::size_t, Finding> padded;
   /// By computed column, and the offset and the node of the conversion.
   std::map<std::tuple<std::size_t, std::uint32_t, const Node*>, Finding> lost;
-  /// By column: how many more cells start as a number or a date does than do not.
+  /// By column: how many more cells start as a number or a loose date does than do not.
   std::map<std::size_t, std::int64_t> numeric_lead;
   /// By column, for the keys and for what is put in order.
   std::map<std::size_t, SpoiledCells> keys;
@@ -37,7 +37,11 @@ std::int64_t numeric_lead_of(const Vector& cells, std::size_t count) {
   for (std::size_t row = 0; row < count; ++row) {
     const std::string_view text = cells.at(row).string();
     // The first two bytes allow for a sign, and leave out codes such as SB12.
-    if (!text.empty()) lead += std::ranges::any_of(text.substr(0, 2), is_digit) && !is_ascii_letter(text[0]) ? 1 : -1;
+    if (text.empty()) continue;
+    const bool is_date_in_order =
+        text.size() >= 10 && text[4] == '-' && text[7] == '-' && is_digit(text[9]) && is_digit(text[3]) &&
+        (text.size() == 10 || (text.size() >= 16 && text[13] == ':' && !text.ends_with('M') && !text.ends_with('m')));
+    lead += !is_date_in_order && std::ranges::any_of(text.substr(0, 2), is_digit) && !is_ascii_letter(text[0]) ? 1 : -1;
   }
   return lead;
 }
@@ -73,9 +77,9 @@ class WatchWorker final : public StageWorker {
     });
     const auto location_of = [&](std::size_t row) { return frame.location(row); };
     for (const std::size_t column : plan_.key_columns())
-      block_.keys[column].look(frame.stored_cells(column), all_rows(frame.arena(), frame.count()), location_of);
+      block_.keys[column].look(frame.stored_cells(column), all_rows(frame.arena(), frame.count()), false, location_of);
     for (const std::size_t column : plan_.ordered_classes())
-      block_.ordered[column].look(frame.values(column), frame.rows(), location_of);
+      block_.ordered[column].look(frame.values(column), frame.rows(), true, location_of);
     for (auto& [column, watch] : block_.expressions) {
       if (const BatchEvaluator* const evaluator = frame.evaluator(column))
         watch.look(*evaluator, frame, frame.kept_rows(), location_of);

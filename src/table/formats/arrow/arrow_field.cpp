@@ -255,9 +255,13 @@ bool ArrowField::add_cell(const ArrowArray& array, std::int64_t row, CellBuffer&
     case Form::float64: cells.add_number(load_unaligned<double>(bytes_at(array, index).data())); break;
     case Form::offset_bytes:
     case Form::view_bytes:
-    case Form::fixed_bytes:
-      stored.kind == Kind::binary ? cells.add_binary(bytes_at(array, index)) : cells.add_text(bytes_at(array, index));
+    case Form::fixed_bytes: {
+      std::string_view bytes = bytes_at(array, index);
+      // GDAL pads the times of a geodatabase with NULs.
+      if (stored.kind == Kind::timestamp) bytes = bytes.substr(0, bytes.find('\0'));
+      stored.kind == Kind::binary ? cells.add_binary(bytes) : cells.add_text(bytes);
       break;
+    }
     default: {
       const std::optional<std::string> text = text_at(array, index);
       if (!text) return false;

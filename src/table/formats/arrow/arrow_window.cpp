@@ -187,7 +187,7 @@ class ArrayWindow {
 
 std::optional<Vector> view_in_place(const ArrowField& field, const ArrowArray& array, std::int64_t first,
                                     std::size_t count, Arena& arena, InstructionSet set) {
-  if (count == 0) return {};
+  if (count == 0 || field.stored.kind == Stored::Kind::timestamp) return {};
   return ArrayWindow(array, first, count, arena, set).view(field);
 }
 
