@@ -247,11 +247,11 @@ def show_memory_limit(bench: Bench, rounds: int) -> None:
         "The number of different `STAND`": ["--distinct", "STAND"],
     }
     paths = dict.fromkeys(queries, path)
-    for title, rows, arguments in [
+    for title, rows, words in [
         ("A cross table of 20,000 rows by 2,000 columns", 20_000, ["--across", "row() % 2000", "--count"]),
         ("200,000 groups with 100 means", 200_000, [f"--mean=VOL+{i}" for i in range(100)]),
     ]:
-        paths[title], queries[title] = bench.data("csv", rows), ["--by", "ID", *arguments]
+        paths[title], queries[title] = bench.data("csv", rows), ["--by", "ID", *words]
     print_heading("Of 50 million rows, but for the last two", "`--memory 64M`", "`--memory 512M`")
     for title, arguments in queries.items():
         cells, digests = [], set()

@@ -120,8 +120,8 @@ def test_archives_that_expand_past_the_limit():
 
 def test_zip64():
     assert records(SAMPLES / "z64.zip") == [{"A": 1, "B": 2}] and count(SAMPLES / "zip64.xlsx") == 5
-    with zipfile.ZipFile("t.zip", "w", zipfile.ZIP_DEFLATED) as made, made.open("t.csv", "w", force_zip64=True) as table:
-        table.write(b"A\n" + b"1\n" * 1000)
+    with zipfile.ZipFile("t.zip", "w", zipfile.ZIP_DEFLATED) as made, made.open("t.csv", "w", force_zip64=True) as rows:
+        rows.write(b"A\n" + b"1\n" * 1000)
     assert count("t.zip") == 1000
 
 

@@ -200,7 +200,8 @@ def test_a_rare_key_that_is_nearly_a_common_one(common, rare, rows):
 
 
 def test_keys_that_differ_and_are_meant_to():
-    assert codes(table(["SP"], *[["Sb"], ["SB"], ["1.2a"], ["12a"], ["A-1"], ["A1"]] * 5), "--by", "SP", "--count") == []
+    path = table(["SP"], *[["Sb"], ["SB"], ["1.2a"], ["12a"], ["A-1"], ["A1"]] * 5)
+    assert codes(path, "--by", "SP", "--count") == []
 
 
 @pytest.mark.parametrize("words", [["--by", "ID", "--count"], ["--distinct", "ID"], ["--join", "z.csv", "--on", "ID"]])

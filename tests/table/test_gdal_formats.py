@@ -11,7 +11,8 @@ from maps import assert_valid, convert, of_wkt, projection_of, rows_by_gdal, sel
 from osgeo import gdal as bindings
 from osgeo import ogr
 from osgeo_utils.samples import validate_gpkg
-from program import EXE, ROOT, SAMPLES, STANDS, column, count, failure, gdal, not_on_windows, output, records, run, write
+from program import EXE, ROOT, SAMPLES, STANDS, not_on_windows
+from program import column, count, failure, gdal, output, records, run, write
 from workbooks import archive, workbook
 
 DRIVERS = {"gdb": ["-f", "OpenFileGDB"], "geojson": [], "fgb": ["-lco", "SPATIAL_INDEX=NO"]}

@@ -20,6 +20,7 @@ bool is_rounded_id(std::string_view text) {
 
 /// `20-Jan` or `Jan-20`.
 bool is_day_and_month(std::string_view text) {
+  if (text.size() > 12 || !is_one_of('-', text)) return false;
   const std::vector<std::string_view> parts = split_at(text, '-');
   if (parts.size() != 2 || parts[0].empty() || parts[1].empty()) return false;
   const bool has_month_first = !is_digit(parts[0][0]);
@@ -40,40 +41,41 @@ std::size_t digits_of_class(std::string_view text) {
 
 }  // namespace
 
-void SpoiledCells::look(const Vector& cells, Selection rows, bool wants_all_classes,
-                        const std::function<RowLocation(std::size_t row)>& location_of) {
-  if (!cells.may_hold_texts()) return;
-  cells.visit([&](auto value_at) {
-    const auto text_at = [&](std::size_t row) {
-      return value_at(row).tag() == Tag::string ? value_at(row).string() : "";
-    };
-    // Most keys are words, and a few rows show that.
-    const auto first = std::ranges::find_if(rows, [](Word word) { return word != 0; });
-    const auto offset = static_cast<std::size_t>(first - rows.begin());
-    bool may_be_ids = false;
-    bool may_be_classes = false;
-    for_each_row(rows.subspan(offset, first == rows.end() ? 0 : 1), [&](std::size_t lane) {
-      const std::string_view text = text_at(offset * word_rows + lane);
-      if (text.empty() || !is_digit(text[0])) return;
-      may_be_ids |= text.size() >= 8;
-      may_be_classes |= !may_be_classes && (digits_of_class(text) > 0 || is_day_and_month(text));
-    });
-    if (!may_be_ids && !may_be_classes) return;
-    bool wants_class = may_be_classes;
+void SpoiledCells::look_at_keys(const Vector& cells, std::size_t count, const LocationOf& location_of) {
+  if (cells.layout != Vector::Layout::spans) return;
+  const Spans texts = cells.spans;
+  const auto note = [&](Witness& witness, std::size_t row) {
+    if (witness.location == 0 && cells.has_value(row)) witness = {location_of(row), std::string(texts[row])};
+  };
+  // Most keys are neither ids nor classes, and a few rows show that.
+  bool may_be_ids = false;
+  for (std::size_t row = 0; row < std::min(count, word_rows); ++row) {
+    const std::string_view text = texts[row];
+    if (text.empty() || !is_digit(text[0]) || !cells.has_value(row)) continue;
+    may_be_ids |= text.size() > 6 && text[4] != '-' && (text.size() > 10 || text[text.size() - 3] == '+');
+    if (classes.empty() && digits_of_class(text) > 0) note(classes[digits_of_class(text)], row);
+  }
+  for (std::size_t row = 0; may_be_ids && row < count; ++row) {
+    const std::string_view text = texts[row];
+    if (text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id, row);
+  }
+  for (std::size_t row = 0, end = classes.empty() ? 0 : count; row < end; ++row) {
+    const std::string_view text = texts[row];
+    // The name of a month reaches the third or the fourth byte.
+    if (text.size() < 5 || (text.size() != 10 && static_cast<unsigned char>(text[2] | text[3]) < '@')) [[likely]]
+      continue;
+    if (!parse_date(text) && !is_day_and_month(text)) continue;
+    return note(date, row);
+  }
+}
+
+void SpoiledCells::look_at_ordered(const Vector& texts, Selection rows, const LocationOf& location_of) {
+  texts.visit([&](auto value_at) {
     for_each_row(rows, [&](std::size_t row) {
-      const std::string_view text = text_at(row);
-      const auto note = [&](Witness& witness) {
-        if (witness.location == 0) witness = {location_of(row), std::string(text)};
-      };
-      if (text.size() < 2) return;
-      if (may_be_ids && text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id);
-      const bool may_be_date = may_be_classes && (text.size() == 10 || text.front() > '9' || text.back() > '9');
-      if (!wants_class && !may_be_date) return;
-      if (const std::size_t digits = digits_of_class(text)) {
-        wants_class = wants_all_classes;
-        return note(classes[digits]);
-      }
-      if (date.location == 0 && (parse_date(text) || is_day_and_month(text))) note(date);
+      const std::string_view text = value_at(row).tag() == Tag::string ? value_at(row).string() : "";
+      const auto digits = static_cast<std::size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
+      if (digits > 0 && !classes.contains(digits) && digits_of_class(text) > 0)
+        classes[digits] = {location_of(row), std::string(text)};
     });
   });
 }

@@ -10,9 +10,11 @@ namespace pql {
 
 /// The first cell of each kind in one column. A location is 0 while there is none.
 struct SpoiledCells {
-  /// Unless it `wants_all_classes`, one class is enough.
-  void look(const Vector& cells, Selection rows, bool wants_all_classes,
-            const std::function<RowLocation(std::size_t row)>& location_of);
+  using LocationOf = std::function<RowLocation(std::size_t row)>;
+
+  /// For all the cells of a window, as they were read.
+  void look_at_keys(const Vector& cells, std::size_t count, const LocationOf& location_of);
+  void look_at_ordered(const Vector& texts, Selection rows, const LocationOf& location_of);
   void add(const SpoiledCells& later);
   /// For a column whose cells are matched with each other.
   std::vector<Diagnostic> warnings(const Source& source, const std::string& column) const;

@@ -77,9 +77,9 @@ class WatchWorker final : public StageWorker {
     });
     const auto location_of = [&](std::size_t row) { return frame.location(row); };
     for (const std::size_t column : plan_.key_columns())
-      block_.keys[column].look(frame.stored_cells(column), all_rows(frame.arena(), frame.count()), false, location_of);
+      block_.keys[column].look_at_keys(frame.stored_cells(column), frame.count(), location_of);
     for (const std::size_t column : plan_.ordered_classes())
-      block_.ordered[column].look(frame.values(column), frame.rows(), true, location_of);
+      block_.ordered[column].look_at_ordered(frame.values(column), frame.rows(), location_of);
     for (auto& [column, watch] : block_.expressions) {
       if (const BatchEvaluator* const evaluator = frame.evaluator(column))
         watch.look(*evaluator, frame, frame.kept_rows(), location_of);

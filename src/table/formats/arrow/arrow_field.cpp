@@ -78,9 +78,10 @@ ArrowField::ArrowField(const ArrowSchema& schema, bool keeps_codes)
 
 bool ArrowField::has_buffers(const ArrowArray& array) const {
   const std::int64_t needed = form_ == Form::record ? 1 : form_ == Form::offset_bytes ? 3 : 2;
-  const bool has_all = form_ == Form::view_bytes ? array.n_buffers >= needed : array.n_buffers == needed;
-  return has_all && array.buffers != nullptr &&
-         (needed == 1 || array.length == 0 || array.buffers[1] != nullptr || format == "w:0");
+  if (array.n_buffers < needed || array.buffers == nullptr) return false;
+  // One buffer too many shows a column of another type. String views may have any number.
+  const bool has_more = array.n_buffers > needed && array.buffers[needed] != nullptr && form_ != Form::view_bytes;
+  return !has_more && (needed == 1 || array.length == 0 || array.buffers[1] != nullptr || format == "w:0");
 }
 
 bool ArrowField::describes(const ArrowArray& array, std::int64_t rows) const {
