@@ -117,6 +117,15 @@ void warn_of_operands(Builder& build, const Function& function, std::span<const 
     }
   }
   if (function.text_use == TextUse::other) return;
+  const auto is_age_class = [](const Operand& operand) {
+    return operand.syntax != nullptr && operand.syntax->kind == Syntax::Kind::call &&
+           same_word(operand.syntax->name, "ageclass");
+  };
+  if (function.text_use == TextUse::ordered && std::ranges::any_of(operands, is_age_class)) {
+    build.warn(Problem("numbers-as-text", "classes are put in order as text here, where '100-119' comes before '80-99'",
+                       "compare the ages themselves")
+                   .of_kind(ErrorKind::type));
+  }
   const auto is_padded = [](const Operand& operand) {
     const std::string_view text = constant_string(operand).value_or("");
     return without_spaces(text).size() < text.size();
@@ -191,10 +200,9 @@ void warn_of_numbers_as_names(Builder& build, const Program& program, const Synt
     mended += column_spelling(name->span.in(source));
   }
   const std::string_view first = build.span.in(source);
+  const std::string hint = fmt::format("write {}; for the number, write ({})", abbreviated(mended, 200), first);
   build.warn(Problem("number-as-name", fmt::format("{} is a number here, though a column has that name", first),
-                     build.with_edit(
-                         fmt::format("write {} for the column, or ({}) for the number", column_spelling(first), first),
-                         "Name the column", whole, mended))
+                     build.with_edit(hint, "Name the column", whole, mended))
                  .with("column", first));
 }
 

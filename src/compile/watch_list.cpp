@@ -51,6 +51,12 @@ void WatchList::note_call(const Function& function, std::span<const Operand> ope
   if (!is_watching() || operands.empty()) return;
   const std::string_view name = function.names;
   if (name == "and") return note_bounds(span);
+  if (name == "left" && is_text_column(*operands[0].node)) cut_[result] = operands[0].node;
+  if (name == "inrange") {
+    const std::size_t known = program_.date_comparisons.size();
+    note_comparison("<=", operands[0], operands[2]);
+    if (program_.date_comparisons.size() > known) program_.date_comparisons.back().is_guarded = true;
+  }
   if (name == "coalesce" && result != operands[0].node) defaulted_[result] = operands[0].node;
   if (name == "isnull" || name == "length" || name == "coalesce") {
     if (is_text_column(*operands[0].node)) tested_.insert(operands[0].node->index);
@@ -69,7 +75,9 @@ void WatchList::note_call(const Function& function, std::span<const Operand> ope
 }
 
 void WatchList::note_comparison(std::string_view op, const Operand& column, const Operand& constant) {
-  if (!is_text_column(*column.node) || !constant.node->is_constant()) return;
+  const bool is_cut = cut_.contains(column.node);
+  const Node& cells = is_cut ? *cut_[column.node] : *column.node;
+  if (!is_text_column(cells) || !constant.node->is_constant()) return;
   const Datum value = constant.node->value;
   std::vector<std::string> dates;
   if (value.tag() == Tag::list) {
@@ -77,13 +85,13 @@ void WatchList::note_comparison(std::string_view op, const Operand& column, cons
   } else if (value.tag() == Tag::string) {
     for (const std::string_view item : split_at(value.string(), op == "in" ? ',' : '\0')) dates.emplace_back(item);
   }
-  if (contains(dates, "")) tested_.insert(column.node->index);
+  if (contains(dates, "")) tested_.insert(cells.index);
   // A year alone may well be a code, unless it is put in order.
   const bool are_dates =
       !dates.empty() && std::ranges::all_of(dates, starts_as_date) && (dates[0].size() > 4 || is_one_of(op[0], "<>"));
   if (!are_dates || dates.size() > max_watched || program_.date_comparisons.size() == max_watched) return;
   program_.date_comparisons.push_back(
-      {column.node->index, build_.add_probe(column.node), op, std::move(dates), column.span, constant.span});
+      {cells.index, build_.add_probe(&cells), op, std::move(dates), column.span, constant.span, false, is_cut});
 }
 
 /// Between two dates there is no empty cell, and no word.

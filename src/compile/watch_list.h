@@ -33,6 +33,8 @@ class WatchList {
   std::set<std::size_t> tested_;
   /// For each `coalesce`, its first argument.
   std::map<const Node*, const Node*> defaulted_;
+  /// For each `left` of a column, that column.
+  std::map<const Node*, const Node*> cut_;
 };
 
 }  // namespace pql

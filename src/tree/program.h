@@ -55,6 +55,8 @@ struct DateComparison {
   Span dates_span;
   /// Another part of the expression deals with the rows that have no date.
   bool is_guarded = false;
+  /// It is the start of the column that is compared, as `left` gives it.
+  bool is_cut = false;
 };
 
 /// A compiled expression. Nothing changes it once it is built.

@@ -177,3 +177,4 @@ def test_a_frame_gets_the_warnings_that_its_rows_give_cause_for():
     frame = pandas.DataFrame({"A": [1.0, 2.0], "B": [None, 3.0], "CUT": cut})
     assert [each.code for each in problems_of(lambda: pql.evaluate("A + B", frame))] == ["missing-term"]
     assert [each.code for each in problems_of(lambda: pql.where(frame, "CUT = '2021-05-03'"))] == ["date-and-time"]
+    assert len(pql.where(frame.reindex([0, 5]), "CUT < '2022-01-01'", strict=True)) == 1

@@ -200,7 +200,7 @@ TEST(Arrow, ABatchThatDoesNotFitItsSchemaIsRefused) {
       out->n_children = kept_children;
       return status;
     };
-    const std::string message = error_of([&] { Table::from_arrow(stream); }).message;
+    std::string message = error_of([&] { Table::from_arrow(stream); }).message;
     EXPECT_EQ(unreleased, 0);
     return message;
   };

@@ -92,6 +92,7 @@ def test_loose_dates_with_a_zone(time):
     path = table(["D", "N"], [f"2019/01/07{time}", 1], [f"2020/01/07{time}", 2])
     assert mended("dates-as-text", path, "--where", "D ge '2019-12-31'") == ["2020-01-07,2"]
     assert mended("date-spelling", path, "--where", "D = '2019-01-07'") == ["2019-01-07,1"]
+    assert codes(path, "--where", "D = '2019/01/07'") == ["date-spelling"]
 
 
 def test_the_type_date_keeps_the_zone_of_a_time():
@@ -120,6 +121,8 @@ def cuts_in_geopackage():
         ("CUT >= '2020-06-01 13:00'", "date-spelling", "123"),
         ("CUT > '2020-06-01 13:00'", "date-spelling", "23"),
         ("CUT lt '2021-01-01'", "empty-date", "01"),
+        ("left(CUT, 10) <= '2020-06-01'", "empty-date", "01"),
+        ("inrange(CUT, '2021-01-01', '2021-12-31')", "date-and-time", "23"),
         ("N = 3 or CUT lt '2021'", "empty-date", "013"),
     ],
 )
@@ -208,11 +211,11 @@ def test_keys_that_differ_and_are_meant_to():
 @pytest.mark.parametrize("rounded", ["2.47065E+14", "1.2E+11"])
 def test_ids_that_a_spreadsheet_has_rounded(words, rounded):
     write("z.csv", "ID,Z\n247065000000001,a\n")
-    path = table(["ID"], *[[247065000000001]] * 30_000, [rounded])
+    path = table(["ID"], *[[1001]] * 30_000, [rounded])
     assert "spoiled-cells" in codes(path, *words) and codes(path, "--sum", "ID") == []
 
 
-@pytest.mark.parametrize("date", ["20-Jan", "janv-20", "2026-01-20"])
+@pytest.mark.parametrize("date", ["20-Jan", "janv-20", "2026-01-20", "20. Jan", "1/20/2024", "20-janv."])
 def test_a_class_that_a_spreadsheet_has_turned_into_a_date(date):
     rows = [["CLASS"], [date], ["21-40"], ["41-60"]]
     for path in (table(*rows), workbook("t.xlsx", S=rows)):
@@ -224,6 +227,7 @@ def test_the_greatest_class_is_taken_as_text():
     path = table(["AGE", "CLASS"], [85, "80-99"], [110, "100-119"])
     assert codes(path, "--max", "ageclass(AGE, 20)") == codes(path, "--min", "CLASS") == ["numbers-as-text"]
     assert codes(path, "--where", "AGE < 100", "--max", "ageclass(AGE, 20)") == []
+    assert codes(path, "--where", "ageclass(AGE, 20) >= '80-99'") == ["numbers-as-text"]
 
 
 @pytest.mark.parametrize(
@@ -234,7 +238,8 @@ def test_the_greatest_class_is_taken_as_text():
         ["0–0.05", "0.05–0.1", "0.1–0.15", "0.15–0.2"],
         ["(0.0, 0.25]", "(0.25, 0.5]", "(0.5, 1.0]"],
         ["12.1a", "12.2a", "12.10a"],
-        ["12.9-3", "12.10-3"],
+        ["3.9-2", "3.9-5", "3.10-2", "3.10-5"],
+        ["0.25%-0.5%", "0.5%-0.75%"],
     ],
 )
 def test_classes_with_decimals_are_in_order_by_value(classes):

@@ -245,7 +245,9 @@ def test_a_wider_table_below_in_csv():
         [["Id", "Species", None, "Area", "Age"], [1, "SB", None, 2.5, 80], [2, "PJ", None, 1.5, 60]],
         [["Name", "Crew"], ["Ash", "North"], [], ["Oak", "South"], ["Elm", "East"]],
         [["5.0", "7.0", "9.0", "Species"], [1, 2, 3, "SB"]],
-        [["Species", 9, 12, 14, 18, 25], ["SB", 5, 4, 3, 2, 1]],
+        [[5, 7, 9, 11, 13, 17, "Species"], [6, 5, 4, 3, 2, 1, "SB"]],
+        [["Forest", "Species", "Height"], ["North", "SB", 4], [], ["South", "BW", "<1"], ["South", "SB", 3]],
+        [["Id", "Sp", None, "V1", "V2"], [1, "SB", None, 1, 2], [2, "PJ", None, 3, 4], [3, "BW", None, None, None]],
         [["Plot:", "Tree:", "Kind"], ["a", "b", "c"], ["d", "e", "f"]],
     ],
 )
@@ -275,11 +277,11 @@ def test_one_number_typed_with_a_comma_is_kept():
     assert records(path, "--sum", "DBH", "--sum", "Height", *fix) == [{"sum(DBH)": 68.75, "sum(Height)": 6.625}]
 
 
-@pytest.mark.parametrize("values, is_warned", [([0, 0], True), ([0, 40], False)])
+@pytest.mark.parametrize("values, is_warned", [([0, 0, 0], True), ([2, 0, 0], True), ([0, 40, 40], False)])
 def test_formulas_saved_as_0_were_never_calculated(values, is_warned):
     with xlsxwriter.Workbook("t.xlsx") as made:
         sheet = made.add_worksheet()
-        fill(sheet, [["Area", "Volume"], [0], [20]])
+        fill(sheet, [["Area", "Volume"], [0], [20], [20]])
         for row, value in enumerate(values, 2):
             sheet.write_formula(f"B{row}", f"=A{row}*2", None, value)
     assert codes("t.xlsx", "--sum", "Volume") == ["uncalculated-formula"] * is_warned
@@ -296,7 +298,7 @@ def test_totals_without_a_label_are_named_by_their_row():
         sheet = made.add_worksheet()
         fill(sheet, [["Forest", "Area"], ["N", 1], ["N", 2], ["N"], ["S", 4], ["S", 5]])
         sheet.write_formula("B4", "=SUM(B2:B3)", None, 3)
-    assert "row 4 of t.xlsx is read as data, but its formula sums up" in run("query", "t.xlsx", "--sum", "Area")[1]
+    assert "row 4 of t.xlsx is read as data, but its formula sums up other" in run("query", "t.xlsx", "--sum", "Area")[1]
 
 
 def test_a_late_merge_and_ranges_that_overlap_or_are_empty():
@@ -320,3 +322,81 @@ def test_a_range_that_cannot_be_used():
         assert "is not a range of cells" in failure("query", path, "--range", cells, status=2)
     assert "the range H1:K9 of t.xlsx is empty" in failure("query", path, "--range", "H1:K9")
     assert "--range is for a workbook" in failure("query", write("t.csv", "a\n1\n"), "--range", "A:A", status=2)
+
+
+def made(rows, formulas=(), table=None, **merged):
+    with xlsxwriter.Workbook("t.xlsx") as book:
+        sheet = book.add_worksheet()
+        fill(sheet, rows)
+        merge(sheet, **merged)
+        for cell, formula, value in formulas:
+            sheet.write_formula(cell, formula, None, value)
+        if table:
+            sheet.add_table(table, {"data": [["SB", "Spruce"], ["PJ", "Pine"]]})
+    return "t.xlsx"
+
+
+WORDS = [["A", "SB", "Crown"], ["B", "PJ", "Crown"], ["C", "SB", "Private"], ["D", "BW", "Crown"]]
+
+
+@pytest.mark.parametrize(
+    "rows, more",
+    [
+        ([["Stand", "Species", "Owner"], *WORDS], dict(E1_G3="Checked in June")),
+        ([[None, "Stand", "Species", "Owner"]] + [[None, *row] for row in WORDS], dict(A1_A5="Stands")),
+        ([[None] * 4 + ["Remarks"]] + [["SB", "Spruce", 120, 130]] * 4, dict(A1_B1="Species", C1_D1="Volume")),
+        ([[]] + [row + ["x"] for row in WORDS], dict(A1_B1="Stand", C1_D1="Owner")),
+        ([["Stand", "Species", "Owner"], *WORDS], dict(table="E3:F5")),
+    ],
+)
+def test_merged_cells_or_a_table_near_the_header_take_no_row_of_data(rows, more):
+    assert count(made(rows, **more)) == 4
+
+
+@pytest.mark.parametrize(
+    "rows, header",
+    [
+        ([["Stand", "Area"], [None, "ha", 2020, 2025]], "Stand,Area ha,V 2020,V 2025"),
+        ([[], ["Stand", "Area", 20, 40]], "Stand,Area,V 20,V 40"),
+        ([[None, "Area"], [None, "sum", "min", "max"], ["Stand"]], "Stand,Area sum,V min,V max"),
+    ],
+)
+def test_more_headers_of_several_rows(rows, header):
+    path = made([*rows, ["A", 1, 2, 3], ["B", 4, 5, 6]], C1_D1="V")
+    assert run("query", path, "--strict")[0] == header + "\nA,1,2,3\nB,4,5,6\n"
+
+
+def test_a_merged_number_that_was_typed_as_text_counts_once_but_a_code_is_repeated():
+    path = made([["Stand", "Species", "Area"], [None, "SB"], [None, "PJ"]], A2_A3="007", C2_C3="12.5")
+    assert "merged-number" in codes(path, "--sum", "Area")
+    assert records(path, "--by", "Stand", "--sum", "Area") == [{"Stand": "007", "sum(Area)": 12.5}]
+
+
+@either
+@pytest.mark.parametrize("blocks", [2, 40])
+def test_subtotals_of_two_levels(save, blocks):
+    rows = [["Forest", "Block", "Area"]]
+    for forest in ("North", "South"):
+        for block in range(blocks):
+            rows += [[forest, f"B{block}", 1]] * 2 + [[None, f"B{block} Total", 2]]
+        rows.append([f"{forest} Total", None, 2 * blocks])
+    path = save([*rows, ["Grand Total", None, 4 * blocks]])
+    [fix] = fixes("subtotal-rows", path, "--sum", "Area")
+    assert output("query", path, "--sum", "Area", *fix) == f"sum(Area)\n{4 * blocks}\n"
+
+
+def test_subtotals_above_their_groups():
+    rows = [["Metsä", "Ala"], ["Kaikki"], ["A yht."], ["A", 1], ["A", 2], ["B yht."], ["B", 3], ["B", 4]]
+    formulas = [("B2", "=SUBTOTAL(9,B4:B8)", 10), ("B3", "=SUBTOTAL(9,B4:B5)", 3), ("B6", "=SUBTOTAL(9,B7:B8)", 7)]
+    [fix] = fixes("subtotal-rows", made(rows, formulas), "--sum", "Ala")
+    assert output("query", "t.xlsx", "--sum", "Ala", *fix) == "sum(Ala)\n10\n"
+
+
+def test_a_formula_beside_a_record_does_not_make_it_a_total():
+    rows = [["Tree", "DBH", "Kind", "Stems"], [1, 20, "SB", 2], [2, 30, "PJ", 1], [3, 25, "Total"]]
+    assert codes(made(rows, [("D4", "=SUM(D2:D3)", 3)]), "--count") == []
+
+
+@either
+def test_rising_numbers_in_a_first_row_are_still_doubted(save):
+    assert codes(save([[1, 2, 15, 22, 140], [1, 3, 18, 20, 90]]), "--count") == ["doubtful-header"]

@@ -73,18 +73,24 @@ void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::
 }
 
 void warn_if_dates_are_spelled_otherwise(OpenTable& table, std::size_t column, std::string_view compared) {
-  if (!parse_timestamp(compared) || !is_plain_text(table, column)) return;
+  const bool is_standard = parse_timestamp(compared).has_value();
+  const bool is_loose_day = !is_standard && !is_one_of(':', compared) && LooseDate::read(compared);
+  if ((!is_standard && !is_loose_day) || !is_plain_text(table, column)) return;
   const TextCensus* census = table.census(column, true);
-  if (census == nullptr || !census->may_be_loose_dates()) return;
+  const bool lacks_times =
+      census != nullptr && census->date_witness.location > 0 && !is_one_of(':', census->date_witness.text);
+  if (census == nullptr || !census->may_be_loose_dates() || (is_loose_day && lacks_times)) return;
   census = table.census(column, false);
-  if (!census->is_mostly_loose_dates()) return;
+  if (!census->is_mostly_loose_dates() || (is_loose_day && !is_one_of(':', census->date_witness.text))) return;
   const Source& source = table.source();
   const std::string& name = source.columns[column].name;
+  Wording hint = table.guarding_other_columns(census->as_dates(source, name), column);
+  if (is_loose_day) hint = without_fixes(std::move(hint)) + "; then write the date in that way too";
   table.warn(
       Problem("date-spelling",
-              fmt::format("{} is compared with a date as YYYY-MM-DD, but holds dates such as {} at {}", name,
+              fmt::format("{} is compared with {}, but holds dates such as {} at {}", name, brief_literal(compared),
                           brief_literal(census->date_witness.text), source.describe_row(census->date_witness.location)),
-              table.guarding_other_columns(census->as_dates(source, name), column))
+              std::move(hint))
           .at(source.locate(census->date_witness.location))
           .with("column", name)
           .with("value", census->date_witness.text));

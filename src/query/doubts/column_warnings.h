@@ -10,7 +10,7 @@ namespace pql {
 bool warn_if_ordered_as_text(OpenTable& table, std::size_t column, bool by_sample);
 /// For a column that is compared with a text that it cannot hold: a word of `--null`, or a date in another spelling.
 void warn_if_comparison_cannot_match(OpenTable& table, std::size_t column, std::string_view compared);
-/// For a column that is tested for being equal to a date as YYYY-MM-DD.
+/// For a column that is tested for being equal to a date, if its own dates are spelled otherwise.
 void warn_if_dates_are_spelled_otherwise(OpenTable& table, std::size_t column, std::string_view compared);
 /// For `area()`, if the coordinates are degrees.
 void warn_if_area_in_degrees(OpenTable& table);

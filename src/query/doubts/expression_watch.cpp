@@ -87,7 +87,7 @@ void ExpressionWatch::look(const BatchEvaluator& evaluator, ColumnSource& column
       if (finding.count++ == 0) finding.first = {location_of(row), std::string(cell)};
     };
     const auto compare = [&](std::size_t row, std::string_view cell, std::string_view date) {
-      if (!cell.starts_with(date.substr(0, date_size)) || !starts_with_date(cell)) return;
+      if (comparison.is_cut || !cell.starts_with(date.substr(0, date_size)) || !starts_with_date(cell)) return;
       const bool have_times = cell.size() > date_size && date.size() > date_size;
       if (have_times && cell[date_size] != date[date_size] && is_one_of(cell[date_size], "T "))
         note(found.other_separator, row, cell);

@@ -11,7 +11,13 @@ NullTextWatch::NullTextWatch(const std::shared_ptr<const Program>& program) : pr
   const Options& options = program->scope->options();
   if (options.result_type != Type::boolean() || !options.functions.empty()) return;
   std::ranges::copy_if(program->columns, std::back_inserter(texts_),
-                       [&](std::size_t column) { return program_.scope->columns()[column].type == Type::string(); });
+                       [&](std::size_t column) {  // That a null date is not earlier than another is what users expect.
+                         const auto orders_it = [&](const DateComparison& each) {
+                           return each.column == column && each.op[0] == '<';
+                         };
+                         return program_.scope->columns()[column].type == Type::string() &&
+                                std::ranges::none_of(program_.date_comparisons, orders_it);
+                       });
 }
 
 Vector NullTextWatch::column(std::size_t index, Selection rows) {

@@ -23,15 +23,16 @@ Wording leave_out(const Wording& option, std::size_t rows) {
 /// The options that leave out the totals among the rows, and those at the foot too.
 Wording without_totals(const Source& source) {
   const OddRows& odd = source.odd_rows;
-  const std::string column = column_spelling(source.columns[odd.inner_column].name);
   std::vector<std::string> conditions;
-  if (!odd.label_prefix.empty())
-    conditions.push_back(fmt::format("not startswith({}, {})", column, string_literal(odd.label_prefix)));
-  if (!odd.label_suffix.empty())
-    conditions.push_back(fmt::format("not endswith({}, {})", column, string_literal(odd.label_suffix)));
-  const OddRows by_pattern{.label_prefix = odd.label_prefix, .label_suffix = odd.label_suffix};
-  for (const std::string& label : odd.inner_labels) {
-    if (!by_pattern.is_inner_label(label)) conditions.push_back(fmt::format("{} != {}", column, string_literal(label)));
+  for (const auto& [position, labels] : odd.inner_labels) {
+    const std::string column = column_spelling(source.columns[position].name);
+    if (!labels.prefix.empty())
+      conditions.push_back(fmt::format("not startswith({}, {})", column, string_literal(labels.prefix)));
+    if (!labels.suffix.empty())
+      conditions.push_back(fmt::format("not endswith({}, {})", column, string_literal(labels.suffix)));
+    for (const std::string& word : labels.words) {
+      if (!labels.has_pattern(word)) conditions.push_back(fmt::format("{} != {}", column, string_literal(word)));
+    }
   }
   std::vector<OptionValue> values{{"where", joined(conditions, " and ")}};
   if (odd.has_totals && !source.skip_last_option.fixes.empty())
@@ -41,15 +42,15 @@ Wording without_totals(const Source& source) {
 
 Wording hint_for_foot(const Source& source) {
   const OddRows& odd = source.odd_rows;
-  if (odd.has_totals && odd.has_inner_totals() && odd.has_all_inner_labels && !source.skip_last_option.fixes.empty())
+  if (odd.has_totals && !odd.inner_labels.empty() && odd.has_all_inner_labels && !source.skip_last_option.fixes.empty())
     return without_totals(source) + " leaves out all the rows of totals";
   return leave_out(source.skip_last_option, odd.trailing.size());
 }
 
 }  // namespace
 
-Diagnostic inner_totals_warning(const Source& source, std::string_view label) {
-  const std::string& name = source.columns[source.odd_rows.inner_column].name;
+Diagnostic inner_totals_warning(const Source& source, std::size_t column, std::string_view label) {
+  const std::string& name = source.columns[column].name;
   return Problem("subtotal-rows",
                  fmt::format("{} has rows of totals among its data, where {} is {}", source.name, name,
                              brief_literal(label)),

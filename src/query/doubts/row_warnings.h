@@ -12,6 +12,6 @@ namespace pql {
 std::vector<Diagnostic> row_warnings(const Source& source, const PassReport& report, bool has_failed, bool folds);
 
 /// For a summary that has taken in a row with this label of a total.
-Diagnostic inner_totals_warning(const Source& source, std::string_view label);
+Diagnostic inner_totals_warning(const Source& source, std::size_t column, std::string_view label);
 
 }  // namespace pql

@@ -1,11 +1,12 @@
 #include "query/doubts/spoiled_cells.h"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "core/number_text.h"
 #include "core/text.h"
 #include "core/value_text.h"
-#include "table/text/dates.h"
 #include "table/text/loose_date.h"
 
 namespace pql {
@@ -18,16 +19,12 @@ bool is_rounded_id(std::string_view text) {
          parse_whole(exponent.substr(2)) >= 11 && std::ranges::all_of(text.substr(2, text.size() - 6), is_digit);
 }
 
-/// `20-Jan` or `Jan-20`.
-bool is_day_and_month(std::string_view text) {
-  if (text.size() > 12 || !is_one_of('-', text)) return false;
-  const std::vector<std::string_view> parts = split_at(text, '-');
-  if (parts.size() != 2 || parts[0].empty() || parts[1].empty()) return false;
-  const bool has_month_first = !is_digit(parts[0][0]);
-  const std::string_view month = parts[has_month_first ? 0 : 1];
-  const std::string_view number = parts[has_month_first ? 1 : 0];
-  return number.size() <= 2 && parse_whole(number) && !is_digit(month[0]) &&
-         LooseDate::read(fmt::format("1 {} 2000", month));
+/// A whole date, or `20-Jan`, `Jan-20` or `20. Jan`.
+bool is_date_of_spreadsheet(std::string_view text) {
+  if (std::ranges::none_of(text, is_digit) || std::ranges::all_of(text, is_digit)) return false;
+  const bool has_month_name = std::ranges::any_of(text, is_ascii_letter);
+  return LooseDate::read(text) || (has_month_name && (LooseDate::read(fmt::format("{} 2000", text)) ||
+                                                      LooseDate::read(fmt::format("1 {}", text))));
 }
 
 /// The digits of the first number of `80-99` or `140+`. 0 for any other text.
@@ -52,19 +49,21 @@ void SpoiledCells::look_at_keys(const Vector& cells, std::size_t count, const Lo
   for (std::size_t row = 0; row < std::min(count, word_rows); ++row) {
     const std::string_view text = texts[row];
     if (text.empty() || !is_digit(text[0]) || !cells.has_value(row)) continue;
-    may_be_ids |= text.size() > 6 && text[4] != '-' && (text.size() > 10 || text[text.size() - 3] == '+');
+    may_be_ids = may_be_ids || std::ranges::all_of(text, is_digit) || (text.size() > 6 && is_rounded_id(text));
     if (classes.empty() && digits_of_class(text) > 0) note(classes[digits_of_class(text)], row);
   }
   for (std::size_t row = 0; may_be_ids && row < count; ++row) {
     const std::string_view text = texts[row];
     if (text.size() > 6 && text[text.size() - 3] == '+' && is_rounded_id(text)) note(rounded_id, row);
   }
+  std::string_view last;
   for (std::size_t row = 0, end = classes.empty() ? 0 : count; row < end; ++row) {
     const std::string_view text = texts[row];
-    // The name of a month reaches the third or the fourth byte.
-    if (text.size() < 5 || (text.size() != 10 && static_cast<unsigned char>(text[2] | text[3]) < '@')) [[likely]]
+    // In a short date, the name of a month reaches the third, fourth or fifth byte.
+    if (text.size() < 5 || (text.size() < 8 && static_cast<unsigned char>(text[2] | text[3] | text[4]) < '@'))
+        [[likely]]
       continue;
-    if (!parse_date(text) && !is_day_and_month(text)) continue;
+    if (text == std::exchange(last, text) || digits_of_class(text) > 0 || !is_date_of_spreadsheet(text)) continue;
     return note(date, row);
   }
 }

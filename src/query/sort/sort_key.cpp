@@ -39,14 +39,19 @@ std::size_t decimal_mark_of_class(std::string_view text) {
   const std::string_view rest = trimmed(text.substr(end));
   if (start > 0 || rest == "+") return mark;
   const std::size_t second = std::min(rest.find_first_of("0123456789"), rest.size());
-  const std::string_view link = trimmed(rest.substr(0, second));
+  const std::string_view link = trimmed(rest.substr(0, second).substr(second > 0 && rest[0] == '%' ? 1 : 0));
   if (link != "-" && link != "–" && link != "to" && link != "à") return std::string_view::npos;
   const auto value_of = [](std::string_view digits) {
     std::string number(digits.substr(0, digits.find_first_not_of("0123456789.,")));
     std::ranges::replace(number, ',', '.');
     return parse_number(number).value_or(NAN);
   };
-  return value_of(text) < value_of(rest.substr(second)) ? mark : std::string_view::npos;
+  const double low = value_of(text);
+  const double high = value_of(rest.substr(second));
+  // 3.9-5 is more likely a plot of the stand 3.9, but 0.8-1 and 2.5-5 are classes.
+  const bool is_round = rest.find_first_of(".,") != std::string_view::npos || high == std::ceil(low) ||
+                        text[end - 1] == '5' || low == std::floor(low);
+  return low < high && is_round ? mark : std::string_view::npos;
 }
 
 /// If a run of digits had leading zeros, or was a fraction, the text itself follows, which tells 07 from 7.

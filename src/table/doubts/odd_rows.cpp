@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/number_text.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "table/typing/cell.h"
@@ -14,11 +15,11 @@ namespace {
 constexpr std::size_t max_leading_rows = 3;
 
 constexpr std::string_view words_for_totals[] = {
-    "total",      "totals",   "totaux",     "totale",    "totali",      "totales",       "totalt",   "totaal",
-    "eindtotaal", "subtotal", "sous-total", "sub-total", "sum",         "somme",         "summe",    "summa",
-    "suma",       "soma",     "gesamt",     "insgesamt", "gesamtsumme", "zwischensumme", "ergebnis", "gesamtergebnis",
-    "yhteensä",   "razem",    "ogółem",     "celkem",    "összesen",    "toplam",        "итого",    "итог",
-    "всего",      "合計",     "総計",       "集計",      "合计",        "总计"};
+    "total",      "totals",   "totaux",     "totale",      "totali",        "totales",  "totalt",         "totaal",
+    "eindtotaal", "subtotal", "sous-total", "sub-total",   "sum",           "somme",    "summe",          "summa",
+    "suma",       "gesamt",   "insgesamt",  "gesamtsumme", "zwischensumme", "ergebnis", "gesamtergebnis", "yhteensä",
+    "razem",      "ogółem",   "celkem",     "összesen",    "toplam",        "итого",    "итог",           "всего",
+    "合計",       "総計",     "集計",       "合计",        "总计"};
 constexpr std::size_t max_listed_labels = 6;
 /// These may also be classes in the data, as `Average` is of a site.
 constexpr std::string_view words_for_statistics[] = {
@@ -117,8 +118,10 @@ bool is_beside_record(const TextRow& row, std::size_t label, std::span<const Pro
   const std::span<const std::string> before = std::span(row).first(label);
   const auto is_filled = [](const std::string& cell) { return !trimmed(cell).empty(); };
   const bool follows_gap = label > 0 && profiles[label - 1].numbers + profiles[label - 1].words == 0;
-  return (profiles[label].blanks > 0 || follows_gap) && std::ranges::count_if(before, is_filled) > 1 &&
-         is_filled(row[0]) && std::ranges::any_of(before, looks_numeric);
+  const auto filled = std::ranges::count_if(before, is_filled);
+  const bool is_apart =
+      profiles[label].blanks > 0 || follows_gap || filled > 2 || std::ranges::count_if(before, looks_numeric) > 1;
+  return is_apart && filled > 1 && is_filled(row[0]) && std::ranges::any_of(before, looks_numeric);
 }
 
 class FooterJudge {
@@ -207,14 +210,17 @@ void find_inner_totals(std::span<const TextRow> rows, std::size_t foot, OddRows&
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const TextRow& row = rows[i];
     for (std::size_t column = 0; column < row.size(); ++column) {
-      const auto around = i > 0 ? words_around(cell_of(rows[i - 1], column), row[column]) : std::nullopt;
+      // The total of an inner group may stand between an outer group and its total.
+      std::string_view group;
+      for (std::size_t back = 1; back <= std::min<std::size_t>(i, 3) && group.empty(); ++back)
+        group = cell_of(rows[i - back], column);
+      const auto around = words_around(group, row[column]);
       if (!around && (label_of(row[column]) != Label::total || i + foot >= rows.size())) continue;
       if (profiles.empty()) profiles = profiles_of(rows);
       if (std::ranges::none_of(row, looks_numeric) || is_beside_record(row, column, profiles)) break;
-      if (!odd.has_inner_totals()) odd.inner_column = column;
-      if (column != odd.inner_column) break;
-      if (around) std::tie(odd.label_prefix, odd.label_suffix) = *around;
-      if (i + foot < rows.size() && !contains(odd.inner_labels, row[column])) odd.inner_labels.push_back(row[column]);
+      TotalLabels& labels = odd.inner_labels[column];
+      if (around) std::tie(labels.prefix, labels.suffix) = *around;
+      if (i + foot < rows.size() && !contains(labels.words, row[column])) labels.words.push_back(row[column]);
       break;
     }
   }
@@ -251,33 +257,37 @@ void find_foot(const TableEnds& ends, OddRows& odd) {
 
 bool is_word_for_missing(std::string_view text) { return contains(words_for_missing, to_lower(text)); }
 
-bool OddRows::is_inner_label(std::string_view cell) const {
-  return (!label_prefix.empty() && cell.starts_with(label_prefix)) ||
-         (!label_suffix.empty() && cell.ends_with(label_suffix)) ||
-         std::ranges::any_of(inner_labels, [&](const std::string& each) { return trimmed(each) == trimmed(cell); });
+bool is_year(std::string_view text) {
+  const std::int64_t value = parse_whole(text).value_or(0);
+  return value >= 1800 && value <= 2500;
 }
 
-void OddRows::add_inner_labels(std::size_t column, std::vector<std::string> labels) {
-  if (std::exchange(inner_column, column) != column) {
-    inner_labels.clear();
-    label_prefix = label_suffix = "";
-  }
+bool TotalLabels::has_pattern(std::string_view cell) const {
+  return (!prefix.empty() && cell.starts_with(prefix)) || (!suffix.empty() && cell.ends_with(suffix));
+}
+
+bool TotalLabels::has(std::string_view cell) const {
+  return has_pattern(cell) ||
+         std::ranges::any_of(words, [&](const std::string& each) { return trimmed(each) == trimmed(cell); });
+}
+
+bool TotalLabels::add_all(std::vector<std::string> labels) {
   // In any language, the labels of many groups share their first or their last word.
   const std::string& sample = labels[labels.size() / 2];
-  const std::string suffix = sample.substr(std::min(sample.rfind(' '), sample.size()));
-  const std::string prefix = sample.substr(0, sample.find(' ') + 1);
+  const std::string last_word = sample.substr(std::min(sample.rfind(' '), sample.size()));
+  const std::string first_word = sample.substr(0, sample.find(' ') + 1);
   const auto are_nearly_all = [&](auto has_it) {
     return labels.size() > max_listed_labels && std::ranges::count_if(labels, has_it) + 1 >= std::ssize(labels);
   };
-  if (are_nearly_all([&](const std::string& label) { return label.ends_with(suffix); })) label_suffix = suffix;
-  if (are_nearly_all([&](const std::string& label) { return label.starts_with(prefix); })) label_prefix = prefix;
-  constexpr std::size_t max_labels = 100;
-  has_all_inner_labels = true;
+  if (are_nearly_all([&](const std::string& label) { return label.ends_with(last_word); })) suffix = last_word;
+  if (are_nearly_all([&](const std::string& label) { return label.starts_with(first_word); })) prefix = first_word;
+  constexpr std::size_t max_words = 100;
   for (std::string& label : labels) {
-    if (is_inner_label(label)) continue;
-    has_all_inner_labels = inner_labels.size() < max_labels;
-    if (has_all_inner_labels) inner_labels.push_back(std::move(label));
+    if (has(label)) continue;
+    if (words.size() >= max_words) return false;
+    words.push_back(std::move(label));
   }
+  return true;
 }
 
 OddRows find_odd_rows(const TableEnds& ends) {
@@ -293,8 +303,11 @@ OddRows find_odd_rows(const TableEnds& ends) {
   }
   find_inner_totals(body.subspan(odd.leading.size()), 0, odd);
   if (!ends.is_short) find_inner_totals(ends.last, odd.trailing.size(), odd);
-  if (ends.is_short && odd.inner_labels.size() <= max_listed_labels) odd.label_prefix = odd.label_suffix = "";
-  odd.has_all_inner_labels = ends.is_short || !odd.label_prefix.empty() || !odd.label_suffix.empty();
+  odd.has_all_inner_labels = ends.is_short || !odd.inner_labels.empty();
+  for (auto& [column, labels] : odd.inner_labels) {
+    if (ends.is_short && labels.words.size() <= max_listed_labels) labels.prefix = labels.suffix = "";
+    odd.has_all_inner_labels &= ends.is_short || !labels.prefix.empty() || !labels.suffix.empty();
+  }
   return odd;
 }
 
@@ -303,8 +316,8 @@ bool looks_like_data(const TextRow& header) {
   for (const std::string& name : header) {
     if (looks_numeric(name)) numbers.push_back(number_in(name).value_or(0));
   }
-  const auto is_year = [](double value) { return value >= 1800 && value <= 2500 && value == std::trunc(value); };
-  if (std::ranges::all_of(numbers, is_year)) return false;
+  const auto is_in_years = [](double value) { return value >= 1800 && value <= 2500 && value == std::trunc(value); };
+  if (std::ranges::all_of(numbers, is_in_years)) return false;
   const bool rises = std::ranges::adjacent_find(numbers, std::greater_equal<>()) == numbers.end();
   const bool has_name_first = !looks_numeric(header.front());
   if (!rises || numbers.size() < (has_name_first ? 2U : 3U)) return true;
@@ -312,9 +325,10 @@ bool looks_like_data(const TextRow& header) {
   const auto steps_otherwise = [&](double a, double b) { return b - a != numbers[1] - numbers[0]; };
   const bool is_even = std::ranges::adjacent_find(numbers, steps_otherwise) == numbers.end() &&
                        (numbers.size() > 2 || numbers[1] - numbers[0] == 1);
-  // So many whole numbers in a row of data would seldom rise.
-  const bool are_classes =
-      numbers.size() >= 5 && std::ranges::all_of(numbers, [](double value) { return value == std::trunc(value); });
+  // A long run of classes may skip a few.
+  std::size_t like_steps = 0;
+  for (std::size_t i = 1; i < numbers.size(); ++i) like_steps += steps_otherwise(numbers[i - 1], numbers[i]) ? 0U : 1U;
+  const bool are_classes = like_steps >= 4 && 2 * like_steps >= numbers.size();
   return !is_even && !are_classes && !std::ranges::all_of(numbers, is_age);
 }
 

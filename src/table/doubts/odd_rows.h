@@ -2,6 +2,7 @@
 // the foot. They are still read. The user is warned, and told which option leaves them out.
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -19,24 +20,28 @@ struct TextCell {
 /// At most so many rows at the foot are looked at.
 constexpr std::size_t max_footer_rows = 8;
 
-struct OddRows {
-  /// For all the words that mark rows of totals among the others, in that column.
-  void add_inner_labels(std::size_t column, std::vector<std::string> labels);
-  /// Whether a cell of the `inner_column` marks such a row.
-  bool is_inner_label(std::string_view cell) const;
-  bool has_inner_totals() const { return !inner_labels.empty() || !label_prefix.empty() || !label_suffix.empty(); }
+/// The words in one column that mark rows of totals among the others.
+struct TotalLabels {
+  /// For all such labels of a column. False if there are too many to tell apart.
+  bool add_all(std::vector<std::string> labels);
+  bool has_pattern(std::string_view cell) const;
+  bool has(std::string_view cell) const;
 
+  /// Such as `Subtotal`.
+  std::vector<std::string> words;
+  /// What stands before or after the name of each group, as ` Total` does in `SB Total`. These are set where there may
+  /// be too many labels to list.
+  std::string prefix;
+  std::string suffix;
+};
+
+struct OddRows {
   std::vector<TextRow> leading;
   std::vector<TextRow> trailing;
   /// One of the trailing rows holds totals, rather than a note.
   bool has_totals = false;
-  /// Words such as `Subtotal` that mark rows among the others, and their column.
-  std::vector<std::string> inner_labels;
-  std::size_t inner_column = 0;
-  /// What stands before or after the name of each group in its label, as ` Total` does in `SB Total`. These are set
-  /// where there may be too many labels to list.
-  std::string label_prefix;
-  std::string label_suffix;
+  /// By column.
+  std::map<std::size_t, TotalLabels> inner_labels;
   /// There is no row of totals that those miss.
   bool has_all_inner_labels = false;
 };
@@ -55,6 +60,8 @@ OddRows find_odd_rows(const TableEnds& ends);
 
 /// Such as `unknown` or `dead`.
 bool is_word_for_missing(std::string_view text);
+/// A whole number from 1800 to 2500.
+bool is_year(std::string_view text);
 
 /// Whether a header holds numbers, other than a run of years or ages.
 bool looks_like_data(const TextRow& header);

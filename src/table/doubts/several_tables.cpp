@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "core/number_text.h"
 #include "core/text.h"
 #include "table/doubts/title.h"
 #include "table/typing/cell.h"
@@ -10,12 +9,12 @@
 namespace pql {
 namespace {
 
-bool is_year(std::string_view text) {
-  const std::int64_t value = parse_whole(text).value_or(0);
-  return value >= 1800 && value <= 2500;
+/// `<1` and `12a` are slips in a column of numbers.
+bool may_be_heading(const TextCell& cell) {
+  const std::string_view text = cell.text.substr(std::min(cell.text.find_first_not_of("<>=~ "), cell.text.size()));
+  return is_year(cell.text) ||
+         (!looks_numeric(cell.text) && (text.empty() || !is_digit(text[0]) || is_one_of('-', text)));
 }
-
-bool may_be_heading(const TextCell& cell) { return !looks_numeric(cell.text) || is_year(cell.text); }
 
 }  // namespace
 
@@ -40,7 +39,10 @@ class TableFinder::Side {
     for (const Column* column : columns_) headings.insert(column->heading);
     const auto is_repeated = [&](const Column* column) { return headings.contains(column->heading); };
     const bool starts_with_names = right.columns_[0]->numbers == 0 && right.has_numbers() && has_numbers();
-    return place_.top != right.place_.top || place_.bottom != right.place_.bottom || starts_with_names ||
+    // The last row may merely lack its numbers.
+    const bool ends_apart = place_.bottom != right.place_.bottom &&
+                            (place_.bottom != right.place_.bottom + 1 || right.columns_[0]->numbers == 0);
+    return place_.top != right.place_.top || ends_apart || starts_with_names ||
            std::ranges::any_of(right.columns_, is_repeated);
   }
 
@@ -121,8 +123,9 @@ bool TableFinder::is_header_of(const Row& row, std::span<const TextCell> below) 
     const bool is_like_codes =
         above.words > 0 && above.words_with_digits == above.words && std::ranges::any_of(text, is_digit);
     if (above.texts.contains(text) || (is_year(text) ? above.years > 0 : is_like_codes)) return false;
-    if (is_missing_text(text) || is_word_for_missing(text)) continue;
     const auto under = std::ranges::find(below, position, &TextCell::position);
+    if (is_missing_text(text) || is_word_for_missing(text) || (under != below.end() && under->text == text))
+      return false;
     const bool ends_numbers = above.numbers > 0 && above.words == 0;
     const bool starts_numbers = above.numbers == 0 && under != below.end() && looks_numeric(under->text);
     // One value may be a year by chance.

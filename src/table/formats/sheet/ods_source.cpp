@@ -189,7 +189,7 @@ class ContentReader final : public XmlPartHandler {
     if (names.size() - 1 != wanted_sheet_) return;
     if (column_ > static_cast<std::int64_t>(max_columns)) throw damaged("has a cell beyond the last column");
     SheetCell value = cell_value();
-    value.is_total = is_total_formula(formula_, row_, static_cast<std::size_t>(first));
+    if (!formula_.empty()) value.origin = origin_of_formula(formula_, row_, static_cast<std::size_t>(first));
     row_cells_.push_back({first, column_repeats_, std::move(value), span_, is_empty});
   }
 

@@ -15,7 +15,7 @@ struct PackedCell {
   std::uint32_t row;
   std::uint16_t column;
   SheetCell::Form form;
-  bool is_total;
+  SheetCell::Origin origin;
 };
 
 /// Gives each row the values of the merged ranges that reach into it.
@@ -35,8 +35,7 @@ class MergeFiller {
     const auto own = std::ssize(row.cells);
     for (auto& [column, value] : open_) {
       row.cells.push_back(value);
-      value.is_total = false;
-      if (value.form == SheetCell::Form::number) value.text.clear();
+      if (value.merge->top == row.number && value.is_quantity()) value.text.clear();
     }
     std::ranges::inplace_merge(row.cells, row.cells.begin() + own, {}, &PlacedCell::column);
   }
@@ -98,7 +97,7 @@ void Sheet::add_cell(std::int64_t row, std::size_t column, const SheetCell& valu
         .at({"", static_cast<std::size_t>(row)});
   }
   put(block_,
-      PackedCell{static_cast<std::uint32_t>(row), static_cast<std::uint16_t>(column), value.form, value.is_total});
+      PackedCell{static_cast<std::uint32_t>(row), static_cast<std::uint16_t>(column), value.form, value.origin});
   put_text(block_, value.text);
 }
 
@@ -146,25 +145,27 @@ void Sheet::for_each_row(const std::function<void(SheetRow&)>& visit) const {
       const auto cell = take<PackedCell>(rest);
       if (cell.row != row.number && !row.cells.empty()) end_row();
       row.number = cell.row;
-      row.cells.push_back({{std::string(take_text(rest)), cell.form, cell.is_total}, cell.column});
+      row.cells.push_back({{std::string(take_text(rest)), cell.form, cell.origin}, cell.column});
     }
   }
   if (!row.cells.empty()) end_row();
 }
 
-bool is_total_formula(std::string_view formula, std::int64_t row, std::size_t column) {
+SheetCell::Origin origin_of_formula(std::string_view formula, std::int64_t row, std::size_t column) {
+  constexpr SheetCell::Origin other = SheetCell::Origin::formula;
   const std::size_t open = formula.find('(');
-  if (open == std::string_view::npos || !formula.ends_with(')')) return false;
+  if (open == std::string_view::npos || !formula.ends_with(')')) return other;
   std::string_view function = formula.substr(0, open);
   function.remove_prefix(function.find_last_of('=') + 1);
   const bool is_subtotal = same_word(function, "SUBTOTAL");
-  if (!is_subtotal && !same_word(function, "SUM") && !same_word(function, "AVERAGE")) return false;
+  if (!is_subtotal && !same_word(function, "SUM")) return other;
   std::string cells(formula.substr(open + 1, formula.size() - open - 2));
   if (is_subtotal) cells.erase(0, cells.find_first_of(",;") + 1);
   std::erase_if(cells, [](char c) { return is_one_of(c, "[.]"); });
   const std::optional<CellRange> range = CellRange::parse(cells);
-  return range && range->left == column && range->right == column && range->bottom < row &&
-         (is_subtotal || is_one_of(':', cells));
+  const bool is_total = range && range->left == column && range->right == column && !range->holds(row, column) &&
+                        (is_subtotal || is_one_of(':', cells));
+  return is_total ? SheetCell::Origin::total : other;
 }
 
 }  // namespace pql

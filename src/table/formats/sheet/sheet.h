@@ -91,7 +91,7 @@ class Sheet {
   std::vector<CellRange> merges_;
 };
 
-/// Whether a formula such as `SUM(C2:C9)` or `of:=SUBTOTAL(9;[.C2:.C9])` sums up cells above its own, and no others.
-bool is_total_formula(std::string_view formula, std::int64_t row, std::size_t column);
+/// For the formula of a cell, such as `SUM(C2:C9)` or `of:=SUBTOTAL(9;[.C2:.C9])`.
+SheetCell::Origin origin_of_formula(std::string_view formula, std::int64_t row, std::size_t column);
 
 }  // namespace pql

@@ -16,6 +16,17 @@ namespace {
 
 using Form = SheetCell::Form;
 
+/// A number that was typed in makes it a record, whatever formula stands beside it.
+bool holds_totals(const SheetRow& row) {
+  const auto is_typed_number = [&](const PlacedCell& cell) {
+    return cell.origin == SheetCell::Origin::typed && cell.form == Form::number && !row.inherits(cell);
+  };
+  const auto is_total = [&](const PlacedCell& cell) {
+    return cell.origin == SheetCell::Origin::total && !row.inherits(cell);
+  };
+  return std::ranges::any_of(row.cells, is_total) && std::ranges::none_of(row.cells, is_typed_number);
+}
+
 class SheetBuilder {
  public:
   SheetBuilder(const Sheet& sheet, const SheetChoice& choice, const Input& input, ReadOptions options,
@@ -158,7 +169,6 @@ class SheetBuilder {
     if (row.cells.back().column >= columns_.size()) columns_.resize(row.cells.back().column + 1);
     for (const PlacedCell& cell : row.cells) {
       if (cell.merge != nullptr) look_at_merge(row, cell);
-      if (cell.is_total) totals_.insert(row.number);
       if (cell.text.empty()) continue;
       Column& column = columns_[cell.column];
       column.is_used = true;
@@ -168,6 +178,7 @@ class SheetBuilder {
       column.has_typed_point |= cell.form == Form::text && is_one_of('.', cell.text) && looks_numeric(cell.text);
       cells_.push_back({cell.column, cell.text});
     }
+    if (holds_totals(row)) totals_.insert(row.number);
     const auto declared = declared_totals_.find(row.number);
     if (declared != declared_totals_.end() && declared->second.overlaps(region_)) totals_.insert(row.number);
     table_->add_row(row.number, cells_);
@@ -178,10 +189,10 @@ class SheetBuilder {
   void look_at_merge(const SheetRow& row, const PlacedCell& cell) {
     const CellRange& range = *cell.merge;
     if (row.inherits(cell))
-      return (cell.form == Form::number ? columns_[cell.column].merged_numbers : merged_texts_).add(range);
+      return (cell.text.empty() ? columns_[cell.column].merged_numbers : merged_texts_).add(range);
     for (std::size_t covered = cell.column + 1; covered <= range.right && covered < columns_.size(); ++covered) {
       if (!columns_[covered].is_used) continue;
-      if (cell.form == Form::number) {
+      if (cell.is_quantity()) {
         columns_[covered].merged_numbers.add(range);
       } else if (row.cells.size() == 1) {
         return merged_rows_.push_back(&range);

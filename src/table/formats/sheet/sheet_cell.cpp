@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "table/text/dates.h"
 #include "table/text/spell.h"
+#include "table/typing/cell.h"
 
 namespace pql {
 namespace {
@@ -32,6 +33,11 @@ std::optional<SheetCell> SheetCell::of_number(std::string_view stored) {
   const Stored::Kind kind = std::abs(*number) < 0x1p53 ? Stored::Kind::whole : Stored::Kind::number;
   return SheetCell{{digits, whole ? write_integer(digits, *whole) : write_stored_number(digits, *number, kind)},
                    Form::number};
+}
+
+bool SheetCell::is_quantity() const {
+  const CellKind kind = form == Form::text ? classify(text, {.allows_comma = true}).kind : CellKind::text;
+  return form == Form::number || (is_numeric(kind) && kind < CellKind::exponent_code);
 }
 
 std::optional<SheetCell> SheetCell::of_serial(double serial, NumberShown shown, bool counts_from_1904) {

@@ -13,6 +13,8 @@ enum class NumberShown : std::uint8_t { number, date, time };
 
 struct SheetCell {
   enum class Form : std::uint8_t { text, number, date, timestamp };
+  /// A `total` is a formula that adds up other cells of its own column.
+  enum class Origin : std::uint8_t { typed, formula, total };
 
   /// Nothing unless `stored` is a number.
   static std::optional<SheetCell> of_number(std::string_view stored);
@@ -23,10 +25,12 @@ struct SheetCell {
   /// From `PT08H30M00S`. It is a number of days, unless it `may_be_time_of_day` and is less than one.
   static std::optional<SheetCell> of_duration(std::string_view stored, bool may_be_time_of_day);
 
+  /// A true number, or one that was typed as text. A code such as `007` is none.
+  bool is_quantity() const;
+
   std::string text;
   Form form = Form::text;
-  /// Its formula adds up the cells above it.
-  bool is_total = false;
+  Origin origin = Origin::typed;
 };
 
 }  // namespace pql

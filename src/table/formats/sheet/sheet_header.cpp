@@ -10,6 +10,8 @@ constexpr std::size_t max_header_rows = 4;
 
 std::size_t last_column_of(const PlacedCell& cell) { return cell.merge != nullptr ? cell.merge->right : cell.column; }
 
+bool is_plain_number(std::string_view text) { return looks_numeric(text) && !is_year(text); }
+
 /// The cell of `row` that covers the column, or null.
 const PlacedCell* cell_over(const SheetRow& row, std::size_t column) {
   const auto after = std::ranges::upper_bound(row.cells, column, {}, &PlacedCell::column);
@@ -44,15 +46,17 @@ SheetHeader::SheetHeader(std::span<const SheetRow> rows, std::span<const Declare
 
 std::size_t SheetHeader::skip_title(std::span<const DeclaredTable> tables) const {
   const auto starts_table = [&](const SheetRow& row) {
-    return std::ranges::any_of(tables,
-                               [&](const auto& table) { return table.has_header && table.range.top == row.number; });
+    return std::ranges::any_of(tables, [&](const DeclaredTable& table) {
+      return table.has_header && table.range.top == row.number && table.range.left <= row.cells.front().column &&
+             table.range.right >= row.cells.back().column;
+    });
   };
   const auto declared = static_cast<std::size_t>(std::ranges::find_if(rows_, starts_table) - rows_.begin());
-  const auto are_header_and_data = [](const RowOutline& upper, const RowOutline& lower) {
-    return upper.values > 1 && !upper.is_form_line() && upper.values == lower.values && lower.numbers > 0;
+  const auto are_of_table = [](const RowOutline& upper, const RowOutline& lower) {
+    return upper.values > 1 && lower.values > 1 && !upper.is_form_line();
   };
   const std::span above = std::span(outlines_).first(declared);
-  if (declared < rows_.size() && std::ranges::adjacent_find(above, are_header_and_data) == above.end()) return declared;
+  if (declared < rows_.size() && std::ranges::adjacent_find(above, are_of_table) == above.end()) return declared;
   // One cell that is merged across the whole table is a title, however narrow the table is.
   std::size_t banners = 0;
   const auto is_banner = [&](const SheetRow& row) {
@@ -63,34 +67,52 @@ std::size_t SheetHeader::skip_title(std::span<const DeclaredTable> tables) const
 }
 
 std::size_t SheetHeader::end_of_header(std::size_t top) const {
+  const auto is_label = [](const PlacedCell& cell) {
+    return cell.text.ends_with(':') || cell.text.find(": ") != std::string::npos;
+  };
   const bool is_title = rows_[top].cells.size() == 1 && rows_[top].cells[0].column == left_;
   std::size_t lower = top + 1;
-  if (is_title || outlines_[top].is_form_line()) return lower;
-  while (lower < std::min(rows_.size(), top + max_header_rows) && continues_header(rows_[lower - 1], rows_[lower]))
-    ++lower;
+  if (is_title || std::ranges::any_of(rows_[top].cells, is_label)) return lower;
+  while (lower < std::min(rows_.size(), top + max_header_rows) && continues_header(top, lower - 1)) ++lower;
   return lower;
 }
 
-bool SheetHeader::continues_header(const SheetRow& upper, const SheetRow& lower) const {
-  const bool is_joined = std::ranges::any_of(lower.cells, [&](const auto& cell) { return lower.inherits(cell); });
-  if (!is_joined && lower.number != upper.number + 1) return false;
+bool SheetHeader::heads_numbers(const PlacedCell& cell, std::size_t row) const {
+  if (is_plain_number(cell.text) || is_missing_text(cell.text) || is_word_for_missing(cell.text)) return false;
+  const auto has_number = [&](const SheetRow& later) {
+    const PlacedCell* const below = later.find(cell.column);
+    return below != nullptr && is_plain_number(below->text);
+  };
+  return std::ranges::any_of(rows_.subspan(row + 1), has_number);
+}
+
+// To take a row of data for a header would be a silent fault, so merged cells are not enough: it must be unlike the
+// data.
+bool SheetHeader::continues_header(std::size_t top, std::size_t upper) const {
+  const SheetRow& above = rows_[upper];
+  const SheetRow& row = rows_[upper + 1];
+  const bool is_joined = std::ranges::any_of(row.cells, [&](const auto& cell) { return row.inherits(cell); });
+  if (!is_joined && row.number != above.number + 1) return false;
   bool is_divided = false;
-  TextRow parts;
-  for (const PlacedCell& cell : lower.cells) {
-    const PlacedCell* const above = cell_over(upper, cell.column);
-    if (lower.inherits(cell)) continue;
-    parts.push_back(cell.text);
-    if (above == nullptr) continue;
-    is_divided |= cell.column > above->column;
+  bool is_unlike_data = row.cells[0].column > left_ || row.inherits(row.cells[0]);
+  // pandas puts the names of its index in a row of their own.
+  bool names_only_others = upper > top;
+  for (const PlacedCell& cell : row.cells) {
+    if (row.inherits(cell)) continue;
+    const PlacedCell* const heading = cell_over(above, cell.column);
+    const bool is_name = heads_numbers(cell, upper + 1);
+    is_unlike_data |= is_name || (heading == nullptr && cell.column == left_ && !looks_numeric(cell.text));
+    names_only_others &= heading == nullptr && !looks_numeric(cell.text);
+    if (heading == nullptr) continue;
+    is_divided |= cell.column > heading->column;
     // Under the heading of a single column stands data, or a unit.
-    const bool may_be_unit = is_joined ? cell.form == SheetCell::Form::text && !looks_numeric(cell.text)
-                                       : is_one_of(cell.text.front(), "([");
-    if (last_column_of(*above) == above->column && !may_be_unit) return false;
+    const bool may_be_unit =
+        is_name || is_one_of(cell.text.front(), "([") || cell.text.ends_with('.') || cell.text == "#";
+    if (last_column_of(*heading) == heading->column && !may_be_unit) return false;
+    // One text above a row of names is a title.
+    if (above.cells.size() == 1 && !looks_numeric(cell.text)) return false;
   }
-  const bool has_empty_column = std::ranges::any_of(upper.cells, [&](const PlacedCell& cell) {
-    return last_column_of(cell) == cell.column && lower.find(cell.column) == nullptr;
-  });
-  return !parts.empty() && (is_joined || (is_divided && (has_empty_column || !looks_like_data(parts))));
+  return names_only_others || ((is_joined || is_divided) && is_unlike_data);
 }
 
 std::map<std::size_t, std::string> SheetHeader::headings() const {

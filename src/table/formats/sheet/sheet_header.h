@@ -28,7 +28,10 @@ class SheetHeader {
   std::size_t skip_title(std::span<const DeclaredTable> tables) const;
   /// For a header that starts at `top`.
   std::size_t end_of_header(std::size_t top) const;
-  bool continues_header(const SheetRow& upper, const SheetRow& lower) const;
+  /// Whether the row after `upper` is part of a header that starts at `top`.
+  bool continues_header(std::size_t top, std::size_t upper) const;
+  /// Whether a cell of that row is a word or a year, above a column of other numbers.
+  bool heads_numbers(const PlacedCell& cell, std::size_t row) const;
 
   std::span<const SheetRow> rows_;
   std::vector<RowOutline> outlines_;

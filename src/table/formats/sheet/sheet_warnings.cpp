@@ -105,40 +105,36 @@ Diagnostic several_ranges_warning(const Source& source, std::span<const CellRang
 
 void mark_inner_totals(Source& source, const Sheet& sheet, const std::set<std::int64_t>& totals, const CellRange& body,
                        std::span<const std::size_t> positions) {
-  struct Labels {
-    std::set<std::string> texts;
-    std::size_t rows = 0;
-  };
-  std::map<std::size_t, Labels> by_column;
-  sheet.for_each_row([&](const SheetRow& row) {
-    for (const PlacedCell& cell : totals.contains(row.number) ? std::span(row.cells) : std::span<const PlacedCell>()) {
-      if (cell.form != SheetCell::Form::text || !body.holds(row.number, cell.column)) continue;
-      by_column[cell.column].texts.insert(cell.text);
-      ++by_column[cell.column].rows;
-    }
-  });
-  std::erase_if(by_column, [&](const auto& entry) { return entry.second.rows < totals.size(); });
-  sheet.for_each_row([&](const SheetRow& row) {
-    std::erase_if(by_column, [&](const auto& entry) {
-      const PlacedCell* const cell = row.find(entry.first);
-      return cell != nullptr && body.holds(row.number, entry.first) && !totals.contains(row.number) &&
-             entry.second.texts.contains(cell->text);
+  const auto for_each_text = [&](bool is_in_totals, auto visit) {
+    sheet.for_each_row([&](const SheetRow& row) {
+      for (const PlacedCell& cell :
+           totals.contains(row.number) == is_in_totals ? std::span(row.cells) : std::span<const PlacedCell>()) {
+        if (cell.form == SheetCell::Form::text && body.holds(row.number, cell.column)) visit(row.number, cell);
+      }
     });
+  };
+  std::map<std::size_t, std::set<std::string>> labels;
+  for_each_text(true, [&](std::int64_t /*row*/, const PlacedCell& cell) { labels[cell.column].insert(cell.text); });
+  for_each_text(false, [&](std::int64_t /*row*/, const PlacedCell& cell) { labels[cell.column].erase(cell.text); });
+  std::set<std::int64_t> unlabelled = totals;
+  std::map<std::size_t, std::set<std::string>> chosen;
+  for_each_text(true, [&](std::int64_t row, const PlacedCell& cell) {
+    if (labels[cell.column].contains(cell.text) && unlabelled.erase(row) > 0) chosen[cell.column].insert(cell.text);
   });
-  if (by_column.empty()) {
-    const std::string others =
-        totals.size() > 1 ? fmt::format(", like {} after it", counted(totals.size() - 1, "row")) : "";
-    source.notes.push_back(Problem("subtotal-rows",
-                                   fmt::format("{} is read as data, but its formula sums up the rows above it{}",
-                                               source.describe_row(*totals.begin()), others),
-                                   say("leave such rows out with {}, or take them out of the sheet", option("where")))
-                               .at(source.locate(*totals.begin())));
-    return;
+  OddRows& odd = source.odd_rows;
+  odd.has_all_inner_labels = unlabelled.empty();
+  for (const auto& [position, texts] : chosen) {
+    const auto column = static_cast<std::size_t>(std::ranges::lower_bound(positions, position) - positions.begin());
+    odd.has_all_inner_labels &= odd.inner_labels[column].add_all({texts.begin(), texts.end()});
   }
-  const auto& [position, labels] = *by_column.begin();
-  source.odd_rows.add_inner_labels(
-      static_cast<std::size_t>(std::ranges::lower_bound(positions, position) - positions.begin()),
-      {labels.texts.begin(), labels.texts.end()});
+  if (unlabelled.empty()) return;
+  const std::string others =
+      unlabelled.size() > 1 ? fmt::format(", like {} after it", counted(unlabelled.size() - 1, "row")) : "";
+  source.notes.push_back(Problem("subtotal-rows",
+                                 fmt::format("{} is read as data, but its formula sums up other rows{}",
+                                             source.describe_row(*unlabelled.begin()), others),
+                                 say("leave such rows out with {}, or take them out of the sheet", option("where")))
+                             .at(source.locate(*unlabelled.begin())));
 }
 
 }  // namespace pql

@@ -34,8 +34,8 @@ std::vector<CellRange> table_ranges(std::span<const TablePlace> found, std::span
 Diagnostic several_ranges_warning(const Source& source, std::span<const CellRange> ranges,
                                   std::span<const DeclaredTable> declared, bool are_fixes);
 
-/// Finds the column whose words mark the rows with these numbers and no others, and puts them into the source's
-/// `odd_rows`. If there is none, it adds a warning. `positions` are those of the source's columns in the sheet.
+/// Finds the words that mark the rows with these numbers and no others, and puts them into the source's `odd_rows`.
+/// For rows without such a word it adds a warning. `positions` are those of the source's columns in the sheet.
 void mark_inner_totals(Source& source, const Sheet& sheet, const std::set<std::int64_t>& totals, const CellRange& body,
                        std::span<const std::size_t> positions);
 

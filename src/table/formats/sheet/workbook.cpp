@@ -68,7 +68,7 @@ std::string part_of_kind(const Relationships& relationships, std::string_view ki
 std::string find_workbook_part(const ZipArchive& archive) {
   const std::string usual = "xl/workbook.xml";
   const bool is_elsewhere = archive.find(usual) == nullptr && archive.find(relationships_part("")) != nullptr;
-  const std::string part = is_elsewhere ? part_of_kind(read_relationships(archive, ""), "officeDocument") : usual;
+  std::string part = is_elsewhere ? part_of_kind(read_relationships(archive, ""), "officeDocument") : usual;
   if (archive.find(part) == nullptr) throw damaged_workbook(archive, "it has no " + usual);
   return part;
 }

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <set>
+#include <map>
 
 #include "core/number_text.h"
 #include "core/text.h"
@@ -61,9 +61,13 @@ class SheetReader final : public XmlPartHandler {
     return fmt::format(", in row {} of the sheet {}", std::max<std::int64_t>(row_, 1), sheet_name_);
   }
 
-  /// A program that cannot calculate stores 0 for every formula. So a column with any other result has been calculated.
+  /// A program that cannot calculate stores 0 for a formula. In a column that has been calculated, most have other
+  /// results.
   void forget_calculated_columns() const {
-    for (const std::size_t column : calculated_columns_) out_->uncalculated.erase({column, true});
+    for (const auto& [column, count] : calculated_) {
+      const auto zeros = out_->uncalculated.find({column, true});
+      if (zeros != out_->uncalculated.end() && zeros->second.count <= count) out_->uncalculated.erase(zeros);
+    }
   }
 
  private:
@@ -110,14 +114,14 @@ class SheetReader final : public XmlPartHandler {
     }
     const std::size_t column = columns_passed_ - 1;
     if (has_formula_) {
-      value.is_total = is_total_formula(formula_, row_, column);
+      value.origin = origin_of_formula(formula_, row_, column);
       const bool is_empty_text = has_value_ && type_ == "str";
       if (value.text.empty() && !is_empty_text) {
         out_->add_uncalculated(row_, column, false);
       } else if (workbook_.wants_calculation && value_ == "0" && type_ != "b") {
         out_->add_uncalculated(row_, column, true);
       } else if (workbook_.wants_calculation) {
-        calculated_columns_.insert(column);
+        ++calculated_[column];
       }
     }
     out_->add_cell(row_, column, value);
@@ -153,7 +157,8 @@ class SheetReader final : public XmlPartHandler {
   const Workbook& workbook_;
   const std::string& sheet_name_;
   Sheet* out_;
-  std::set<std::size_t> calculated_columns_;
+  /// By column, the formulas with another result than 0.
+  std::map<std::size_t, std::uint64_t> calculated_;
   bool is_done_ = false;
   bool is_in_data_ = false;
   std::int64_t row_ = 0;
