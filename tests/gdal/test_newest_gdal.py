@@ -97,5 +97,5 @@ def test_a_time_keeps_its_zone():
         assert database.execute("SELECT T FROM t").fetchall() == [("2020-06-01T15:30:00.000Z",)]
 
 
-def test_a_zipped_geodatabase():
-    assert count(SAMPLES / "zgdb850.zip") == 3
+def test_the_ordinary_times_of_a_geodatabase_get_no_zone():
+    assert column(SAMPLES / "zgdb850.zip", "D")[0] == "2020-01-01T00:00:00"

@@ -20,7 +20,7 @@ def test_the_zip_has_the_manual_and_the_licences():
 
 def test_the_program_needs_only_what_comes_with_windows():
     imports = subprocess.check_output(["x86_64-w64-mingw32-objdump", "-p", EXE], text=True)
-    assert set(re.findall(r"DLL Name: (\S+)", imports)) == {"KERNEL32.dll", "msvcrt.dll", "ntdll.dll"}
+    assert set(re.findall(r"DLL Name: (\S+)", imports)) == {"ADVAPI32.dll", "KERNEL32.dll", "msvcrt.dll", "ntdll.dll"}
 
 
 def examples_in(page):

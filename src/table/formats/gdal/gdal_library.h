@@ -34,6 +34,8 @@ class Gdal {
  public:
   /// Whether it is release 3.`minor` or later.
   bool is_at_least(int minor) const;
+  /// Whether the times of some field of the layer differ in their zones. It needs release 3.8.
+  bool has_mixed_zones(void* table) const;
 
   using Handle = void*;
   using Names = const char* const*;

@@ -96,6 +96,11 @@ class GdalSource final : public ArrowSource {
   /// Parquet's own types pass through GDAL as they are, and a dictionary there holds the values themselves.
   bool is_parquet() const { return driver_.format == "parquet"; }
 
+  /// A geodatabase's ordinary times have no zone, though GDAL may then give them one.
+  bool wants_zones() const {
+    return !is_parquet() && gdal_.is_at_least(11) && (driver_.format != "gdb" || gdal_.has_mixed_zones(layer_));
+  }
+
   void check(const GdalScope& scope, std::string_view place) const {
     if (file_) file_->require_unchanged();
     if (!scope.first_failure) return;
@@ -248,7 +253,8 @@ class GdalSource final : public ArrowSource {
     gdal_.ignore_fields(layer_, ignored.data());
     gdal_.rewind(layer_);
     const char* const options[] = {with_key ? "INCLUDE_FID=YES" : "INCLUDE_FID=NO", "MAX_FEATURES_IN_BATCH=1024",
-                                   "GEOMETRY_ENCODING=WKB", is_parquet() ? nullptr : "DATETIME_AS_STRING=YES", nullptr};
+                                   "GEOMETRY_ENCODING=WKB", wants_zones() ? "DATETIME_AS_STRING=YES" : nullptr,
+                                   nullptr};
     ArrowArrayStream stream{};
     if (!gdal_.arrow_stream(layer_, &stream, options))
       throw Error(ErrorKind::data, "GDAL cannot read the rows of " + name);
