@@ -73,17 +73,6 @@ Gdal::Gdal(os::SharedLibrary library) : library_(library) { register_drivers(); 
 
 bool Gdal::is_at_least(int minor) const { return parse_whole(version("VERSION_NUM")) >= 3'000'000 + minor * 10'000; }
 
-bool Gdal::has_mixed_zones(void* table) const {
-  constexpr int mixed = 2;
-  int (*const field_count)(Handle) = find("OGR_FD_GetFieldCount");
-  Handle (*const field)(Handle, int) = find("OGR_FD_GetFieldDefn");
-  int (*const zone_flag)(Handle) = find("OGR_Fld_GetTZFlag");
-  for (int i = 0; i < field_count(definition(table)); ++i) {
-    if (zone_flag(field(definition(table), i)) == mixed) return true;
-  }
-  return false;
-}
-
 Gdal::Function Gdal::find(const char* name) const {
   if (void* const address = library_.function(name)) return {address};
   throw Problem("needs-gdal", fmt::format("the GDAL that is installed is too old: it has no {}", name),

@@ -34,8 +34,6 @@ class Gdal {
  public:
   /// Whether it is release 3.`minor` or later.
   bool is_at_least(int minor) const;
-  /// Whether the times of some field of the layer differ in their zones. It needs release 3.8.
-  bool has_mixed_zones(void* table) const;
 
   using Handle = void*;
   using Names = const char* const*;
@@ -66,8 +64,12 @@ class Gdal {
   unsigned (*geometry_type)(Handle field) = find("OGR_GFld_GetType");
   Handle (*coordinate_system)(Handle field) = find("OGR_GFld_GetSpatialRef");
 
+  Handle (*execute)(Handle dataset, const char* statement, Handle filter,
+                    const char* dialect) = find("GDALDatasetExecuteSQL");
+  void (*release_result)(Handle dataset, Handle layer) = find("GDALDatasetReleaseResultSet");
   Handle (*next_feature)(Handle layer) = find("OGR_L_GetNextFeature");
   void (*destroy_feature)(Handle feature) = find("OGR_F_Destroy");
+  const char* (*text_of)(Handle feature, int field) = find("OGR_F_GetFieldAsString");
   int (*time_of)(Handle feature, int field, int* year, int* month, int* day, int* hour, int* minute, int* second,
                  int* zone) = find("OGR_F_GetFieldAsDateTime");
 

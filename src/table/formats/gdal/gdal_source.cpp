@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cstring>
 #include <map>
 #include "core/number_text.h"
 #include "core/text.h"
@@ -37,6 +38,7 @@ class GdalSource final : public ArrowSource {
     GdalScope scope(gdal_);
     open_dataset(input, scope);
     choose_layer(input.layer);
+    keeps_zones_ = gdal_.is_at_least(11) && may_have_zones();
     // In the other formats, GDAL makes the ids up, or derives them from a column and alters any that repeat.
     const std::string key_name = driver_.format == "gdb" ? gdal_.key_name(layer_) : "";
     check(scope, "");
@@ -96,9 +98,18 @@ class GdalSource final : public ArrowSource {
   /// Parquet's own types pass through GDAL as they are, and a dictionary there holds the values themselves.
   bool is_parquet() const { return driver_.format == "parquet"; }
 
-  /// A geodatabase's ordinary times have no zone, though GDAL may then give them one.
-  bool wants_zones() const {
-    return !is_parquet() && gdal_.is_at_least(11) && (driver_.format != "gdb" || gdal_.has_mixed_zones(layer_));
+  /// A geodatabase's ordinary times have no zone, though GDAL gives them one if it is asked for zones.
+  bool may_have_zones() const {
+    if (driver_.format != "gdb") return !is_parquet();
+    const std::string statement = fmt::format("GetLayerDefinition {}", gdal_.layer_name(layer_));
+    Gdal::Handle result = gdal_.execute(dataset_.get(), statement.c_str(), nullptr, nullptr);
+    if (result == nullptr) return true;
+    Gdal::Handle row = gdal_.next_feature(result);
+    const bool has_zones =
+        row == nullptr || std::strstr(gdal_.text_of(row, 0), "esriFieldTypeTimestampOffset") != nullptr;
+    gdal_.destroy_feature(row);
+    gdal_.release_result(dataset_.get(), result);
+    return has_zones;
   }
 
   void check(const GdalScope& scope, std::string_view place) const {
@@ -253,8 +264,7 @@ class GdalSource final : public ArrowSource {
     gdal_.ignore_fields(layer_, ignored.data());
     gdal_.rewind(layer_);
     const char* const options[] = {with_key ? "INCLUDE_FID=YES" : "INCLUDE_FID=NO", "MAX_FEATURES_IN_BATCH=1024",
-                                   "GEOMETRY_ENCODING=WKB", wants_zones() ? "DATETIME_AS_STRING=YES" : nullptr,
-                                   nullptr};
+                                   "GEOMETRY_ENCODING=WKB", keeps_zones_ ? "DATETIME_AS_STRING=YES" : nullptr, nullptr};
     ArrowArrayStream stream{};
     if (!gdal_.arrow_stream(layer_, &stream, options))
       throw Error(ErrorKind::data, "GDAL cannot read the rows of " + name);
@@ -285,6 +295,7 @@ class GdalSource final : public ArrowSource {
   std::shared_ptr<void> dataset_;
   Gdal::Handle layer_ = nullptr;
   bool has_several_geometries_ = false;
+  bool keeps_zones_ = false;
 };
 
 }  // namespace
