@@ -1,6 +1,7 @@
 #include "core/os.h"
 
 #include <algorithm>
+
 #include "core/problems/problem.h"
 
 namespace pql::os {

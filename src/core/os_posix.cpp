@@ -6,21 +6,21 @@
 #include <iconv.h>
 #include <poll.h>
 #include <sched.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
 #include <memory>
 #include <system_error>
+#include <thread>
 #include <utility>
 
-#include <sys/file.h>
-#include <chrono>
-#include <thread>
 #include "core/cpu_quota.h"
 #include "core/number_text.h"
 #include "core/os.h"

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 #include <cstdint>
-
 #include <cstdlib>
 #include <memory>
+
 #include "core/hash.h"
 
 namespace pql {

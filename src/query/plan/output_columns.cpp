@@ -1,7 +1,7 @@
 // Which columns a query's output has, and what they are called.
-#include "compile/name_errors.h"
-
 #include <utility>
+
+#include "compile/name_errors.h"
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <mutex>
+
 #include "table/io/paths.h"
 
 namespace pql {

@@ -5,6 +5,7 @@
 
 #include <cstring>
 #include <map>
+
 #include "core/number_text.h"
 #include "core/text.h"
 #include "table/formats/arrow/arrow_source.h"
