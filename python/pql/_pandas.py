@@ -168,7 +168,9 @@ class FrameColumns(Columns):
             shapes = objects(self.frame.geometry.to_wkb(flavor="iso"))
             return numpy_column("z", shapes, metadata=geometry_metadata(json.dumps({"crs": crs} if crs else {})))
         if column.dtype.name == "geometry":
-            return numpy_column("z", objects(column.array.to_wkb(flavor="iso")))
+            import geopandas
+
+            return numpy_column("z", objects(geopandas.GeoSeries(column).to_wkb(flavor="iso")))
         if column.dtype.kind in "Mm":
             if not hasattr(column.dtype, "pyarrow_dtype"):
                 return from_times(column) if column.dtype.kind == "M" else from_durations(column.to_numpy())

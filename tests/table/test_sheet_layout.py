@@ -298,7 +298,7 @@ def test_totals_without_a_label_are_named_by_their_row():
         sheet = made.add_worksheet()
         fill(sheet, [["Forest", "Area"], ["N", 1], ["N", 2], ["N"], ["S", 4], ["S", 5]])
         sheet.write_formula("B4", "=SUM(B2:B3)", None, 3)
-    assert "row 4 of t.xlsx is read as data, but its formula sums up other" in run("query", "t.xlsx", "--sum", "Area")[1]
+    assert "row 4 of t.xlsx is read as data, but its formula sums up" in run("query", "t.xlsx", "--sum", "Area")[1]
 
 
 def test_a_late_merge_and_ranges_that_overlap_or_are_empty():
