@@ -194,11 +194,9 @@ void warn_of_numbers_as_names(Builder& build, const Program& program, const Synt
   std::ranges::sort(in_order, {}, [](const Syntax* name) { return name->span.begin; });
   build.span = in_order.front()->span;
   const Span whole = build.span.through(in_order.back()->span);
-  std::string mended;
-  for (std::uint32_t copied = whole.begin; const Syntax* name : in_order) {
-    mended += Span{std::exchange(copied, name->span.end), name->span.begin}.in(source);
-    mended += column_spelling(name->span.in(source));
-  }
+  SpanEdits edits;
+  for (const Syntax* name : in_order) edits.emplace_back(name->span, column_spelling(name->span.in(source)));
+  const std::string mended = edited(source, whole, std::move(edits));
   const std::string_view first = build.span.in(source);
   const std::string hint = fmt::format("write {}; for the number, write ({})", abbreviated(mended, 200), first);
   build.warn(Problem("number-as-name", fmt::format("{} is a number here, though a column has that name", first),

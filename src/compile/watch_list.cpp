@@ -98,8 +98,9 @@ void WatchList::note_comparison(std::string_view op, const Operand& column, cons
 void WatchList::note_bounds(Span conjunction) {
   for (DateComparison& one : program_.date_comparisons) {
     one.is_guarded |= std::ranges::any_of(program_.date_comparisons, [&](const DateComparison& other) {
-      return one.column == other.column && one.op[0] + other.op[0] == '<' + '>' && one.op[0] != '=' &&
-             lies_within(one.column_span, conjunction) && lies_within(other.column_span, conjunction);
+      const bool are_opposite = (one.op[0] == '<' && other.op[0] == '>') || (one.op[0] == '>' && other.op[0] == '<');
+      return one.column == other.column && are_opposite && lies_within(one.column_span, conjunction) &&
+             lies_within(other.column_span, conjunction);
     });
   }
 }

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "core/problems/problem.h"
 
@@ -33,6 +36,18 @@ inline void locate(Diagnostic& diagnostic, std::string_view source, Span span) {
 /// A fix that puts `text` in the place of a part of `source`.
 inline Fix replacement(std::string title, std::string_view source, Span span, std::string text) {
   return {.title = std::move(title), .edits = {{location_in(source, span.begin, span.end), std::move(text)}}};
+}
+
+/// Texts to put in the place of parts of a source, which do not overlap. An empty span is an insertion.
+using SpanEdits = std::vector<std::pair<Span, std::string>>;
+
+/// The part `whole` of a source, with those edits made.
+inline std::string edited(std::string_view source, Span whole, SpanEdits edits) {
+  std::ranges::stable_sort(edits, {}, [](const auto& edit) { return edit.first.begin; });
+  std::string text;
+  for (const auto& [span, added] : edits)
+    text.append(Span{std::exchange(whole.begin, span.end), span.begin}.in(source)).append(added);
+  return text.append(whole.in(source));
 }
 
 inline Error located(Error error, std::string_view source, Span span) {

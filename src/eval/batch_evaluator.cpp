@@ -21,7 +21,7 @@ void BatchEvaluator::start(ColumnSource& source, std::size_t rows, std::int64_t 
   rows_ = rows;
   first_row_ = first_row;
   read_.clear();
-  probes_.assign(2 * words_for(rows) * program_->probes, 0);
+  probes_.assign(words_for(rows) * program_->probes, 0);
   scratch_.reset();
   scratch_.set_budget(rows > 1 ? batch_budget : SIZE_MAX);
   context_.start_row(first_row);
@@ -37,11 +37,8 @@ Vector BatchEvaluator::evaluate(Selection rows) {
 Vector BatchEvaluator::compute(const Node& node, Selection rows) {
   const Vector values = compute_value(node, rows);
   if (node.probe == 0) return values;
-  Word* const run = probes_.data() + 2 * rows.size() * (node.probe - 1);
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    run[i] |= rows[i];
-    run[rows.size() + i] |= rows[i] & values.present(i);
-  }
+  Word* const present = probes_.data() + rows.size() * (node.probe - 1);
+  for (std::size_t i = 0; i < rows.size(); ++i) present[i] |= rows[i] & values.present(i);
   return values;
 }
 

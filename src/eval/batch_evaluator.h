@@ -32,9 +32,10 @@ class BatchEvaluator {
   Vector evaluate(Selection rows);
   /// Since `start`.
   std::span<const LostTexts> lost() const { return context_.lost; }
-  /// Since `start`, the rows on which the node with this `Node::probe` has run, and those on which it had a value.
-  Selection rows_run(std::uint32_t probe) const { return probe_bitmap(2 * probe - 2); }
-  Selection rows_with_value(std::uint32_t probe) const { return probe_bitmap(2 * probe - 1); }
+  /// Since `start`, the rows on which the node with this `Node::probe` has had a value.
+  Selection rows_with_value(std::uint32_t probe) const {
+    return std::span(probes_).subspan((probe - 1) * words_for(rows_), words_for(rows_));
+  }
 
  private:
   struct Arguments {
@@ -43,9 +44,6 @@ class BatchEvaluator {
     Selection rows;
   };
 
-  Selection probe_bitmap(std::size_t i) const {
-    return std::span(probes_).subspan(i * words_for(rows_), words_for(rows_));
-  }
   Vector compute(const Node& node, Selection rows);
   Vector compute_value(const Node& node, Selection rows);
   void compute_into(const VectorBuffer& out, const Node& node, Selection rows);

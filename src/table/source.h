@@ -86,6 +86,17 @@ struct Witness {
   std::string text;
 };
 
+/// The first of some cells, and their number.
+struct Finding {
+  void add(Finding later) {
+    if (count == 0) first = std::move(later.first);
+    count += later.count;
+  }
+
+  std::uint64_t count = 0;
+  Witness first;
+};
+
 /// The most like problems that are listed one by one. The last of them stands for any more.
 constexpr std::size_t max_listed_cases = 10'000;
 

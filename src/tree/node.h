@@ -88,7 +88,7 @@ struct Node {
   std::uint32_t index = 0;
   /// The longest way down to a leaf.
   std::uint32_t height = 0;
-  /// From 1, if the batch evaluator is to note on which rows it has run and has had a value.
+  /// From 1, if the batch evaluator is to note on which rows it has had a value.
   std::uint32_t probe = 0;
   Datum value;
   Nodes arguments;

@@ -32,22 +32,13 @@ Selection short_or_on_day(Spans cells, Selection rows, std::string_view date, st
   return bits;
 }
 
-/// The part `whole` of a source, with texts in the place of some smaller parts. An empty span is an insertion.
-std::string edited(std::string_view source, Span whole, std::vector<std::pair<Span, std::string>> edits) {
-  std::ranges::stable_sort(edits, {}, [](const auto& edit) { return edit.first.begin; });
-  std::string text;
-  for (const auto& [span, added] : edits)
-    text.append(Span{std::exchange(whole.begin, span.end), span.begin}.in(source)).append(added);
-  return text.append(whole.in(source));
-}
-
 }  // namespace
 
 ExpressionWatch::ExpressionWatch(const Program& program)
     : program_(program), was_missing_(program.probes + 1), dates_(program.date_comparisons.size()) {}
 
 void ExpressionWatch::look_at_sums(const BatchEvaluator& evaluator, const LocationOf& location_of) {
-  const std::size_t words = program_.sums.empty() ? 0 : evaluator.rows_run(1).size();
+  const std::size_t words = program_.sums.empty() ? 0 : evaluator.rows_with_value(1).size();
   for (std::size_t i = 0; i < words; ++i) {
     Word partial = 0;
     for (const WatchedSum& sum : program_.sums) {
@@ -141,7 +132,7 @@ Diagnostic ExpressionWatch::placed(Diagnostic warning, Span span) const {
 
 // A term that every such row has is left as it is, so that a row with no term at all stays missing.
 Diagnostic ExpressionWatch::sum_warning(const std::string& where) const {
-  std::vector<std::pair<Span, std::string>> edits;
+  SpanEdits edits;
   std::optional<Span> whole;
   for (const WatchedSum& sum : program_.sums) {
     for (const auto& [probe, span, has_default] : sum.terms) {
@@ -172,7 +163,7 @@ std::string ExpressionWatch::mended(const DateComparison& comparison, const Date
     if (found.other_separator.count > 0 && date.size() > date_size)
       date[date_size] = found.other_separator.first.text[date_size];
   }
-  std::vector<std::pair<Span, std::string>> edits;
+  SpanEdits edits;
   if (dates != comparison.dates) edits.emplace_back(comparison.dates_span, string_literal(joined(dates, ",")));
   if (found.longer.count > 0 || (found.shorter.count > 0 && !is_one_of(comparison.op[0], "<>")))
     edits.emplace_back(comparison.column_span, fmt::format("left({}, {})", column, dates[0].size()));

@@ -8,17 +8,6 @@
 
 namespace pql {
 
-/// The first of some cells, and their number.
-struct Finding {
-  void add(Finding later) {
-    if (count == 0) first = std::move(later.first);
-    count += later.count;
-  }
-
-  std::uint64_t count = 0;
-  Witness first;
-};
-
 class ExpressionWatch {
  public:
   using LocationOf = std::function<RowLocation(std::size_t row)>;

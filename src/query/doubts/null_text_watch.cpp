@@ -10,14 +10,13 @@ namespace pql {
 NullTextWatch::NullTextWatch(const std::shared_ptr<const Program>& program) : program_(*program), evaluator_(program) {
   const Options& options = program->scope->options();
   if (options.result_type != Type::boolean() || !options.functions.empty()) return;
-  std::ranges::copy_if(program->columns, std::back_inserter(texts_),
-                       [&](std::size_t column) {  // That a null date is not earlier than another is what users expect.
-                         const auto orders_it = [&](const DateComparison& each) {
-                           return each.column == column && each.op[0] == '<';
-                         };
-                         return program_.scope->columns()[column].type == Type::string() &&
-                                std::ranges::none_of(program_.date_comparisons, orders_it);
-                       });
+  for (const std::size_t column : program->columns) {
+    // That a null date is not earlier than another is what users expect.
+    const auto orders_it = [&](const DateComparison& each) { return each.column == column && each.op[0] == '<'; };
+    if (program->scope->columns()[column].type == Type::string() &&
+        std::ranges::none_of(program->date_comparisons, orders_it))
+      texts_.push_back(column);
+  }
 }
 
 Vector NullTextWatch::column(std::size_t index, Selection rows) {
@@ -67,14 +66,13 @@ std::optional<Diagnostic> NullTextWatch::warning() const {
   for (const Node& node : program_.nodes) {
     if (node.kind == Node::Kind::column && null_columns_.contains(node.index)) uses[node.span.begin] = node.span.end;
   }
-  std::string mended;
-  std::uint32_t copied = 0;
+  SpanEdits edits;
   for (const auto& [begin, end] : uses) {
-    if (begin >= copied)
-      mended += fmt::format("{}coalesce({}, '')", Span{std::exchange(copied, end), begin}.in(source),
-                            Span{begin, end}.in(source));
+    const Span use{begin, end};
+    if (edits.empty() || begin >= edits.back().first.end)
+      edits.emplace_back(use, fmt::format("coalesce({}, '')", use.in(source)));
   }
-  mended += source.substr(copied);
+  const std::string mended = edited(source, Span::between(0, source.size()), std::move(edits));
   const std::string& name = program_.scope->columns()[*null_columns_.begin()].name;
   Diagnostic warning =
       Problem("compared-with-null",

@@ -36,11 +36,11 @@ std::int64_t numeric_lead_of(const Vector& cells, std::size_t count) {
   std::int64_t lead = 0;
   for (std::size_t row = 0; row < count; ++row) {
     const std::string_view text = cells.at(row).string();
-    // The first two bytes allow for a sign, and leave out codes such as SB12.
     if (text.empty()) continue;
     const bool is_date_in_order =
         text.size() >= 10 && text[4] == '-' && text[7] == '-' && is_digit(text[9]) && is_digit(text[3]) &&
         (text.size() == 10 || (text.size() >= 16 && text[13] == ':' && !text.ends_with('M') && !text.ends_with('m')));
+    // The first two bytes allow for a sign, and leave out codes such as SB12.
     lead += !is_date_in_order && std::ranges::any_of(text.substr(0, 2), is_digit) && !is_ascii_letter(text[0]) ? 1 : -1;
   }
   return lead;

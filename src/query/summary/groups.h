@@ -31,6 +31,12 @@ void pack_key_value(Bytes& key, Datum value);
   }
 }
 
+/// The value at a position among those that are packed one after another.
+inline Datum key_value_at(std::string_view packed, std::size_t position) {
+  for (; position > 0; --position) unpack_key_value(packed);
+  return unpack_key_value(packed);
+}
+
 /// The groups met so far, numbered from 0 in the order of meeting, with their running results.
 class Groups {
  public:

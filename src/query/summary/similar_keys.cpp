@@ -7,7 +7,6 @@
 #include "core/text.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "query/doubts/expression_watch.h"
 #include "syntax/lexer.h"
 
 namespace pql {
@@ -23,9 +22,7 @@ std::vector<std::vector<std::string_view>> find_alike(const Groups& groups, std:
   std::unordered_map<std::string, std::string_view> first_of;
   std::map<std::string, std::set<std::string_view>> sets;
   for (std::size_t group = 0; group < groups.size(); ++group) {
-    std::string_view packed = groups.key(group);
-    for (std::size_t i = 0; i < key; ++i) unpack_key_value(packed);
-    const Datum value = unpack_key_value(packed);
+    const Datum value = key_value_at(groups.key(group), key);
     if (value.is_missing()) continue;
     const auto& [plain, first] = *first_of.try_emplace(fold_case(tidied(value.string())), value.string()).first;
     if (first != value.string() && !plain.empty()) sets[plain].insert({first, value.string()});

@@ -100,12 +100,6 @@ class ValueScan {
   Tally tally_;
 };
 
-/// Of the values that are packed one after another.
-Datum value_number(std::size_t number, std::string_view packed) {
-  for (; number > 0; --number) unpack_key_value(packed);
-  return unpack_key_value(packed);
-}
-
 /// Takes so many packed values off `packed`.
 std::string_view take_values(std::string_view& packed, std::size_t count) {
   const std::string_view all = packed;
@@ -237,15 +231,15 @@ void MergedGroups::merge(const Records& records, std::span<MergedSpellings> merg
     if (is_new) groups_.push_back({record.stem(), order.substr(record.stem().size()), key, labels});
     for (std::size_t watched = 0; watched < merged.size() && !is_new; ++watched) {
       const std::size_t label = plan_.watched[watched].label;
-      merged[watched].compare(load_unaligned<std::int64_t>(rest.data()), value_number(label, labels).string(),
-                              value_number(label, groups_.back().labels).string());
+      merged[watched].compare(load_unaligned<std::int64_t>(rest.data()), key_value_at(labels, label).string(),
+                              key_value_at(groups_.back().labels, label).string());
     }
   }
 }
 
 void MergedGroups::add_key(std::size_t group, std::size_t key, CellBuffer& cells) const {
   __builtin_prefetch(groups_[std::min(group + 8, groups_.size() - 1)].key.data());
-  const Datum value = value_number(key, groups_[group].key);
+  const Datum value = key_value_at(groups_[group].key, key);
   const SourceColumn& column = plan_.columns[key];
   // A null date was grouped as missing, but later expressions read it as ''.
   if (value.is_missing() && column.known_type == Type::string() && is_empty_text_null(column.stored.kind))
@@ -254,7 +248,7 @@ void MergedGroups::add_key(std::size_t group, std::size_t key, CellBuffer& cells
 }
 
 void MergedGroups::add_label(std::size_t group, std::size_t label, CellBuffer& cells) const {
-  cells.add_value(value_number(label, groups_[group].labels), Stored::Kind::text);
+  cells.add_value(key_value_at(groups_[group].labels, label), Stored::Kind::text);
 }
 
 }  // namespace pql

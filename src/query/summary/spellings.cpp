@@ -9,8 +9,7 @@ namespace pql {
 namespace {
 
 std::string_view label_at(std::string_view labels, std::size_t position) {
-  for (; position > 0; --position) unpack_key_value(labels);
-  return unpack_key_value(labels).string();
+  return key_value_at(labels, position).string();
 }
 
 }  // namespace
