@@ -195,15 +195,17 @@ std::wstring unused_name_in(std::string_view folder) {
   return native_path(fmt::format("{}~pql-{}-{}.tmp", folder, ::GetCurrentProcessId(), count++));
 }
 
-std::shared_ptr<File::Native> create_in(std::string_view folder, DWORD flags, std::string_view purpose) {
+struct NewFile {
+  Handle handle;
+  std::wstring path;
+};
+
+NewFile create_in(std::string_view folder, DWORD flags, std::string_view purpose) {
   for (;;) {
     std::wstring path = unused_name_in(folder);
     Handle handle = win32::open_file(path, GENERIC_READ | GENERIC_WRITE | DELETE, CREATE_NEW, flags);
-    if (!handle && ::GetLastError() == ERROR_FILE_EXISTS) continue;
-    if (!handle) throw failure("write", purpose);
-    auto file = std::make_shared<File::Native>(std::move(handle));
-    file->temporary_path = std::move(path);
-    return file;
+    if (handle) return {std::move(handle), std::move(path)};
+    if (::GetLastError() != ERROR_FILE_EXISTS) throw failure("write", purpose);
   }
 }
 
@@ -418,8 +420,8 @@ File File::temporary() {
   if (folder.empty())
     folder = win32::utf8(win32::text_from([](wchar_t* out, DWORD size) { return ::GetTempPathW(size, out); }));
   std::string name = fmt::format("a temporary file in {} (TMPDIR names another folder)", folder);
-  std::shared_ptr<Native> native = create_in(folder + "\\", FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_DELETE_ON_CLOSE, name);
-  return {std::move(native), std::move(name)};
+  NewFile created = create_in(folder + "\\", FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_DELETE_ON_CLOSE, name);
+  return {std::make_shared<Native>(std::move(created.handle)), std::move(name)};
 }
 
 bool File::is_seekable() const {
@@ -500,9 +502,14 @@ Replacement::Replacement(const std::string& path) : target_(real_path(path).valu
   refuse_reserved_name("write", path);
   // The user hears of a locked file before the work, and not only after it.
   claim(target_, FILE_WRITE_DATA, "write", path);
-  file_.native_ = create_in(folder_of(target_), FILE_ATTRIBUTE_NORMAL, path);
-  file_.native_->waits_on_server = final_path_of(file_.native_->handle.get()).starts_with(win32::long_network_prefix);
-  if (!file_.native_->waits_on_server) mark_for_deletion(file_.native_->handle, true);
+  const std::string folder(folder_of(target_));
+  const bool is_on_server = final_path_of(open_for_facts(folder + ".").get()).starts_with(win32::long_network_prefix);
+  // Nothing may come between these two calls: a process that is killed there leaves the empty file behind.
+  NewFile created = create_in(folder, FILE_ATTRIBUTE_NORMAL, path);
+  if (!is_on_server) mark_for_deletion(created.handle, true);
+  file_.native_ = std::make_shared<File::Native>(std::move(created.handle));
+  file_.native_->temporary_path = std::move(created.path);
+  file_.native_->waits_on_server = is_on_server;
 }
 
 void Replacement::commit(std::span<Replacement* const> files, std::span<const std::string> stale) {

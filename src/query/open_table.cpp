@@ -228,8 +228,8 @@ const Diagnostic* OpenTable::several_tables() const {
   const auto noted = std::ranges::find(source_->notes, "several-tables", &Diagnostic::code);
   if (noted != source_->notes.end()) return &*noted;
   // Some programs write an empty line after every row.
-  const std::uint64_t gaps = furthest_.empty_lines.count + furthest_.bare_rows.count;
-  if (!below_gaps_ && gaps > 0 && gaps < 1000) below_gaps_ = source_->look_below_gaps();
+  const std::uint64_t gaps = furthest_.gap_ends.count;
+  if (!below_gaps_ && gaps > 0 && gaps < 1000) below_gaps_ = source_->look_below_gaps(furthest_.gap_ends);
   return below_gaps_ && *below_gaps_ ? &**below_gaps_ : nullptr;
 }
 

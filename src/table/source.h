@@ -130,6 +130,8 @@ struct RowTallies {
   Tally empty_lines;
   Tally comment_rows;
   Tally repeated_headers;
+  /// Not rows but offsets in a CSV file: those just after each bare row and empty line.
+  Tally gap_ends;
 };
 
 inline constexpr Tally RowTallies::*row_tallies[] = {&RowTallies::short_rows, &RowTallies::bare_rows,
@@ -196,8 +198,8 @@ class Source {
   /// For a table with a header line.
   void detect_footer_rows(const ReadOptions& options, const TableEnds& ends);
   /// For a format that is not read whole when it is opened: the warning if a gap is followed by another table.
-  /// It reads all the rows, slowly.
-  virtual std::optional<Diagnostic> look_below_gaps() const { return {}; }
+  /// If one may be, it reads all the rows, slowly.
+  virtual std::optional<Diagnostic> look_below_gaps(const Tally& /*gap_ends*/) const { return {}; }
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 

@@ -167,6 +167,7 @@ class Run {
     if (report_.rows == 0 && reader.rows > 0) report_.first_location = reader.location(0);
     report_.rows += reader.rows;
     for (const auto tally : row_tallies) (report_.*tally).add(reader.*tally);
+    report_.gap_ends.add(reader.gap_ends);
     std::vector<std::int64_t>& locations = report_.last_locations;
     for (std::size_t row = reader.rows - std::min(reader.rows, footer_rows_); row < reader.rows; ++row) {
       if (locations.size() == footer_rows_) locations.erase(locations.begin());

@@ -7,7 +7,6 @@
 #include "table/typing/cell.h"
 
 namespace pql {
-namespace {
 
 /// `<1` and `12a` are slips in a column of numbers.
 bool may_be_heading(const TextCell& cell) {
@@ -15,8 +14,6 @@ bool may_be_heading(const TextCell& cell) {
   return is_year(cell.text) ||
          (!looks_numeric(cell.text) && (text.empty() || !is_digit(text[0]) || is_one_of('-', text)));
 }
-
-}  // namespace
 
 /// Neighbouring columns, with an empty one on either side.
 class TableFinder::Side {

@@ -17,6 +17,8 @@ struct TablePlace {
   std::uint64_t rows_to_bottom = 0;
 };
 
+bool may_be_heading(const TextCell& cell);
+
 class TableFinder {
  public:
   void declare_header(RowLocation row) { declared_headers_.insert(row); }

@@ -101,8 +101,17 @@ void CsvSource::look_at_ends(const ReadOptions& options) {
   if (!odd_rows.trailing.empty()) footer = tail[tail.size() - odd_rows.trailing.size()].offset;
 }
 
-std::optional<Diagnostic> CsvSource::look_below_gaps() const {
+bool CsvSource::may_start_table(RowLocation offset) const {
+  const std::string text = file->read_at(static_cast<std::uint64_t>(offset), sample_bytes);
+  CsvRecord record;
+  if (RecordParser(text, dialect).next(record) != RecordParser::Status::record) return !text.empty();
+  const auto fits = [](const auto& field) { return may_be_heading({0, field.text}); };
+  return record.is_comment || (is_row(record) && std::ranges::all_of(record.fields, fits));
+}
+
+std::optional<Diagnostic> CsvSource::look_below_gaps(const Tally& gap_ends) const {
   if (header_location_ == 0) return {};
+  if (std::ranges::none_of(gap_ends.locations, [&](RowLocation offset) { return may_start_table(offset); })) return {};
   TableFinder finder;
   std::vector<TextCell> cells;
   for (const SourceColumn& column : columns) {

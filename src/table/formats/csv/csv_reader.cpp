@@ -225,12 +225,9 @@ bool CsvReader::rewrite_record(const CsvRecord& record, bool ends_file) {
     return false;
   };
   if (record.is_comment) return true;
-  if (width_ > 1 && record.is_empty_line()) {
-    empty_lines.add(line);
-    return true;
-  }
-  if (count > 1 && record.is_bare()) {
-    bare_rows.add(line);
+  if ((width_ > 1 && record.is_empty_line()) || (count > 1 && record.is_bare())) {
+    (record.is_empty_line() ? empty_lines : bare_rows).add(line);
+    gap_ends.add(static_cast<RowLocation>(end_ + record.text.size()));
     return true;
   }
   if (record.filled_width() > width_) {

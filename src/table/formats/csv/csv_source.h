@@ -14,7 +14,7 @@ class CsvSource final : public Source {
   std::size_t block_count() const override;
   std::unique_ptr<BlockReader> reader(std::span<const std::size_t> wanted) const override;
 
-  std::optional<Diagnostic> look_below_gaps() const override;
+  std::optional<Diagnostic> look_below_gaps(const Tally& gap_ends) const override;
 
   Error quote_fault(RecordParser::Status status, std::int64_t line) const;
   Error row_limit_fault(std::int64_t line) const;
@@ -56,6 +56,7 @@ class CsvSource final : public Source {
   std::vector<TailRow> last_rows(std::size_t count) const;
   void skip_last_rows(std::size_t count);
   void look_at_ends(const ReadOptions& options);
+  bool may_start_table(RowLocation offset) const;
   TextRow decoded_values(const CsvRecord& record) const;
   void advance(std::string_view text);
 
