@@ -4,7 +4,7 @@ import os
 import shutil
 from functools import partial
 from pathlib import Path
-from typing import Optional
+from typing import Callable, Optional
 
 from compare import Contenders, print_heading, print_row, race
 from measure import Bench, Sample, run
@@ -82,6 +82,7 @@ def show_models(bench: Bench, rounds: int) -> None:
     show_checks(bench, rounds)
     show_builds(bench, rounds)
     show_diffs(bench, rounds)
+    show_model_growth(bench, rounds)
 
 
 def show_checks(bench: Bench, rounds: int) -> None:
@@ -147,3 +148,53 @@ def show_diffs(bench: Bench, rounds: int) -> None:
         target = f"under 3{'' if ratio < 3 else ', missed'}"
         times = (f"{sample.seconds:.2f} s" for sample in (ours, checking))
         print_row(title, *times, f"{ratio:.1f}", target, f"{ours.megabytes:.0f} MB")
+
+
+def each(pattern: str, count: int) -> str:
+    """`{0}` is the position, and `{1}` the next in a ring."""
+    return "".join(pattern.format(i, (i + 1) % count) for i in range(count))
+
+
+def in_features(attributes: str) -> str:
+    return f"<select><features>{attributes}</features></select>"
+
+
+CURVE = '<curve id="yield{0}"><point x="{0}" y="0"/><point x="{0}.5" y="1"/></curve>'
+RETENTION = '<retention factor="0.001"><features><attribute label="r{0}" curveid="yield0" factor="N"/></features></retention>'
+CUT = """<select statement="unit eq {0}"><track><treatment label="T{0}" minage="N">
+  <transition><assign field="unit" value="{1}"/></transition></treatment></track></select>"""
+# For each, the smaller count and its rules. Where they hold an N, two models that differ in that are compared.
+GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
+    "Wrong `curveid`s": (300, lambda n: each(CURVE, n) + in_features(each('<attribute label="y{0}" curveid="yeild{0}"/>', n))),
+    "Wrong `idref`s": (200, lambda n: each('<attribute id="yield{0}" label="y"/>', n) + in_features(each('<attribute idref="yeild{0}"/>', n))),
+    "Curves under one label": (400, lambda n: each(CURVE, n) + in_features(each('<attribute label="y" curveid="yield{0}"/>', n))),
+    "`define`s": (300, lambda n: each('<define field="f{0}" column="AGE * 0 + {0}"/>', n)),
+    "`diff`: retentions with features, all changed": (30, lambda n: each(CURVE, 1) + f"<select>{each(RETENTION, n)}</select>"),
+    "`diff`: changed treatments in a ring": (500, lambda n: f'<define field="unit" column="ID % {n}"/>' + each(CUT, n)),
+}
+
+
+def growing_run(bench: Bench, rules: str, name: str) -> Callable[[], Sample]:
+    paths = [bench.home / "data" / f"growing-{name}-{value}.xml" for value in "12"]
+    for path, value in zip(paths, "12"):
+        path.write_text(f"""<ForestModel>{rules.replace('"N"', f'"{value}"')}<input block="ID"/></ForestModel>""")
+    fragments = bench.data("csv", 5000 if "unit" in rules else 200)
+    if '"N"' in rules:
+        return partial(diff, bench, paths[0], (paths[1], fragments))
+    status = int("yeild" in rules)
+    words: list[str | Path] = ["sh", "-c", f'"$@"; [ $? = {status} ]', "sh", bench.program, "model", "check"]
+    return lambda: run([*words, paths[0], fragments])[0]
+
+
+def show_model_growth(bench: Bench, rounds: int) -> None:
+    print_heading("Ten times as many", "Count", "Time", "Ratio", "Peak memory")
+    for title, (count, rules) in GROWING.items():
+        sizes: Contenders = {str(n): growing_run(bench, rules(n), str(n)) for n in (count, 10 * count)}
+        few, many = race(bench, sizes, rounds).values()
+        print_row(
+            title,
+            f"{count:,}, {10 * count:,}",
+            f"{few.seconds:.2g} s, {many.seconds:.2g} s",
+            f"{many.seconds / few.seconds:.1f}",
+            f"{few.megabytes:.0f} MB, {many.megabytes:.0f} MB",
+        )

@@ -59,7 +59,8 @@ Options options_of(const py::object& settings, bool is_for_one_call) {
   Options options{.offset = settings.attr("offset").cast<double>(),
                   .year = settings.attr("year").cast<double>(),
                   .period = settings.attr("period").cast<std::int32_t>(),
-                  .seed = settings.attr("seed").cast<std::uint64_t>()};
+                  .seed = settings.attr("seed").cast<std::uint64_t>(),
+                  .gives_offset_and_year = settings.attr("gives_offset_and_year").cast<bool>()};
   for (const auto& [name, type, value, spelling] :
        settings.attr("constants").cast<std::vector<std::tuple<Text, Text, py::object, Text>>>())
     options.constants[name] = value_of(value, type_named(type));

@@ -3,6 +3,7 @@
 
 #include "compiled.h"
 #include "interrupts.h"
+#include "models.h"
 #include "outputs.h"
 #include "problems.h"
 #include "requests.h"
@@ -11,11 +12,16 @@ namespace pql::python {
 namespace {
 
 void raise_in_python(std::exception_ptr thrown) {
+  const auto raise = [](const char* maker, const py::object& argument) {
+    const py::object exception = py::module_::import("pql._errors").attr(maker)(argument);
+    PyErr_SetObject(py::type::handle_of(exception).ptr(), exception.ptr());
+  };
   try {
     std::rethrow_exception(std::move(thrown));
+  } catch (const ModelError& error) {
+    raise("model_error_from", problems_of(error.report));
   } catch (const Error& error) {
-    const py::object exception = py::module_::import("pql._errors").attr("error_from")(fields_of(error));
-    PyErr_SetObject(py::type::handle_of(exception).ptr(), exception.ptr());
+    raise("error_from", fields_of(error));
   } catch (const Interrupted& interrupted) {
     interrupted.error->restore();
   }
@@ -103,11 +109,12 @@ PYBIND11_MODULE(_native, module) {
   module.attr("version") = pql::version();
   define_columns(module);
   define_expressions(module);
+  define_models(module);
   module.def("query", run_query);
   module.def("column_names", column_names_of);
   module.def("describe", describe_source);
   module.def("load", load_lookup_table);
-  module.def("run_model", run_model_command);
+
   module.def("options", options_for_command);
   module.def("parse_option", parse_option);
   module.def("general_code", [](const std::string& kind) {

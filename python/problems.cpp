@@ -96,4 +96,13 @@ void keep_given_values(Diagnostic& diagnostic, std::span<const OptionValue> gave
   }
 }
 
+py::list problems_of(const ModelReport& report, std::span<const OptionValue> gave) {
+  py::list problems;
+  for (ModelProblem problem : report.problems) {
+    keep_given_values(problem, gave);
+    problems.append(py::make_tuple(fields_of(problem), problem.count));
+  }
+  return problems;
+}
+
 }  // namespace pql::python

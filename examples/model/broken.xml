@@ -3,7 +3,7 @@
   <curve id="PJ"><point x="0" y="0"/><point x="100" y="200"/></curve>
   <curve id="PO"><point x="0" y="0"/><point x="100" y="210"/></curve>
   <define field="species" column="SPECIES"/>
-  <define field="zone" column="ZONE_CARIBOU"/>
+  <define field="zone" column="IN_CARIBOU"/>
   <input block="ID" exclude="OWNER eq 'Private'"/>
   <select>
     <features>

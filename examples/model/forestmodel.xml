@@ -18,8 +18,8 @@
   <define field="status" column="if(OWNER eq 'Park', 'reserve', 'crown')"/>
   <define field="origin" column="'natural'"/>
   <define field="buffer" column="BUFFER / 100.0"/>
-  <repeat name="zone" list="filter(tablelist('fragments'), 'ZONE_(.*)', '{1}')">
-    <define field="'in_' + lower(getEnv('repeat.zone'))" column="column('ZONE_' + getEnv('repeat.zone')) eq 1"/>
+  <repeat name="zone" list="filter(tablelist('fragments'), 'IN_(.*)', '{1}')">
+    <define field="'in_' + lower(getEnv('repeat.zone'))" column="column('IN_' + getEnv('repeat.zone')) eq 1"/>
   </repeat>
   <define field="treatment"/>
   <define field="NETDOWN" constant="0.93"/>
@@ -45,7 +45,7 @@
       <attributes idref="stock"/>
       <repeat name="stage" table="seral" select="TO gt 0">
         <attribute label="'feature.Seral.' + getEnv('repeat.stage.STAGE')">
-          <expression by="10" to="200"
+          <expression by="1" to="200"
               statement="if(inrange(offset(), number(getEnv('repeat.stage.FROM')), number(getEnv('repeat.stage.TO'))), 1, 0)"/>
         </attribute>
       </repeat>

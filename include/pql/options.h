@@ -50,7 +50,8 @@ struct Options {
   /// What `getenv` finds first, and whether it may go on to the environment of the process.
   std::map<std::string, std::string, std::less<>> environment;
   bool use_process_environment = false;
-  /// The values of `offset()`, `year()` and `period()`, and the seed of `random()`.
+  /// The values of `offset()`, `year()` and `period()`, and the seed of `random()`. If just one of the first two is 0,
+  /// it takes the other's value, unless `gives_offset_and_year`.
   double offset = 0;
   double year = 0;
   std::int32_t period = 0;
@@ -58,6 +59,7 @@ struct Options {
   /// When set, any other type is an error, except that an integer becomes a number.
   std::optional<Type> result_type;
   Limits limits;
+  bool gives_offset_and_year = false;
 };
 
 }  // namespace pql

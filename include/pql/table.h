@@ -205,6 +205,7 @@ class Table {
 
  private:
   friend class Job;
+  friend Table table_of(std::unique_ptr<OpenTable> table);
   explicit Table(std::unique_ptr<OpenTable> table);
 
   std::unique_ptr<OpenTable> table_;

@@ -3,14 +3,17 @@
 from . import _native
 from ._errors import Error, Problem, ProblemWarning
 from ._expressions import Expression, compile, evaluate, where
+from ._model import Change, Model
 from ._models import build_model, check_model, model_blocks, model_curves, model_strata
 from ._queries import describe, query
 from ._result import Description, Result
 
 __all__ = [
+    "Change",
     "Description",
     "Error",
     "Expression",
+    "Model",
     "Problem",
     "ProblemWarning",
     "Result",

@@ -6,7 +6,7 @@ import itertools
 import sys
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, Iterator, Optional
+from typing import Any, Iterable, Iterator, Optional
 
 from . import _native
 from ._keywords import keywords_of
@@ -164,6 +164,23 @@ def error_from(fields: Fields) -> Error:
     return error
 
 
+def problems_from(found: list[tuple[Fields, int]]) -> list[Problem]:
+    return [problem_from(fields, count) for fields, count in found]
+
+
+def facts_in(problem: Problem) -> Fields:
+    return {name: value for name, value in vars(problem).items() if name not in ("count", "_text")}
+
+
+def model_error_from(found: list[tuple[Fields, int]]) -> Error:
+    """For the problems of a model, of which some are errors."""
+    problems = problems_from(found)
+    errors = [problem for problem in problems if problem.severity == "error"]
+    error = Error("\n".join(map(str, errors)), "data")
+    vars(error).update(facts_in(errors[0]), problems=problems)
+    return error
+
+
 def note_cause(error: Error, cause: BaseException) -> Error:
     error._cause_number = next(cause_numbers)
     causes.append((error._cause_number, cause))
@@ -182,6 +199,11 @@ def warn(text: str, facts: Fields) -> None:
     warning = ProblemWarning(text)
     vars(warning).update(facts)
     warnings.warn(warning, stacklevel=level)
+
+
+def warn_of(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        warn(str(problem), facts_in(problem))
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""ForestModel files.
+"""The functions that read a ForestModel file for one question.
 
 Each function takes the fragments as a path or a frame, the reading and expression keywords of `query`, and `allow`,
 the folders outside the model's own from which it may include files.
@@ -9,15 +9,16 @@ from typing import Any, Optional
 
 from . import _native
 from ._arrow import chunks_of
-from ._errors import Error, Problem, issuing_warnings, problem_from, refusal, warn
+from ._errors import Fields, Problem, issuing_warnings, model_error_from, problems_from, warn_of
 from ._options import settings_in, values_of
 from ._result import Result
-from ._sources import path_of, source_of
+from ._sources import fragments_of, path_of
 
 
 def check_model(path: Any, fragments: Any = None, **options: Any) -> list[Problem]:
     """Every error and warning in a ForestModel file, as `pql model check` finds them."""
-    return run("check", path, None if isinstance(fragments, str) and not fragments else fragments, options)[0]
+    is_left_out = isinstance(fragments, str) and not fragments
+    return problems_from(run("check", path, None if is_left_out else fragments, options)[0])
 
 
 def model_blocks(path: Any, fragments: Any, **options: Any) -> Result:
@@ -48,30 +49,19 @@ def build_model(path: Any, fragments: Any, output: Any, **options: Any) -> None:
 
 def run(
     command: str, path: Any, fragments: Any, options: dict[str, Any]
-) -> tuple[list[Problem], Optional[_native.Chunks]]:
+) -> tuple[list[tuple[Fields, int]], Optional[_native.Chunks]]:
     function = f"{command}_model" if command in ("check", "build") else f"model_{command}"
-    source = None if fragments is None else source_of(fragments)
-    if isinstance(source, list) and len(source) != 1:
-        raise refusal("usage", "the fragments are one table", "read several files first, with pql.query(paths)")
+    source = fragments_of(fragments)
     values = values_of(function, f"model {command}", options, source)
     model, settings = path_of("a model", path), settings_in(options, values)
     with issuing_warnings() as warnings:
-        found, rows = _native.run_model(command, model, source, values, settings, warnings)
-    return [problem_from(fields, count) for fields, count in found], rows
+        return _native.run_model(command, model, source, values, settings, warnings)
 
 
-def facts_in(problem: Problem) -> dict[str, Any]:
-    return {name: value for name, value in vars(problem).items() if name not in ("count", "_text")}
-
-
-def require_sound(problems: list[Problem]) -> None:
-    errors = [problem for problem in problems if problem.severity == "error"]
-    if errors:
-        error = Error("\n".join(map(str, errors)), "data")
-        vars(error).update(facts_in(errors[0]), problems=problems)
-        raise error
-    for problem in problems:
-        warn(str(problem), facts_in(problem))
+def require_sound(found: list[tuple[Fields, int]]) -> None:
+    if any(fields["severity"] == "error" for fields, _ in found):
+        raise model_error_from(found)
+    warn_of(problems_from(found))
 
 
 def listing(command: str, path: Any, fragments: Any, options: dict[str, Any]) -> Result:

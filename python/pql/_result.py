@@ -1,11 +1,14 @@
 """The rows that a query or a model gives."""
 
+import html
 import importlib
 from typing import Any, Optional
 
 from . import _native
 from ._arrow import chunks_of, is_geometry
 from ._errors import refusal
+from ._html import MAX_ROWS, counted, table_html
+from ._settings import Settings
 
 
 def require(library: str) -> Any:
@@ -35,6 +38,20 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<pql.{type(self).__name__}: {self._rows} row{'s' * (self._rows != 1)} of {', '.join(self.columns)}>"
+
+    def _repr_html_(self) -> str:
+        attributes = self._attributes()
+        title = f"{counted(self._rows, 'row')} of {counted(len(attributes), 'column')}"
+        title += ", with geometry" * (len(attributes) < len(self._columns))
+        rows = list(zip(*(self._first_values(column) for column in attributes)))
+        return table_html(title, [column.name for column in attributes], rows, self._rows)
+
+    def _first_values(self, column: _native.Chunks) -> list[Any]:
+        """A query gives dates and lists as text, and leaves the other rows alone."""
+        values = [("limit", "", str(MAX_ROWS))] + [("type", "x", "string")] * (column.format not in "bilg")
+        first = _native.query(_native.Frame(self._rows, [("x", column)]), values, Settings(), [])
+        assert not isinstance(first, int)
+        return first.columns()[0].to_list()
 
     def __reduce__(self) -> Any:
         raise TypeError("a pql.Result cannot be pickled; pass on its to_pandas() or to_polars() instead")
@@ -100,3 +117,6 @@ class Description(Result):
 
     def __repr__(self) -> str:
         return self._text.rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"

@@ -29,6 +29,7 @@ class Settings:
     period: int = 0
     # Which of its warnings count.
     problem_options: tuple[Value, ...] = ()
+    gives_offset_and_year: bool = False
 
 
 def frozen(value: Any) -> Any:
@@ -55,12 +56,12 @@ def settings_of(
     seed: int = 0,
     functions: Functions = None,
     environment: Optional[Mapping[str, Any]] = None,
-    offset: float = 0,
-    year: float = 0,
+    offset: Optional[float] = None,
+    year: Optional[float] = None,
     period: int = 0,
 ) -> Settings:
     try:
-        numbers = operator.index(seed) % 2**64, float(offset), float(year), operator.index(period)
+        numbers = operator.index(seed) % 2**64, float(offset or 0), float(year or 0), operator.index(period)
     except (TypeError, ValueError):
         raise refusal(
             "usage", "seed= and period= take whole numbers, and offset= and year= numbers", "write them without quotes"
@@ -76,4 +77,5 @@ def settings_of(
         numbers[1],
         numbers[2],
         numbers[3],
+        gives_offset_and_year=offset is not None and year is not None,
     )

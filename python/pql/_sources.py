@@ -1,13 +1,13 @@
 """Files and frames, as the library opens them."""
 
 import os
-from typing import Any, Union
+from typing import Any, Optional, Union
 
 from . import _native
 from ._errors import refusal
 from ._frames import columns_of, library_of, refuse_if_lazy
 
-Source = Union[list[bytes], _native.Frame]
+Source = Union[list[bytes], _native.Frame, _native.Listing]
 
 
 def is_path(given: Any) -> bool:
@@ -35,3 +35,10 @@ def source_of(given: Any) -> Source:
     if isinstance(given, dict) or not all(map(is_path, paths)):
         raise refusal("usage", f"cannot read a table from {type(given).__name__}", "give a path, several, or a frame")
     return [path_of("a table", path) for path in paths]
+
+
+def fragments_of(given: Any) -> Optional[Source]:
+    source = None if given is None else source_of(given)
+    if isinstance(source, list) and len(source) != 1:
+        raise refusal("usage", "the fragments are one table", "read several files first, with pql.query(paths)")
+    return source

@@ -89,7 +89,7 @@ class BatchWindow final : public ColumnSource {
 };
 
 void check_shape(const Program& program, const Batch& batch) {
-  const std::vector<ScopeColumn>& wanted = program.scope->columns();
+  const std::span<const ScopeColumn> wanted = program.scope->columns();
   if (batch.columns.size() != wanted.size()) {
     throw Error(ErrorKind::usage, fmt::format("the batch has {}, but the schema has {}",
                                               counted(batch.columns.size(), "column"), wanted.size()));

@@ -44,9 +44,10 @@ constexpr const char* eval_examples = R"help(Examples:
 constexpr const char* model_examples = R"help(Examples:
   pql model check forestmodel.xml
   pql model check forestmodel.xml fragments.shp
-  pql model blocks forestmodel.xml fragments.shp | pql query - --by TYPE --sum AREA
+  pql model blocks forestmodel.xml fragments.shp --by TYPE --sum AREA
   pql model strata forestmodel.xml fragments.shp
-  pql model curves forestmodel.xml fragments.shp | pql query - --by LABEL --max Y
+  pql model treatments forestmodel.xml fragments.shp -o treatments.csv
+  pql model curves forestmodel.xml fragments.shp --by LABEL --max Y
   pql model build forestmodel.xml fragments.shp -o tracks
   pql model explain forestmodel.xml fragments.shp --where "BLOCK = 1042" --label Yield
   pql model diff old.xml new.xml fragments.shp
@@ -100,7 +101,14 @@ std::vector<CommandInfo> all_commands() {
        "Print each part of each fragment after retention, as CSV",
        model_blocks_command,
        {model, fragments}},
-      {"model strata", "Print each reachable stratum, as a line of JSON", model_strata_command, {model, fragments}},
+      {"model strata",
+       "Print each reachable stratum, as a line of JSON or a row",
+       model_strata_command,
+       {model, fragments}},
+      {"model treatments",
+       "Print each treatment of each reachable stratum, as CSV",
+       model_treatments_command,
+       {model, fragments}},
       {"model curves",
        "Print the points of every feature and product, as CSV",
        model_curves_command,

@@ -9,8 +9,11 @@ namespace {
 /// The fragments are the operand after the model or the models.
 ModelOptions model_options_of(Job& job, const Arguments& arguments) {
   const Job::Settings& settings = job.settings();
-  return {arguments.operand(arguments.command->operands.size() - 1).value_or(""), settings.reading,
-          settings.expressions, settings.allowed_folders};
+  ModelOptions options{arguments.operand(arguments.command->operands.size() - 1).value_or(""), settings.reading,
+                       settings.expressions, settings.allowed_folders};
+  // The columns that are given types must be the fragments', even where a listing is joined.
+  options.reading.ignores_unknown_columns = false;
+  return options;
 }
 
 std::string totals_of(const ModelReport& report, bool has_fragments) {
@@ -33,11 +36,19 @@ int report_on_standard_error(const ModelReport& report, Console& console) {
   return report.errors() > 0 ? 1 : 0;
 }
 
-template <auto WriteModel>
-int write_command(const Arguments& arguments, Console& console) {
+using Printer = ModelReport(const std::string&, const ModelOptions&, const std::function<void(std::string_view)>&);
+
+/// Without any option of a query, the listing has a form of its own if there is a `printer`.
+int list_command(ModelListing listing, Printer* printer, const Arguments& arguments, Console& console) {
   Job job = job_of(arguments, console);
-  const auto print = [&](std::string_view text) { console.print(text); };
-  return report_on_standard_error(WriteModel(arguments.operands[0], model_options_of(job, arguments), print), console);
+  const ModelOptions options = model_options_of(job, arguments);
+  const auto is_of_query = [](const Arguments::Given& given) { return !given.option->is_for("model check"); };
+  if (printer != nullptr && std::ranges::none_of(arguments.options, is_of_query))
+    return report_on_standard_error(
+        printer(arguments.operands[0], options, [&](std::string_view text) { console.print(text); }), console);
+  direct_output(job, arguments, console);
+  return report_on_standard_error(
+      query_model(arguments.operands[0], options, listing, [&](Table& table) { job.query(table); }), console);
 }
 
 }  // namespace
@@ -55,13 +66,16 @@ int model_check_command(const Arguments& arguments, Console& console) {
 }
 
 int model_blocks_command(const Arguments& arguments, Console& console) {
-  return write_command<write_model_blocks>(arguments, console);
+  return list_command(ModelListing::blocks, write_model_blocks, arguments, console);
 }
 int model_strata_command(const Arguments& arguments, Console& console) {
-  return write_command<write_model_strata>(arguments, console);
+  return list_command(ModelListing::strata, write_model_strata, arguments, console);
+}
+int model_treatments_command(const Arguments& arguments, Console& console) {
+  return list_command(ModelListing::treatments, nullptr, arguments, console);
 }
 int model_curves_command(const Arguments& arguments, Console& console) {
-  return write_command<write_model_curves>(arguments, console);
+  return list_command(ModelListing::curves, write_model_curves, arguments, console);
 }
 
 int model_build_command(const Arguments& arguments, Console& console) {
@@ -83,10 +97,13 @@ int model_diff_command(const Arguments& arguments, Console& console) {
   const std::string& old_model = arguments.operands[0];
   const std::string& new_model = arguments.operands[1];
   const ModelComparison found = diff_models(old_model, new_model, model_options_of(job, arguments),
-                                            arguments.has("json"), [&](std::string_view text) { console.print(text); });
+                                            arguments.value_of("new-fragments").value_or(""), arguments.has("json"),
+                                            [&](std::string_view text) { console.print(text); });
   std::vector<std::string> faulty;
   if (report_on_standard_error(found.old_model, console) != 0) faulty.push_back(old_model);
-  if (new_model != old_model && report_on_standard_error(found.new_model, console) != 0) faulty.push_back(new_model);
+  if ((new_model != old_model || arguments.has("new-fragments")) &&
+      report_on_standard_error(found.new_model, console) != 0)
+    faulty.push_back(new_model);
   if (faulty.empty()) return found.changes > 0 ? 1 : 0;
   throw Error(ErrorKind::data, fmt::format("the models were not compared, since {} {} errors",
                                            text::listed(faulty, "and"), faulty.size() == 1 ? "has" : "have"));

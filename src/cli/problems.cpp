@@ -37,7 +37,7 @@ std::string page_of_codes() {
                      wrapped(
                          "This page is the output of `pql problems --markdown`. [Problems](problems.md) says how to "
                          "ignore or deny a code, and how a program reads one. Each example raises its code, in a "
-                         "POSIX shell and an empty folder. A few need GDAL, or Python with openpyxl.",
+                         "POSIX shell and an empty folder. A few need GDAL, or Python with openpyxl or pql.",
                          "");
   std::string_view family;
   for (const ProblemInfo& info : problem_table()) {

@@ -271,6 +271,7 @@ const Node* Checker::apply(const Function& function, std::span<const Operand> op
     return function.check != nullptr ? function.check(typed) : typed.call_overload(function.overloads);
   };
   try {
+    if (build_.scope().model != nullptr) note_tested_texts(build_, function, operands);
     const Node* unknown = program_.has_unknowns ? unknowns_.check(site, check_typed) : nullptr;
     if (unknown != nullptr) return unknown;
     warn_of_operands(build_, function, operands);

@@ -20,6 +20,18 @@ std::optional<std::int32_t> constant_integer(const Node& node) {
   return node.value.integer();
 }
 
+void note_text_tests(Builder& build, const Operand& column, const Operand& constant, bool is_list) {
+  const Node& field = *column.node;
+  if (field.kind != Node::Kind::column || !constant.node->is_constant()) return;
+  const auto note = [&](std::string_view text) { build.note_test({field.index, std::string(text), constant.span}); };
+  const Datum value = constant.node->value;
+  if (value.tag() == Tag::string)
+    std::ranges::for_each(is_list ? split_at(value.string(), ',') : std::vector{value.string()}, note);
+  for (const Datum element : is_list&& value.tag() == Tag::list ? value.list() : List()) {
+    if (element.tag() == Tag::string) note(element.string());
+  }
+}
+
 void warn_of_blanks_in_list(Builder& build, const Operand& operand, std::string_view list) {
   std::vector<std::string> items;
   for (const std::string_view item : split_at(list, ',')) items.emplace_back(trimmed(item));
@@ -143,6 +155,13 @@ void warn_of_operands(Builder& build, const Function& function, std::span<const 
     build.note_use(operand.node, function.text_use, compared);
   const std::optional<std::string_view> list = function.takes_key_list ? constant_string(operands[1]) : std::nullopt;
   if (list) warn_of_blanks_in_list(build, operands[1], *list);
+}
+
+void note_tested_texts(Builder& build, const Function& function, std::span<const Operand> operands) {
+  const bool is_equality = function.names == "=" || function.names == "!=";
+  if (!is_equality && (!function.takes_key_list || function.names == "inIgnoreCase")) return;
+  note_text_tests(build, operands[0], operands[1], !is_equality);
+  if (is_equality) note_text_tests(build, operands[1], operands[0], false);
 }
 
 void follow_truncation(Builder& build, const Function& function, std::span<const Operand> operands, const Node* result,

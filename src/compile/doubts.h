@@ -22,4 +22,7 @@ void hint_at_power(Error& error, const Builder& build, const Syntax& chain, std:
 /// In `x^2/4` the division is mended by writing the power, and not by a fix of its own.
 void drop_fixes_within_powers(std::vector<Diagnostic>& warnings);
 
+/// In a model, keeps the constants that a call tests a field for.
+void note_tested_texts(Builder& build, const Function& function, std::span<const Operand> operands);
+
 }  // namespace pql

@@ -95,7 +95,7 @@ Datum evaluate_row(const Program& program, List row, Context& context, Trace* tr
 }
 
 List load_row(const Program& program, std::span<const Value> row, Arena& arena) {
-  const std::vector<ScopeColumn>& columns = program.scope->columns();
+  const std::span<const ScopeColumn> columns = program.scope->columns();
   if (row.size() != columns.size()) {
     throw Error(ErrorKind::usage, fmt::format("the row has {}, but the schema has {}", counted(row.size(), "value"),
                                               counted(columns.size(), "column")));

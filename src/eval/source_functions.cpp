@@ -1,6 +1,8 @@
 // `column` and `eval`. Given a constant string they vanish into the tree. Given a computed one, they become a call
 // whose arguments are the string and then every column, since any might be wanted.
 #include "compile/name_errors.h"
+#include "core/text.h"
+#include "core/value_text.h"
 #include "eval/nested.h"
 
 namespace pql {
@@ -48,10 +50,67 @@ Datum computed_source(const Call& call) {
   return evaluate_nested(call, *static_cast<const Program*>(program.get()), row);
 }
 
+using Relation = std::map<std::string, std::size_t, std::less<>>;
+
+/// The columns of the joined table with this name, by their names there. `''` stands for every table.
+Relation find_relation(const Scope& scope, std::string_view name) {
+  Relation relation;
+  for (const std::size_t column : name.empty() ? scope.named_columns() : std::vector<std::size_t>())
+    relation.emplace(scope.columns()[column].name, column);
+  std::vector<std::string> joined;
+  for (std::size_t i = 0; i < scope.columns().size(); ++i) {
+    const ScopeColumn& column = scope.columns()[i];
+    if (column.relation.empty()) continue;
+    if (!contains(joined, column.relation)) joined.push_back(column.relation);
+    if (name.empty() || column.relation == name) relation.emplace(column.name_in_relation, i);
+  }
+  if (name.empty() || !relation.empty()) return relation;
+  throw Problem("unknown-table", "no joined table is named " + brief_literal(name),
+                !joined.empty() ? Wording(suggest_names(name, joined, "joined tables"))
+                : scope.model != nullptr
+                    ? "join its columns to the fragments first, and write column('name')"
+                    : say("a table that {} adds has the name of its file, without the extension", option("join")))
+      .with("name", name);
+}
+
+const Relation::value_type& find_in_relation(const Relation& relation, std::string_view name) {
+  if (const auto found = relation.find(name); found != relation.end()) return *found;
+  std::vector<std::string> names;
+  for (const auto& entry : relation) names.push_back(entry.first);
+  throw Problem("unknown-column", "that table has no column named " + brief_literal(name),
+                suggest_names(name, names, "columns"))
+      .with("name", name);
+}
+
+Datum computed_joined_column(const Call& call) {
+  if (call.arguments[0].is_missing()) return {};
+  const auto position = [&] { return find_in_relation(call.state<Relation>(), call.arguments[0].string()).second; };
+  return call.arguments[as_evaluation(position)];
+}
+
+const Node* check_joined_column(const CallSite& site, std::string_view relation_name) {
+  Relation relation = find_relation(site.build.scope(), relation_name);
+  if (const std::optional<std::string_view> name = site.constant_text(0)) {
+    if (relation_name.empty() && !relation.contains(*name)) return site.compiler.named_column(*name);
+    return site.build.column(find_in_relation(relation, *name).second);
+  }
+  Nodes arguments{site.arguments[0]};
+  for (auto& [name, position] : relation)
+    arguments.push_back(site.build.column(std::exchange(position, arguments.size())));
+  return site.build.call({.scalar = computed_joined_column, .takes_missing = true, .varies = true}, Type::string(),
+                         std::move(arguments), {std::make_shared<const Relation>(std::move(relation))},
+                         Typing::per_row);
+}
+
 const Node* check_column(const CallSite& site) {
-  if (site.arguments.size() > 1) {
-    throw Problem("not-available", "column with a relation or a period needs a running Patchworks simulation",
-                  "join that table's columns to this one first, and write column('name')");
+  if (site.arguments.size() > 2) {
+    throw Problem("not-available", "column with a period needs a running Patchworks simulation",
+                  "join that period's columns to this table first, and write column('name', 'table')");
+  }
+  if (site.arguments.size() == 2) {
+    if (const std::optional<std::string_view> relation = site.constant_text(1))
+      return check_joined_column(site, *relation);
+    throw Error(ErrorKind::type, "the name of the table must be a constant string", "choose between tables with if()");
   }
   const std::optional<std::string_view> name = site.constant_text(0);
   return name ? site.compiler.named_column(*name) : call_with_row(site, computed_column);
@@ -67,12 +126,13 @@ const Node* check_eval(const CallSite& site) {
 Family source_functions() {
   std::vector<Function> functions{
       {.names = "column",
-       .usage = "column(name)",
-       .marks = "D",
+       .usage = "column(name [, relation])",
+       .marks = "D, N",
        .summary =
-           "The column of any name. With a computed name, the call must stand directly inside a conversion or a hint.",
-       .examples = {{"column('Area (ha)')"}, {"number(column('VOL_' + SPECIES))"}},
-       .arity = {1, 3},
+           "The column of any name. With a relation, that of the joined table whose file has this stem; `''` is any. "
+           "With a computed name, the call must stand directly inside a conversion or a hint.",
+       .examples = {{"column('Area (ha)')"}, {"number(column('VOL_' + SPECIES))"}, {"column('AREA', 'zones')"}},
+       .arity = {1, 5},
        .check = check_column},
       {.names = "eval",
        .usage = "eval(source)",

@@ -17,10 +17,10 @@
 namespace pql {
 namespace {
 
-const LookupTable& find_table(const Scope& scope, std::string_view name) {
+const LookupTable& find_table_for_names(const Scope& scope, std::string_view name) {
   const auto& tables = scope.options().tables;
   if (const auto found = tables.find(name); found != tables.end() && found->second) return *found->second;
-  if (scope.model != nullptr && tables.contains(name)) throw Unavailable{};
+  if (scope.model != nullptr && tables.contains(name)) throw scope.model->why_unread(name);
   std::vector<std::string> names;
   names.reserve(tables.size());
   for (const auto& entry : tables) names.push_back(entry.first);
@@ -28,6 +28,13 @@ const LookupTable& find_table(const Scope& scope, std::string_view name) {
       "unknown-table", "there is no lookup table named " + brief_literal(name),
       names.empty() ? "define it, as with " + option("table", name, "FILE") : suggest_names(name, names, "tables"))
       .with("name", name);
+}
+
+const LookupTable& find_table(const Scope& scope, std::string_view name) {
+  const LookupTable& table = find_table_for_names(scope, name);
+  const TableTraits* const traits = scope.model != nullptr ? scope.model->traits_of(table) : nullptr;
+  if (traits != nullptr && traits->has_only_names) throw Unknown::fragment_rows;
+  return table;
 }
 
 /// One column of a table, as keys. Integers are held as numbers, so that either finds the other.
@@ -277,7 +284,8 @@ const Node* check_lookup(const CallSite& site) {
 Datum column_names(const Call& call) {
   const Scope& scope = *call.state<NestedSite>().scope;
   std::vector<Datum> names;
-  for (const Field& field : as_evaluation([&] { return &find_table(scope, call.arguments[0].string()); })->schema) {
+  for (const Field& field :
+       as_evaluation([&] { return &find_table_for_names(scope, call.arguments[0].string()); })->schema) {
     names.emplace_back(std::string_view(field.name));
   }
   return call.keep(names);
@@ -297,7 +305,8 @@ Datum values_of_rows(const Call& call) {
 
 const Node* check_tablelist(const CallSite& site) {
   const auto nested = std::make_shared<const NestedSite>(site, site.build.scope().with_columns({}));
-  if (const std::optional<std::string_view> table = site.constant_text(0)) find_table(site.build.scope(), *table);
+  if (const std::optional<std::string_view> table = site.constant_text(0))
+    find_table_for_names(site.build.scope(), *table);
   if (site.arguments.size() == 1)
     return site.build.call({column_names}, Type::list(Type::string()), site.arguments, {nested});
   const auto expression = prepare_if_constant<RowExpression>(site, *nested, 1);

@@ -35,6 +35,13 @@ const Node* check_offset(const CallSite& site) {
   return site.build.call({.scalar = offset, .varies = varies}, Type::number(), {});
 }
 
+const Node* check_year(const CallSite& site) {
+  const Options& options = site.build.options();
+  const bool is_given = options.year != 0 || options.gives_offset_and_year;
+  if (site.build.scope().model != nullptr || !is_given) return check_offset(site);
+  return site.build.constant(Datum(options.year), Type::number());
+}
+
 /// By a repeat or by the host. Null when it is neither's.
 const std::string* given_variable(const Scope& scope, std::string_view name) {
   for (const RepeatTurn* turn = scope.turn.get(); turn != nullptr; turn = turn->outer.get()) {
@@ -146,7 +153,10 @@ const Node* call_on_columns(const CallSite& site, Datum (*scalar)(const Call&), 
                          {nullptr, std::move(columns)});
 }
 
-const Node* needs_simulation(const CallSite& /*site*/) {
+const Node* needs_simulation(const CallSite& site) {
+  if (site.function.names == "intersection")
+    throw Problem("not-available", "intersection needs a running Patchworks simulation, with its selections and roads",
+                  "work out the overlay in a GIS, and keep it as a column");
   throw Problem("not-available", "selections exist only in a running Patchworks simulation",
                 "export the selection as a column, and test that");
 }
@@ -171,16 +181,16 @@ Family context_functions() {
       {.names = "offset",
        .usage = "offset()",
        .marks = "D, N",
-       .summary = "A number given by the host (`--offset`); in a model's `expression`, the age being sampled.",
+       .summary = "A number given by the host (`--offset`, or else `--year`); in a model's `expression`, the age being "
+                  "sampled.",
        .examples = {{"offset()", "0.0"}},
        .check = check_offset},
       {.names = "year",
        .usage = "year()",
        .marks = "D, N",
-       .summary = "A number given by the host (`--year`).",
+       .summary = "An alias of `offset()`. Outside a model, the host may give it a value of its own (`--year`).",
        .examples = {{"year()", "0.0"}},
-       .check =
-           [](const CallSite& site) { return site.build.constant(Datum(site.build.options().year), Type::number()); }},
+       .check = check_year},
       {.names = "period",
        .usage = "period()",
        .marks = "D, N",
@@ -219,6 +229,12 @@ Family context_functions() {
        .check = [](const CallSite& site) { return call_on_columns(site, first_nonzero_column, Type::string()); }},
       {.names = "selected selection",
        .usage = "selected()",
+       .marks = "N",
+       .summary = "Not available: it needs a running Patchworks simulation.",
+       .arity = {0, Arity::any},
+       .check = needs_simulation},
+      {.names = "intersection",
+       .usage = "intersection()",
        .marks = "N",
        .summary = "Not available: it needs a running Patchworks simulation.",
        .arity = {0, Arity::any},

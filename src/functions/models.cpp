@@ -17,7 +17,9 @@ const ModelAccess& model_of(const CallSite& site) {
                 command("model check") + " reads one");
 }
 
-const ModelAccess& model_of(const Call& call) { return *call.state<const ModelAccess*>(); }
+const ModelAccess& model_of(const Call& call) {
+  return call.context.stratum != nullptr ? *call.context.stratum : *call.state<const ModelAccess*>();
+}
 
 Datum keep(const Call& call, const std::vector<Point>& points) {
   return native::Form<std::vector<Point>>::put(call, points);

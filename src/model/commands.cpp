@@ -1,116 +1,118 @@
-#include "model/listings.h"
-#include "model/tracks/build.h"
-#include "model/views/views.h"
+// The functions that read a model for one question.
+#include "model/listings/listings.h"
+#include "model/questions.h"
+#include "query/exec/tasks.h"
 
 namespace pql {
 namespace {
 
-template <class Finish>
-ModelReport run_model(const std::string& path, const ModelOptions& options, ModelNeeds needs, Finish finish) {
-  ModelRun run(path, options, needs);
-  try {
-    run.evaluate();
-    finish(run);
-  } catch (const Abandoned&) {
-    // The report says why.
-  }
-  return run.report();
+std::shared_ptr<const LoadedModel> load(const std::string& path, const ModelOptions& options,
+                                        bool keeps_stands = true) {
+  auto document = std::make_unique<Document>(path, options);
+  return std::make_shared<const LoadedModel>(std::move(document), open_fragments(options), options, keeps_stands);
 }
 
-void require_fragments(const ModelOptions& options) {
-  if (!has_fragments(options)) throw Error(ErrorKind::usage, "the fragments are needed");
+template <class Use>
+ModelReport list_model(const std::string& path, const ModelOptions& options, ModelListing listing, Use use) {
+  const std::shared_ptr<const LoadedModel> model = load(path, options, needs_of(listing).stands);
+  ModelReport report = require_needs(*model, needs_of(listing));
+  if (report.errors() == 0) use(model);
+  return report;
 }
 
-constexpr ModelNeeds all_values{.stands = true, .strata = true, .values = true, .checks = true};
-
-/// `write(run)` is called only if the model has no error, and nothing that it `needs` is unknown.
-template <class Write>
-ModelReport write_from_model(const std::string& path, const ModelOptions& options, ModelNeeds needs, Write write) {
-  require_fragments(options);
-  return run_model(path, options, needs, [&](ModelRun& run) {
-    run.require_complete();
-    write(run);
+/// The two documents are read side by side.
+std::array<std::unique_ptr<Document>, 2> read_documents(const std::array<std::string, 2>& paths, ModelOptions options) {
+  options.reading.on_progress = nullptr;
+  std::array<std::unique_ptr<Document>, 2> documents;
+  run_tasks(2, options.reading.threads == 1 ? 1 : 2, [&] {
+    return [&](std::size_t side) { documents[side] = std::make_unique<Document>(paths[side], options); };
   });
-}
-
-ModelNeeds needs_of(ModelListing listing) {
-  if (listing == ModelListing::blocks) return {.stands = true};
-  return {.strata = true, .values = listing == ModelListing::curves, .checks = listing == ModelListing::curves};
+  return documents;
 }
 
 }  // namespace
 
-std::size_t ModelReport::errors() const {
-  return static_cast<std::size_t>(std::ranges::count(problems, Severity::error, &ModelProblem::severity));
+ModelReport check_model(const std::string& path, const ModelOptions& options) {
+  return check_loaded(*load(path, options, false));
 }
 
-ModelReport check_model(const std::string& path, const ModelOptions& options) {
-  return run_model(path, options, {.strata = true, .checks = true, .advice = true}, [](ModelRun& /*run*/) {});
+ModelReport query_model(const std::string& path, const ModelOptions& options, ModelListing listing,
+                        const std::function<void(Table&)>& use) {
+  return list_model(path, options, listing, [&](const auto& model) {
+    const bool is_printed = listing == ModelListing::blocks || listing == ModelListing::curves;
+    Table table =
+        open_listing(model, {listing, is_printed ? ListingStyle::printed : ListingStyle::tidy}, options.reading);
+    use(table);
+  });
 }
 
 ModelReport write_model_blocks(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, needs_of(ModelListing::blocks),
-                          [&](ModelRun& run) { list_blocks(run, write); });
-}
-
-ModelReport write_model_strata(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, needs_of(ModelListing::strata),
-                          [&](ModelRun& run) { list_strata(run, write); });
+  return query_model(path, options, ModelListing::blocks, [&](Table& table) { table.query({}, {.write = write}); });
 }
 
 ModelReport write_model_curves(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return write_from_model(path, options, needs_of(ModelListing::curves),
-                          [&](ModelRun& run) { list_curves(run, write); });
+  return query_model(path, options, ModelListing::curves, [&](Table& table) { table.query({}, {.write = write}); });
+}
+
+ModelReport write_model_strata(const std::string& path, const ModelOptions& options, const TextSink& write) {
+  return list_model(path, options, ModelListing::strata,
+                    [&](const auto& model) { write_strata_as_json(*model, write); });
 }
 
 ModelReport export_model(const std::string& path, const ModelOptions& options, ModelListing listing,
                          ArrowArrayStream& stream) {
-  return write_from_model(path, options, needs_of(listing),
-                          [&](ModelRun& run) { export_listing(run, listing, stream); });
+  return list_model(path, options, listing, [&](const auto& model) {
+    open_listing(model, {listing, listing == ModelListing::treatments ? ListingStyle::tidy : ListingStyle::printed},
+                 options.reading)
+        .to_arrow({}, {&stream});
+  });
 }
 
 ModelReport build_model(const std::string& path, const ModelOptions& options, const std::string& folder) {
-  if (folder.empty() || folder == "-")
-    throw Error(ErrorKind::usage, "the tracks are several files, and need a folder", "name one, such as tracks");
-  return write_from_model(path, options,
-                          {.stands = true, .strata = true, .values = true, .checks = true, .advice = true},
-                          [&](ModelRun& run) { build_tracks(run, folder); });
+  return build_tracks(*load(path, options), folder);
 }
 
 ModelReport explain_model(const std::string& path, const ModelOptions& options, const StoryOptions& story,
                           const TextSink& write) {
-  require_fragments(options);
-  return run_model(path, options, all_values, [&](ModelRun& run) {
-    if (options.reading.strict || run.withholds_views()) run.require_complete();
-    write(tell_story(run, story));
-    run.require_complete();
-  });
+  std::string text;
+  ModelReport report = tell_story(*load(path, options), story, text);
+  if (!text.empty()) write(text);
+  return report;
 }
 
 ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
                             bool as_json, const TextSink& write) {
-  require_fragments(options);
-  ModelRun before(old_path, options, all_values);
-  ModelRun after(new_path, options, all_values, &before);
-  const std::size_t changes = write_changes(before, after, as_json, write);
-  return {before.report(), after.report(), changes};
+  return diff_models(old_path, new_path, options, "", as_json, write);
+}
+
+ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
+                            const std::string& new_fragments, bool as_json, const TextSink& write) {
+  auto [old_document, new_document] = read_documents({old_path, new_path}, options);
+  const std::shared_ptr<FragmentTable> fragments = open_fragments(options);
+  const LoadedModel before(std::move(old_document), fragments, options);
+  // The user has had the warnings about the fragments once.
+  ModelOptions later = options;
+  later.reading.on_warning = [&](const Diagnostic& warning) {
+    const bool is_new = !warning.source.empty() ||
+                        std::ranges::count(before.fragment_warnings(), warning.message, &Diagnostic::message) == 0;
+    if (is_new && options.reading.on_warning) options.reading.on_warning(warning);
+  };
+  const LoadedModel after(
+      std::move(new_document),
+      new_fragments.empty() ? fragments : std::make_shared<FragmentTable>(new_fragments, nullptr, later.reading),
+      later);
+  ModelChanges changes;
+  ModelComparison found = compare_models(before, after, changes);
+  std::string json;
+  for (const ModelChange& change : as_json ? std::span(changes.changes) : std::span<ModelChange>())
+    json += change.json() + "\n";
+  if (!changes.changes.empty()) write(as_json ? json : changes.text);
+  return found;
 }
 
 ModelReport write_model_report(const std::string& path, const ModelOptions& options, const std::string& page_path) {
-  require_fragments(options);
-  if (page_path.empty() || page_path == "-" || os::is_stream(page_path))
-    throw Error(ErrorKind::usage, "the report is a file", "name one, such as report.html");
-  ModelNeeds needs = all_values;
-  needs.advice = true;
-  std::vector<Diagnostic> fragment_warnings;
-  ModelOptions capturing_options = options;
-  capturing_options.reading.on_warning = [&](const Diagnostic& warning) {
-    fragment_warnings.push_back(warning);
-    if (options.reading.on_warning) options.reading.on_warning(warning);
-  };
-  ModelRun run(path, capturing_options, needs);
-  write_page(run, path, options, fragment_warnings, page_path);
-  return run.report();
+  bool is_written = false;
+  return write_page(*load(path, options), page_path, is_written);
 }
 
 }  // namespace pql

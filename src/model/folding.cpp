@@ -13,10 +13,10 @@ namespace {
 
 /// With more different warnings of a code than this, they are folded into one.
 std::size_t fold_threshold(const ModelProblem& problem) {
-  constexpr std::string_view often_many[] = {"impossible-treatment", "late-renewal",       "no-curve",
-                                             "no-products",          "repeated-attribute", "repeated-curve",
-                                             "repeated-treatment",   "retain-resets-age",  "second-succession",
-                                             "unused-points",        "zero-label"};
+  constexpr std::string_view often_many[] = {
+      "impossible-treatment", "late-renewal",       "no-curve",          "no-products",       "repeated-attribute",
+      "repeated-curve",       "repeated-treatment", "retain-resets-age", "second-succession", "unused-points",
+      "zero-label",           "doubled-attribute",  "negative-yield",    "coarse-step"};
   if (problem.code == "unreached-select") return 1;
   return contains(often_many, problem.code) ? 5 : SIZE_MAX;
 }

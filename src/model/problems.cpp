@@ -5,14 +5,14 @@
 
 namespace pql {
 
-std::map<Place, std::size_t> lines_of(const std::set<Place>& places) {
-  std::map<Place, std::size_t> lines;
+std::map<SourceLocation, std::size_t> lines_of(const std::set<SourceLocation>& places) {
+  std::map<SourceLocation, std::size_t> lines;
   const SourceMap map;
-  for (const Place place : places) lines[place] = map.locate(place).line;
+  for (const SourceLocation place : places) lines[place] = map.locate(place).line;
   return lines;
 }
 
-void Problems::error(Place place, Diagnostic diagnostic) {
+void Problems::error(SourceLocation place, Diagnostic diagnostic) {
   diagnostic.severity = Severity::error;
   const std::string* const attribute = place.is_attribute ? nullptr : text_detail(diagnostic, "attribute");
   failed_.insert(place);
@@ -25,28 +25,25 @@ bool Problems::has_error_in_tag(const XmlElement& element) const {
   return has_error_at(element.place) || std::ranges::any_of(element.attributes, has_error);
 }
 
-void Problems::abandon(Place place, Diagnostic diagnostic) {
+void Problems::abandon(SourceLocation place, Diagnostic diagnostic) {
   errors_.erase({place, ""});
   error(place, std::move(diagnostic));
+  was_abandoned_ = true;
   throw Abandoned{};
 }
 
-void Problems::warn(Place place, Diagnostic diagnostic) {
-  const auto [known, is_new] = warnings_.try_emplace({place, diagnostic.message}, entries_.size());
+void Problems::add_warning(Entry entry) {
+  const auto [known, is_new] = warnings_.try_emplace({entry.place, entry.diagnostic.message}, entries_.size());
   if (is_new) {
-    entries_.push_back({place, std::move(diagnostic)});
+    entries_.push_back(std::move(entry));
   } else {
     ++entries_[known->second].count;
   }
 }
 
-void Problems::advise(Place place, Diagnostic diagnostic) {
-  if (wants_advice) warn(place, std::move(diagnostic));
-}
-
 // Elements nest, and an inner one ends first, so a new range holds any that start within it.
-void Problems::ignore(const std::string& code, Place first, std::size_t last) {
-  std::map<Place, std::size_t>& ranges = ignored_[code];
+void Problems::ignore(const std::string& code, SourceLocation first, std::size_t last) {
+  std::map<SourceLocation, std::size_t>& ranges = ignored_[code];
   const auto after = ranges.upper_bound(first);
   if (after != ranges.begin() && std::prev(after)->first.file == first.file && std::prev(after)->second >= last) return;
   ranges.erase(ranges.lower_bound(first), ranges.upper_bound({first.file, last}));
@@ -54,6 +51,7 @@ void Problems::ignore(const std::string& code, Place first, std::size_t last) {
 }
 
 std::optional<Severity> Problems::severity_of(const Entry& entry) const {
+  if (entry.is_advice && !wants_advice) return {};
   const auto ranges = ignored_.find(entry.diagnostic.code);
   if (ranges != ignored_.end() && entry.diagnostic.severity != Severity::error) {
     auto range = ranges->second.upper_bound(entry.place);
@@ -70,7 +68,7 @@ bool Problems::has_denied() const {
   });
 }
 
-Wording Problems::value_hint(Place place, std::string_view typed, std::span<const std::string> names,
+Wording Problems::value_hint(SourceLocation place, std::string_view typed, std::span<const std::string> names,
                              std::string_view plural_noun) const {
   // A computed name is not mended by writing its result.
   if (!source_map.locate_in_value(place, typed, 0, 0)) return suggest_names(typed, names, plural_noun);
@@ -116,7 +114,7 @@ ModelProblem Problems::located_in_file(const Entry& entry) const {
   return problem;
 }
 
-std::vector<ModelProblem> Problems::finish() const {
+std::vector<ModelProblem> Problems::finish() && {
   std::vector<const Entry*> ordered;
   for (const Entry& entry : entries_) {
     if (severity_of(entry)) ordered.push_back(&entry);

@@ -81,7 +81,8 @@ QuerySteps steps_for(const Job::State& job, const OpenTable& main) {
     join->adapt_hint = std::move(other.adapt_hint);
     names.push_back(join->table(main.tuning()).source().attribute_names());
   }
-  if (names.size() > 1) require_typed_columns(job.reading, names);
+  // The types of a model's listing are not the user's to give.
+  if (names.size() > 1 && !main.source().is_derived) require_typed_columns(job.reading, names);
   return steps;
 }
 

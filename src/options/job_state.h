@@ -24,6 +24,7 @@ struct Job::State : Job::Settings {
   QuerySteps steps;
   /// Whether a heading would now name a key or a summary. Nothing while there is neither to name.
   std::optional<bool> is_key_last;
+  bool has_offset_or_year = false;
   /// These wait for all the other options, which they depend on.
   std::vector<Lookup> lookups;
   std::vector<OptionValue> constants;

@@ -84,14 +84,22 @@ std::vector<Option> combining_options() {
            refuse_usage(say("{} names the key of a {}, and comes after it", option("on"), option("join")));
          job.steps.last<JoinStep>().on.emplace_back(it.name, text_of(it));
        }},
-      {"file-column", plain_text, "NAME", "Add a column with the name of each row's FILE",
-       [](State& job, Given it) {
-         if (text_of(it).empty())
-           refuse_usage(option("file-column") + " takes a name", "write for example " + option("file-column", "FILE"));
-         job.reading.file_column = text_of(it);
-       },
-       refused, main_file},
   };
+}
+
+Option file_column_option() {
+  return {"file-column",
+          plain_text,
+          "NAME",
+          "Add a column with the name of each row's FILE",
+          [](State& job, Given it) {
+            if (text_of(it).empty())
+              refuse_usage(option("file-column") + " takes a name",
+                           "write for example " + option("file-column", "FILE"));
+            job.reading.file_column = text_of(it);
+          },
+          refused,
+          main_file};
 }
 
 template <Query::Summary::Kind Kind>
@@ -155,6 +163,12 @@ std::vector<Option> output_options() {
   };
 }
 
+template <double Options::*Time>
+void set_time(State& job, Given it) {
+  job.expressions.*Time = number_of(it);
+  job.expressions.gives_offset_and_year = std::exchange(job.has_offset_or_year, true);
+}
+
 std::vector<Option> expression_options() {
   return {
       {"set", named_expression, "NAME=EXPR", "Define a constant",
@@ -168,9 +182,9 @@ std::vector<Option> expression_options() {
          if (!is_utf8(text_of(it))) refuse_usage(say("{} {} is not valid UTF-8", option("env"), it.name));
          job.expressions.environment.insert_or_assign(it.name, text_of(it));
        }},
-      {"offset", number, "X", "The value of offset()",
-       [](State& job, Given it) { job.expressions.offset = number_of(it); }, refused},
-      {"year", number, "X", "The value of year()", [](State& job, Given it) { job.expressions.year = number_of(it); },
+      {"offset", number, "X", "The value of offset(), and of year() unless that is given", set_time<&Options::offset>,
+       refused},
+      {"year", number, "X", "The value of year(), and of offset() unless that is given", set_time<&Options::year>,
        refused},
       {"period", whole_number, "N", "The value of period()",
        [](State& job, Given it) {
@@ -249,11 +263,13 @@ void add_condition(State& job, Given it) { job.story.where.push_back(text_of(it)
 
 std::vector<OptionGroup> option_groups() {
   constexpr std::string_view own = "Options";
+  constexpr std::string_view queries = "query,model blocks,model strata,model treatments,model curves";
   return {
-      {own, "query", row_options()},
-      {"To combine tables", "query", combining_options()},
-      {"To summarise", "query", summary_options()},
-      {"Output", "query", output_options()},
+      {own, queries, row_options()},
+      {"To combine tables", queries, combining_options()},
+      {"To combine tables", "query", {file_column_option()}},
+      {"To summarise", queries, summary_options()},
+      {"Output", queries, output_options()},
       {own,
        "eval",
        {{"json", flag, "", "Print the type, the value and the text as JSON"},
@@ -274,7 +290,11 @@ std::vector<OptionGroup> option_groups() {
          [](State& job, Given) { job.story.shows_all = true; }},
         {"label", plain_text, "REGEX", "Only the labels in which it is found, each in full",
          [](State& job, Given it) { job.story.label = text_of(it); }, refused}}},
-      {own, "model diff", {{"json", flag, "", "Print each change as a line of JSON"}}},
+      {own,
+       "model diff",
+       {{"json", flag, "", "Print each change as a line of JSON"},
+        {"new-fragments", path, "FILE", "The fragments of the new model, if they are not the old one's", nullptr,
+         refused}}},
       {own, "model report", {{"output", path, "FILE", "The HTML file to write", set_output_path, refused}}},
       {own,
        "model",

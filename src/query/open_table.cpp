@@ -48,24 +48,38 @@ OpenTable::OpenTable(std::span<const std::string> paths, ReadOptions options, Tu
   open();
 }
 
+OpenTable::OpenTable(const std::string& path, std::string_view contents, ReadOptions options, Tuning tuning)
+    : options_(checked(std::move(options))), tuning_(tuning) {
+  files_.push_back({path, naming_the_file(path, [&] { return open_input(path, options_, contents); })});
+  open();
+}
+
 OpenTable::OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning)
     : options_(checked(std::move(options))), tuning_(tuning), source_(std::move(source)) {
   guess_types();
+  is_all_seen_ = source_->is_derived;
+}
+
+ReadOptions options_for_derived(const ReadOptions& options) {
+  return {.forgive_case = options.forgive_case,
+          .threads = options.threads,
+          .on_warning = options.on_warning,
+          .on_progress = options.on_progress,
+          .strict = options.strict,
+          .ignore = options.ignore,
+          .deny = options.deny,
+          .fold = options.fold};
 }
 
 OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
-    : OpenTable(std::move(source),
-                {.forgive_case = origin.options_.forgive_case,
-                 .threads = origin.options_.threads,
-                 .on_warning = origin.options_.on_warning,
-                 .on_progress = origin.workforce().on_progress,
-                 .strict = origin.options_.strict,
-                 .ignore = origin.options_.ignore,
-                 .deny = origin.options_.deny,
-                 .fold = origin.options_.fold},
-                origin.tuning_) {
-  is_all_seen_ = true;
-}
+    : OpenTable(
+          std::move(source),
+          [&] {
+            ReadOptions options = options_for_derived(origin.options_);
+            options.on_progress = origin.workforce().on_progress;
+            return options;
+          }(),
+          origin.tuning_) {}
 
 Workforce OpenTable::workforce() const {
   if (!options_.on_progress) return {options_.threads};

@@ -16,11 +16,16 @@ namespace pql {
 /// Thrown when a guessed type turns out to be wrong, or when a guess is not good enough. `OpenTable::run` catches it.
 struct TypeGuessFailed {};
 
+/// Those that also apply to a table that pql has computed.
+ReadOptions options_for_derived(const ReadOptions& options);
+
 class OpenTable {
  public:
   OpenTable(const std::string& path, ReadOptions options, Tuning tuning = {})
       : OpenTable(std::span(&path, 1), std::move(options), tuning) {}
   OpenTable(std::span<const std::string> paths, ReadOptions options, Tuning tuning = {});
+  /// For a file that has these contents, whatever is at its path.
+  OpenTable(const std::string& path, std::string_view contents, ReadOptions options, Tuning tuning);
   /// For a source that is already open, and all in UTF-8.
   OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning = {});
   /// For the result of a stage that ran on `origin`.
@@ -61,6 +66,8 @@ class OpenTable {
   void with_max_threads(std::size_t most, const std::function<void()>& use);
   /// For a pass that was made outside `run`.
   void report_later_warnings();
+  /// For a new user of the table, who has `heard` of these warnings and of no others.
+  void restart_warnings(std::span<const Diagnostic> heard) { log_.restart(heard); }
 
   // Within an attempt:
 

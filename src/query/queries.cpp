@@ -98,6 +98,8 @@ std::uint64_t run_query(OpenTable& table, const QuerySteps& query, const Output&
   if (has_template && !output.format.empty()) refuse(option("format"));
   if (has_template && (output.delimiter || output.decimal != '.'))
     refuse(option("output-delimiter") + " or " + option("output-decimal"));
+  if (!output.path.empty() && table.source().is_made_from(output.path))
+    throw Error(ErrorKind::usage, "the model reads " + output.path, "give the listing another name");
   const OutputFormat format = has_template ? OutputFormat{"lines", make_line_writer} : output_format(output);
   return write_query(table, query, {output, format}, options);
 }

@@ -5,6 +5,8 @@
 
 namespace pql {
 
+Table table_of(std::unique_ptr<OpenTable> table);
+
 /// These two give the number of rows in the result.
 std::uint64_t run_query(OpenTable& table, const QuerySteps& query, const Output& output, const Options& options);
 std::uint64_t export_query(OpenTable& table, const QuerySteps& query, const ArrowOutput& output,

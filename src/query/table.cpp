@@ -12,6 +12,8 @@ Table::Table(Table&&) noexcept = default;
 Table& Table::operator=(Table&&) noexcept = default;
 Table::~Table() = default;
 
+Table table_of(std::unique_ptr<OpenTable> table) { return Table(std::move(table)); }
+
 Table Table::from_files(const std::vector<std::string>& paths, const ReadOptions& options) {
   return Table(std::make_unique<OpenTable>(paths, options));
 }

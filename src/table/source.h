@@ -200,6 +200,8 @@ class Source {
   /// For a format that is not read whole when it is opened: the warning if a gap is followed by another table.
   /// If one may be, it reads all the rows, slowly.
   virtual std::optional<Diagnostic> look_below_gaps(const Tally& /*gap_ends*/) const { return {}; }
+  /// Whether it is made from a file that its rows must not replace.
+  virtual bool is_made_from(const std::string& /*path*/) const { return false; }
   /// The columns that have names and values of the language. The geometry, if there is any, is the one after them.
   std::size_t attribute_count() const { return columns.size() - (geometry ? 1 : 0); }
 

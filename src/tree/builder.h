@@ -67,6 +67,10 @@ class Builder {
   void warn_if_truncated(const Node* node);
   void note_offset() { program_.varies_with_offset = true; }
   void note_use(const Node* node, TextUse use, std::span<const std::string_view> compared);
+  void note_test(TextTest test) {
+    if (is_in_string) test.span = span;
+    if (silences_ == 0) program_.text_tests.push_back(std::move(test));
+  }
   void note_extension(std::string what);
   /// Gives the node its `probe`.
   std::uint32_t add_probe(const Node* node);

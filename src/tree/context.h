@@ -16,6 +16,8 @@
 
 namespace pql {
 
+class ModelAccess;
+
 /// What was made from computed text, such as patterns and source. It forgets the least recently used half when full,
 /// so an entry stays alive at least until two more have been added.
 class TextCache {
@@ -52,7 +54,9 @@ struct LostTexts {
 /// The scratch space of one evaluator.
 struct Context {
   explicit Context(const Options& options)
-      : limits(options.limits), arena(row_budget(options.limits)), offset(options.offset) {}
+      : limits(options.limits),
+        arena(row_budget(options.limits)),
+        offset(options.offset != 0 || options.gives_offset_and_year ? options.offset : options.year) {}
 
   /// The memory that one row may fill: enough for a few strings at the limit.
   static std::size_t row_budget(const Limits& limits) {
@@ -80,6 +84,10 @@ struct Context {
   std::size_t nested_evaluations = 0;
   /// The curves of a model that this row has asked for.
   std::size_t curve_lookups = 0;
+  /// The curves and attributes that are being worked out, each for the one before it.
+  std::vector<const void*> references;
+  /// In a model, what knows the stratum that is being evaluated. Null where there is none.
+  const ModelAccess* stratum = nullptr;
   std::vector<LostTexts> lost;
 };
 

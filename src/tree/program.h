@@ -59,6 +59,14 @@ struct DateComparison {
   bool is_cut = false;
 };
 
+/// In a model, a test of whether a column holds exactly this constant.
+struct TextTest {
+  std::size_t column;
+  std::string text;
+  /// Of the constant, or of the list that it is in.
+  Span span;
+};
+
 /// A compiled expression. Nothing changes it once it is built.
 struct Program {
   Type type() const { return root->type; }
@@ -79,6 +87,7 @@ struct Program {
   std::set<std::pair<std::size_t, TextUse>> text_uses;
   /// The constant texts with which columns are compared.
   std::set<std::pair<std::size_t, std::string>> compared_texts;
+  std::vector<TextTest> text_tests;
   /// What only the rows can show to be a mistake.
   std::vector<WatchedSum> sums;
   std::vector<DateComparison> date_comparisons;

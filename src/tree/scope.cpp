@@ -62,9 +62,21 @@ void Scope::Columns::add_name(const std::string& name, std::size_t column) {
   if (by_name.try_emplace(name, column).second) by_loose_name.emplace(fold_case(trimmed(name)), name);
 }
 
-Scope::Columns& Scope::own_columns() {
-  if (columns_.use_count() > 1) columns_ = std::make_shared<Columns>(*columns_);
+void Scope::unshare_columns() {
+  columns_ = std::make_shared<Columns>(*columns_);
+  std::erase_if(columns_->by_loose_name, [&](const auto& entry) { return !find(entry.second); });
+  std::erase_if(columns_->by_name, [&](const auto& entry) { return entry.second >= column_count_; });
+  columns_->list.resize(column_count_);
+}
+
+Scope::Columns& Scope::columns_to_extend() {
+  if (columns_->list.size() > column_count_) unshare_columns();
   return *columns_;
+}
+
+void Scope::add_nameless(ScopeColumn column) {
+  columns_to_extend().list.push_back(std::move(column));
+  ++column_count_;
 }
 
 std::size_t Scope::add(ScopeColumn column) {
@@ -74,13 +86,14 @@ std::size_t Scope::add(ScopeColumn column) {
         .with("name", column.name);
   }
   const std::size_t index = columns().size();
-  own_columns().add_name(column.name, index);
+  columns_to_extend().add_name(column.name, index);
   add_nameless(std::move(column));
   return index;
 }
 
 std::size_t Scope::add_replacing(ScopeColumn column) {
   column.is_added = true;
+  if (find(column.name) && columns_.use_count() > 1) unshare_columns();
   const std::size_t index = add(std::move(column));
   return columns_->by_name[columns()[index].name] = index;
 }
@@ -93,7 +106,7 @@ void Scope::add_geometry(bool has_area) {
 
 std::optional<std::size_t> Scope::find(std::string_view name) const {
   const auto found = columns_->by_name.find(name);
-  if (found == columns_->by_name.end()) return {};
+  if (found == columns_->by_name.end() || found->second >= column_count_) return {};
   return found->second;
 }
 
@@ -107,13 +120,16 @@ std::optional<std::size_t> Scope::find_loosely(std::string_view name) const {
       if (is_printed_as(candidate, name)) matches.emplace_back(candidate);
     }
   }
+  std::erase_if(matches, [&](std::string_view match) { return !find(match); });
   return matches.size() == 1 ? find(matches[0]) : std::nullopt;
 }
 
 std::vector<std::size_t> Scope::named_columns() const {
   std::vector<std::size_t> indexes;
   indexes.reserve(columns_->by_name.size());
-  for (const auto& entry : columns_->by_name) indexes.push_back(entry.second);
+  for (const auto& entry : columns_->by_name) {
+    if (entry.second < column_count_) indexes.push_back(entry.second);
+  }
   std::ranges::sort(indexes);
   return indexes;
 }

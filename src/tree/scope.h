@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -47,6 +48,9 @@ struct ScopeColumn {
   bool is_yes_no = false;
   /// The user has named it, so it is none of the table's headings.
   bool is_added = false;
+  /// For a column of a joined table: the stem of that table's file, and the column's name there.
+  std::string relation = {};
+  std::string name_in_relation = {};
 };
 
 /// How to read a column of text as numbers. The hint is empty if there is no way.
@@ -62,7 +66,8 @@ struct RepeatTurn {
   std::shared_ptr<const RepeatTurn> outer;
 };
 
-/// A copy is cheap, since it shares the options, and the columns until one is added.
+/// A copy is cheap, since it shares the options and the list of columns, of which it sees those that there were when it
+/// was made. So a column may be added only while no other thread uses a copy, or after `unshare_columns`.
 class Scope {
  public:
   Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema = {});
@@ -81,13 +86,14 @@ class Scope {
   /// Adds a column that takes over the name from any that had it.
   std::size_t add_replacing(ScopeColumn column);
   /// Adds a column that no name can reach.
-  void add_nameless(ScopeColumn column) { own_columns().list.push_back(std::move(column)); }
+  void add_nameless(ScopeColumn column);
   /// Adds the nameless column of a table's geometry. If it `has_area`, that is its value, which `area()` reads.
   void add_geometry(bool has_area);
+  void unshare_columns();
 
   const Library& library() const { return *library_; }
   const Options& options() const { return *options_; }
-  const std::vector<ScopeColumn>& columns() const { return columns_->list; }
+  std::span<const ScopeColumn> columns() const { return {columns_->list.data(), column_count_}; }
   std::optional<std::size_t> area() const { return area_; }
 
   std::optional<std::size_t> find(std::string_view name) const;
@@ -123,11 +129,12 @@ class Scope {
     std::multimap<std::string, std::string> by_loose_name;
   };
 
-  Columns& own_columns();
+  Columns& columns_to_extend();
 
   const Library* library_;
   std::shared_ptr<const Options> options_;
   std::shared_ptr<Columns> columns_ = std::make_shared<Columns>();
+  std::size_t column_count_ = 0;
   std::optional<std::size_t> area_;
 };
 

@@ -12,6 +12,8 @@ from program import COMMAND, failure, not_on_windows, output, write
 
 PAGE = output("problems", "--markdown")
 ENTRIES = re.findall(r"^### `(.*?)` \((\w+)\)\n.*?^```sh\n(.*?)^```", PAGE, re.S | re.M)
+# tests/python/test_model.py runs the others.
+OF_COMMAND = [entry for entry in ENTRIES if "import pql" not in entry[2]]
 
 
 def raised_by(example, *more):
@@ -28,7 +30,7 @@ def raised_by(example, *more):
 
 
 @not_on_windows("the examples are for a POSIX shell")
-@pytest.mark.parametrize("code, severity, example", ENTRIES, ids=[entry[0] for entry in ENTRIES])
+@pytest.mark.parametrize("code, severity, example", OF_COMMAND, ids=[entry[0] for entry in OF_COMMAND])
 def test_the_example_raises_its_code(code, severity, example):
     problems, status = raised_by(example)
     assert (code, severity) in [(problem["code"], problem["severity"]) for problem in problems]

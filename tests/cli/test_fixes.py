@@ -58,7 +58,8 @@ def test_every_kind_of_fix_has_a_case():
     makers = r"\b(?:fix|fix_if|Fix|replacement|with_edit)[({]"
     titles = set(re.findall(makers + r'[^;]*?"((?:[A-Z][a-z]+)(?: [^"{]*)?)["{]', source))
     tested = {case[0] for case in OPTION_CASES + EDIT_CASES}
-    tested |= {"Allow that folder", "Take null text as empty"}  # in tests/model/ and tests/python/
+    # These are in tests/model/ and tests/python/.
+    tested |= {"Allow that folder", "Take null text as empty", "Read the column as integers"}
     assert titles == tested
 
 

@@ -1,7 +1,23 @@
 // A whole model, over a small table of fragments. Every command ends with a report, they agree on whether the model has
-// an error, and a build changes its files only if it succeeds.
+// an error, a build changes its files only if it succeeds, and a Model does not differ from itself.
 #include "fuzzing.h"
 #include "pql/model.h"
+
+namespace {
+
+void ask_model(const pql::Model& model, const pql::ModelReport& checked) try {
+  using namespace pql;
+  test::require(model.check().problems.size() == checked.problems.size(), "the same problems", "others");
+  for (const auto list : {&Model::blocks, &Model::strata, &Model::treatments}) (model.*list)({}).load();
+  model.curves().query({.limit = 100}, {.write = [](std::string_view /*text*/) {}});
+  model.explain({.shows_all = true});
+  const ModelChanges changes = model.diff(model);
+  test::require(changes.changes.empty(), "no change", changes.text);
+} catch (const pql::ModelError& error) {
+  pql::test::require(error.code == "cannot-evaluate", "only what is not known", error.message);
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace pql;
@@ -23,6 +39,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     const ModelReport checked = check_model(model, options);
     // What follows would only find the same errors again.
     if (checked.errors() > 0) return 0;
+    ask_model(Model(model, options), checked);
     for (const auto list : {write_model_blocks, write_model_strata, write_model_curves}) {
       std::size_t written = 0;
       for (const ModelProblem& problem :

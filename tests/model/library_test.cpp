@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/os.h"
-#include "model/tracks/track_curves.h"
+#include "model/build/track_curves.h"
 #include "pql/model.h"
 #include "support/support.h"
 

@@ -173,7 +173,8 @@ def test_an_old_file_with_a_doctype_entities_and_latin_1():
             '<output/><define field="é" column="SPECIES"/><define field="OLD" constant="80"/>&more;</ForestModel>'
         ).encode("latin-1"),
     )
-    assert check("old.xml", status=0) == []
+    [warning] = check("old.xml", status=0)
+    assert warning["code"] == "element-order" and "<define> stands after <output>" in warning["message"]
     [error] = [problem for problem in check("old.xml", "fragments.csv", status=1) if problem["severity"] == "error"]
     assert (error["file"], error["line"], error["column"]) == ("parts/sélections.ent", 2, 20)
 

@@ -209,12 +209,12 @@ def test_the_xml_in_a_hint_mends_the_model(arguments, old, new):
         (
             features(expression("y", "1 / offset()")),
             "if()",
-            features(expression("y", "if(offset() gt 0, 1 / offset(), 0)")),
+            attribute('label="y"', '<expression by="1" statement="if(offset() gt 0, 1 / offset(), 0)"/>'),
         ),
         (
             features(expression("y", "attribute('area')")),
             "earlier",
-            select(AREA) + features(expression("y", "attribute('area')")),
+            select(AREA, "au eq 'a'") + features(expression("y", "attribute('area')")),
         ),
     ],
 )

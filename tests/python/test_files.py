@@ -186,14 +186,6 @@ def test_a_warning_points_at_the_caller_and_strict_makes_it_an_error():
     assert not os.listdir()
 
 
-@pytest.fixture
-def ctrl_c_is_heard():
-    """A shell's background job starts with the signal ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 @pytest.mark.usefixtures("ctrl_c_is_heard")
 @pytest.mark.parametrize("call", ["query", "evaluate"])
 def test_ctrl_c_stops_a_long_call_and_leaves_the_old_file(call):

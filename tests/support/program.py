@@ -5,6 +5,7 @@ import json
 import os
 import struct
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,17 @@ def failure(*arguments, status=1, **more):
 def diagnostics(*arguments, status=0):
     """The problems that a run writes as JSON."""
     return [json.loads(line) for line in run(*arguments, "--diagnostics", "json", status=status)[1].splitlines()]
+
+
+def peak_megabytes(*arguments):
+    """A small parent, since a child's peak starts at the size of the process that made it."""
+    script = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
+    done = subprocess.run([sys.executable, "-c", script, *COMMAND, *arguments], capture_output=True, check=True)
+    assert done.stderr == b""
+    return int(done.stdout) / 1024
+
+
+holds_to_memory = pytest.mark.skipif(SANITIZED or COMMAND[0] == "wine", reason="the peak would not be pql's own")
 
 
 def records(path, *arguments):

@@ -1,11 +1,10 @@
 """Long chains of columns, and summaries that are wide."""
 import json
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from program import COMMAND, SANITIZED, not_on_windows, output, write
+from program import COMMAND, holds_to_memory, not_on_windows, output, peak_megabytes, write
 
 many_arguments = not_on_windows("a command line there has at most 32,767 characters")
 
@@ -30,17 +29,6 @@ def test_a_chain_of_texts_is_followed_once_and_an_error_comes_out_of_it():
     assert output(*chain, "--by", "B", "--count") == "B,count\nX,1\n"
     done = subprocess.run([*COMMAND, *chain[:2], "--add", "A=1/A", *chain[2:]], capture_output=True)
     assert done.returncode == 1 and b"division by zero" in done.stderr
-
-
-def peak_megabytes(*arguments):
-    """A small parent, since a child's peak starts at the size of the process that made it."""
-    script = "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
-    done = subprocess.run([sys.executable, "-c", script, *COMMAND, *arguments], capture_output=True, check=True)
-    assert done.stderr == b""
-    return int(done.stdout) / 1024
-
-
-holds_to_memory = pytest.mark.skipif(SANITIZED or COMMAND[0] == "wine", reason="the peak would not be pql's own")
 
 
 @holds_to_memory

@@ -12,6 +12,11 @@ std::string model(const std::string& children, std::string_view commands = "pql 
          (needs_fragments ? "printf 'BLOCK,AREA,AGE\\n1,10,80\\n' > f.csv\n" : "") + std::string(commands);
 }
 
+std::string check_with_frame(const std::string& csv) {
+  return "printf '" + csv + "\\n' > g.csv\n" +
+         R"sh(python3 -c "import pql; print(*pql.Model('m.xml', pql.query('g.csv')).problems, sep='\n')")sh";
+}
+
 }  // namespace
 
 std::vector<ProblemInfo> model_codes() {
@@ -58,6 +63,8 @@ std::vector<ProblemInfo> model_codes() {
        model(R"(<table id="prices"></table>)")},
       {"bad-fragment", error, evaluation, "A fragment's block, age or area is not of the kind that Patchworks needs.",
        model(R"(<input age="AGE + 0.5"/>)", check_with_fragments)},
+      {"negative-age", error, evaluation, "Fragments have an age below 0, such as -9999 for none.",
+       model(R"(<input age="AGE - 9999"/>)", check_with_fragments)},
       {"renewal-too-old", error, data,
        "A stand breaks up within the horizon and is renewed at that age or above, so the Matrix Builder would abort.",
        model(R"(<select><succession breakup="90" renew="90"/></select>)")},
@@ -75,7 +82,8 @@ std::vector<ProblemInfo> model_codes() {
        "pql does not know a function that Patchworks may have, so what depends on it is skipped.",
        model(R"sh(<define field="site" column="siteindex(AGE)"/>)sh")},
       {"boolean-as-text", warning, type,
-       "A CSV column of `Y` and `N` is compared with text. Patchworks reads it as boolean, and will not do that.",
+       "A CSV column of `Y` and `N`, `yes` and `no`, or `T` and `F` is compared with text. Patchworks reads it as "
+       "boolean, and will not do that.",
        model(R"(<define field="thlb" column="THLB"/><select statement="thlb eq 'Y'"/>)",
              R"(printf 'BLOCK,AREA,AGE,THLB\n1,10,80,Y\n' > g.csv
 pql model check m.xml g.csv)")},
@@ -157,6 +165,35 @@ pql model check m.xml)"},
        model(R"(<curve id="one"><point x="0" y="1"/></curve>
 <select><features><attribute label="area" curveid="one" factor="0"/></features></select>)",
              check_with_fragments)},
+      {"absent-value", warning, data,
+       "A field or a column is compared with a text that it never has, but nearly: in another case, with a blank, or "
+       "with a letter or two wrong.",
+       model(R"(<define field="origin" column="'natural'"/><select statement="origin ne 'Natural'"/>)",
+             check_with_fragments)},
+      {"untested-value", warning, data,
+       "A field is assigned a text that nothing tests, and that nearly is one that is tested.",
+       model(R"(<define field="IFM"/><select statement="IFM eq 'managed'"/>
+<select><retention factor="0.1"><assign field="IFM" value="'manged'"/></retention></select>)")},
+      {"doubled-attribute", warning, data,
+       "An attribute is given twice, in one list or in two selects with one statement, so its label doubles.",
+       model(R"(<curve id="one"><point x="0" y="1"/></curve>
+<select><features><attribute label="area" curveid="one"/><attribute label="area" curveid="one"/></features></select>)")},
+      {"negative-yield", warning, data, "A curve whose name says that it is a yield, a volume or a stock dips below 0.",
+       model(R"(<curve id="fitted"><point x="0" y="-12"/><point x="100" y="200"/></curve>
+<select><features><attribute label="feature.Yield" curveid="fitted"/></features></select>)",
+             check_with_fragments)},
+      {"coarse-step", warning, data,
+       "An `expression` has a step but is not sampled every year, so its curve has a slope there.",
+       model(R"sh(<select><features><attribute label="old">
+<expression statement="if(offset() ge 80, 1, 0)"/></attribute></features></select>)sh",
+             check_with_fragments)},
+      {"float-codes", warning, data,
+       "The fragments are a frame, and a field's column holds whole codes as floats, as a gap makes them. Labels and "
+       "tracks then have `9.85501E8` for 985501000.",
+       model(R"(<define field="au" column="AU"/>)", check_with_frame("BLOCK,AREA,AGE,AU\\n1,10,80,985501000.0"))},
+      {"long-column-name", warning, data,
+       "The fragments are a frame, and the model reads a column whose name a shapefile would cut to 10 bytes.",
+       model(R"(<input exclude="MANAGED_FLAG eq 0"/>)", check_with_frame("BLOCK,AREA,AGE,MANAGED_FLAG\\n1,10,80,1"))},
       {"incomplete-fragment", warning, data,
        "Fragments lack a block, an age or an area. What Patchworks does with them is not known.",
        model(R"sh(<input age="int('')"/>)sh", check_with_fragments)},

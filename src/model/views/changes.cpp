@@ -1,46 +1,10 @@
 #include "model/views/changes.h"
 
+#include "model/eval/catchment.h"
 #include "model/views/words.h"
 
 namespace pql {
 namespace {
-
-/// Finds the area from which treatments and successions lead into some strata, whatever the ages.
-class Catchment {
- public:
-  explicit Catchment(const Strata& strata) : strata_(strata.all), sources_(strata_.size()), visit_of_(strata_.size()) {
-    for (std::size_t i = 0; i < strata_.size(); ++i) {
-      for (const StratumTreatment& treatment : strata_[i].treatments) {
-        if (treatment.next_stratum) sources_[*treatment.next_stratum].push_back(i);
-      }
-      const std::optional<StratumSuccession>& succession = strata_[i].succession;
-      if (succession && succession->next_stratum) sources_[*succession->next_stratum].push_back(i);
-    }
-  }
-
-  double area_of(std::vector<std::size_t> waiting) {
-    ++visit_;
-    std::vector<std::size_t> found;
-    while (!waiting.empty()) {
-      const std::size_t stratum = waiting.back();
-      waiting.pop_back();
-      if (std::exchange(visit_of_[stratum], visit_) == visit_) continue;
-      found.push_back(stratum);
-      waiting.insert(waiting.end(), sources_[stratum].begin(), sources_[stratum].end());
-    }
-    // In one order, so that equal sets have equal areas to the last digit.
-    std::ranges::sort(found);
-    double area = 0;
-    for (const std::size_t stratum : found) area += strata_[stratum].area;
-    return area;
-  }
-
- private:
-  const std::deque<Stratum>& strata_;
-  std::vector<std::vector<std::size_t>> sources_;
-  std::vector<std::size_t> visit_of_;
-  std::size_t visit_ = 0;
-};
 
 bool is_label(const Subject& subject) { return subject.kind == "feature" || subject.kind == "product"; }
 
@@ -56,7 +20,7 @@ double total_area(const Strata& strata) {
 bool Changes::offer_example(Change& change, Pairing::Pair strata, const std::string& detail,
                             std::optional<CurveGap> gap) const {
   const auto weight = [&](Pairing::Pair pair, std::optional<CurveGap> found) {
-    return std::pair(found.value_or(CurveGap()).size(), runs[change.side]->strata().all[pair[change.side]].area);
+    return std::pair(found.value_or(CurveGap()).size(), sides[change.side]->all[pair[change.side]].area);
   };
   change.details_differ |= change.example && change.detail != detail;
   if (change.example && weight(strata, gap) <= weight(*change.example, change.gap)) return false;
@@ -121,7 +85,7 @@ std::vector<Change> Changes::with_labels_folded() {
 std::vector<Change> Changes::finish() {
   if (all_.empty()) return {};
   std::vector<Change> changes = with_labels_folded();
-  std::array catchments{Catchment(runs[0]->strata()), Catchment(runs[1]->strata())};
+  std::array catchments{Catchment(sides[0]->all), Catchment(sides[1]->all)};
   for (Change& change : changes) {
     if (!change.example) continue;
     for (std::vector<std::size_t>& strata : change.strata_of) {
@@ -134,8 +98,7 @@ std::vector<Change> Changes::finish() {
       const double area = catchments[other].area_of(change.strata_of[other]);
       if (area < change.area * (1 - 1e-9)) std::tie(change.side, change.area) = std::pair(other, area);
     }
-    for (const std::size_t stratum : change.strata())
-      change.initial_area += runs[change.side]->strata().all[stratum].area;
+    for (const std::size_t stratum : change.strata()) change.initial_area += sides[change.side]->all[stratum].area;
   }
   // On one area, what a stand is and can undergo comes before its labels.
   constexpr std::string_view kinds[] = {"setting",    "field",  "fragments", "treatment",

@@ -52,14 +52,17 @@ struct Change {
   std::string detail = {};
   bool details_differ = false;
   std::optional<CurveGap> gap = {};
-  /// That starts in the strata or can reach them, and that starts in them.
+  /// The area that starts in its strata or can reach them.
   double area = 0;
+  /// The area that starts in them.
   double initial_area = 0;
 };
 
+double total_area(const Strata& strata);
+
 class Changes {
  public:
-  Changes(ModelRun& before, ModelRun& after) : runs{&before, &after} {}
+  Changes(const Strata& before, const Strata& after) : sides{&before, &after} {}
 
   void add(const Subject& subject, Pairing::Pair strata, const std::string& detail = {},
            std::optional<CurveGap> gap = {});
@@ -72,7 +75,8 @@ class Changes {
   /// With like labels folded, and the largest area first.
   std::vector<Change> finish();
 
-  std::array<ModelRun*, 2> runs;
+  std::array<const Strata*, 2> sides;
+  std::array<double, 2> total_areas{total_area(*sides[0]), total_area(*sides[1])};
   /// One stratum of a model may then be several of the other.
   bool fields_differ = false;
 
@@ -86,9 +90,6 @@ class Changes {
   std::map<Subject, Change> all_;
 };
 
-double total_area(const Strata& strata);
-
-std::string changes_as_text(const std::vector<Change>& all, const Changes& changes);
-std::string changes_as_json(const std::vector<Change>& all, const Changes& changes);
+ModelChanges describe_changes(const std::vector<Change>& all, const Changes& changes);
 
 }  // namespace pql

@@ -1,27 +1,24 @@
 // What changed between two models: their settings and fields, how the fragments start, and each stratum.
 #include <fmt/format.h>
 
-#include <atomic>
-
-#include "model/csv_lines.h"
+#include "model/plain_text.h"
+#include "model/questions.h"
 #include "model/views/stratum_diff.h"
-#include "model/views/views.h"
 #include "model/views/words.h"
-#include "query/exec/tasks.h"
 
 namespace pql {
 namespace {
 
 class ModelDiff {
  public:
-  ModelDiff(ModelRun& before, ModelRun& after, Changes& changes)
-      : runs_{&before, &after}, pairing_(before, after), changes_(changes) {}
+  ModelDiff(Sides sides, bool shares_fragments, Changes& changes)
+      : sides_(sides), pairing_(sides, shares_fragments), changes_(changes), shares_fragments_(shares_fragments) {}
 
   void compare() {
     compare_settings();
     compare_fragments();
     changes_.fields_differ = pairing_.fields_differ;
-    for (const Pairing::Pair& pair : pairing_.pairs) compare_strata(*runs_[0], *runs_[1], pairing_, pair, changes_);
+    for (const Pairing::Pair& pair : pairing_.pairs) compare_strata(sides_, pairing_, pair, changes_);
     for (const std::size_t side : {0U, 1U}) note_lone_strata(side);
   }
 
@@ -33,8 +30,8 @@ class ModelDiff {
     std::string values = {};
   };
 
-  const std::deque<Stratum>& strata(std::size_t side) const { return runs_[side]->strata().all; }
-  const Model& model(std::size_t side) const { return runs_[side]->model(); }
+  const std::deque<Stratum>& strata(std::size_t side) const { return sides_[side]->strata().all; }
+  const CompiledModel& model(std::size_t side) const { return sides_[side]->model(); }
   static Verb only_in(std::size_t side) { return side == 0 ? Verb::removed : Verb::added; }
 
   void compare_settings() {
@@ -44,25 +41,24 @@ class ModelDiff {
         return value ? plain_number(*value) : "none";
       };
       if (text(0) == text(1)) return;
-      changes_.add_area({"setting", Verb::changed, name}, total_area(runs_[1]->strata()), 0,
+      changes_.add_area({"setting", Verb::changed, name}, changes_.total_areas[1], 0,
                         [&] { return fmt::format("now {}; before {}", text(1), text(0)); });
     };
-    compare("horizon", &Model::horizon);
-    compare("year", &Model::year);
-    compare("maxage", &Model::greatest_initial_age);
-    compare("fuzzage", &Model::age_tolerance);
+    compare("horizon", &CompiledModel::horizon);
+    compare("year", &CompiledModel::year);
+    compare("maxage", &CompiledModel::max_initial_age);
+    compare("fuzzage", &CompiledModel::age_tolerance);
     for (const std::size_t side : {0U, 1U}) {
       for (const ModelField& field : model(side).fields) {
         if (field.is_constant || std::ranges::count(model(1 - side).fields, field.name, &ModelField::name) > 0)
           continue;
-        changes_.add_area({"field", only_in(side), field.name}, total_area(runs_[side]->strata()), 0,
-                          [] { return ""; });
+        changes_.add_area({"field", only_in(side), field.name}, changes_.total_areas[side], 0, [] { return ""; });
       }
     }
   }
 
   Shift shift_between(const Stand& before, const Stand& after) const {
-    const Pairing::Shares shares = shares_of(before, after);
+    const Pairing::Shares shares = pairing_.shares_of(before, after);
     // What is left of each part, once the share that stays where it was has been taken off.
     Pairing::Shares moved = shares;
     for (const auto& [i, j] : pairing_.same_parts(shares)) {
@@ -94,32 +90,71 @@ class ModelDiff {
   }
 
   void compare_fragments() {
-    std::unordered_map<PartsKey, Shift, PartsKey::Hash> shifts;
-    for_each_fragment_of_both(*runs_[0], *runs_[1], [&](const Stand* before, const Stand* after) {
-      const Stand* const either = after != nullptr ? after : before;
-      if (either == nullptr) return;
-      const Stand& stand = *either;
-      const auto note = [&](const Subject& subject, double area, const auto& detail) {
-        changes_.add_area(subject, area, 1,
-                          [&] { return "the first is at " + runs_[1]->describe_fragment(stand.place) + detail(); });
-      };
-      if (before == nullptr || after == nullptr)
-        return note({"fragments", only_in(after != nullptr ? 1 : 0)}, stand.area, [] { return ""; });
-      const auto note_value = [&](std::string_view aspect, auto text) {
-        note({.kind = "fragments", .aspect = aspect}, stand.area,
-             [&] { return fmt::format(": now {}; before {}", text(*after), text(*before)); });
-      };
-      if (differ(before->area, after->area))
-        note_value("area", [](const Stand& each) { return plain_number(each.area); });
-      if (differ(before->age, after->age)) note_value("age", [](const Stand& each) { return plain_number(each.age); });
-      if (!is_same_block(*before, *after))
-        note_value("block", [](const Stand& each) { return plain_text(each.block); });
-      const auto [entry, is_new] = shifts.try_emplace({*before, *after});
-      if (is_new) entry->second = shift_between(*before, *after);
-      if (const Shift& shift = entry->second; shift.share > 0)
-        note({"fragments", Verb::changed, shift.fields, "starting strata"}, shift.share * stand.area,
-             [&] { return ": " + shift.values; });
-    });
+    for (const auto [before, after] : pairing_.stands) compare_fragment(before, after);
+    if (!shares_fragments_ && are_recut_) compare_areas();
+  }
+
+  /// Where fragments have come, gone or changed their size, they no longer tell how much area has moved.
+  void compare_areas() {
+    struct Growth {
+      double area = 0;
+      std::size_t side = 0;
+      std::size_t stratum = 0;
+    };
+    std::map<std::string, Growth> by_fields;
+    for (const std::size_t side : {0U, 1U}) {
+      for (std::size_t i = 0; i < strata(side).size(); ++i) {
+        Growth& growth = by_fields[pairing_.key_of(side, strata(side)[i].fields)];
+        growth = {growth.area + (side == 0 ? -1 : 1) * strata(side)[i].area, side, i};
+      }
+    }
+    // What the strata have lost, and what they have gained.
+    std::array<double, 2> sums{};
+    std::array<Growth, 2> greatest{};
+    for (const auto& [key, growth] : by_fields) {
+      if (std::abs(growth.area) <= 1e-9 * changes_.total_areas[1]) continue;
+      const std::size_t way = growth.area > 0 ? 1 : 0;
+      sums[way] += std::abs(growth.area);
+      if (std::abs(growth.area) > std::abs(greatest[way].area)) greatest[way] = growth;
+    }
+    std::vector<std::string> texts;
+    for (const std::size_t way : {0U, 1U}) {
+      const auto [area, side, stratum] = greatest[way];
+      if (sums[way] == 0) continue;
+      texts.push_back(fmt::format("strata {} {} in all, and most, {}, with {}", way == 0 ? "lose" : "gain",
+                                  rounded(sums[way]), rounded(std::abs(area)),
+                                  describe_stratum(model(side), strata(side)[stratum].fields)));
+    }
+    if (!texts.empty())
+      changes_.add_area({.kind = "strata", .aspect = "area"}, std::max(sums[0], sums[1]), 0,
+                        [&] { return joined(texts, "; "); });
+  }
+
+  void compare_fragment(const Stand* before, const Stand* after) {
+    const Stand* const either = after != nullptr ? after : before;
+    if (either == nullptr) return;
+    const Stand& stand = *either;
+    const Inventory& inventory = sides_[after != nullptr ? 1 : 0]->strata().inventory;
+    const auto note = [&](const Subject& subject, double area, const auto& detail) {
+      changes_.add_area(subject, area, 1,
+                        [&] { return "the first is at " + inventory.describe_fragment(stand.place) + detail(); });
+    };
+    are_recut_ |= before == nullptr || after == nullptr || differ(before->area, after->area);
+    if (before == nullptr || after == nullptr)
+      return note({"fragments", only_in(after != nullptr ? 1 : 0)}, stand.area, [] { return ""; });
+    const auto note_value = [&](std::string_view aspect, auto text) {
+      note({.kind = "fragments", .aspect = aspect}, stand.area,
+           [&] { return fmt::format(": now {}; before {}", text(*after), text(*before)); });
+    };
+    if (differ(before->area, after->area))
+      note_value("area", [](const Stand& each) { return plain_number(each.area); });
+    if (differ(before->age, after->age)) note_value("age", [](const Stand& each) { return plain_number(each.age); });
+    if (!is_same_block(*before, *after)) note_value("block", [](const Stand& each) { return plain_text(each.block); });
+    const auto [entry, is_new] = shifts_.try_emplace(starts_of(*before, *after));
+    if (is_new) entry->second = shift_between(*before, *after);
+    if (const Shift& shift = entry->second; shift.share > 0)
+      note({"fragments", Verb::changed, shift.fields, "starting strata"}, shift.share * stand.area,
+           [&] { return ": " + shift.values; });
   }
 
   /// They are folded by the first of their values that the other model has in no stratum. Their treatments count as
@@ -139,7 +174,7 @@ class ModelDiff {
       for (const StratumTreatment& treatment : stratum.treatments) their_treatments.insert(treatment.label);
     }
     for (const std::size_t i : lone) {
-      runs_[side]->examine(i);
+      sides_[side]->curves_of(i);
       const Stratum& stratum = strata(side)[i];
       const auto own = std::ranges::find_if(pairing_.fields, [&](const auto& positions) {
         return !their_values.contains({positions[side], compared_text(stratum.fields[positions[side]])});
@@ -154,44 +189,37 @@ class ModelDiff {
     }
   }
 
-  std::array<ModelRun*, 2> runs_;
+  Sides sides_;
   Pairing pairing_;
   Changes& changes_;
+  bool shares_fragments_;
+  bool are_recut_ = false;
+  std::unordered_map<std::uint64_t, Shift> shifts_;
 };
-
-/// Takes both runs through a step, so that the faults of each are reported. False if either had to be abandoned.
-bool both_survive(ModelRun& before, ModelRun& after, void (ModelRun::*step)(), unsigned threads = 1) {
-  std::atomic<bool> have_survived = true;
-  run_tasks(2, threads, [&] {
-    return [&](std::size_t side) {
-      try {
-        ((side == 0 ? before : after).*step)();
-      } catch (const Abandoned&) {
-        have_survived = false;
-      }
-    };
-  });
-  return have_survived;
-}
 
 }  // namespace
 
-std::size_t write_changes(ModelRun& before, ModelRun& after, bool as_json, const TextSink& write) {
-  if (!both_survive(before, after, &ModelRun::read_document, before.threads()) ||
-      !both_survive(before, after, &ModelRun::find_strata))
-    return 0;
-  Changes changes(before, after);
+ModelComparison compare_models(const LoadedModel& before, const LoadedModel& after, ModelChanges& changes) {
+  const bool shares_fragments = &before.fragments() == &after.fragments();
+  Examiner old_examiner(before.strata(), Examiner::Depth::values, before.heartbeat());
+  Examiner new_examiner(after.strata(), Examiner::Depth::values, after.heartbeat());
+  Changes found(before.strata(), after.strata());
   try {
-    ModelDiff(before, after, changes).compare();
+    if (!before.strata().problems.was_abandoned() && !after.strata().problems.was_abandoned())
+      ModelDiff({&old_examiner, &new_examiner}, shares_fragments, found).compare();
   } catch (const Abandoned&) {
-    return 0;
+    // That model's report says why.
   }
-  if (!both_survive(before, after, &ModelRun::examine_the_rest) ||
-      !both_survive(before, after, &ModelRun::require_complete))
-    return 0;
-  const std::vector<Change> all = changes.finish();
-  if (!all.empty()) write(as_json ? changes_as_json(all, changes) : changes_as_text(all, changes));
-  return all.size();
+  const auto finish = [](const LoadedModel& model, Examiner& examiner) {
+    Problems problems = std::move(examiner).finish().problems;
+    problems.attempt([&] { model.require_complete(problems, all_of_model); });
+    return model.report(std::move(problems));
+  };
+  ModelComparison comparison{finish(before, old_examiner), finish(after, new_examiner)};
+  if (comparison.old_model.errors() + comparison.new_model.errors() == 0)
+    changes = describe_changes(found.finish(), found);
+  comparison.changes = changes.changes.size();
+  return comparison;
 }
 
 }  // namespace pql

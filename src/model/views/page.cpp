@@ -6,9 +6,9 @@
 #include "core/json.h"
 #include "core/unicode.h"
 #include "core/value_text.h"
-#include "model/csv_lines.h"
+#include "model/plain_text.h"
+#include "model/questions.h"
 #include "model/views/page_pool.h"
-#include "model/views/views.h"
 #include "model/views/words.h"
 #include "table/io/paths.h"
 
@@ -45,32 +45,32 @@ std::string problems_json(const ModelReport& report, const std::vector<Diagnosti
 
 class PageData {
  public:
-  PageData(ModelRun& run, const TextSink& write) : run_(run), pool_(write) {}
+  PageData(const Strata& strata, const TextSink& write) : strata_(strata), pool_(write) {}
 
   /// As far as the model's errors allow.
-  void evaluate() {
-    try {
-      run_.find_strata();
-      details_.resize(run_.strata().all.size());
-      for (std::size_t i = 0; i < details_.size(); ++i) details_[i] = pool_.add_once(details_json(i));
-      run_.examine_the_rest();
-    } catch (const Abandoned&) {
-      // The page shows why.
-    }
+  Examination add_curves(const Heartbeat& heartbeat) {
+    Examiner examiner(strata_, Examiner::Depth::values, heartbeat);
+    examiner.runner().problems().attempt([&] {
+      details_.resize(strata_.all.size());
+      for (std::size_t i = 0; i < details_.size(); ++i)
+        details_[i] = pool_.add_once(details_json(strata_.all[i], examiner.curves_of(i)));
+    });
     pool_.finish();
+    return std::move(examiner).finish();
   }
 
   /// `[[age, managed area, unmanaged area], ...]`, with null for a missing age.
   std::string ages_json() {
     if (details_.empty()) return "[]";
     std::map<std::optional<double>, std::array<double, 2>> areas;
-    run_.stands().average_close_ages(run_.model().age_tolerance);
-    for (const Stand& stand : run_.stands().all) {
-      for (const Part part : stand.parts) {
-        const Stratum& stratum = run_.strata().all[part.stratum];
-        const double age = stratum.initial_age(stand.age);
+    const std::vector<Stand>& stands = strata_.inventory.stands;
+    const std::vector<double> ages = mean_ages(stands, strata_.model.age_tolerance);
+    for (std::size_t i = 0; i < stands.size(); ++i) {
+      for (const Part part : strata_.parts_of(stands[i])) {
+        const Stratum& stratum = strata_.all[part.stratum];
+        const double age = stratum.initial_age(ages[i]);
         areas[std::isnan(age) ? std::nullopt : std::optional(age)][stratum.is_managed() ? 0 : 1] +=
-            part.share * stand.area;
+            part.share * stands[i].area;
       }
     }
     std::vector<std::string> rows;
@@ -82,18 +82,18 @@ class PageData {
 
   /// The members `fields`, and `strata` as `[values, area, is managed, is retained, treatments, line of its details]`.
   std::string strata_json() {
-    const std::vector<ModelField>& fields = run_.model().fields;
+    const std::vector<ModelField>& fields = strata_.model.fields;
     std::vector<std::string> names;
     for (const ModelField& field : fields) {
       if (!field.is_constant && !details_.empty()) names.push_back(json_string(field.name));
     }
     std::vector<std::string> strata;
     for (std::size_t i = 0; i < details_.size(); ++i) {
-      const Stratum& stratum = run_.strata().all[i];
+      const Stratum& stratum = strata_.all[i];
       std::vector<std::string> values;
       for (std::size_t field = 0; field < fields.size(); ++field) {
         if (!fields[field].is_constant)
-          values.push_back(json_string(fields[field].has_value ? plain_text(stratum.fields[field]) : "?"));
+          values.push_back(json_string(!fields[field].unknown ? plain_text(stratum.fields[field]) : "?"));
       }
       std::vector<std::string> treatments;
       for (const StratumTreatment& treatment : stratum.treatments) treatments.push_back(json_string(treatment.label));
@@ -105,9 +105,7 @@ class PageData {
   }
 
  private:
-  std::string details_json(std::size_t index) {
-    const StratumCurves curves = run_.examine(index);
-    const Stratum& stratum = run_.strata().all[index];
+  std::string details_json(const Stratum& stratum, const StratumCurves& curves) {
     std::vector<std::string> treatments;
     for (std::size_t i = 0; i < stratum.treatments.size(); ++i) {
       const StratumTreatment& treatment = stratum.treatments[i];
@@ -122,15 +120,15 @@ class PageData {
                                        pool_.add_labels(curves.products[i])));
     }
     const std::optional<StratumSuccession>& succession = stratum.succession;
-    return fmt::format(R"({{"features":{},"treatments":{},"succession":{}}})", pool_.add_labels(curves.features),
-                       packed_array(treatments),
-                       succession
-                           ? fmt::format(R"({{"breakup":{},"renew":{},"next":{}}})", json_number(succession->breakup),
-                                         json_number(succession->renew), json_index(succession->next_stratum))
-                           : "null");
+    return fmt::format(
+        R"({{"features":{},"treatments":{},"succession":{}}})", pool_.add_labels(curves.features),
+        packed_array(treatments),
+        succession ? fmt::format(R"({{"breakup":{},"renew":{},"next":{}}})", json_number(succession->breakup.maybe()),
+                                 json_number(succession->renew.maybe()), json_index(succession->next_stratum))
+                   : "null");
   }
 
-  ModelRun& run_;
+  const Strata& strata_;
   PagePool pool_;
   /// Nothing for a stratum that was not reached before the model was abandoned.
   std::vector<std::optional<std::size_t>> details_;
@@ -138,29 +136,34 @@ class PageData {
 
 }  // namespace
 
-void write_page(ModelRun& run, const std::string& model_path, const ModelOptions& options,
-                const std::vector<Diagnostic>& fragment_warnings, const std::string& page_path) {
+ModelReport write_page(const LoadedModel& loaded, const std::string& page_path, bool& is_written) {
+  const std::string& fragments_name = loaded.fragments().name;
+  if (page_path.empty() || page_path == "-" || os::is_stream(page_path))
+    throw Error(ErrorKind::usage, "the report is a file", "name one, such as report.html");
+  if (loaded.reads(page_path))
+    throw Error(ErrorKind::usage, "the model reads " + page_path, "give the report another name, such as report.html");
   os::Replacement page(page_path);
   const TextSink write = [&](std::string_view text) { page.file().write(text); };
   const std::size_t mark = page_source.find(data_mark);
   write(page_source.substr(0, mark));
-  PageData data(run, write);
-  data.evaluate();
-  if (run.reads(page_path))
-    throw Error(ErrorKind::usage, "the model reads " + page_path, "give the report another name, such as report.html");
-  if (run.withholds_views()) return;
-  const Model& model = run.model();
-  const ModelReport report = run.report();
+  PageData data(loaded.strata(), write);
+  Problems problems = data.add_curves(loaded.heartbeat()).problems;
+  problems.wants_advice = true;
+  ModelReport report = loaded.report(problems);
+  if (loaded.withholds_views(problems)) return report;
+  const CompiledModel& model = loaded.model();
   write(R"(<script type="application/json" id="model">)");
   write(safe_in_html(fmt::format(
       R"({{"file":{},"fragmentsFile":{},"description":{},"horizon":{},"year":{},"fragments":{},"hasSkipped":{},"problems":{},"ages":{},{}}})",
-      json_string(printable(file_name_of(model_path))), json_string(printable(file_name_of(options.fragments))),
+      json_string(printable(file_name_of(loaded.path()))), json_string(printable(file_name_of(fragments_name))),
       json_string(model.description), json_number(model.horizon), json_number(model.year), report.fragments,
-      run.runner().first_skipped || model.unread_rules || model.unread_file, problems_json(report, fragment_warnings),
-      data.ages_json(), data.strata_json())));
+      problems.first_needed || model.unread_rules || model.unread_file,
+      problems_json(report, loaded.fragment_warnings()), data.ages_json(), data.strata_json())));
   write("</script>");
   write(page_source.substr(mark + data_mark.size()));
   os::Replacement::commit(std::array{&page});
+  is_written = true;
+  return report;
 }
 
 }  // namespace pql

@@ -81,7 +81,7 @@ std::size_t PagePool::add_labels(const std::vector<LabelledCurve>& curves) {
   std::vector<std::string> entries;
   for (const LabelledCurve& curve : curves) {
     const std::size_t label = add_once(json_string(curve.label));
-    const auto [line, factor] = curve.points.empty() ? std::pair(add_once("null"), 1.0) : add_curve(curve.points);
+    const auto [line, factor] = curve.curve().empty() ? std::pair(add_once("null"), 1.0) : add_curve(curve.curve());
     entries.push_back(fmt::format("[{},{},{:.10g}]", label, line, factor));
   }
   return add_once("[" + joined(entries, ",") + "]");

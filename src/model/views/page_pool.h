@@ -6,7 +6,7 @@
 
 #include <unordered_map>
 
-#include "model/listings.h"
+#include "model/listings/listings.h"
 
 namespace pql {
 

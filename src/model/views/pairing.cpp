@@ -5,7 +5,7 @@
 #include <cmath>
 #include <unordered_set>
 
-#include "model/csv_lines.h"
+#include "model/plain_text.h"
 
 namespace pql {
 namespace {
@@ -16,9 +16,18 @@ double likeness(const std::vector<LabelledCurve>& before, const std::vector<Labe
   for (const LabelledCurve& curve : after) {
     const auto found = std::ranges::find(before, curve.label, &LabelledCurve::label);
     if (found != before.end())
-      score += 4 + (found->points == curve.points ? 0.5 / static_cast<double>(after.size()) : 0);
+      score += 4 + (found->points.maybe() == curve.points.maybe() ? 0.5 / static_cast<double>(after.size()) : 0);
   }
   return score;
+}
+
+std::string key_of_curves(const std::vector<LabelledCurve>& curves) {
+  std::string key;
+  for (const LabelledCurve& curve : curves) {
+    key.append(curve.label).append(fmt::format("\n{}\n", curve.curve().size()));
+    key.append(reinterpret_cast<const char*>(curve.curve().data()), curve.curve().size_bytes());
+  }
+  return key;
 }
 
 }  // namespace
@@ -28,31 +37,33 @@ std::string compared_text(Datum value) {
   return fmt::format("{:.12g}", value.number());
 }
 
-Pairing::Shares shares_of(const Stand& before, const Stand& after) {
-  Pairing::Shares shares;
+Pairing::Shares Pairing::shares_of(const Stand& before, const Stand& after) const {
+  Shares shares;
   for (const std::size_t side : {0U, 1U}) {
-    for (const Part part : (side == 0 ? before : after).parts) {
-      const auto known = std::ranges::find(shares[side], part.stratum, &Part::stratum);
-      if (known != shares[side].end()) known->share += part.share;
-      if (known == shares[side].end()) shares[side].push_back(part);
+    std::map<std::size_t, std::size_t> positions;
+    for (const Part part : sides_[side]->strata().parts_of(side == 0 ? before : after)) {
+      const auto [entry, is_new] = positions.try_emplace(part.stratum, shares[side].size());
+      if (is_new) shares[side].push_back({part.stratum, 0});
+      shares[side][entry->second].share += part.share;
     }
   }
   return shares;
 }
 
-Pairing::Pairing(ModelRun& before, ModelRun& after) : runs_{&before, &after} {
-  const std::vector<ModelField>& old_fields = before.model().fields;
-  const std::vector<ModelField>& new_fields = after.model().fields;
+Pairing::Pairing(Sides sides, bool shares_fragments) : sides_(sides) {
+  const std::vector<ModelField>& old_fields = sides[0]->model().fields;
+  const std::vector<ModelField>& new_fields = sides[1]->model().fields;
   for (std::size_t i = 0; i < new_fields.size(); ++i) {
     const auto found = std::ranges::find(old_fields, new_fields[i].name, &ModelField::name);
     if (found != old_fields.end()) fields.push_back({static_cast<std::size_t>(found - old_fields.begin()), i});
   }
   fields_differ = fields.size() != old_fields.size() || fields.size() != new_fields.size();
   for (const std::size_t side : {0U, 1U}) {
-    for (const Stratum& stratum : runs_[side]->strata().all)
+    for (const Stratum& stratum : sides_[side]->strata().all)
       keys_[side].push_back(key_of(side, stratum.fields) + (stratum.retention != nullptr ? "retained" : ""));
     is_shared_[side].resize(keys_[side].size());
   }
+  pair_stands(shares_fragments);
   pair_by_key();
   if (fields_differ) follow_fragments(false);
   if (!contains(is_shared_[0], false) || !contains(is_shared_[1], false)) return;
@@ -93,11 +104,25 @@ void Pairing::pair_by_key() {
 
 /// Retentions with features may give several strata the same fields. Those features tell which is which.
 void Pairing::pair_twins(const std::array<std::vector<std::size_t>, 2>& twins) {
+  std::array<std::map<std::size_t, std::vector<LabelledCurve>>, 2> features;
+  // No two are more alike than two that are equal, so only the others need to be compared each with each.
+  std::multimap<std::string, std::size_t> by_features;
+  for (const std::size_t side : {1U, 0U}) {
+    for (const std::size_t stratum : twins[side]) {
+      const std::string key = key_of_curves(features[side][stratum] = sides_[side]->curves_of(stratum).features);
+      if (side == 1) by_features.emplace(key, stratum);
+      const auto equal = by_features.lower_bound(key);
+      if (side == 1 || equal == by_features.end() || equal->first != key) continue;
+      add({stratum, equal->second}, false);
+      features[0].erase(stratum);
+      features[1].erase(equal->second);
+      by_features.erase(equal);
+    }
+  }
   std::vector<std::pair<double, Pair>> candidates;
-  for (const std::size_t before : twins[0]) {
-    const StratumCurves curves = runs_[0]->examine(before);
-    for (const std::size_t after : twins[1])
-      candidates.emplace_back(-likeness(curves.features, runs_[1]->examine(after).features), Pair{before, after});
+  for (const auto& [before, old_curves] : features[0]) {
+    for (const auto& [after, new_curves] : features[1])
+      candidates.emplace_back(-likeness(old_curves, new_curves), Pair{before, after});
   }
   std::ranges::sort(candidates);
   for (const auto& [score, pair] : candidates) {
@@ -123,9 +148,9 @@ std::vector<Pairing::Pair> Pairing::same_parts(const Shares& shares) const {
 }
 
 void Pairing::follow_fragments(bool takes_counterparts) {
-  std::unordered_set<PartsKey, PartsKey::Hash> seen;
-  for_each_fragment_of_both(*runs_[0], *runs_[1], [&](const Stand* before, const Stand* after) {
-    if (before == nullptr || after == nullptr || !seen.insert({*before, *after}).second) return;
+  std::unordered_set<std::uint64_t> seen;
+  for (const auto [before, after] : stands) {
+    if (before == nullptr || after == nullptr || !seen.insert(starts_of(*before, *after)).second) continue;
     const Shares shares = shares_of(*before, *after);
     const auto add_parts = [&](std::size_t i, std::size_t j) {
       add_if_fit(shares[0][i].stratum, shares[1][j].stratum, takes_counterparts);
@@ -133,7 +158,7 @@ void Pairing::follow_fragments(bool takes_counterparts) {
     const Pair last{shares[0].size() - 1, shares[1].size() - 1};
     if (takes_counterparts) {
       for (std::size_t back = 0; back <= std::min(last[0], last[1]); ++back) add_parts(last[0] - back, last[1] - back);
-      return;
+      continue;
     }
     const std::vector<Pair> same = same_parts(shares);
     for (const auto& [i, j] : same) add_parts(i, j);
@@ -144,14 +169,14 @@ void Pairing::follow_fragments(bool takes_counterparts) {
           side == 0 ? add_parts(part, last[1]) : add_parts(last[0], part);
       }
     }
-  });
+  }
   follow_treatments(takes_counterparts);
 }
 
 void Pairing::follow_treatments(bool takes_counterparts) {
   while (!waiting_.empty()) {
-    const Stratum& before = runs_[0]->strata().all[waiting_.back()[0]];
-    const Stratum& after = runs_[1]->strata().all[waiting_.back()[1]];
+    const Stratum& before = sides_[0]->strata().all[waiting_.back()[0]];
+    const Stratum& after = sides_[1]->strata().all[waiting_.back()[1]];
     waiting_.pop_back();
     for (std::size_t i = 0; i < after.treatments.size(); ++i) {
       // The second treatment with a label goes with the second.

@@ -42,11 +42,10 @@ std::string statement_text(const Select& select) {
   return variables.empty() ? text : fmt::format("{}, with {}", text, joined(variables, ", "));
 }
 
-std::string why_not(ModelRun& run, const Select& select, const FieldValues& fields) {
+std::string why_not(const CompiledModel& model, RuleRunner& runner, const Select& select, const FieldValues& fields) {
   const Rule& statement = select.statement;
   if (!statement.is_given()) return "";
-  RuleRunner& runner = run.runner();
-  const std::optional<Datum> value = runner.optionally([&] { return runner.evaluate(statement, fields); });
+  const Known<Datum> value = runner.optionally([&] { return runner.evaluate(statement, fields); });
   if (!value) return "it cannot be evaluated, so it is left out";
   if (value->is_true()) return "";
   Trace trace;
@@ -57,7 +56,7 @@ std::string why_not(ModelRun& run, const Select& select, const FieldValues& fiel
   std::vector<std::string> values;
   values.reserve(read.size());
   for (const std::size_t field : read)
-    values.push_back(run.model().fields[field].name + " is " + field_literal(fields[field]));
+    values.push_back(model.fields[field].name + " is " + field_literal(fields[field]));
   const bool is_whole = &part == statement.program->root;
   return fmt::format("{} {}{}{}", is_whole ? "it" : trimmed(part.span.in(statement.program->source)),
                      value->is_missing() ? "has no value" : "is false", values.empty() ? "" : ", as ",

@@ -1,7 +1,7 @@
 // Whether one select matches some fields, and if not, why.
 #pragma once
 
-#include "model/model_run.h"
+#include "model/eval/rule_runner.h"
 
 namespace pql {
 
@@ -9,6 +9,6 @@ namespace pql {
 std::string statement_text(const Select& select);
 
 /// Empty if it matches. Otherwise the part of its statement that is false, with the values of the fields in that part.
-std::string why_not(ModelRun& run, const Select& select, const FieldValues& fields);
+std::string why_not(const CompiledModel& model, RuleRunner& runner, const Select& select, const FieldValues& fields);
 
 }  // namespace pql

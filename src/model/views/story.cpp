@@ -5,10 +5,10 @@
 
 #include "core/number_text.h"
 #include "core/value_text.h"
-#include "model/csv_lines.h"
+#include "model/plain_text.h"
+#include "model/questions.h"
 #include "model/views/select_verdict.h"
 #include "model/views/story_labels.h"
-#include "model/views/views.h"
 #include "model/views/words.h"
 
 namespace pql {
@@ -44,11 +44,18 @@ std::string when_text(const Stratum& stratum, const StratumTreatment& treatment,
 
 class Story {
  public:
-  Story(ModelRun& run, const StoryOptions& options)
-      : run_(run), model_(run.model()), options_(options), labels_(options.label, text_) {}
+  Story(const Strata& strata, Problems& problems, const StoryOptions& options)
+      : strata_(strata),
+        model_(strata.model),
+        gatherer_(model_, problems),
+        runner_(gatherer_.runner()),
+        options_(options),
+        labels_(options.label, text_) {
+    gatherer_.tells_all = true;
+  }
 
   void tell(const Fragment& fragment, bool is_excluded) {
-    const std::string where = run_.describe_fragment(fragment.place);
+    const std::string where = strata_.inventory.describe_fragment(fragment.place);
     if (is_excluded) {
       const Rule& exclude = model_.exclude.rule;
       return text_.add(0, fmt::format("The fragment at {} is excluded, by {}", where, source_text(exclude)),
@@ -60,15 +67,19 @@ class Story {
                fragment.area.is_missing() ? "has no area" : "has the area " + rounded(fragment.area.number()));
     tell_input(model_.age.rule,
                fragment.age.is_missing() ? "has no age" : "has the age " + field_literal(fragment.age));
-    run_.stands().average_close_ages(model_.age_tolerance);
-    const auto stand = std::ranges::find(run_.stands().all, fragment.place, &Stand::place);
-    if (stand != run_.stands().all.end() && plain_number(stand->age) != plain_text(fragment.age))
-      text_.add(1, "counts as " + rounded(stand->age) + ", the mean age of its block's like fragments", model_.place);
+    const std::vector<Stand>& stands = strata_.inventory.stands;
+    const auto stand = std::ranges::find(stands, fragment.place, &Stand::place);
+    const double age = stand != stands.end()
+                           ? mean_ages(stands, model_.age_tolerance)[static_cast<std::size_t>(stand - stands.begin())]
+                           : NAN;
+    if (stand != stands.end() && plain_number(age) != plain_text(fragment.age))
+      text_.add(1, "counts as " + rounded(age) + ", the mean age of its block's like fragments", model_.place);
     tell_fields(fragment.fields);
-    if (stand == run_.stands().all.end()) return text_.heading(0, "It is dropped, since it has no area");
-    const std::vector<Part> parts = tell_retentions(fragment.fields, stand->area);
+    if (stand == stands.end()) return text_.heading(0, "It is dropped, since it has no area");
+    const auto [parts, steps] = strata_.splits[stand->start];
+    tell_retentions(fragment.fields, steps, stand->area);
     for (std::size_t i = 0; i < parts.size(); ++i) {
-      const Stratum& stratum = run_.strata().all[parts[i].stratum];
+      const Stratum& stratum = strata_.all[parts[i].stratum];
       const std::string what =
           parts.size() == 1 ? "The whole fragment" : fmt::format("Part {} of {}", i + 1, parts.size());
       const bool is_changed = key_of(fragment.fields) != key_of(stratum.fields);
@@ -79,7 +90,7 @@ class Story {
                                                                     : "unmanaged",
                                 rounded(parts[i].share * stand->area),
                                 is_changed ? " and " + changed_fields(model_, fragment.fields, stratum.fields) : ""));
-      tell_stratum(parts[i].stratum, stand->age);
+      tell_stratum(parts[i].stratum, age);
     }
   }
 
@@ -92,20 +103,18 @@ class Story {
     text_.heading(0, "Its fields");
     for (std::size_t i = 0; i < fields.size(); ++i) {
       const ModelField& field = model_.fields[i];
-      const std::string value = field.has_value ? field_literal(fields[i]) : "not known";
+      const std::string value = !field.unknown ? field_literal(fields[i]) : "not known";
       text_.add(1, fmt::format("{} = {}{}", field.name, value, unless_plain(field.column, value)), field.column.place);
     }
   }
 
-  std::vector<Part> tell_retentions(const FieldValues& fields, double area) {
-    std::vector<RetentionStep> steps;
-    std::vector<Part> parts = run_.strata().parts_of(fields, &steps);
+  void tell_retentions(const FieldValues& fields, std::span<const RetentionStep> steps, double area) {
     text_.heading(0, steps.empty() ? "No retention splits it" : "Its retentions");
     const Select* last = nullptr;
     for (const auto& [select, retention, factor, part] : steps) {
       if (std::exchange(last, select) != select)
         text_.add(1, "match: " + statement_text(*select), select->statement.place);
-      const std::string changes = part ? changed_fields(model_, fields, run_.strata().all[part->stratum].fields) : "";
+      const std::string changes = part ? changed_fields(model_, fields, strata_.all[part->stratum].fields) : "";
       const std::string taken =
           !part ? "no area"
                 : "an area of " + rounded(part->share * area) + (changes.empty() ? "" : ", which gets " + changes);
@@ -114,17 +123,16 @@ class Story {
           retention->factor.place);
     }
     Uses uses;
-    note_uses(uses, fields, &Select::retentions, "");
+    for (const RetentionStep& step : steps) uses[step.select];
     tell_other_selects(1, fields, uses, [](const Select& select) { return select.retentions.has_value(); });
-    return parts;
   }
 
   /// What each matching select gives.
   using Uses = std::map<const Select*, std::vector<std::string>>;
 
   template <class Part>
-  void note_uses(Uses& uses, const FieldValues& fields, std::optional<Part> Select::*part, const char* name) {
-    for (const Select* select : run_.matcher().matching(fields, part)) uses[select].emplace_back(name);
+  void note_uses(Uses& uses, SelectMatches matches, std::optional<Part> Select::*part, const char* name) {
+    for (const Select* select : runner_.matching(matches, part)) uses[select].emplace_back(name);
   }
 
   void tell_selects(int depth, const Uses& uses) {
@@ -137,13 +145,12 @@ class Story {
   template <class IsOfKind>
   void tell_other_selects(int depth, const FieldValues& fields, const Uses& uses, IsOfKind is_of_kind) {
     for (const Select& select : model_.selects) {
-      if (uses.contains(&select) || !is_of_kind(select) || !(options_.shows_all || select.statement.is_unusable))
-        continue;
-      const std::string reason = why_not(run_, select, fields);
+      if (uses.contains(&select) || !is_of_kind(select) || !(options_.shows_all || select.statement.unknown)) continue;
+      const std::string reason = why_not(model_, runner_, select, fields);
       text_.add(depth,
-                (reason.empty()                 ? "not used: "
-                 : select.statement.is_unusable ? "not known: "
-                                                : "no match: ") +
+                (reason.empty()             ? "not used: "
+                 : select.statement.unknown ? "not known: "
+                                            : "no match: ") +
                     statement_text(select),
                 select.statement.place);
       text_.add(depth + 1, reason.empty() ? "it matches, but with match=\"solo\" only the first does" : reason);
@@ -151,22 +158,22 @@ class Story {
   }
 
   bool may_have_more_treatments(const Stratum& stratum) {
-    const std::size_t skips = run_.runner().skips;
-    run_.matcher().matching(stratum.fields, &Select::treatments);
-    return run_.runner().skips > skips;
+    const std::size_t skips = runner_.unknowns_met;
+    runner_.matching(stratum.matches, &Select::treatments);
+    return runner_.unknowns_met > skips;
   }
 
   void tell_stratum(std::size_t index, double own_age) {
-    const Stratum& stratum = run_.strata().all[index];
-    const StratumCurves curves = run_.curves_of(index);
+    const Stratum& stratum = strata_.all[index];
+    const StratumCurves curves = gatherer_.gather(strata_, index, true);
     const double age = stratum.initial_age(own_age);
     if (stratum.succession && age < own_age)
       text_.add(1, "It starts at age " + rounded(age) + ", the initialagelimit",
                 stratum.succession->rule->initial_age_limit.place);
     Uses uses;
-    note_uses(uses, stratum.fields, &Select::features, "features");
-    note_uses(uses, stratum.fields, &Select::treatments, "a track");
-    note_uses(uses, stratum.fields, &Select::successions, "a succession");
+    note_uses(uses, stratum.matches, &Select::features, "features");
+    note_uses(uses, stratum.matches, &Select::treatments, "a track");
+    note_uses(uses, stratum.matches, &Select::successions, "a succession");
     text_.add(1, uses.empty() ? "No select matches it" : "Selects");
     tell_selects(2, uses);
     tell_other_selects(2, stratum.fields, uses,
@@ -190,7 +197,7 @@ class Story {
     text_.add(1, fmt::format("Treatment {} is possible {}{}", treatment.label, ages_text(treatment.ages), when),
               (treatment.package != nullptr ? treatment.package->label : rule.label).place);
     for (const auto& [name, limit] :
-         {std::pair("minage", &rule.least_age), {"maxage", &rule.greatest_age}, {"operability", &rule.operability}}) {
+         {std::pair("minage", &rule.min_age), {"maxage", &rule.max_age}, {"operability", &rule.operability}}) {
       if (!unless_plain(*limit).empty())
         text_.add(2, fmt::format("its {} is {}", name, source_text(*limit)), limit->place);
     }
@@ -215,13 +222,13 @@ class Story {
     text_.add(2, "its products are those of " + next_stratum_text(model_, stratum.fields, *treatment.produced),
               place_of(rule.produce));
     Uses uses;
-    note_uses(uses, *treatment.produced, &Select::products, "products");
+    note_uses(uses, treatment.matches, &Select::products, "products");
     tell_selects(3, uses);
     tell_other_selects(3, *treatment.produced, uses, [](const Select& select) { return select.products.has_value(); });
     labels_.tell(2, "Products", products, treated_at);
   }
 
-  std::string stratum_text(const FieldValues& from, const std::optional<FieldValues>& next) const {
+  std::string stratum_text(const FieldValues& from, const Known<FieldValues>& next) const {
     if (!next) return "a stratum that is not known";
     return next_stratum_text(model_, from, *next);
   }
@@ -229,36 +236,35 @@ class Story {
   void tell_succession(const Stratum& stratum) {
     if (!stratum.succession) return text_.add(1, "No succession: it never breaks up");
     const StratumSuccession& succession = *stratum.succession;
-    const auto age_text = [](std::optional<double> age) {
+    const auto age_text = [](const Known<double>& age) {
       return age ? "age " + rounded(*age) : "an age that is not known";
     };
-    text_.add(
-        1,
-        fmt::format("Left alone, it breaks up at {}, and starts again at {} in {}", age_text(succession.breakup),
-                    age_text(succession.renew),
-                    stratum_text(stratum.fields, run_.runner().assign(succession.rule->assignments, stratum.fields))),
-        succession.rule->place);
+    text_.add(1,
+              fmt::format("Left alone, it breaks up at {}, and starts again at {} in {}", age_text(succession.breakup),
+                          age_text(succession.renew), stratum_text(stratum.fields, succession.next)),
+              succession.rule->place);
     if (succession.rival != nullptr)
       text_.add(2, "this second succession matches too, and is not followed", succession.rival->place);
   }
 
-  ModelRun& run_;
-  const Model& model_;
+  const Strata& strata_;
+  const CompiledModel& model_;
+  AttributeGatherer gatherer_;
+  RuleRunner& runner_;
   const StoryOptions& options_;
   StoryText text_;
   LabelTeller labels_;
 };
 
-}  // namespace
-
-std::string tell_story(ModelRun& run, const StoryOptions& options) {
-  Story story(run, options);
+std::string story_of_first(const LoadedModel& loaded, Problems& problems, const StoryOptions& options) {
+  Story story(loaded.strata(), problems, options);
   // With these in doubt, it is not even known which fragments there are.
-  const Model& model = run.model();
-  if (model.exclude.rule.is_unusable || model.area.rule.is_unusable) run.require_complete();
-  run.gatherer().tells_all = true;
+  const CompiledModel& model = loaded.model();
+  if (model.exclude.rule.unknown || model.area.rule.unknown || loaded.options().strict ||
+      loaded.withholds_views(problems))
+    loaded.require_complete(problems, all_of_model);
   bool is_found = false;
-  run.visit_first(options.where, [&](const Fragment& fragment, bool is_excluded) {
+  loaded.visit_first(options.where, [&](const Fragment& fragment, bool is_excluded) {
     is_found = true;
     story.tell(fragment, is_excluded);
   });
@@ -266,6 +272,18 @@ std::string tell_story(ModelRun& run, const StoryOptions& options) {
   if (options.where.empty()) throw Error(ErrorKind::data, "there is no fragment");
   throw Problem("bad-data", "no fragment passes " + joined(options.where, " and "),
                 command("describe") + " shows the values that the fragments' columns hold");
+}
+
+}  // namespace
+
+ModelReport tell_story(const LoadedModel& model, const StoryOptions& options, std::string& story) {
+  model.fragments();
+  Problems problems = model.examination().problems;
+  problems.attempt([&] {
+    story = story_of_first(model, problems, options);
+    model.require_complete(problems, all_of_model);
+  });
+  return model.report(std::move(problems));
 }
 
 }  // namespace pql

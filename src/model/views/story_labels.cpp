@@ -9,40 +9,27 @@
 namespace pql {
 namespace {
 
-std::string value_at(Curve points, double age) {
-  return points.empty() || std::isnan(age) ? "not known" : rounded(curve_at(points, age));
+std::string value_at(const Known<std::vector<Point>>& points, double age) {
+  return !points || std::isnan(age) ? "not known" : rounded(curve_at(*points, age));
 }
 
 }  // namespace
-
-LabelTeller::LabelTeller(const std::string& pattern, StoryText& text) : text_(text) {
-  try {
-    if (!pattern.empty()) wanted_label_.emplace(pattern);
-  } catch (const Error& error) {
-    throw Problem("wrong-usage", option("label") + ": " + error.message, hint_of(error));
-  }
-}
-
-bool LabelTeller::is_wanted(std::string_view label) {
-  bool is_found = !wanted_label_;
-  if (wanted_label_) wanted_label_->for_each_match(context_, label, [&](const Match&) { is_found = true; });
-  return is_found;
-}
 
 void LabelTeller::tell(int depth, std::string_view kind, const std::vector<LabelledCurve>& all, double age) {
   constexpr std::size_t long_run = 5;
   std::vector<const LabelledCurve*> curves;
   std::vector<std::string_view> labels;
   for (const LabelledCurve& curve : all) {
-    if (!is_wanted(curve.label)) continue;
+    if (!filter_.picks(curve.label)) continue;
     curves.push_back(&curve);
     labels.push_back(curve.label);
   }
-  const std::string share =
-      wanted_label_ && !all.empty() ? fmt::format(" ({} of {})", curves.size(), counted(all.size(), "label")) : "";
+  const std::string share = !filter_.picks_all() && !all.empty()
+                                ? fmt::format(" ({} of {})", curves.size(), counted(all.size(), "label"))
+                                : "";
   text_.add(depth, fmt::format("{} at {}{}{}", kind, std::isnan(age) ? "its missing age" : "age " + rounded(age), share,
                                all.empty() ? ": none" : ""));
-  for (const LikeLabels& group : fold_labels(labels, wanted_label_ ? SIZE_MAX : long_run)) {
+  for (const LikeLabels& group : fold_labels(labels, !filter_.picks_all() ? SIZE_MAX : long_run)) {
     const LabelledCurve& first = *curves[group.members[0].first];
     group.members.size() == 1 ? tell_label(depth + 1, first, age) : tell_run(depth + 1, group, curves, age);
   }
@@ -50,7 +37,7 @@ void LabelTeller::tell(int depth, std::string_view kind, const std::vector<Label
 
 void LabelTeller::tell_run(int depth, LikeLabels group, std::span<const LabelledCurve* const> curves, double age) {
   constexpr std::size_t most_shown = 6;
-  const Place place = curves[group.members[0].first]->rule->place;
+  const SourceLocation place = curves[group.members[0].first]->rule->place;
   const auto value_of = [&](const auto& member) { return value_at(curves[member.first]->points, age); };
   const std::size_t count = group.members.size();
   const std::size_t zeros = std::erase_if(group.members, [&](const auto& member) { return value_of(member) == "0"; });

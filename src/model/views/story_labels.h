@@ -1,7 +1,7 @@
 #pragma once
 
-#include "functions/regex.h"
-#include "model/attributes.h"
+#include "model/eval/attributes.h"
+#include "model/label_filter.h"
 #include "model/views/story_text.h"
 #include "model/views/words.h"
 
@@ -11,18 +11,16 @@ namespace pql {
 class LabelTeller {
  public:
   /// With a `pattern`, only the labels in which it is found are told, and none are folded.
-  LabelTeller(const std::string& pattern, StoryText& text);
+  LabelTeller(const std::string& pattern, StoryText& text) : text_(text), filter_(pattern, option("label")) {}
 
   void tell(int depth, std::string_view kind, const std::vector<LabelledCurve>& all, double age);
 
  private:
-  bool is_wanted(std::string_view label);
   void tell_run(int depth, LikeLabels group, std::span<const LabelledCurve* const> curves, double age);
   void tell_label(int depth, const LabelledCurve& curve, double age);
 
   StoryText& text_;
-  std::optional<Regex> wanted_label_;
-  Context context_{Options()};
+  LabelFilter filter_;
 };
 
 }  // namespace pql

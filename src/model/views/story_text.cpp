@@ -9,23 +9,23 @@
 
 namespace pql {
 
-void StoryText::add(int depth, std::string text, Place place) {
+void StoryText::add(int depth, std::string text, SourceLocation place) {
   std::ranges::replace_if(text, is_blank, ' ');
   lines_.push_back({depth, printable(text), place});
 }
 
-void StoryText::heading(int depth, std::string text, Place place) {
+void StoryText::heading(int depth, std::string text, SourceLocation place) {
   lines_.emplace_back();
   add(depth, std::move(text), place);
 }
 
-std::string StoryText::finish(Place root) const {
-  std::set<Place> places;
+std::string StoryText::finish(SourceLocation root) const {
+  std::set<SourceLocation> places;
   for (const Line& line : lines_) {
     if (line.place.file != nullptr) places.insert(line.place);
   }
   const std::string_view folder = os::folder_of(root.file->path);
-  std::map<Place, std::string> names;
+  std::map<SourceLocation, std::string> names;
   std::size_t width = 0;
   for (const auto& [place, number] : lines_of(places)) {
     const std::string_view path = place.file->path;

@@ -51,7 +51,7 @@ std::vector<std::size_t> sorted_positions(std::size_t count, Key key) {
   return order;
 }
 
-std::string number_text(std::optional<double> value) { return value ? fmt::format("{:.12g}", *value + 0.0) : "none"; }
+std::string number_text(const Known<double>& value) { return value ? fmt::format("{:.12g}", *value + 0.0) : "none"; }
 
 std::string method_text(const LabelledCurve& curve) {
   return fmt::format("{}, {}, {}", curve.rule->series ? "a series" : "no series",
@@ -61,10 +61,10 @@ std::string method_text(const LabelledCurve& curve) {
 
 class StratumDiff {
  public:
-  StratumDiff(ModelRun& before, ModelRun& after, const Pairing& pairing, Pairing::Pair pair, Changes& changes)
-      : runs_{&before, &after},
+  StratumDiff(Sides sides, const Pairing& pairing, Pairing::Pair pair, Changes& changes)
+      : sides_(sides),
         indexes_(pair),
-        curves_{before.examine(pair[0]), after.examine(pair[1])},
+        curves_{sides[0]->curves_of(pair[0]), sides[1]->curves_of(pair[1])},
         pairing_(pairing),
         changes_(changes) {}
 
@@ -75,7 +75,7 @@ class StratumDiff {
   }
 
  private:
-  const Stratum& stratum(std::size_t side) const { return runs_[side]->strata().all[indexes_[side]]; }
+  const Stratum& stratum(std::size_t side) const { return sides_[side]->strata().all[indexes_[side]]; }
 
   void note_lone(Subject subject, bool is_new, const std::string& detail = {}) {
     subject.verb = is_new ? Verb::added : Verb::removed;
@@ -91,10 +91,10 @@ class StratumDiff {
     if (before != after) changes_.add(subject, indexes_, fmt::format("now: {}; before: {}", after, before));
   }
 
-  void compare_next(Subject subject, const std::array<std::optional<FieldValues>, 2>& next) {
+  void compare_next(Subject subject, const std::array<Known<FieldValues>, 2>& next) {
     if (!next[0] || !next[1] || pairing_.key_of(0, *next[0]) == pairing_.key_of(1, *next[1])) return;
     compare_text(std::move(subject), "next stratum", [&](std::size_t side) {
-      return next_stratum_text(runs_[side]->model(), stratum(side).fields, next[side].value_or(FieldValues()));
+      return next_stratum_text(sides_[side]->model(), stratum(side).fields, next[side].value_or(FieldValues()));
     });
   }
 
@@ -112,7 +112,7 @@ class StratumDiff {
           };
           if (!before || !after) return note_lone(subject(""), after.has_value());
           const std::array curves{&(*labels[0])[*before], &(*labels[1])[*after]};
-          if (const std::optional<CurveGap> gap = gap_between(curves[0]->points, curves[1]->points))
+          if (const std::optional<CurveGap> gap = gap_between(curves[0]->curve(), curves[1]->curve()))
             changes_.add(subject("curve"), indexes_, "", gap);
           const auto is_usual = [](const LabelledCurve* curve) {
             return !curve->rule->series && !curve->rule->scale_method && !curve->has_absolute_adjust;
@@ -131,8 +131,8 @@ class StratumDiff {
     const auto order = [&](std::size_t side) {
       return sorted_positions(stratum(side).treatments.size(), [&](std::size_t i) {
         const StratumTreatment& each = treatment(side, i);
-        return std::tuple(label(side, i), each.ages, each.next ? pairing_.key_of(side, *each.next) : "", each.offset,
-                          each.retain);
+        return std::tuple(label(side, i), each.ages.maybe(), each.next ? pairing_.key_of(side, *each.next) : "",
+                          each.offset.maybe(), each.retain.maybe());
       });
     };
     for_each_match({order(0), order(1)}, label,
@@ -141,12 +141,12 @@ class StratumDiff {
                      const std::size_t side = after ? 1 : 0;
                      const StratumTreatment& lone = treatment(side, after.value_or(before.value_or(0)));
                      note_lone({"treatment", Verb::changed, lone.label}, side == 1,
-                               treatment_text(runs_[side]->model(), stratum(side), lone));
+                               treatment_text(sides_[side]->model(), stratum(side), lone));
                    });
   }
 
   std::string value_text(std::size_t side, const Rule& rule, std::string_view otherwise) {
-    RuleRunner& runner = runs_[side]->runner();
+    RuleRunner& runner = sides_[side]->runner();
     return runner.optionally([&] { return runner.evaluate(rule, stratum(side).fields, text_of); })
         .value_or(std::string(otherwise));
   }
@@ -155,7 +155,7 @@ class StratumDiff {
     const std::array both{&stratum(0).treatments[positions[0]], &stratum(1).treatments[positions[1]]};
     const std::array conditions{&curves_[0].conditions[positions[0]], &curves_[1].conditions[positions[1]]};
     const Subject subject{"treatment", Verb::changed, both[1]->label};
-    if (both[0]->ages != both[1]->ages)
+    if (both[0]->ages.maybe() != both[1]->ages.maybe())
       compare_text(subject, "ages", [&](std::size_t side) { return ages_text(both[side]->ages); });
     compare_text(subject, "age afterwards", [&](std::size_t side) { return age_after(*both[side]); });
     compare_text(subject, "retain", [&](std::size_t side) { return number_text(both[side]->retain); });
@@ -185,15 +185,13 @@ class StratumDiff {
       return note_lone(subject, both[1].rule != nullptr, ages(both[1].rule != nullptr ? 1 : 0));
     compare_text(subject, "ages", ages);
     compare_text(subject, "initialagelimit", [&](std::size_t side) {
-      return both[side].initial_age_limit < 0 ? "none" : number_text(both[side].initial_age_limit);
+      return both[side].initial_age_limit.value_or(0) < 0 ? "none"
+                                                          : number_text(both[side].initial_age_limit.value_or(NAN));
     });
-    const auto next = [&](std::size_t side) {
-      return runs_[side]->runner().assign(both[side].rule->assignments, stratum(side).fields);
-    };
-    compare_next(subject, {next(0), next(1)});
+    compare_next(subject, {both[0].next, both[1].next});
   }
 
-  std::array<ModelRun*, 2> runs_;
+  Sides sides_;
   Pairing::Pair indexes_;
   std::array<StratumCurves, 2> curves_;
   const Pairing& pairing_;
@@ -207,11 +205,11 @@ bool differ(double before, double after, double scale) {
   return std::abs(after - before) > 1e-12 * std::max({std::abs(before), std::abs(after), scale});
 }
 
-void compare_strata(ModelRun& before, ModelRun& after, const Pairing& pairing, Pairing::Pair pair, Changes& changes) {
-  StratumDiff(before, after, pairing, pair, changes).compare();
+void compare_strata(Sides sides, const Pairing& pairing, Pairing::Pair pair, Changes& changes) {
+  StratumDiff(sides, pairing, pair, changes).compare();
 }
 
-std::string treatment_text(const Model& model, const Stratum& stratum, const StratumTreatment& treatment) {
+std::string treatment_text(const CompiledModel& model, const Stratum& stratum, const StratumTreatment& treatment) {
   return fmt::format("{}; {}; leads to {}", ages_text(treatment.ages), age_after(treatment),
                      next_stratum_text(model, stratum.fields, treatment.next.value_or(stratum.fields)));
 }

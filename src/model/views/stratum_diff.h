@@ -9,9 +9,9 @@ namespace pql {
 bool differ(double before, double after, double scale = 0);
 
 /// Adds what differs between two strata that are paired: their labels, treatments and successions.
-void compare_strata(ModelRun& before, ModelRun& after, const Pairing& pairing, Pairing::Pair pair, Changes& changes);
+void compare_strata(Sides sides, const Pairing& pairing, Pairing::Pair pair, Changes& changes);
 
 /// When a treatment is possible, and what it does.
-std::string treatment_text(const Model& model, const Stratum& stratum, const StratumTreatment& treatment);
+std::string treatment_text(const CompiledModel& model, const Stratum& stratum, const StratumTreatment& treatment);
 
 }  // namespace pql

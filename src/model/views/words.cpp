@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/value_text.h"
-#include "model/csv_lines.h"
+#include "model/plain_text.h"
 
 namespace pql {
 
@@ -16,7 +16,7 @@ std::string rounded(double value) {
 
 std::string field_literal(Datum value) { return value.tag() == Tag::number ? plain_text(value) : literal_of(value); }
 
-std::string ages_text(const std::optional<AgeRanges>& ages) {
+std::string ages_text(const Known<AgeRanges>& ages) {
   constexpr double no_limit = 10000;
   if (!ages) return "at ages that are not known";
   if (ages->empty()) return "at no age";
@@ -36,7 +36,7 @@ std::string age_after(const StratumTreatment& treatment) {
   return fmt::format("{} the age by {:.12g}", offset > 0 ? "raises" : "lowers", std::abs(offset));
 }
 
-std::string changed_fields(const Model& model, const FieldValues& from, const FieldValues& to) {
+std::string changed_fields(const CompiledModel& model, const FieldValues& from, const FieldValues& to) {
   std::vector<std::string> changes;
   for (std::size_t i = 0; i < from.size(); ++i) {
     if (field_literal(from[i]) != field_literal(to[i]))
@@ -45,7 +45,7 @@ std::string changed_fields(const Model& model, const FieldValues& from, const Fi
   return joined(changes, ", ");
 }
 
-std::string next_stratum_text(const Model& model, const FieldValues& from, const FieldValues& to) {
+std::string next_stratum_text(const CompiledModel& model, const FieldValues& from, const FieldValues& to) {
   const std::string changes = changed_fields(model, from, to);
   return changes.empty() ? "the same stratum" : "the stratum with " + changes;
 }

@@ -1,7 +1,7 @@
 // How the views word numbers, ages, fields and treatments.
 #pragma once
 
-#include "model/strata.h"
+#include "model/eval/strata.h"
 
 namespace pql {
 
@@ -10,13 +10,13 @@ std::string rounded(double value);
 /// As it would be typed, but a whole number has no point or exponent.
 std::string field_literal(Datum value);
 /// `at age 40`, `from age 80`, `at ages 40 to 60 and 90 to 120`.
-std::string ages_text(const std::optional<AgeRanges>& ages);
+std::string ages_text(const Known<AgeRanges>& ages);
 /// What a treatment does to the stand's age: `sets the age to 0`, `keeps the age`.
 std::string age_after(const StratumTreatment& treatment);
 /// `origin = 'planted'` for each field that differs. It may be empty.
-std::string changed_fields(const Model& model, const FieldValues& from, const FieldValues& to);
+std::string changed_fields(const CompiledModel& model, const FieldValues& from, const FieldValues& to);
 /// `the same stratum`, or `the stratum with origin = 'planted'`.
-std::string next_stratum_text(const Model& model, const FieldValues& from, const FieldValues& to);
+std::string next_stratum_text(const CompiledModel& model, const FieldValues& from, const FieldValues& to);
 
 /// Labels that differ in just one of their parts between dots, or a single label.
 struct LikeLabels {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <set>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,12 @@ class WarningLog {
 
   void add(Diagnostic warning) { waiting_.push_back(std::move(warning)); }
   void discard() { waiting_.clear(); }
+  /// Starts again, for a host that has had only these.
+  void restart(std::span<const Diagnostic> heard) {
+    discard();
+    reported_.clear();
+    for (const Diagnostic& warning : heard) reported_.insert(warning.message);
+  }
 
   // For these two, the warnings `about_file` come before those that were added.
 

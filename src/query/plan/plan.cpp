@@ -97,7 +97,7 @@ void Plan::warn_if_classes_are_ordered(std::size_t column) {
 
 Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)
     : table_(table),
-      scope_(std::make_shared<Scope>(builtins(), std::make_shared<const Options>(options))),
+      scope_(Scope(builtins(), std::make_shared<const Options>(options))),
       source_columns_(table.source().columns.size()) {
   scope_->advise_on_numbers = [this](std::size_t column) { return advise_on_numbers(column); };
   scope_->holds_only_booleans = [this](std::size_t column) { return holds_only_booleans(column); };
@@ -121,12 +121,15 @@ Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>
   }
 }
 
-void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string& name) {
+void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string& relation,
+                      const std::optional<std::string>& name) {
   assert(programs_.empty());
   ScopeColumn described = table.plan().scope_->columns()[column];
-  described.name = name;
+  described.relation = relation;
+  described.name_in_relation = described.name;
+  described.name = name.value_or(relation + "." + described.name);
   if (!described.note.empty()) described.note = say("in {}, {}", table.plan().source().name, described.note);
-  visible_.push_back(scope_->add(std::move(described)));
+  name ? visible_.push_back(scope_->add(std::move(described))) : scope_->add_nameless(std::move(described));
   joined_.push_back({&table, column});
 }
 
@@ -166,7 +169,7 @@ std::size_t Plan::compute(Request request) try {
   return column;
 } catch (Error& error) {
   if (error.kind == ErrorKind::name && source().is_derived && !error.details.contains("suggestion"))
-    set_hint(error, "the summary has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200));
+    set_hint(error, source().name + " has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200));
   throw;
 }
 

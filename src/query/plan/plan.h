@@ -22,11 +22,14 @@ class Plan {
  public:
   /// For the `yes_no_columns`, see `Typing::yes_no`.
   Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns = {});
-  Plan(const Plan&) = delete;
+  /// Columns that are added to a copy do not change the original, which must outlive it.
+  Plan(const Plan&) = default;
   Plan& operator=(const Plan&) = delete;
 
   /// A column of a joined table, after the visible ones. The columns of all joins come before any computed one.
-  void add_joined(JoinedTable& table, std::size_t column, const std::string& name);
+  /// Without a `name`, only `column(name, relation)` reaches it.
+  void add_joined(JoinedTable& table, std::size_t column, const std::string& relation,
+                  const std::optional<std::string>& name);
   /// A computed column, after the visible ones or in place of the one with its name.
   void add(const Query::Addition& addition);
   /// Makes these the visible columns.
@@ -119,7 +122,11 @@ class Plan {
   bool is_written_by_value(std::size_t column) const;
 
   OpenTable& table_;
-  std::shared_ptr<Scope> scope_;
+  /// Gives a copy of the plan a scope of its own.
+  struct OwnScope : std::shared_ptr<Scope> {
+    explicit OwnScope(Scope scope) : shared_ptr(std::make_shared<Scope>(std::move(scope))) {}
+    OwnScope(const OwnScope& other) : OwnScope(*other) { get()->unshare_columns(); }
+  } scope_;
   std::size_t source_columns_;
   std::vector<Joined> joined_;
   std::vector<std::shared_ptr<const Program>> programs_;

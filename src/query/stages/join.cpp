@@ -151,13 +151,14 @@ class JoinStage final : public Stage {
       }
       own_keys.insert(right.column);
     }
-    const std::string prefix = std::string(without_extension(file_name_of(join.path))) + ".";
+    const std::string stem(without_extension(file_name_of(join.path)));
     for (const std::size_t column : table_.plan().visible()) {
       if (own_keys.contains(column)) continue;
       std::string name = table_.plan().name(column);
-      while (plan.has_name(name)) name.insert(0, prefix);
-      plan.add_joined(table_, column, name);
+      while (plan.has_name(name)) name.insert(0, stem + ".");
+      plan.add_joined(table_, column, stem, name);
     }
+    for (const std::size_t column : own_keys) plan.add_joined(table_, column, stem, {});
   }
 
   bool start() override {

@@ -44,6 +44,12 @@ Input open_path(const std::string& path, const ReadOptions& options) {
   return input;
 }
 
+Input open_contents(const std::string& name, std::string_view contents, const ReadOptions& options) {
+  auto file = std::make_shared<os::File>(os::File::temporary());
+  file->write(contents);
+  return {.name = name, .layer = options.layer, .file = std::move(file), .siblings = no_siblings()};
+}
+
 /// Null unless the archive is itself a workbook.
 const InputFormat* workbook_format(const ZipArchive& archive) {
   const auto is_workbook = [](const ZipArchive::Member& member) { return file_name_of(member.name) == "workbook.xml"; };
@@ -109,9 +115,9 @@ Problem nested_archive_error(const std::string& name) {
   return {"unsupported-format", name + " is an archive within an archive", "unpack the outer one first"};
 }
 
-Input open_input(const std::string& path, const ReadOptions& options) {
+Input open_input(const std::string& path, const ReadOptions& options, std::optional<std::string_view> contents) {
   const InputFormat* const asked = options.format.empty() ? nullptr : &format_named(options.format);
-  Input input = open_path(path, options);
+  Input input = contents ? open_contents(path, *contents, options) : open_path(path, options);
   std::string extension = extension_of(path);
   if (asked == nullptr) refuse_foreign_format(input.name, extension, "");
   if (is_gzip(input)) {

@@ -48,7 +48,8 @@ struct Input {
   std::shared_ptr<const Siblings> siblings = {};
 };
 
-Input open_input(const std::string& path, const ReadOptions& options);
+/// With `contents`, nothing at that path or beside it is read.
+Input open_input(const std::string& path, const ReadOptions& options, std::optional<std::string_view> contents = {});
 
 Problem nested_archive_error(const std::string& name);
 /// Throws for a file that is known to be of a format that pql does not read.

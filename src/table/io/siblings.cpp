@@ -34,7 +34,16 @@ class SiblingsOnDisk final : public Siblings {
   mutable std::map<std::string, os::File::Version, std::less<>> versions_;
 };
 
+class NoSiblings final : public Siblings {
+ public:
+  std::optional<std::string> name(std::string_view /*extension*/) const override { return {}; }
+  std::shared_ptr<os::File> open(std::string_view /*extension*/) const override { return nullptr; }
+  std::string read_start(std::string_view /*extension*/, std::size_t /*most*/) const override { return {}; }
+};
+
 }  // namespace
+
+std::shared_ptr<const Siblings> no_siblings() { return std::make_shared<NoSiblings>(); }
 
 std::shared_ptr<const Siblings> siblings_on_disk(const std::string& path) {
   return std::make_shared<SiblingsOnDisk>(path);

@@ -29,6 +29,7 @@ class Siblings {
 };
 
 std::shared_ptr<const Siblings> siblings_on_disk(const std::string& path);
+std::shared_ptr<const Siblings> no_siblings();
 
 /// `-` is standard input. What cannot be read twice, such as a pipe, is copied to a temporary file.
 std::shared_ptr<os::File> open_seekable(const std::string& path);
