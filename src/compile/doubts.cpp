@@ -21,9 +21,14 @@ std::optional<std::int32_t> constant_integer(const Node& node) {
 }
 
 void note_text_tests(Builder& build, const Operand& column, const Operand& constant, bool is_list) {
-  const Node& field = *column.node;
-  if (field.kind != Node::Kind::column || !constant.node->is_constant()) return;
-  const auto note = [&](std::string_view text) { build.note_test({field.index, std::string(text), constant.span}); };
+  // Without the fragments, a field's node is only a value of unknown type.
+  const bool is_name =
+      column.node->typing == Typing::unknown && column.syntax != nullptr && column.syntax->kind == Syntax::Kind::name;
+  const std::optional<std::size_t> field = column.node->kind == Node::Kind::column ? column.node->index
+                                           : is_name ? build.scope().find(column.syntax->name)
+                                                     : std::nullopt;
+  if (!field || !constant.node->is_constant()) return;
+  const auto note = [&](std::string_view text) { build.note_test({*field, std::string(text), constant.span}); };
   const Datum value = constant.node->value;
   if (value.tag() == Tag::string)
     std::ranges::for_each(is_list ? split_at(value.string(), ',') : std::vector{value.string()}, note);
