@@ -155,22 +155,23 @@ def each(pattern: str, count: int) -> str:
     return "".join(pattern.format(i, (i + 1) % count) for i in range(count))
 
 
-def in_features(attributes: str) -> str:
-    return f"<select><features>{attributes}</features></select>"
+def using(definition: str, attribute: str) -> Callable[[int], str]:
+    return lambda n: f"{each(definition, n)}<select><features>{each(attribute, n)}</features></select>"
 
 
 CURVE = '<curve id="yield{0}"><point x="{0}" y="0"/><point x="{0}.5" y="1"/></curve>'
-RETENTION = '<retention factor="0.001"><features><attribute label="r{0}" curveid="yield0" factor="N"/></features></retention>'
+RETENTION = """<retention factor="0.001">
+  <features><attribute label="r{0}" curveid="yield0" factor="N"/></features></retention>"""
 CUT = """<select statement="unit eq {0}"><track><treatment label="T{0}" minage="N">
   <transition><assign field="unit" value="{1}"/></transition></treatment></track></select>"""
 # For each, the smaller count and its rules. Where they hold an N, two models that differ in that are compared.
 GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
-    "Wrong `curveid`s": (300, lambda n: each(CURVE, n) + in_features(each('<attribute label="y{0}" curveid="yeild{0}"/>', n))),
-    "Wrong `idref`s": (200, lambda n: each('<attribute id="yield{0}" label="y"/>', n) + in_features(each('<attribute idref="yeild{0}"/>', n))),
-    "Curves under one label": (400, lambda n: each(CURVE, n) + in_features(each('<attribute label="y" curveid="yield{0}"/>', n))),
-    "`define`s": (300, lambda n: each('<define field="f{0}" column="AGE * 0 + {0}"/>', n)),
-    "`diff`: retentions with features, all changed": (30, lambda n: each(CURVE, 1) + f"<select>{each(RETENTION, n)}</select>"),
-    "`diff`: changed treatments in a ring": (500, lambda n: f'<define field="unit" column="ID % {n}"/>' + each(CUT, n)),
+    "Wrong `curveid`s": (300, using(CURVE, '<attribute label="y{0}" curveid="yeild{0}"/>')),
+    "Wrong `idref`s": (200, using('<attribute id="yield{0}" label="y"/>', '<attribute idref="yeild{0}"/>')),
+    "Curves under one label": (400, using(CURVE, '<attribute label="y" curveid="yield{0}"/>')),
+    "`define`s": (300, partial(each, '<define field="f{0}" column="AGE * 0 + {0}"/>')),
+    "`diff`: retentions with features": (30, lambda n: f"{each(CURVE, 1)}<select>{each(RETENTION, n)}</select>"),
+    "`diff`: treatments in a ring": (500, lambda n: f'<define field="unit" column="ID % {n}"/>{each(CUT, n)}'),
 }
 
 

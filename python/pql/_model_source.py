@@ -58,6 +58,8 @@ def model_source_of(given: Any, folder: Any) -> ModelSource:
     else:
         hint = "give a path, XML text or bytes, a file, or an ElementTree element"
         raise refusal("usage", f"cannot read a model from {type(given).__name__}", hint)
-    if folder is not None and not os.path.isdir(home := path_of("folder=", folder)):
-        raise refusal("usage", f"folder={os.fsdecode(home)!r} is no folder", "name the one that has the model's files")
+    if folder is not None:
+        home = path_of("folder=", folder)
+        if not os.path.isdir(home):
+            raise refusal("usage", f"{os.fsdecode(home)!r} is no folder", "name the one that has the model's files")
     return ModelSource(os.path.join(home or b"", name), xml, home is not None)

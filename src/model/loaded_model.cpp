@@ -126,10 +126,7 @@ void LoadedModel::require_complete(Problems& problems, const ModelNeeds& needs) 
     problems.abandon(
         gap->place,
         Problem("cannot-evaluate",
-                "this is needed, but rests on a function that pql does not know or on a file that is absent",
-                gap->why == Unknown::fragment_rows
-                    ? "or on the table fragments, whose name must then be written out somewhere"
-                    : "")
+                "this is needed, but rests on a function that pql does not know or on a file that is absent")
             .with("reason", name_of(gap->why)));
   }
 }
@@ -144,8 +141,12 @@ ModelReport LoadedModel::report(Problems problems, const ModelNeeds& needs) cons
           .strata = strata(needs).all.size()};
 }
 
-const FragmentTable& LoadedModel::fragments() const {
+void LoadedModel::require_fragments() const {
   if (!fragments_) throw Error(ErrorKind::usage, "the fragments are needed");
+}
+
+const FragmentTable& LoadedModel::fragments() const {
+  require_fragments();
   return *fragments_;
 }
 

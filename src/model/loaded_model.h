@@ -48,6 +48,7 @@ class LoadedModel {
   ModelReport report(Problems problems, const ModelNeeds& needs = all_of_model) const;
 
   const std::string& path() const { return document_->files.main().path; }
+  void require_fragments() const;
   /// Throws if it has none.
   const FragmentTable& fragments() const;
   /// All that the table has given, when it was opened and when this model read it.

@@ -32,7 +32,7 @@ ModelReport check_loaded(const LoadedModel& model) {
 }
 
 ModelReport require_needs(const LoadedModel& model, const ModelNeeds& needs) {
-  model.fragments();
+  model.require_fragments();
   Problems problems = model.problems(needs);
   problems.attempt([&] { model.require_complete(problems, needs); });
   return model.report(std::move(problems), needs);

@@ -2,6 +2,7 @@
 
 import json
 import os
+from pathlib import Path
 
 import pytest
 from models import AREA, curves, errors, expression, features, model, problems, select, strata, table, treatment
@@ -31,7 +32,8 @@ def test_many_curves_under_one_label_add_up():
 
 def changes_between(old, new, **more):
     os.replace(model(old, **more)[0], "old.xml")
-    return list(map(json.loads, run("model", "diff", "old.xml", *model(new, **more), "--json", status=1)[0].splitlines()))
+    lines = run("model", "diff", "old.xml", *model(new, **more), "--json", status=1)[0].splitlines()
+    return list(map(json.loads, lines))
 
 
 def test_many_retentions_with_features_are_paired():
@@ -80,8 +82,11 @@ def test_the_fragments_by_a_computed_name(rules):
 
 
 def test_a_name_that_only_a_stratum_gives_is_not_taken_for_an_empty_table():
-    files = model(select(AREA, "asint(tablemap(au, 'BLOCK', 1, 'AGE', 0)) gt 0"), fragments="BLOCK,AREA,AGE,AU\n1,1,9,fragments\n")
-    assert "whose name must then be written out" in failure("model", "strata", *files)
+    rules = select(AREA, "asint(tablemap(au, 'BLOCK', 1, 'AGE', 0)) gt 0")
+    files = model(rules, fragments="BLOCK,AREA,AGE,AU\n1,1,9,fragments\n")
+    assert "which the model does not name" in errors(*files)[0]["message"]
+    write("m.xml", Path("m.xml").read_text().replace("(au,", "(if(au eq 'fragments', 'fragments', au),"))
+    assert strata(*files)[0]["features"] == ["area"]
 
 
 def test_an_input_inside_a_repeat():

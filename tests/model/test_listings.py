@@ -13,7 +13,8 @@ EXAMPLE = [ROOT / "examples" / "model" / name for name in ("forestmodel.xml", "f
 @pytest.mark.parametrize("listing", ["blocks", "curves", "treatments"])
 def test_a_file_has_what_is_printed(listing):
     assert output("model", listing, *EXAMPLE, "-o", "out.csv") == ""
-    assert Path("out.csv").read_text() == output("model", listing, *EXAMPLE) == output("model", listing, *EXAMPLE, "--threads", "1")
+    for threads in "12":
+        assert Path("out.csv").read_text() == output("model", listing, *EXAMPLE, "--threads", threads)
 
 
 @pytest.mark.parametrize(

@@ -174,7 +174,7 @@ def test_a_negative_age_is_an_error_unless_it_is_excluded():
 def test_a_yield_below_zero(label, lowest, is_slip):
     curve = f"if(au eq 'natural', curve(0, 0, 10, {lowest}, 90, 200), curve(0, 1))"
     found = slips(*model(features(expression(label, curve)), fragments=ORIGINS))
-    expected = {"age": 10, "area": 12.5, "label": label, "value": float(lowest)}
+    expected = {"age": 10, "area": 12.5, "label": label, "value": float(lowest), "stratum": "au = 'natural'"}
     assert [(each["code"], each["details"]) for each in found] == [("negative-yield", expected)] * is_slip
 
 

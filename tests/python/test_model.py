@@ -47,7 +47,8 @@ def test_every_kind_of_source(source):
 
 
 def test_text_is_unicode_whatever_it_declares():
-    xml = """<?xml version="1.0" encoding="ISO-8859-1"?><ForestModel><define field="é" column="'forêt'"/></ForestModel>"""
+    xml = """<?xml version="1.0" encoding="ISO-8859-1"?>
+        <ForestModel><define field="é" column="'forêt'"/></ForestModel>"""
     for source in (xml, xml.encode("latin-1")):
         assert pql.Model(source, model()[1]).strata().to_pandas()["é"].tolist() == ["forêt"]
 

@@ -202,7 +202,7 @@ void build_or_abandon(const LoadedModel& loaded, Problems& problems, const std::
 ModelReport build_tracks(const LoadedModel& model, const std::string& folder) {
   if (folder.empty() || folder == "-")
     throw Error(ErrorKind::usage, "the tracks are several files, and need a folder", "name one, such as tracks");
-  model.fragments();
+  model.require_fragments();
   Problems problems = model.examination().problems;
   problems.wants_advice = true;
   problems.attempt([&] { build_or_abandon(model, problems, folder); });

@@ -9,7 +9,7 @@ Examiner::Examiner(const Strata& strata, Depth depth, Heartbeat heartbeat)
       found_{strata.problems},
       gatherer_(strata.model, found_.problems),
       checks_(strata, gatherer_.runner()),
-      slips_(strata.model),
+      slips_(strata),
       is_examined_(strata.all.size()) {}
 
 void Examiner::look_at(const std::vector<LabelledCurve>& curves) {

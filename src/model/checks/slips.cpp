@@ -66,9 +66,13 @@ void CurveSlips::look_at(std::size_t stratum, const StratumCurves& curves) {
 void CurveSlips::report(SlipReporter& reporter, const SourceMap& map) {
   for (const auto& [place, found] : negative_) {
     const auto& [label, dip] = found.example;
+    const std::string stratum = describe_stratum(strata_.model, strata_.all[found.strata[0]].fields);
     reporter.warn(place,
-                  Problem("negative-yield", fmt::format("the yield {} is {:.6g} at age {}", label, dip.y, dip.x),
-                          "a fitted curve may need its values held at 0, and a table may have a code for no value")
+                  Problem("negative-yield", fmt::format("the yield {} dips below 0", label),
+                          fmt::format("it is {:.6g} at age {}, for the stratum {}; a fitted curve may need holding at "
+                                      "0, and a table may have a code for no value",
+                                      dip.y, dip.x, stratum))
+                      .with("stratum", stratum)
                       .with("label", label)
                       .with("age", dip.x)
                       .with("value", dip.y),
@@ -89,7 +93,7 @@ void CurveSlips::report(SlipReporter& reporter, const SourceMap& map) {
                       .with("value", step.sampled),
                   found.strata);
   }
-  for (const AttributeRule& rule : model_.attributes) {
+  for (const AttributeRule& rule : strata_.model.attributes) {
     if (rule.doubles == nullptr) continue;
     const std::string name = name_of(rule);
     reporter.warn(

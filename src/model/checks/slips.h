@@ -25,7 +25,7 @@ Diagnostic with_area(Diagnostic warning, double area);
 /// The slips that a stratum's curves show.
 class CurveSlips {
  public:
-  explicit CurveSlips(const CompiledModel& model) : model_(model) {}
+  explicit CurveSlips(const Strata& strata) : strata_(strata) {}
 
   void look_at(std::size_t stratum, const StratumCurves& curves);
   void report(SlipReporter& reporter, const SourceMap& map);
@@ -38,7 +38,7 @@ class CurveSlips {
     std::vector<std::size_t> strata = {};
   };
 
-  const CompiledModel& model_;
+  const Strata& strata_;
   std::map<SourceLocation, Found<std::pair<std::string, Point>>> negative_;
   std::map<SourceLocation, Found<CoarseStep>> steps_;
   std::map<const AttributeRule*, std::vector<std::size_t>> doubling_;

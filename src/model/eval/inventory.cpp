@@ -222,6 +222,7 @@ Inventory read_inventory(CompiledModel& model, const Plan& plan, bool keeps_stan
       return inventory;
     } catch (const FailedRule& failed) {
       if (failed.error) problems.error(failed.rule->place, *failed.error);
+      if (failed.why == Unknown::fragment_rows) problems.error(failed.rule->place, unloaded_fragments_error());
       // It is a rule of `model`, which is still being built.
       const_cast<Rule*>(failed.rule)->unknown = failed.why;
     }

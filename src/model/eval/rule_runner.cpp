@@ -24,6 +24,11 @@ Datum required(Datum value) {
   return value;
 }
 
+Error unloaded_fragments_error() {
+  return Problem("cannot-evaluate", "this needs the rows of the table fragments, which the model does not name",
+                 "write 'fragments' in the model, as in if(name eq 'fragments', 'fragments', name)");
+}
+
 Datum RuleRunner::value_of(const Rule& rule, const FieldValues& fields) {
   current_ = &rule;
   const Datum value =

@@ -18,6 +18,9 @@ using FieldValues = std::vector<Datum>;
 /// Fails for a missing value.
 Datum required(Datum value);
 
+/// For a computed name that turns out to be `fragments`, when it is too late to load their rows.
+Error unloaded_fragments_error();
+
 /// A select that matches or, if its statement is not known, might.
 struct SelectMatch {
   const Select* select;
@@ -47,6 +50,7 @@ class RuleRunner {
     report(rule.place, error, fields);
     return Unknown::faulty;
   } catch (const Unknown why) {
+    if (why == Unknown::fragment_rows) report(rule.place, unloaded_fragments_error(), fields);
     return note_needed({rule.place, why});
   }
   Known<std::string> text(const Rule& rule, const FieldValues& fields);

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "model/eval/inventory.h"
-#include "model/xml/xml_reader.h"
+#include "model/heartbeat.h"
 
 namespace pql {
 

@@ -4,9 +4,9 @@
 #include <set>
 
 #include "functions/models.h"
+#include "model/heartbeat.h"
 #include "model/load/compiled_model.h"
 #include "model/problems.h"
-#include "model/xml/xml_reader.h"
 #include "query/plan/plan.h"
 #include "tree/model_access.h"
 

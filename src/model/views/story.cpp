@@ -277,7 +277,7 @@ std::string story_of_first(const LoadedModel& loaded, Problems& problems, const 
 }  // namespace
 
 ModelReport tell_story(const LoadedModel& model, const StoryOptions& options, std::string& story) {
-  model.fragments();
+  model.require_fragments();
   Problems problems = model.examination().problems;
   problems.attempt([&] {
     story = story_of_first(model, problems, options);

@@ -169,7 +169,8 @@ std::optional<std::string> ModelFiles::resolve_from(std::string_view base, std::
 }
 
 bool ModelFiles::has_resolved(const std::string& path) const {
-  return std::ranges::any_of(found_, [&](const auto& entry) { return os::is_same_file(entry.second.path, path); });
+  return os::is_same_file(main().path, path) ||
+         std::ranges::any_of(found_, [&](const auto& entry) { return os::is_same_file(entry.second.path, path); });
 }
 
 const XmlFile& ModelFiles::read(const std::string& path) {
