@@ -82,8 +82,8 @@ class HeldModel {
     return {lines, found.text};
   }
 
-  void report(const std::string& path) const {
-    ask({}, [&](Job& /*job*/) { return model_->report(path); });
+  py::list report(const std::string& path) const {
+    return problems_of(ask({}, [&](Job& /*job*/) { return model_->report(path); }), given_);
   }
 
   py::list build(const std::string& folder) const {

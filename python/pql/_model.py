@@ -44,6 +44,10 @@ class Changes(list[Change]):
         return self.text
 
 
+def warn_of_errors(problems: list[Problem]) -> None:
+    warn_of(problem for problem in problems if problem.severity == "error")
+
+
 class Model:
     """A ForestModel that is read once and answers many questions. It never changes, and threads may share it.
 
@@ -101,7 +105,7 @@ class Model:
         values = values_of("explain", "model explain", dict(where=where, all=all, label=label))
         with issuing_warnings() as warnings:
             story = self._model.explain(values, warnings)
-        self._warn_of_errors()
+        warn_of_errors(self.problems)
         return story
 
     def diff(self, other: "Model") -> Changes:
@@ -115,8 +119,7 @@ class Model:
 
     def report(self, path: Any) -> None:
         """Writes the page of `pql model report`. The model's errors are on it, and are issued as warnings."""
-        self._model.report(path_of("report", path))
-        self._warn_of_errors()
+        warn_of_errors(problems_from(self._model.report(path_of("report", path))))
 
     def build(self, folder: Any) -> None:
         """Writes the Matrix Builder's tracks. No file changes if the model has an error."""
@@ -129,9 +132,6 @@ class Model:
             if keyword in options and option.reach == "joined_tables" and "join" not in options:
                 raise refusal("usage", f"{keyword}= is for reading a table", "give it to pql.Model, or with join=")
         return run_query(self._model.listing(name, labels), None, options, name)
-
-    def _warn_of_errors(self) -> None:
-        warn_of(problem for problem in self.problems if problem.severity == "error")
 
     def __reduce__(self) -> Any:
         raise TypeError("a pql.Model cannot be pickled; pass on its source and its fragments instead")

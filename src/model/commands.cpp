@@ -20,6 +20,13 @@ ModelReport list_model(const std::string& path, const ModelOptions& options, Mod
   return report;
 }
 
+ModelReport print_listing(const std::string& path, const ModelOptions& options, ModelListing listing,
+                          const TextSink& write) {
+  return list_model(path, options, listing, [&](const auto& model) {
+    open_listing(model, {listing, ListingStyle::printed}, options.reading).query({}, {.write = write});
+  });
+}
+
 /// The two documents are read side by side.
 std::array<std::unique_ptr<Document>, 2> read_documents(const std::array<std::string, 2>& paths, ModelOptions options) {
   options.reading.on_progress = nullptr;
@@ -41,17 +48,17 @@ ModelReport query_model(const std::string& path, const ModelOptions& options, Mo
   return list_model(path, options, listing, [&](const auto& model) {
     const bool is_printed = listing == ModelListing::blocks || listing == ModelListing::curves;
     Table table =
-        open_listing(model, {listing, is_printed ? ListingStyle::printed : ListingStyle::tidy}, options.reading);
+        open_listing(model, {listing, is_printed ? ListingStyle::queried : ListingStyle::tidy}, options.reading);
     use(table);
   });
 }
 
 ModelReport write_model_blocks(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return query_model(path, options, ModelListing::blocks, [&](Table& table) { table.query({}, {.write = write}); });
+  return print_listing(path, options, ModelListing::blocks, write);
 }
 
 ModelReport write_model_curves(const std::string& path, const ModelOptions& options, const TextSink& write) {
-  return query_model(path, options, ModelListing::curves, [&](Table& table) { table.query({}, {.write = write}); });
+  return print_listing(path, options, ModelListing::curves, write);
 }
 
 ModelReport write_model_strata(const std::string& path, const ModelOptions& options, const TextSink& write) {

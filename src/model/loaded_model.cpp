@@ -151,7 +151,7 @@ const FragmentTable& LoadedModel::fragments() const {
 }
 
 bool LoadedModel::reads(const std::string& path) const {
-  return (fragments_ && os::is_same_file(path, fragments_->name)) || document_->files.has_resolved(path);
+  return (fragments_ && os::is_same_file(path, fragments_->real_path)) || document_->files.has_resolved(path);
 }
 
 void LoadedModel::visit_first(std::span<const std::string> conditions,

@@ -79,7 +79,11 @@ Table Model::curves(const std::string& labels, const ReadOptions& reading) const
 std::string Model::explain(const StoryOptions& story) const {
   std::string text;
   ModelReport report = tell_story(*loaded_, story, text);
-  if (text.empty()) throw ModelError(std::move(report));
+  // An error that `check` does not give has come from a host's function just now.
+  const auto has_failed = [](const ModelProblem& problem) { return problem.code == "evaluation-failed"; };
+  if (text.empty() ||
+      (!loaded_->examination().problems.has_faults() && std::ranges::any_of(report.problems, has_failed)))
+    throw ModelError(std::move(report));
   return text;
 }
 

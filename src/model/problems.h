@@ -30,8 +30,9 @@ class Problems {
   bool has_error_at(SourceLocation place) const { return failed_.contains(place); }
   /// At the element or at any of its attributes.
   bool has_error_in_tag(const XmlElement& element) const;
+  bool has_faults() const { return !failed_.empty(); }
   /// Denied warnings count too.
-  bool has_errors() const { return !failed_.empty() || has_denied(); }
+  bool has_errors() const { return has_faults() || has_denied(); }
   bool has_denied() const;
   bool was_abandoned() const { return was_abandoned_; }
   /// Does `work` unless the model has been abandoned, and as far as it is not.

@@ -57,6 +57,13 @@ def test_the_listings_share_their_strata():
         assert cut["AGES"] == "{}-{}".format(*given["ages"][0])
 
 
+def test_a_field_with_the_name_of_a_column_can_be_reached():
+    files = model("", """<define field="TYPE" column="'conifer'"/><define field="STRATUM" column="'SB'"/>""")
+    assert output("model", "blocks", *files).startswith("BLOCK,TYPE,AGE,AREA,au,TYPE,STRATUM\n")
+    found = output("model", "blocks", *files, "--select", "TYPE,field.TYPE,STRATUM,model.STRATUM")
+    assert found.split()[1] == "unmanaged,conifer,SB,1"
+
+
 def test_wide_blocks_missing_ages_and_no_rows():
     files = model(fragments="BLOCK,AREA,AGE,AU\n9876543210,1,,a\n")
     run("model", "blocks", *files, "-o", "b.gpkg")
@@ -106,3 +113,12 @@ def test_fragments_that_were_cut_again():
         "changed strata area": 7,
     }
     assert "of f.csv" in found["removed fragments"]["detail"]
+
+
+@pytest.mark.parametrize("rows", ["2,30.5,20,b\n2,5.5,20,a\n", "2,5.5,20,a\n2,30.5,20,b\n"])
+def test_areas_that_were_measured_again_move_nothing(rows):
+    assert set(changes(f"1,10,80,a\n{rows}3,4,20,b\n")) == {"changed fragments area", "changed strata area"}
+
+
+def test_one_block_with_a_name_changes_no_other():
+    assert set(changes(OLD.split("\n", 1)[1] + "new,1,5,a\n")) == {"added fragments", "changed strata area"}

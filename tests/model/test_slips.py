@@ -58,6 +58,10 @@ def test_a_value_that_a_field_nearly_has(test, typed):
         ("zonea", "zoneb"),
         ("cc_pl", "cc_pl_ct"),
         ("natural", ""),
+        ("subhygric", "subhydric"),
+        ("SITEI", "SITEII"),
+        ("forest", "nforest"),
+        ("Alder", "Elder"),
     ],
 )
 def test_another_value_is_no_slip(held, tested):
@@ -68,6 +72,7 @@ def test_another_value_is_no_slip(held, tested):
     "rules",
     [
         select("", "au in 'natural,Natural'"),
+        select("", "au eq 'natural' or au eq 'Natural'"),
         select("", "au inIgnoreCase 'Natural'"),
         select("", "au eq 'Natural'") + select(treatment(to="Natural"), "au eq 'none'"),
     ],
@@ -110,10 +115,39 @@ def test_a_value_that_nothing_tests(value):
     assert (slips(*files), len(strata(*files))) == ([], 2)
 
 
-def test_of_an_assigned_and_a_tested_value_the_rarer_is_the_slip():
-    assigns = select(treatment("A", to="thinned") + treatment("B", to="thinned"), "au eq 'a'")
-    [slip] = slips(*model(assigns + select("", "au eq 'Thinned'")))
-    assert (slip["code"], slip["details"]["suggestion"], slip["details"]["area"]) == ("absent-value", "thinned", 10)
+@pytest.mark.parametrize(
+    "assigned, tested, right",
+    [
+        ("planted", "Planted", "planted"),
+        ("Planted", "planted", "planted"),
+        ("planted", "plantd", "planted"),
+        ("plnted", "planted", "planted"),
+        ("planted ", "planted", "planted"),
+        ("Seeded", "seeded", "Seeded"),
+        ("thined", "thinned", None),
+        ("palnted", "planted", None),
+    ],
+)
+def test_a_text_that_is_only_assigned_near_one_that_is_only_tested(assigned, tested, right):
+    assigns = select(treatment("A", to=assigned) + treatment("B", to=assigned), "au eq 'a'")
+    files = model(assigns + select("", f"au eq '{tested}'"), '<curve id="yield.Seeded"/>')
+    [slip] = slips(*files)
+    assert slip["details"]["area"] == 10 and bool(slip["fixes"]) == bool(right)
+    if right:
+        mend(slip)
+        assert slips(*files) == [] and strata(*files)[1]["fields"]["au"] == right
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "if(au eq 'Natural' and sp eq 'SB', 1, if(au eq 'natural', 3, 2))",
+        "if(au eq 'Natural' and sp eq 'natural', 1, 2)",
+    ],
+)
+def test_the_right_spelling_elsewhere_is_no_excuse(factor):
+    [slip] = slips(*model(yields(factor), '<define field="sp"/>', fragments=ORIGINS))
+    assert slip["details"]["value"] == "Natural"
 
 
 CUT = '<attribute label="product.Area" curveid="one"/>'
@@ -145,11 +179,18 @@ def test_an_attribute_pasted_twice(rules):
         (select(f"<features>{CUT}</features><products>{CUT}</products>"), ""),
         (select(AREA, "au eq 'a'") + select(AREA, "au ne 'b'"), ""),
         (select(AREA) * 2, 'match="solo"'),
+        (features(*(CUT.replace("/>", f' factor="{share}"/>') for share in ("0.5", "1 - 0.5"))), ""),
         (features('<repeat name="i" to="2">', expression("y", "number(getenv('repeat.i'))"), "</repeat>"), ""),
     ],
 )
 def test_attributes_that_add_up_by_design(rules, root):
     assert slips(*model(rules, root=root)) == []
+
+
+def test_a_value_twice_in_a_repeat_and_a_statement_with_other_blanks():
+    repeated = f"""<repeat name="au" list="'a,b,a'">{select(AREA, "au eq getenv('repeat.au')")}</repeat>"""
+    for rules in (repeated, select(AREA, "au eq 'a'") + select(AREA, " au  eq 'a'")):
+        assert [(each["code"], each["details"]["area"]) for each in slips(*model(rules))] == [("doubled-attribute", 10)]
 
 
 def test_a_negative_age_is_an_error_unless_it_is_excluded():
@@ -168,6 +209,9 @@ def test_a_negative_age_is_an_error_unless_it_is_excluded():
         ("product.HarvestedVolume", "-0.5", True),
         ("feature.Yield.managed", "-0.00000001", False),
         ("feature.NetRevenue", "-12", False),
+        ("feature.Volume.OldGrowth", "-9999", True),
+        ("feature.MERCHVOL", "-1", True),
+        ("feature.Evolution.Livestock", "-12", False),
         ("feature.VolumeChange", "-12", False),
     ],
 )

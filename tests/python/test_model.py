@@ -166,6 +166,59 @@ def test_a_question_that_fails_changes_nothing():
     assert (held.explain(), held.problems) == before and len(held.curves()) == 1
 
 
+def with_function(function):
+    frame = pandas.DataFrame(dict(BLOCK=range(200), AREA=1.0, AGE=50, AU=[f"a{i}" for i in range(200)]))
+    sampled = '<attribute label="y"><expression to="10" statement="volume(offset())"/></attribute>'
+    return model(features(sampled))[0], frame, dict(functions={"volume": function})
+
+
+def test_a_function_that_works_only_on_the_callers_thread():
+    def volume(age: float) -> float:
+        assert threading.get_ident() == caller
+        return age
+
+    caller = threading.get_ident()
+    path, frame, keywords = with_function(volume)
+    assert len(pql.model_curves(path, frame, **keywords)) == len(pql.Model(path, frame, **keywords).curves()) == 600
+
+
+def test_a_function_that_fails_after_the_check():
+    def volume(age: float) -> float:
+        return age * rates["volume"]
+
+    rates = dict(volume=2)
+    path, frame, keywords = with_function(volume)
+    held = pql.Model(path, frame, **keywords)
+    assert len(held.curves()) == 600
+    rates.clear()
+    for call in (held.curves, held.explain, lambda: held.build("tracks"), lambda: held.diff(held)):
+        with pytest.raises(pql.Error, match="volume"):
+            call()
+    with pytest.warns(pql.ProblemWarning, match="volume"):
+        held.report("page.html")
+    assert not os.path.exists("tracks")
+
+
+def test_it_does_not_replace_its_files_from_another_folder():
+    shutil.copytree(FOLDER, "copy")
+    held = pql.Model("copy/forestmodel.xml", "copy/fragments.csv")
+    os.chdir("copy")
+    for name in ("forestmodel.xml", "fragments.csv", "seral.csv"):
+        for call in (held.report, lambda path: held.blocks(output=path)):
+            with pytest.raises(pql.Error, match="the model reads"):
+                call(name)
+
+
+def test_a_frame_that_was_edited_gives_no_false_story():
+    frame = pandas.read_csv(FRAGMENTS)
+    held = pql.Model(MODEL, frame)
+    frame.loc[1, "AGE"] = 80
+    try:
+        assert "has the age 64" in held.explain("ID eq 2")
+    except pql.Error as error:  # unless pandas has made a copy to write to
+        assert error.code == "changed-file"
+
+
 def test_threads_share_a_model():
     held = pql.Model(MODEL, FRAGMENTS)
     with concurrent.futures.ThreadPoolExecutor(4) as pool:

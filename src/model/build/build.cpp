@@ -6,6 +6,7 @@
 #include "model/build/layout_checks.h"
 #include "model/build/track_curves.h"
 #include "model/build/track_folder.h"
+#include "model/eval/curve_replay.h"
 #include "model/plain_text.h"
 #include "model/questions.h"
 
@@ -25,7 +26,7 @@ class TrackWriter {
       : forest_(loaded.strata()),
         strata_(forest_.all),
         heartbeat_(loaded.heartbeat()),
-        gatherer_(forest_.model, problems),
+        replay_(forest_),
         tracks_(tracks),
         folder_(loaded, problems, folder) {
     const std::vector<ModelField>& fields = forest_.model.fields;
@@ -137,7 +138,7 @@ class TrackWriter {
     for (const Track& track : tracks_.all) {
       const Stratum& stratum = strata_[track.stratum];
       heartbeat_();
-      StratumCurves curves = gatherer_.gather(forest_, track.stratum, true);
+      StratumCurves curves = replay_.curves_of(track.stratum);
       for (const LabelledCurve& feature : entered(curves.features, stratum.is_managed())) {
         features.field(number_of(track)).field(feature.label).fields("");
         features.field(numbered.feature(feature.curve(), track.last_age)).end_line();
@@ -164,7 +165,7 @@ class TrackWriter {
   const Strata& forest_;
   const std::deque<Stratum>& strata_;
   Heartbeat heartbeat_;
-  AttributeGatherer gatherer_;
+  CurveReplay replay_;
   const Tracks& tracks_;
   TrackFolder folder_;
   std::vector<std::size_t> column_fields_;

@@ -7,26 +7,39 @@
 namespace pql {
 namespace {
 
-/// Equal for rules that always have equal values.
-std::string spelling_of(const Rule& rule) {
+/// Its source without the blanks between its parts, and the variables of the repeats around it.
+std::string written_form(const Rule& rule) {
   if (!rule.is_given()) return "\n";
-  const std::optional<Datum> constant = constant_of(rule);
-  if (constant) return "=" + text_of(*constant) + "\n";
   if (!rule.program) return fmt::format("{}\n", fmt::ptr(&rule));
-  const RepeatTurn* const iteration = rule.program->scope->turn.get();
-  return (iteration != nullptr ? fmt::format("{}", fmt::ptr(iteration)) : "") + ":" + rule.program->source + "\n";
+  std::string text = ":";
+  bool is_quoted = false;
+  for (const char c : rule.program->source) {
+    is_quoted ^= c == '\'';
+    if (is_quoted || !is_blank(c)) text += c;
+  }
+  for (const RepeatTurn* iteration = rule.program->scope->turn.get(); iteration != nullptr;
+       iteration = iteration->outer.get()) {
+    for (const auto& [name, value] : iteration->variables) text.append("\n").append(name).append("=").append(value);
+  }
+  return text + "\n";
+}
+
+/// For a name. Two factors are compared as they are written, since two shares may be equal by chance.
+std::string spelling_of(const Rule& rule) {
+  const std::optional<Datum> constant = constant_of(rule);
+  return constant ? "=" + text_of(*constant) + "\n" : written_form(rule);
 }
 
 std::string spelling_of(const AttributeRule& rule) {
   std::string text =
-      spelling_of(rule.label) + spelling_of(rule.reference) + spelling_of(rule.factor) + spelling_of(rule.future);
+      spelling_of(rule.label) + spelling_of(rule.reference) + written_form(rule.factor) + written_form(rule.future);
   for (const CurveRule& curve : rule.curves) {
-    text += "curve" + spelling_of(curve.reference) + spelling_of(curve.factor);
+    text += "curve" + spelling_of(curve.reference) + written_form(curve.factor);
     text.append(reinterpret_cast<const char*>(curve.points.data()), std::span(curve.points).size_bytes());
   }
   for (const AttributeRule::Sampling& sampling : rule.expressions)
     text +=
-        fmt::format("expression{}{} {} {}", spelling_of(sampling.statement), sampling.from, sampling.to, sampling.by);
+        fmt::format("expression{}{} {} {}", written_form(sampling.statement), sampling.from, sampling.to, sampling.by);
   for (const AttributeRule* member : rule.members) text += "(" + spelling_of(*member) + ")";
   return text;
 }
@@ -58,7 +71,7 @@ void find_doubled_attributes(CompiledModel& model) {
       const std::optional<Attributes>& attributes = select.*part;
       if (attributes && model.takes_first_match) mark_doubles(model, *attributes);
       if (attributes && !model.takes_first_match)
-        std::ranges::copy(*attributes, std::back_inserter(by_statement[spelling_of(select.statement)]));
+        std::ranges::copy(*attributes, std::back_inserter(by_statement[written_form(select.statement)]));
     }
     for (const auto& entry : by_statement) mark_doubles(model, entry.second);
   }

@@ -46,6 +46,11 @@ bool is_misspelling(std::string_view typed, std::string_view meant) {
   const std::string wrong = fold_case(typed.substr(start, typed.size() - start - rest.size()));
   if (!same_word(typed.substr(typed.size() - rest.size()), rest) || !std::ranges::all_of(wrong, is_in_word))
     return false;
+  // Another first letter makes another value, as in nforest. So do Roman numerals, and these two moisture regimes.
+  const auto both_end = [&](std::string_view a, std::string_view b) {
+    return (wrong.ends_with(a) && right.ends_with(b)) || (wrong.ends_with(b) && right.ends_with(a));
+  };
+  if (differs_at == start || both_end("i", "ii") || both_end("hygric", "hydric")) return false;
   const std::size_t distance = spelling_distance(wrong, right);
   // Other letters in the same places often make another value: north and south, zonea and zoneb.
   if (wrong.size() == right.size() && !std::ranges::is_permutation(wrong, right))

@@ -13,6 +13,8 @@ namespace {
 struct Use {
   const Rule* rule;
   Span span = {};
+  /// Of a test.
+  std::size_t column = 0;
 };
 
 using Uses = std::map<std::string_view, std::vector<Use>>;
@@ -51,10 +53,18 @@ std::string literals(std::span<const std::string> texts) {
   return listed(quoted, "or");
 }
 
-/// Whoever tests two spellings in one expression knows of both.
-bool also_tests(const Rule& rule, std::span<const std::string> texts) {
-  return std::ranges::any_of(rule.program->text_tests,
-                             [&](const TextTest& test) { return contains(texts, test.text); });
+/// Whoever tests two spellings in one list, or one right after the other, knows of both.
+bool also_tests(const Use& use, std::span<const std::string> texts) {
+  const Program& program = *use.rule->program;
+  return std::ranges::any_of(program.text_tests, [&](const TextTest& test) {
+    if (test.column != use.column || !contains(texts, test.text)) return false;
+    const Span between{std::min(test.span.end, use.span.end), std::max(test.span.begin, use.span.begin)};
+    return between.end <= between.begin || between.in(program.source).find_first_of("',") == std::string_view::npos;
+  });
+}
+
+bool has_capitals(std::string_view text) {
+  return std::ranges::any_of(text, [](char c) { return c != ascii_lower(c); });
 }
 
 class NearValues {
@@ -83,9 +93,9 @@ class NearValues {
     for (const auto& [rule, is_on_fragments] : model_.testing_rules) {
       for (const auto& [column, text, span] : rule.program->text_tests) {
         if (is_on_fragments && strata_.inventory.tested_columns.contains(column)) {
-          columns_[column][text].push_back({&rule, span});
+          columns_[column][text].push_back({&rule, span, column});
         } else if (!is_on_fragments || by_plan_column.contains(column)) {
-          fields_[is_on_fragments ? by_plan_column[column] : column].tested[text].push_back({&rule, span});
+          fields_[is_on_fragments ? by_plan_column[column] : column].tested[text].push_back({&rule, span, column});
         }
       }
     }
@@ -116,35 +126,72 @@ class NearValues {
     for (const auto& entry : texts.assigned) texts.held[entry.first];
   }
 
-  // Where a text that is only assigned is near one that is only tested, either may be the slip. It is taken to be the
-  // one that is written less often.
+  /// Of a text that is only assigned and a near one that is only tested, the one that is clearly right, if either is.
+  std::optional<std::string_view> right_one(std::string_view assigned, std::string_view tested,
+                                            const FieldTexts& texts) const {
+    const auto is_in_an_id = [&](std::string_view text) {
+      return problems_.may_search(model_.curves.size()) &&
+             std::ranges::any_of(model_.curve_order,
+                                 [&](const std::string& id) { return id.find(text) != std::string::npos; });
+    };
+    const auto is_bare = [](std::string_view text) { return without_spaces(text) == text; };
+    const auto has_usual_case = [&](std::string_view text) {
+      const auto differs = [&](std::string_view other) {
+        return !other.empty() && has_capitals(other) != has_capitals(text);
+      };
+      return same_word(assigned, tested) && std::ranges::none_of(texts.of_fragments, differs);
+    };
+    // A letter is more often dropped than added, unless it is doubled.
+    const auto is_fuller = [&](std::string_view text) {
+      const std::size_t at = static_cast<std::size_t>(std::ranges::mismatch(assigned, tested).in1 - assigned.begin());
+      return text.size() > std::min(assigned.size(), tested.size()) && at > 0 && at + 1 < text.size() &&
+             text[at] != text[at - 1];
+    };
+    const std::function<bool(std::string_view)> signs[] = {is_bare, is_in_an_id, has_usual_case, is_fuller};
+    for (const auto& sign : signs) {
+      if (const bool is_assigned = sign(assigned); is_assigned != sign(tested)) return is_assigned ? assigned : tested;
+    }
+    return {};
+  }
+
   void warn_of_field(const ModelField& field, FieldTexts& texts) {
     const bool are_values_known = has_fragments() || !field.column.is_given();
+    const auto is_only_assigned = [&](std::string_view text) {
+      return !texts.tested.contains(text) && !texts.of_fragments.contains(text);
+    };
     NearTexts tested;
+    NearTexts held;
     for (const auto& entry : texts.tested) tested.add(entry.first);
+    for (const auto& entry : texts.held) held.add(entry.first);
     std::set<std::string, std::less<>> settled;
     for (const auto& [text, uses] : texts.assigned) {
-      if (texts.tested.contains(text) || texts.of_fragments.contains(text)) continue;
-      const std::vector<std::string> meant = tested.near(text, problems_);
-      if (meant.empty() || (!texts.held.contains(meant[0]) && uses.size() > texts.tested[meant[0]].size())) continue;
+      const std::vector<std::string> meant =
+          is_only_assigned(text) ? tested.near(text, problems_) : std::vector<std::string>();
+      if (meant.empty()) continue;
+      const std::optional<std::string_view> right =
+          texts.held.contains(meant[0]) ? meant[0] : right_one(text, meant[0], texts);
+      if (right == text && are_values_known && !held.near(meant[0], problems_).empty()) continue;
       settled.insert(meant.begin(), meant.end());
+      const std::string message = fmt::format("{} is assigned {}, which nothing tests, while {} is tested", field.name,
+                                              brief_literal(text), literals(meant));
       for (const Use& use : uses) {
-        const std::string message = fmt::format("{} is assigned {}, which nothing tests, while {} is tested",
-                                                field.name, brief_literal(text), literals(meant));
-        reporter_.warn(use.rule->place, slip("untested-value", message, use, field.name, text, meant, are_values_known),
-                       texts.held[text]);
+        Diagnostic warning =
+            slip("untested-value", message, use, field.name, text, meant, are_values_known && right == meant[0]);
+        if (right != meant[0]) set_hint(warning, "spell the two alike, here or in the test");
+        warning.related.push_back({problems_.source_map.locate(texts.tested[meant[0]][0].rule->place), "the test"});
+        reporter_.warn(use.rule->place, std::move(warning), texts.held[text]);
       }
     }
-    NearTexts held;
-    for (const auto& entry : texts.held) held.add(entry.first);
     for (const auto& [text, uses] : texts.tested) {
       if (texts.held.contains(text) || settled.contains(text) || !are_values_known) continue;
       const std::vector<std::string> meant = held.near(text, problems_);
+      if (meant.empty()) continue;
+      const bool is_sure = !is_only_assigned(meant[0]) || right_one(meant[0], text, texts) == meant[0];
       std::vector<std::size_t> strata;
       for (const std::string& each : meant) std::ranges::copy(texts.held[each], std::back_inserter(strata));
       for (const Use& use : uses) {
-        if (meant.empty() || also_tests(*use.rule, meant)) continue;
-        Diagnostic warning = absent_value(use, field.name, text, meant);
+        if (also_tests(use, meant)) continue;
+        Diagnostic warning = absent_value(use, field.name, text, meant, is_sure);
         warning.related.push_back(
             {problems_.source_map.locate(model_.definitions.at({Defined::field, field.name})), "the field"});
         reporter_.warn(use.rule->place, std::move(warning), strata);
@@ -161,16 +208,16 @@ class NearValues {
       double area = 0;
       for (const std::string& each : meant) area += column.areas.at(each);
       for (const Use& use : uses) {
-        if (!meant.empty() && !also_tests(*use.rule, meant))
-          problems_.advise(use.rule->place, with_area(absent_value(use, column.name, text, meant), area));
+        if (!meant.empty() && !also_tests(use, meant))
+          problems_.advise(use.rule->place, with_area(absent_value(use, column.name, text, meant, true), area));
       }
     }
   }
 
   Diagnostic absent_value(const Use& use, const std::string& name, std::string_view text,
-                          std::span<const std::string> meant) const {
+                          std::span<const std::string> meant, bool is_sure) const {
     return slip("absent-value", fmt::format("{} is never {}, but it is {}", name, brief_literal(text), literals(meant)),
-                use, name, text, meant, true);
+                use, name, text, meant, is_sure);
   }
 
   Diagnostic slip(std::string_view code, const std::string& message, const Use& use, const std::string& name,

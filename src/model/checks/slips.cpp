@@ -2,22 +2,38 @@
 
 #include <fmt/format.h>
 
-#include "core/unicode.h"
 #include "model/checks/value_checks.h"
 
 namespace pql {
 namespace {
+
+/// In lower case. A word also ends before a capital that follows a small letter.
+std::vector<std::string> words_in(std::string_view names) {
+  std::vector<std::string> words(1);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const bool starts_word = i > 0 && names[i] != ascii_lower(names[i]) && names[i - 1] == ascii_lower(names[i - 1]);
+    if (!is_ascii_letter(names[i]) || starts_word) words.emplace_back();
+    if (is_ascii_letter(names[i])) words.back() += ascii_lower(names[i]);
+  }
+  return words;
+}
 
 /// Costs, revenues and changes may well be below 0, so it goes by the names.
 bool is_yield(const LabelledCurve& curve) {
   std::string names = curve.label;
   for (const CurveRule& source : curve.rule->curves)
     names += " " + text_of(constant_of(source.reference).value_or(Datum()));
-  const auto has = [folded = fold_case(names)](std::string_view word) {
-    return folded.find(word) != std::string::npos;
+  const auto means_yield = [](std::string_view word) {
+    const auto is_at_an_end = [&](std::string_view part) { return word.starts_with(part) || word.ends_with(part); };
+    return std::ranges::any_of(split_at("yield yld volume growingstock", ' '), is_at_an_end) || word.ends_with("vol") ||
+           word == "stock";
   };
-  return std::ranges::any_of(split_at("yield yld vol stock", ' '), has) &&
-         std::ranges::none_of(split_at("cost value revenue npv change delta diff loss flux incr growth", ' '), has);
+  const auto allows_less = [](std::string_view word) {
+    return std::ranges::any_of(split_at("cost value revenue profit npv change delta diff loss flux incr", ' '),
+                               [&](std::string_view part) { return word.starts_with(part) || word.ends_with(part); });
+  };
+  const std::vector<std::string> words = words_in(names);
+  return std::ranges::any_of(words, means_yield) && std::ranges::none_of(words, allows_less);
 }
 
 /// A difference of two curves may fall below 0 by rounding alone.

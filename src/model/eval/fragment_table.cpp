@@ -35,7 +35,10 @@ std::set<std::size_t> find_yes_no_columns(OpenTable& table) {
 }  // namespace
 
 FragmentTable::FragmentTable(const std::string& path, ArrowArrayStream* stream, ReadOptions options)
-    : name(path), is_frame(stream != nullptr), heard_(&warnings) {
+    : name(path),
+      is_frame(stream != nullptr),
+      real_path(is_frame ? "" : os::real_path(path).value_or(path)),
+      heard_(&warnings) {
   const ReadOptions first_listener = options;
   listener_ = &first_listener;
   options.forgive_case = false;

@@ -21,6 +21,8 @@ class FragmentTable {
 
   const std::string name;
   const bool is_frame;
+  /// It still names the file when the working folder has changed. Empty for a frame.
+  const std::string real_path;
   /// Those that opening it gave.
   std::vector<Diagnostic> warnings;
   /// The columns of a CSV file or a sheet that Patchworks reads as boolean, but that are text to pql.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/unicode.h"
+#include "model/eval/curve_replay.h"
 #include "model/label_filter.h"
 #include "model/listings/listing_source.h"
 #include "model/plain_text.h"
@@ -54,20 +55,18 @@ class Listing : public std::enable_shared_from_this<Listing> {
       case ModelListing::treatments: list_treatments(*source); break;
       case ModelListing::curves: list_curves(*source); break;
     }
-    if (is_tidy_) tell_fields_apart(source->columns);
+    if (request_.style != ListingStyle::printed) tell_fields_apart(source->columns);
+    // A host's function that has served the strata on the caller's thread may not work on another.
+    if (!strata_.model.scope->options().functions.empty()) source->max_threads = 1;
     return source;
   }
 
  private:
-  /// What one thread needs to work out curves. Their faults have all been found before.
+  /// What one thread needs.
   struct Scratch {
-    explicit Scratch(const Listing& listing)
-        : problems(listing.strata_.problems),
-          gatherer(listing.strata_.model, problems),
-          labels(listing.request_.labels, "the labels") {}
+    explicit Scratch(const Listing& listing) : replay(listing.strata_), labels(listing.request_.labels, "the labels") {}
 
-    Problems problems;
-    AttributeGatherer gatherer;
+    CurveReplay replay;
     LabelFilter labels;
   };
 
@@ -93,12 +92,18 @@ class Listing : public std::enable_shared_from_this<Listing> {
   }
 
   void tell_fields_apart(std::vector<SourceColumn>& columns) const {
+    const auto key = [&](const std::string& name) { return is_tidy_ ? fold_case(name) : name; };
+    const std::span<SourceColumn> fields = std::span(columns).subspan(first_field_, fields_.size());
     std::set<std::string> taken;
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      if (i < first_field_ || i >= first_field_ + fields_.size()) taken.insert(fold_case(columns[i].name));
+      SourceColumn& column = columns[i];
+      // The name means what the printed listing shows under it.
+      if (column.is_hidden && std::ranges::count(fields, column.name, &SourceColumn::name) > 0)
+        column.name.insert(0, "model.");
+      if (i < first_field_ || i >= first_field_ + fields.size()) taken.insert(key(column.name));
     }
-    for (SourceColumn& column : std::span(columns).subspan(first_field_, fields_.size())) {
-      while (!taken.insert(fold_case(column.name)).second) column.name.insert(0, "field.");
+    for (SourceColumn& column : fields) {
+      while (!taken.insert(key(column.name)).second) column.name.insert(0, "field.");
     }
   }
 
@@ -175,7 +180,7 @@ class Listing : public std::enable_shared_from_this<Listing> {
     for (const char* name : {"features", "treatments"}) source.add_column(name, Type::string());
     list_each_stratum(source, 256, [this, marks_retained](std::size_t i, Scratch& scratch, ListedRows& rows) {
       const Stratum& stratum = strata_.all[i];
-      const StratumCurves curves = scratch.gatherer.gather(strata_, i, false);
+      const StratumCurves curves = scratch.replay.curves_of(i, false);
       add_fields(stratum, rows);
       if (marks_retained) rows.add(retention_of(stratum));
       rows.add_text(labels_json(curves.features)).add_text(treatments_json(strata_.model, stratum, curves));
@@ -223,7 +228,7 @@ class Listing : public std::enable_shared_from_this<Listing> {
           if (marks_retained) rows.add(retention_of(stratum), points.size());
         }
       };
-      const StratumCurves curves = scratch.gatherer.gather(strata_, i, true);
+      const StratumCurves curves = scratch.replay.curves_of(i);
       add_curves(curves.features, "");
       for (std::size_t treatment = 0; treatment < curves.products.size(); ++treatment)
         add_curves(curves.products[treatment], stratum.treatments[treatment].label);

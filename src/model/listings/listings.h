@@ -11,7 +11,9 @@ enum class ListingStyle {
   /// With a STRATUM, no JSON, and no two names that differ only in case.
   tidy,
   /// With the columns that the commands print. A stratum's features and treatments are JSON.
-  printed
+  printed,
+  /// The same, but that a field is not hidden by another column of just its name.
+  queried
 };
 
 struct ListingRequest {

@@ -3,6 +3,7 @@
 
 #include "core/json.h"
 #include "core/value_text.h"
+#include "model/eval/curve_replay.h"
 #include "model/listings/listings.h"
 #include "model/plain_text.h"
 
@@ -58,9 +59,12 @@ std::string treatments_json(const CompiledModel& model, const Stratum& stratum, 
 
 void write_strata_as_json(const LoadedModel& model, const TextSink& write) {
   const Strata& strata = model.strata();
-  Examiner examiner(strata, Examiner::Depth::labels, model.heartbeat());
-  for (std::size_t i = 0; i < strata.all.size(); ++i)
-    write(json_of(strata.model, strata.all[i], examiner.curves_of(i)));
+  const Heartbeat heartbeat = model.heartbeat();
+  CurveReplay replay(strata);
+  for (std::size_t i = 0; i < strata.all.size(); ++i) {
+    heartbeat();
+    write(json_of(strata.model, strata.all[i], replay.curves_of(i, false)));
+  }
 }
 
 }  // namespace pql

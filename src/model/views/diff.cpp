@@ -149,7 +149,8 @@ class ModelDiff {
     if (differ(before->area, after->area))
       note_value("area", [](const Stand& each) { return plain_number(each.area); });
     if (differ(before->age, after->age)) note_value("age", [](const Stand& each) { return plain_number(each.age); });
-    if (!is_same_block(*before, *after)) note_value("block", [](const Stand& each) { return plain_text(each.block); });
+    if (!is_same_block(*before, *after) && plain_text(before->block) != plain_text(after->block))
+      note_value("block", [](const Stand& each) { return plain_text(each.block); });
     const auto [entry, is_new] = shifts_.try_emplace(starts_of(*before, *after));
     if (is_new) entry->second = shift_between(*before, *after);
     if (const Shift& shift = entry->second; shift.share > 0)

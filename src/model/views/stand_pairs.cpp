@@ -1,10 +1,22 @@
 // Which fragment of the new model is which of the old.
 #include "model/views/pairing.h"
 
+#include "model/plain_text.h"
+
 namespace pql {
 namespace {
 
 using Unpaired = std::array<std::vector<const Stand*>, 2>;
+
+std::uint64_t age_key(const Stand& stand) { return std::bit_cast<std::uint64_t>(stand.age); }
+
+/// The same for 7 and '7', since one name among the blocks makes them all text.
+auto block_key(const Stand& stand) {
+  auto key = block_order(stand);
+  auto& [is_name, number, text] = key;
+  if (!is_name && !text.empty() && text == plain_number(number)) text = {};
+  return key;
+}
 
 /// Pairs those with equal keys, in their order, and leaves the rest. Both sides are sorted by key.
 template <class Key>
@@ -27,7 +39,9 @@ void pair_sorted(Unpaired& left, Key key, std::vector<StandPair>& pairs) {
 template <class Key>
 void pair_by(Unpaired& left, Key key, std::vector<StandPair>& pairs) {
   for (const std::size_t side : {0U, 1U})
-    std::ranges::sort(left[side], {}, [&](const Stand* stand) { return std::pair(key(side, *stand), stand->place); });
+    std::ranges::sort(left[side], {}, [&](const Stand* stand) {
+      return std::tuple(key(side, *stand), stand->area, age_key(*stand), stand->place);
+    });
   pair_sorted(left, key, pairs);
 }
 
@@ -50,16 +64,21 @@ void Pairing::pair_stands(bool shares_fragments) {
     pair_sorted(
         left, [](std::size_t /*side*/, const Stand& stand) { return stand.place; }, stands);
   } else {
-    const auto all_of = [&](std::size_t side, const Stand& stand) {
-      return std::tuple(stand.area, std::bit_cast<std::uint64_t>(stand.age), block_order(stand),
-                        std::string_view(start_keys[side][stand.start]));
+    const auto kind = [&](std::size_t side, const Stand& stand) {
+      return std::pair(block_key(stand), std::string_view(start_keys[side][stand.start]));
     };
-    pair_by(left, all_of, stands);
     pair_by(
-        left, [](std::size_t /*side*/, const Stand& stand) { return std::pair(stand.area, block_order(stand)); },
+        left,
+        [&](std::size_t side, const Stand& stand) { return std::tuple(stand.area, age_key(stand), kind(side, stand)); },
         stands);
     pair_by(
-        left, [](std::size_t /*side*/, const Stand& stand) { return block_order(stand); }, stands);
+        left, [](std::size_t /*side*/, const Stand& stand) { return std::pair(stand.area, block_key(stand)); }, stands);
+    pair_by(
+        left, [&](std::size_t side, const Stand& stand) { return std::pair(age_key(stand), kind(side, stand)); },
+        stands);
+    pair_by(left, kind, stands);
+    pair_by(
+        left, [](std::size_t /*side*/, const Stand& stand) { return block_key(stand); }, stands);
     pair_by(
         left, [](std::size_t /*side*/, const Stand& stand) { return std::pair(stand.place, stand.area); }, stands);
     std::ranges::sort(stands, {}, [](const StandPair& pair) { return pair[1]->place; });

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/number_text.h"
+#include "core/os.h"
 #include "core/value_text.h"
 #include "model/plain_text.h"
 #include "model/questions.h"
@@ -69,6 +70,8 @@ class Story {
                fragment.age.is_missing() ? "has no age" : "has the age " + field_literal(fragment.age));
     const std::vector<Stand>& stands = strata_.inventory.stands;
     const auto stand = std::ranges::find(stands, fragment.place, &Stand::place);
+    if (stand != stands.end() && !is_as_it_was(fragment, *stand))
+      throw os::changed_file_error(strata_.inventory.source->name);
     const double age = stand != stands.end()
                            ? mean_ages(stands, model_.age_tolerance)[static_cast<std::size_t>(stand - stands.begin())]
                            : NAN;
@@ -97,6 +100,12 @@ class Story {
   std::string finish() const { return text_.finish(model_.place); }
 
  private:
+  /// A frame may have been edited since the model read it.
+  bool is_as_it_was(const Fragment& fragment, const Stand& stand) const {
+    return plain_text(fragment.age) == plain_number(stand.age) && fragment.area.number() == stand.area &&
+           key_of(fragment.fields) == key_of(strata_.inventory.fields[stand.start]);
+  }
+
   void tell_input(const Rule& rule, const std::string& text) { text_.add(1, text + unless_plain(rule), rule.place); }
 
   void tell_fields(const FieldValues& fields) {

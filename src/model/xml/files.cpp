@@ -104,6 +104,8 @@ ModelFiles::ModelFiles(const ModelSource& source, const std::vector<std::string>
   for (const std::string& folder : allowed_folders) allow(folder);
   if (!reads_folder_ && !given(source.path))
     throw Error(ErrorKind::usage, "the model's own file, " + source.path + ", is not among the files that were given");
+  // Bytes that came from a file must not lead to that file being replaced.
+  if (reads_folder_) look_up(source.path);
   read(source.path);
 }
 
@@ -169,8 +171,7 @@ std::optional<std::string> ModelFiles::resolve_from(std::string_view base, std::
 }
 
 bool ModelFiles::has_resolved(const std::string& path) const {
-  return os::is_same_file(main().path, path) ||
-         std::ranges::any_of(found_, [&](const auto& entry) { return os::is_same_file(entry.second.path, path); });
+  return std::ranges::any_of(found_, [&](const auto& entry) { return os::is_same_file(entry.second.real_path, path); });
 }
 
 const XmlFile& ModelFiles::read(const std::string& path) {
