@@ -20,20 +20,20 @@ py::tuple run_model_command(const std::string& command, const std::string& path,
   ModelReport report;
   std::optional<Chunks> rows;
   request.run([&] {
-    Owned<ArrowArrayStream> stream;
     if (command == "check") {
       report = check_model(path, options);
     } else if (command == "build") {
       report = build_model(path, options, request.job.settings().output.path);
     } else {
       using enum ModelListing;
+      Owned<ArrowArrayStream> stream;
       report = export_model(path, options,
                             command == "blocks"   ? blocks
                             : command == "strata" ? strata
                                                   : curves,
                             stream);
+      if (report.errors() == 0) rows = Chunks::read(stream);
     }
-    if (stream.release != nullptr) rows = Chunks::read(stream);
   });
   return py::make_tuple(problems_of(report, request.given()), std::move(rows));
 }

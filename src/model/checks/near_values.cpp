@@ -225,11 +225,12 @@ class NearValues {
     const std::string title = "Write the value as it is spelled elsewhere";
     const Program* const program = use.rule->program.get();
     const std::optional<Span> span = program != nullptr ? span_of(use, text) : std::nullopt;
-    const bool is_whole = span && program->source[span->begin - 1] == '\'' && program->source[span->end] == '\'';
+    const bool is_whole =
+        program != nullptr && span && program->source[span->begin - 1] == '\'' && program->source[span->end] == '\'';
     Wording hint = fmt::format("did you mean {}?", literals(meant));
     if (is_sure && meant.size() == 1) {
       const std::string literal = string_literal(meant[0]);
-      if (span && (is_whole || !is_one_of(',', literal)))
+      if (program != nullptr && span && (is_whole || !is_one_of(',', literal)))
         hint = with_fix(hint, replacement(title, program->source, *span, literal.substr(1, literal.size() - 2)));
       if (program == nullptr && use.rule->place.is_attribute)
         hint = with_fix(hint, {title, {}, {problems_.source_map.edit_value(use.rule->place, literal)}});

@@ -107,8 +107,8 @@ AttributeGatherer::Naming AttributeGatherer::naming_of(const AttributeRule& rule
   if (rule.label.is_given()) {
     naming.label = runner_.evaluate(rule.label, *fields_, required);
   } else {
-    Known<Naming> referred = follow(rule, [&](const AttributeRule& other) { return naming_of(other); });
-    naming = referred ? std::move(*referred) : Naming{referred.why()};
+    const Known<Naming> referred = follow(rule, [&](const AttributeRule& other) { return naming_of(other); });
+    naming = referred ? *referred : Naming{referred.why()};
   }
   if (rule.output) naming.output = rule.output;
   naming.has_absolute_adjust |= rule.absolute_adjust.has_value();

@@ -49,8 +49,8 @@ FragmentTable::FragmentTable(const std::string& path, ArrowArrayStream* stream, 
     heard_->push_back(warning);
     if (listener_->on_warning) listener_->on_warning(warning);
   };
-  table_ = is_frame ? std::make_unique<OpenTable>(open_arrow_stream(*stream, {}, path), options)
-                    : std::make_unique<OpenTable>(path, options);
+  table_ = stream != nullptr ? std::make_unique<OpenTable>(open_arrow_stream(*stream, {}, path), options)
+                             : std::make_unique<OpenTable>(path, options);
   // The fields take their types from the columns, and a model is compiled only once.
   table_->run([&] { table_->settle_types(); });
   yes_no_columns = find_yes_no_columns(*table_);
