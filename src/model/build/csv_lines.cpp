@@ -31,7 +31,19 @@ CsvLines& CsvLines::fields(std::string_view csv) {
 void CsvLines::end_line() {
   text_.push_back('\n');
   is_in_line_ = false;
-  if (text_.size() >= 1 << 16) flush();
+  if (text_.size() >= piece_bytes) flush();
+}
+
+void CsvLines::lines_after(std::size_t first, std::string_view lines) {
+  const std::string start = std::to_string(first) + ",";
+  char* out = text_.room_for(lines.size() * (start.size() + 1));
+  bool starts_line = true;
+  for (const char c : lines) {
+    if (starts_line) out = std::ranges::copy(start, out).out;
+    starts_line = (*out++ = c) == '\n';
+  }
+  text_.extend_to(out);
+  if (text_.size() >= piece_bytes) flush();
 }
 
 void CsvLines::flush() {

@@ -17,10 +17,14 @@ class CsvLines {
   /// One or more fields that are CSV already.
   CsvLines& fields(std::string_view csv);
   void end_line();
+  /// Whole lines of CSV, each of which gets `first` as a field before it.
+  void lines_after(std::size_t first, std::string_view lines);
   /// Call it after the last line.
   void flush();
 
  private:
+  static constexpr std::size_t piece_bytes = 1 << 16;
+
   void separate();
 
   std::function<void(std::string_view)> write_;

@@ -104,12 +104,7 @@ std::size_t TrackCurves::number_of(Curve cut) {
     text_.extend_to(end);
   }
   const auto [number, is_new] = by_text_.add(text_.view());
-  const std::string name = std::to_string(number);
-  for (std::string_view rest = text_.view(); is_new && !rest.empty();) {
-    const std::string_view point = rest.substr(0, rest.find('\n'));
-    out_.fields(name).fields(point).end_line();
-    rest.remove_prefix(point.size() + 1);
-  }
+  if (is_new) out_.lines_after(number, text_.view());
   return number_for_points_.emplace_back(number);
 }
 

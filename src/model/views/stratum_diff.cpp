@@ -20,7 +20,7 @@ std::optional<CurveGap> gap_between(Curve before, Curve after) {
   for (const Point point : before) scale = std::max(scale, std::abs(point.y));
   std::optional<CurveGap> widest;
   const auto consider = [&](CurveGap gap) {
-    if (differ(gap.before, gap.after, scale) && (!widest || gap.size() > widest->size())) widest = gap;
+    if ((!widest || gap.size() > widest->size()) && differ(gap.before, gap.after, scale)) widest = gap;
   };
   if (std::ranges::equal(before, after, {}, &Point::x, &Point::x)) {
     for (std::size_t i = 0; i < after.size(); ++i) consider({after[i].x, before[i].y, after[i].y});
@@ -104,22 +104,25 @@ class StratumDiff {
     const auto order = [&](std::size_t side) {
       return sorted_positions(labels[side]->size(), std::bind_front(label, side));
     };
-    for_each_match(
-        {order(0), order(1)}, label, [&](std::optional<std::size_t> before, std::optional<std::size_t> after) {
-          const auto subject = [&](std::string_view aspect) {
-            return Subject{kind, Verb::changed, std::string(after ? label(1, *after) : label(0, before.value_or(0))),
-                           aspect, treatment};
-          };
-          if (!before || !after) return note_lone(subject(""), after.has_value());
-          const std::array curves{&(*labels[0])[*before], &(*labels[1])[*after]};
-          if (const std::optional<CurveGap> gap = gap_between(curves[0]->curve(), curves[1]->curve()))
-            changes_.add(subject("curve"), indexes_, "", gap);
-          const auto is_usual = [](const LabelledCurve* curve) {
-            return !curve->rule->series && !curve->rule->scale_method && !curve->has_absolute_adjust;
-          };
-          if (!std::ranges::all_of(curves, is_usual))
-            compare_text(subject(""), "method", [&](std::size_t side) { return method_text(*curves[side]); });
-        });
+    // Most often both models give the same labels in the same order, and they need no sorting.
+    const bool are_alike = std::ranges::equal(*labels[0], *labels[1], {}, &LabelledCurve::label, &LabelledCurve::label);
+    const auto compare = [&](std::optional<std::size_t> before, std::optional<std::size_t> after) {
+      const auto subject = [&](std::string_view aspect) {
+        return Subject{kind, Verb::changed, std::string(after ? label(1, *after) : label(0, before.value_or(0))),
+                       aspect, treatment};
+      };
+      if (!before || !after) return note_lone(subject(""), after.has_value());
+      const std::array curves{&(*labels[0])[*before], &(*labels[1])[*after]};
+      if (const std::optional<CurveGap> gap = gap_between(curves[0]->curve(), curves[1]->curve()))
+        changes_.add(subject("curve"), indexes_, "", gap);
+      const auto is_usual = [](const LabelledCurve* curve) {
+        return !curve->rule->series && !curve->rule->scale_method && !curve->has_absolute_adjust;
+      };
+      if (!std::ranges::all_of(curves, is_usual))
+        compare_text(subject(""), "method", [&](std::size_t side) { return method_text(*curves[side]); });
+    };
+    if (!are_alike) return for_each_match({order(0), order(1)}, label, compare);
+    for (std::size_t i = 0; i < labels[0]->size(); ++i) compare(i, i);
   }
 
   void compare_treatments() {
