@@ -131,7 +131,7 @@ Family source_functions() {
        .summary =
            "The column of any name. With a relation, that of the joined table whose file has this stem; `''` is any. "
            "With a computed name, the call must stand directly inside a conversion or a hint.",
-       .examples = {{"column('Area (ha)')"}, {"number(column('VOL_' + SPECIES))"}, {"column('AREA', 'zones')"}},
+       .examples = {{"column('Area (ha)')"}, {"number(column('VOL_' + SPECIES))"}, {"column('AGE', '')"}},
        .arity = {1, 5},
        .check = check_column},
       {.names = "eval",

@@ -28,7 +28,7 @@ INSTANTIATE_TEST_SUITE_P(Files, Conformance, testing::Values("operators", "funct
 
 TEST(Descriptors, EachExampleGivesItsResult) {
   for (const FunctionInfo& info : functions()) {
-    EXPECT_TRUE(!info.examples.empty() || info.names[0] == "selected") << info.names[0];
+    EXPECT_TRUE(!info.examples.empty() || info.summary.starts_with("Not available")) << info.names[0];
     for (const auto& [source, result] : info.examples) {
       if (result.empty()) continue;
       EXPECT_EQ(literal_of(Access::datum(evaluate(source))), result) << source;

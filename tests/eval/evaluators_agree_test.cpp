@@ -174,7 +174,7 @@ TEST(Evaluators, TheGeneratorKnowsEveryFunction) {
     words.insert(match.group(0));
   });
   for (const FunctionInfo& info : functions()) {
-    if (info.names[0] == "selected" || info.names[0] == "area" || info.family == "Models")
+    if (info.summary.starts_with("Not available") || info.names[0] == "area" || info.family == "Models")
       continue;  // they need more than a row
     EXPECT_TRUE(words.contains(info.names[0] + (info.is_operator ? "" : "("))) << info.names[0];
   }

@@ -222,7 +222,8 @@ def test_a_model_with_errors_shows_them_and_the_rest(page):
     [
         ("<select", "BLOCK,AREA,AGE,AU\n1,1,1,a\n", 1, "Problems: 1 error, 0 warnings"),
         ("", "BLOCK,AREA,AGE,AU\n", 0, "Problems: none"),
-        (select(AREA), "BLOCK,AREA,AGE,AU\n1,1,,a\n2,1,-5,a\n3,1,2000000000,a\n", 0, "Problems: 0 errors, 3 warnings"),
+        (select(AREA), "BLOCK,AREA,AGE,AU\n1,1,,a\n2,1,5,a\n3,1,2000000000,a\n", 0, "Problems: 0 errors, 3 warnings"),
+        (select(AREA), "BLOCK,AREA,AGE,AU\n1,1,,a\n2,1,-5,a\n3,1,2000000000,a\n", 1, "Problems: 1 error, 1 warning"),
     ],
 )
 def test_odd_models_still_get_a_page(page, rules, fragments, status, heading):

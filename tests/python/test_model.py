@@ -152,8 +152,9 @@ def test_a_model_with_errors():
         with pytest.raises(pql.Error, match="(?s)broken.xml:10:18: error.*broken.xml:18:40: error") as caught:
             call()
         assert caught.value.code == "bad-label" and len(caught.value.problems) >= 3
-    with pytest.warns(pql.ProblemWarning, match="minAge"):
+    with pytest.warns(pql.ProblemWarning) as issued:
         assert "The fragment at line 2" in held.explain()
+    assert [each.message.code for each in issued] == [problem.code for problem in held.problems]
     assert not os.listdir()
 
 
