@@ -226,9 +226,9 @@ struct ModelComparison {
 ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
                             bool as_json, const std::function<void(std::string_view)>& write);
 /// The same, where the new model has fragments of its own.
-ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
-                            const std::string& new_fragments, bool as_json,
-                            const std::function<void(std::string_view)>& write);
+ModelComparison diff_with_new_fragments(const std::string& old_path, const std::string& new_path,
+                                        const ModelOptions& options, const std::string& new_fragments, bool as_json,
+                                        const std::function<void(std::string_view)>& write);
 
 /// Writes the page of `pql model report`, even for a model with errors, unless the reading is `strict` or a
 /// warning is denied.

@@ -96,9 +96,9 @@ int model_diff_command(const Arguments& arguments, Console& console) {
   Job job = job_of(arguments, console);
   const std::string& old_model = arguments.operands[0];
   const std::string& new_model = arguments.operands[1];
-  const ModelComparison found = diff_models(old_model, new_model, model_options_of(job, arguments),
-                                            arguments.value_of("new-fragments").value_or(""), arguments.has("json"),
-                                            [&](std::string_view text) { console.print(text); });
+  const ModelComparison found = diff_with_new_fragments(
+      old_model, new_model, model_options_of(job, arguments), arguments.value_of("new-fragments").value_or(""),
+      arguments.has("json"), [&](std::string_view text) { console.print(text); });
   std::vector<std::string> faulty;
   if (report_on_standard_error(found.old_model, console) != 0) faulty.push_back(old_model);
   if ((new_model != old_model || arguments.has("new-fragments")) &&

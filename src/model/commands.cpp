@@ -89,11 +89,12 @@ ModelReport explain_model(const std::string& path, const ModelOptions& options, 
 
 ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
                             bool as_json, const TextSink& write) {
-  return diff_models(old_path, new_path, options, "", as_json, write);
+  return diff_with_new_fragments(old_path, new_path, options, "", as_json, write);
 }
 
-ModelComparison diff_models(const std::string& old_path, const std::string& new_path, const ModelOptions& options,
-                            const std::string& new_fragments, bool as_json, const TextSink& write) {
+ModelComparison diff_with_new_fragments(const std::string& old_path, const std::string& new_path,
+                                        const ModelOptions& options, const std::string& new_fragments, bool as_json,
+                                        const TextSink& write) {
   auto [old_document, new_document] = read_documents({old_path, new_path}, options);
   const std::shared_ptr<FragmentTable> fragments = open_fragments(options);
   const LoadedModel before(std::move(old_document), fragments, options);
