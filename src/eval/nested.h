@@ -45,5 +45,6 @@ auto as_evaluation(Make make) {
 
 Family source_functions();
 Family table_functions();
+Function table_curve_function();
 
 }  // namespace pql

@@ -21,6 +21,40 @@ const Node* check_if(const CallSite& site) {
   return site.build.choice({condition, values[0], values[1]});
 }
 
+const Node* check_case(const CallSite& site) {
+  const std::size_t count = site.arguments.size();
+  if (count % 2 == 0) {
+    throw Error(ErrorKind::type, "case needs a default after its pairs of a condition and a value",
+                "end it with the value for all other rows, as in case(AGE lt 40, 'young', 'other')");
+  }
+  Nodes values{site.arguments.back()};
+  for (std::size_t i = 1; i < count; i += 2) {
+    const Node* const value = site.arguments[i];
+    if (!Builder::common_type({values.back(), value}) || !Builder::common_type({values[0], value})) {
+      const Node* const other = Builder::common_type({values[0], value}) ? values.back() : values[0];
+      throw Error(ErrorKind::type,
+                  fmt::format("the values of case must have one type, but {} is {} and another is {}",
+                              site.compiler.argument_text(i), with_article(value->type), with_article(other->type)),
+                  "convert one of them with string(), int() or number()");
+    }
+    values.push_back(value);
+  }
+  values = site.unified(values);
+  Nodes arguments;
+  for (std::size_t i = 0; i + 1 < count; i += 2) {
+    if (!Builder::converts(*site.arguments[i], Type::boolean())) {
+      throw Error(ErrorKind::type,
+                  fmt::format("a condition of case must be a boolean, but {} is {}", site.compiler.argument_text(i),
+                              with_article(site.type(i))),
+                  "write case(condition, value, condition, value, default)");
+    }
+    arguments.push_back(site.argument(i, Type::boolean()));
+    arguments.push_back(values[i / 2 + 1]);
+  }
+  arguments.push_back(values[0]);
+  return site.build.choice(arguments);
+}
+
 std::string_view variable_name(const CallSite& site) {
   const std::optional<std::string_view> name = site.constant_text(0);
   if (!name) {
@@ -66,6 +100,13 @@ Family control_functions() {
        .examples = {{"if(1 lt 10, 'a', 'b')", "'a'"}, {"if(true, 1, 0.96)", "1.0"}},
        .arity = {3, 3},
        .check = check_if},
+      {.names = "case",
+       .usage = "case(condition, value, ..., default)",
+       .marks = "X",
+       .summary = "The value after the first condition that is true, or else the default. The rest is skipped.",
+       .examples = {{"case(1 gt 2, 'a', 2 gt 1, 'b', 'c')", "'b'"}, {"case(false, 1.5, 2)", "2.0"}},
+       .arity = {3, Arity::any},
+       .check = check_case},
       {.names = "setVar",
        .usage = "setVar(name, value)",
        .marks = "D, N",

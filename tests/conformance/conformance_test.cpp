@@ -44,6 +44,8 @@ TEST(Descriptors, TheExamplesThatNeedATableCompile) {
       std::make_shared<LookupTable>(LookupTable{{{"SPECIES", Type::string()}, {"PRICE", Type::number()}}, {}});
   options.tables["seral"] =
       std::make_shared<LookupTable>(LookupTable{{{"FROM_AGE", Type::integer()}, {"STAGE", Type::string()}}, {}});
+  options.tables["yields"] = std::make_shared<LookupTable>(
+      LookupTable{{{"SPECIES", Type::string()}, {"AGE", Type::integer()}, {"VOLUME", Type::number()}}, {}});
   for (const FunctionInfo& info : functions()) {
     if (info.names[0] == "area" || info.family == "Models") continue;  // tested with a shapefile and a model
     for (const FunctionInfo::Example& example : info.examples)
