@@ -85,7 +85,8 @@ void append_files(const std::vector<std::string>& operands, std::vector<std::str
   if (operands.size() > 1) words.push_back(operands[0]);
   for (std::size_t i = 1; i < operands.size(); ++i) {
     const std::vector<std::string> paths = expand_wildcards(operands[i]);
-    if (i > 1 && paths.size() == 1 && paths[0] != "-" && !file_exists(paths[0])) {
+    const bool may_name_layer = paths[0].find('#') != std::string::npos;
+    if (i > 1 && paths.size() == 1 && paths[0] != "-" && !may_name_layer && !file_exists(paths[0])) {
       throw Error(paths[0].find('.') == std::string::npos ? ErrorKind::usage : ErrorKind::data,
                   fmt::format("pql query did not expect {}, which is no option and no file", text::quoted(operands[i])),
                   "an expression with blanks goes in double quotes, so that the shell passes it whole");

@@ -1,6 +1,5 @@
 #include "options/other_table.h"
 
-#include "core/os.h"
 #include "options/values.h"
 
 namespace pql {
@@ -47,11 +46,10 @@ OtherTable::OtherTable(const Job::State& job, OptionValue given, bool is_stream)
   reading = std::move(inherited.reading);
   reading.ignores_unknown_columns = true;
   reading.reads_only_scalars = is_stream && reach == Reach::joined_tables;
-  std::size_t mark = is_stream || os::exists(path) ? std::string::npos : path.find('#');
-  while (mark != std::string::npos && !os::exists(path.substr(0, mark))) mark = path.find('#', mark + 1);
-  if (mark != std::string::npos) {
-    reading.layer = path.substr(mark + 1);
-    path.resize(mark);
+  if (!is_stream) {
+    LayerPath parts = split_layer(path);
+    path = std::move(parts.path);
+    reading.layer = std::move(parts.layer);
   }
   given.value = path;
   adapt_hint = [=, layer = reading.layer](Wording hint) {

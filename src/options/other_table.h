@@ -6,7 +6,7 @@
 namespace pql {
 
 struct OtherTable {
-  /// `given` is the option that names it. `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
+  /// `given` is the option that names it.
   OtherTable(const Job::State& job, OptionValue given, bool is_stream);
 
   std::string path;

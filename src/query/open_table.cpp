@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/text.h"
+#include "core/unicode.h"
 #include "query/doubts/row_warnings.h"
 #include "table/io/several_files.h"
 #include "table/text/encoding.h"
@@ -38,19 +39,22 @@ OpenTable::OpenTable(std::span<const std::string> paths, ReadOptions options, Tu
   if (paths.empty()) throw Error(ErrorKind::usage, "a table needs a file");
   if (std::ranges::count(paths, "-") > 1)
     throw Error(ErrorKind::usage, "standard input can be read only once", "name - once");
-  std::map<std::string, const std::string*> by_real_path;
+  std::map<std::pair<std::string, std::string>, const std::string*> by_real_path;
   for (const std::string& path : paths) {
-    const auto [earlier, is_new] =
-        by_real_path.emplace(paths.size() > 1 ? os::real_path(path).value_or(path) : "", &path);
+    const LayerPath given = split_layer(path);
+    ReadOptions reading = options_;
+    if (!given.layer.empty()) reading.layer = given.layer;
+    const std::string real_path = paths.size() > 1 ? os::real_path(given.path).value_or(given.path) : "";
+    const auto [earlier, is_new] = by_real_path.emplace(std::pair(real_path, fold_case(reading.layer)), &path);
     if (!is_new) repeated_file_ = *earlier->second;
-    files_.push_back({path, naming_the_file(path, [&] { return open_input(path, options_); })});
+    files_.push_back({given, naming_the_file(given.path, [&] { return open_input(given.path, reading); })});
   }
   open();
 }
 
 OpenTable::OpenTable(const std::string& path, std::string_view contents, ReadOptions options, Tuning tuning)
     : options_(checked(std::move(options))), tuning_(tuning) {
-  files_.push_back({path, naming_the_file(path, [&] { return open_input(path, options_, contents); })});
+  files_.push_back({{path, ""}, naming_the_file(path, [&] { return open_input(path, options_, contents); })});
   open();
 }
 
@@ -112,9 +116,11 @@ void OpenTable::open() {
   for (;;) {
     std::vector<std::unique_ptr<Source>> sources;
     for (OpenFile& file : files_) {
-      Source& source = *sources.emplace_back(naming_the_file(file.path, [&] { return open_file(file); }));
-      source.given_path = file.path;
-      for (Diagnostic& note : source.notes) note.location.file = file.path;
+      Source& source = *sources.emplace_back(naming_the_file(file.given.path, [&] { return open_file(file); }));
+      source.given_path = file.given.path;
+      // Several layers of one file are told apart by their names.
+      if (!file.given.layer.empty()) source.name = file.given.path + "#" + file.given.layer;
+      for (Diagnostic& note : source.notes) note.location.file = file.given.path;
     }
     const bool is_one_file = sources.size() == 1 && options_.file_column.empty();
     source_ = is_one_file ? std::move(sources[0]) : concatenate_files(std::move(sources), options_);

@@ -10,6 +10,7 @@
 #include "query/column_types.h"
 #include "query/doubts/warning_log.h"
 #include "table/io/input.h"
+#include "table/io/layers.h"
 
 namespace pql {
 
@@ -87,7 +88,7 @@ class OpenTable {
 
  private:
   struct OpenFile {
-    std::string path;
+    LayerPath given;
     Input input;
     /// Why it is read as Windows-1252, if it was first taken for UTF-8.
     std::optional<NotUtf8> not_utf8 = {};

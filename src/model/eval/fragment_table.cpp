@@ -37,7 +37,7 @@ std::set<std::size_t> find_yes_no_columns(OpenTable& table) {
 FragmentTable::FragmentTable(const std::string& path, ArrowArrayStream* stream, ReadOptions options)
     : name(path),
       is_frame(stream != nullptr),
-      real_path(is_frame ? "" : os::real_path(path).value_or(path)),
+      real_path(is_frame ? "" : os::real_path(split_layer(path).path).value_or(path)),
       heard_(&warnings) {
   const ReadOptions first_listener = options;
   listener_ = &first_listener;

@@ -47,6 +47,15 @@ void refuse_to_replace_database(const std::string& path) {
       .at({path});
 }
 
+/// The file would otherwise be a CSV with that whole name.
+void refuse_layer_of_output(const std::string& path) {
+  const std::string_view name = file_name_of(path);
+  const std::string extension = extension_of(name.substr(0, name.find('#')));
+  if (!is_one_of('#', name) || (extension != "gpkg" && !contains(unwritable_extensions, extension))) return;
+  throw Problem("wrong-usage", say("{} takes a file, and no layer of one", option("output")),
+                "pql writes one layer to a file, and names it for the file");
+}
+
 OutputFormat named_format(const Output& output) {
   const std::string extension = extension_of(output.path);
   const std::vector<KnownFormat> formats = known_formats();
@@ -56,6 +65,7 @@ OutputFormat named_format(const Output& output) {
   });
   if (found == formats.end()) {
     if (output.format.empty() && !contains(unwritable_extensions, extension)) {
+      refuse_layer_of_output(output.path);
       refuse_to_replace_database(output.path);
       return formats[0].format;
     }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/os.h"
 #include "core/problems/problem.h"
 #include "core/text.h"
 #include "core/unicode.h"
@@ -19,6 +20,15 @@ std::string shortened_list(std::span<const std::string> names) {
 }
 
 }  // namespace
+
+LayerPath split_layer(const std::string& given) {
+  std::size_t mark = given.find('#');
+  if (mark == std::string::npos || os::exists(given)) return {given, ""};
+  while (mark != std::string::npos && (mark == 0 || !os::exists(given.substr(0, mark))))
+    mark = given.find('#', mark + 1);
+  if (mark == std::string::npos) return {given, ""};
+  return {given.substr(0, mark), given.substr(mark + 1)};
+}
 
 std::size_t Layers::choose(const std::string& asked) const {
   if (names.empty()) throw Problem("empty-table", fmt::format("{} has no {} that pql can read", file, noun));

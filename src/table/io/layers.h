@@ -7,6 +7,15 @@
 
 namespace pql {
 
+struct LayerPath {
+  std::string path;
+  /// Empty when none is named.
+  std::string layer;
+};
+
+/// `FILE#LAYER` names a layer or a sheet, unless a file has that whole name.
+LayerPath split_layer(const std::string& given);
+
 /// The tables inside one file.
 struct Layers {
   /// The position of the one that is `asked` for by name, or else of the only one that holds data.
