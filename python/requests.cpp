@@ -59,9 +59,9 @@ void report_warnings_of(const Compiled& compiled, const Values& values, const py
 
 py::list options_for_command(const std::string& command) {
   // In the order of the enumerations.
-  constexpr const char* kinds[] = {"flag", "text",       "whole_number",     "number",
-                                   "path", "table",      "expression",       "names",
-                                   "keys", "named_text", "named_expression", "column_text"};
+  constexpr const char* kinds[] = {
+      "flag",  "text", "whole_number", "number",           "path",        "table", "expression",
+      "names", "keys", "named_text",   "named_expression", "column_text", "record"};
   constexpr const char* reaches[] = {"none", "main_file", "main_table", "joined_tables", "lookup_tables"};
   py::list options;
   for (const OptionInfo& info : option_table()) {

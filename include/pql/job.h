@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "pql/model.h"
+#include "pql/recipe.h"
 #include "pql/table.h"
 
 namespace pql {
@@ -32,7 +33,9 @@ struct OptionInfo {
     named_text,
     named_expression,
     /// `COLUMN=TEXT`, where the column's name may hold `=`.
-    column_text
+    column_text,
+    /// A CSV record of names, which stays one value.
+    record
   };
   /// What it means to give it again.
   enum class Repeat { refused, last_counts, each_counts };
@@ -57,6 +60,8 @@ struct OptionInfo {
   std::string_view commands = {};
   /// It says how a host presents things, and means nothing to a Job.
   bool is_for_host = false;
+  /// It makes or adds to a step, so each query that `then` starts may have it anew.
+  bool is_step = false;
 };
 
 /// A name may stand more than once, for different commands.
@@ -72,6 +77,8 @@ class Job {
     /// Its conditions also serve `explain`.
     StoryOptions story = {};
     std::vector<std::string> allowed_folders = {};
+    /// All but its `reading` and its `expressions`, which are those above.
+    RecipeOptions recipe = {};
   };
 
   explicit Job(std::string_view command);

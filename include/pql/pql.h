@@ -7,6 +7,7 @@
 #include "pql/model.h"
 #include "pql/options.h"
 #include "pql/problems.h"
+#include "pql/recipe.h"
 #include "pql/reference.h"
 #include "pql/table.h"
 #include "pql/text.h"

@@ -85,7 +85,7 @@ struct Query {
     std::string expression;
   };
   struct Summary {
-    enum class Kind { count, sum, mean, min, max, median, stdev, distinct, share };
+    enum class Kind { count, sum, mean, min, max, median, stdev, distinct, share, first };
     Kind kind = Kind::count;
     std::string expression;
     /// Empty for a heading such as `sum(AREA)`.

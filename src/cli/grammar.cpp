@@ -15,8 +15,16 @@ namespace {
 void add_option(CLI::App& app, const CommandInfo& command, const OptionInfo& info, Arguments& arguments) {
   const std::string name = (info.name == "output" ? "-o,--" : "--") + std::string(info.name);
   const auto take = [&arguments, &info](const std::string& argument) {
+    std::vector<Arguments::Given>& all = arguments.options;
     const auto is_same = [&](const Arguments::Given& earlier) { return earlier.option == &info; };
-    if (info.repeat == OptionInfo::Repeat::last_counts) std::erase_if(arguments.options, is_same);
+    const auto is_then = [&](const Arguments::Given& earlier) {
+      return info.is_step && earlier.option->name == "then";
+    };
+    const auto of_this_query = [&] { return std::find_if(all.rbegin(), all.rend(), is_then).base(); };
+    if (info.repeat == OptionInfo::Repeat::last_counts)
+      all.erase(std::remove_if(of_this_query(), all.end(), is_same), all.end());
+    if (info.repeat == OptionInfo::Repeat::refused && std::any_of(of_this_query(), all.end(), is_same))
+      throw Error(ErrorKind::usage, fmt::format("--{} is given twice", info.name), "give it once in each query");
     arguments.options.push_back({&info, argument});
   };
   CLI::Option* const option =
@@ -26,7 +34,7 @@ void add_option(CLI::App& app, const CommandInfo& command, const OptionInfo& inf
           : app.add_option_function<std::string>(name, take, info.help)->type_name(std::string(info.value_name));
   option->group(std::string(info.group))->required(command.needs_output && info.name == "output");
   // CLI11 refuses a repeat of any option that it does not hand over at once.
-  if (info.repeat != OptionInfo::Repeat::refused) option->trigger_on_parse();
+  if (info.repeat != OptionInfo::Repeat::refused || info.is_step) option->trigger_on_parse();
 }
 
 void add_operands(CLI::App& app, const CommandInfo& command, Arguments& arguments) {

@@ -35,6 +35,19 @@ std::vector<std::string_view> split_at(std::string_view text, char separator) {
   return pieces;
 }
 
+bool matches_pattern(std::string_view text, std::string_view pattern) {
+  const std::vector<std::string_view> pieces = split_at(pattern, '*');
+  if (pieces.size() == 1) return text == pattern;
+  if (!text.starts_with(pieces[0])) return false;
+  text.remove_prefix(pieces[0].size());
+  for (const std::string_view piece : std::span(pieces).subspan(1, pieces.size() - 2)) {
+    const std::size_t at = text.find(piece);
+    if (at == std::string_view::npos) return false;
+    text.remove_prefix(at + piece.size());
+  }
+  return text.ends_with(pieces.back());
+}
+
 std::string joined(std::span<const std::string> items, std::string_view separator) {
   std::string text;
   for (std::size_t i = 0; i < items.size(); ++i) text.append(i == 0 ? "" : separator).append(items[i]);

@@ -41,6 +41,9 @@ bool contains(const Range& range, const Item& item) {
 /// Empty, or a word such as `NA`.
 bool is_missing_text(std::string_view text);
 
+/// Whether `text` is `pattern` with any text in the place of each `*`.
+bool matches_pattern(std::string_view text, std::string_view pattern);
+
 /// Every piece, empty ones too.
 std::vector<std::string_view> split_at(std::string_view text, char separator);
 

@@ -72,7 +72,7 @@ QuerySteps steps_for(const Job::State& job, const OpenTable& main) {
   QuerySteps steps = job.steps;
   std::vector<std::vector<std::string>> names{main.source().attribute_names()};
   for (QueryStep& step : steps.all) {
-    auto* const join = std::get_if<JoinStep>(&step);
+    auto* const join = std::get_if<JoinStep>(&step.action);
     if (join == nullptr) continue;
     if (join->path == "-") throw Problem("wrong-usage", option("join") + " takes a file, not standard input");
     OtherTable other(job, {"join", join->path}, join->stream != nullptr);

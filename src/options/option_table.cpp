@@ -31,6 +31,7 @@ struct OptionGroup {
   std::string_view title;
   std::string_view commands;
   std::vector<Option> options;
+  bool has_steps = false;
 };
 
 /// The shells' completions look for these words in the help.
@@ -48,7 +49,7 @@ std::vector<Option> row_options() {
        [](State& job, Given it) {
          job.steps.add(AddStep{it.name, text_of(it)});
        }},
-      {"select", names, "A,B", "Only these columns, in this order",
+      {"select", names, "A,B", "Only these columns, in this order; SP_* stands for all that match",
        [](State& job, Given it) { job.steps.last<SelectStep>().names.push_back(text_of(it)); }},
       {"drop", names, "A,B", "Leave these columns out",
        [](State& job, Given it) { job.steps.last<DropStep>().names.push_back(text_of(it)); }},
@@ -66,8 +67,55 @@ std::vector<Option> row_options() {
        [](State& job, Given it) { job.steps.last<LimitStep>().rows = count_of(it); }, last_counts},
       {"template", expression, "TEXT", "One line a row, with each <% EXPR %> filled in",
        [](State& job, Given it) { job.steps.last<TemplateStep>().text = text_of(it); }, refused},
-      {"memory", plain_text, "SIZE", "What sorting and groups may hold before they use temporary files (512M)",
-       [](State& job, Given it) { job.steps.memory = size_of(it); }, last_counts},
+      {"then", flag, "", "Start a further query on the result",
+       [](State& job, Given) {
+         job.steps.add(ThenStep());
+         job.is_key_last.reset();
+       }},
+  };
+}
+
+Option memory_option(void (*set)(State& job, Given given)) {
+  return {"memory", plain_text, "SIZE", "What sorting and groups may hold before they use temporary files (512M)",
+          set,      last_counts};
+}
+
+void name_unpivoted_columns(State& job, Given it) {
+  const std::vector<std::string> both = record_of(it);
+  if (both.size() != 2 || both[0] == both[1] || !is_utf8(text_of(it)))
+    refuse_usage(option("into") + " takes two different names", "write for example " + option("into", "AGE,VOLUME"));
+  auto& unpivot = job.steps.last<UnpivotStep>();
+  unpivot.name = both[0];
+  unpivot.value = both[1];
+}
+
+void add_unpivot(State& job, Given it) {
+  auto* const named = job.steps.find<UnpivotStep>();
+  (named != nullptr && !named->pattern ? *named : job.steps.add(UnpivotStep())).pattern = text_of(it);
+}
+
+void add_removal(State& job, Given it) {
+  if (!is_utf8(it.name)) refuse_usage("the name of a removal must be valid UTF-8");
+  job.steps.add(RemoveStep{it.name, text_of(it)});
+}
+
+std::vector<Option> land_base_options() {
+  return {
+      {"check", expression, "EXPR", "Fail, and write nothing, unless it is true of every row that reaches it",
+       [](State& job, Given it) { job.steps.add(CheckStep{text_of(it)}); }},
+      {"unique", record, "A,B", "The same, for a key that must not repeat",
+       [](State& job, Given it) { job.steps.add(UniqueStep{record_of(it)}); }},
+      {"area", expression, "EXPR", "Start a netdown from this area; rows gain NET_AREA",
+       [](State& job, Given it) { job.steps.add(AreaStep{text_of(it)}); }, refused},
+      {"remove", named_expression, "NAME=EXPR", "Take a share of what is left, from 0 to 1, or all where it is true",
+       add_removal},
+      {"netdown", flag, "", "Summarise what each removal takes, and what is left",
+       [](State& job, Given) {
+         job.steps.last<SummaryStep>().is_netdown = true;
+         job.is_key_last.reset();
+       }},
+      {"unpivot", plain_text, "REGEX", "Make a row for each column whose whole name matches", add_unpivot, refused},
+      {"into", record, "NAME,VALUE", "The two columns that it makes", name_unpivoted_columns, refused},
   };
 }
 
@@ -78,7 +126,7 @@ std::vector<Option> combining_options() {
          job.steps.add(JoinStep{{.path = text_of(it), .stream = job.stream}});
          job.reading.ignores_unknown_columns = true;
        }},
-      {"on", keys, "KEY", "That key: a name, LEFT=RIGHT, or a list of those",
+      {"on", keys, "KEY", "That key: a name, LEFT=RIGHT, X=LOW..HIGH, or a list of those",
        [](State& job, Given it) {
          if (job.steps.find<JoinStep>() == nullptr)
            refuse_usage(say("{} names the key of a {}, and comes after it", option("on"), option("join")));
@@ -110,7 +158,7 @@ void add_summary(State& job, Given it) {
 
 void name_last_column(State& job, Given it) {
   const std::optional<bool> is_key = std::exchange(job.is_key_last, {});
-  if (!is_key || text_of(it).empty()) {
+  if (!is_key || text_of(it).empty() || job.steps.find<SummaryStep>() == nullptr) {
     refuse_usage(say("{} gives a name to the {} or the summary before it", option("as"), option("by")),
                  "write for example " + options({{"sum", "AREA"}, {"as", "HA"}}));
   }
@@ -135,6 +183,8 @@ std::vector<Option> summary_options() {
       {"stdev", expression, "EXPR", "Its sample standard deviation", add_summary<Kind::stdev>},
       {"distinct", expression, "EXPR", "The number of its different values", add_summary<Kind::distinct>},
       {"share", expression, "EXPR", "The group's sum, as a percentage of all groups'", add_summary<Kind::share>},
+      {"first", expression, "EXPR", "Its value on the group's first row, even if that is missing",
+       add_summary<Kind::first>},
       {"weight", expression, "EXPR", "Weight each mean by it",
        [](State& job, Given it) { job.steps.last<SummaryStep>().weight = text_of(it); }, refused},
       {"as", plain_text, "NAME", "Name the key or the summary just before it", name_last_column},
@@ -197,6 +247,16 @@ std::vector<Option> expression_options() {
   };
 }
 
+Option threads_option() {
+  return {"threads",
+          whole_number,
+          "N",
+          "Default: every core. The output is the same for any N",
+          [](State& job, Given it) { job.reading.threads = static_cast<unsigned>(whole_number_of(it, 1, UINT_MAX)); },
+          last_counts,
+          lookup_tables};
+}
+
 // The last one of each counts, so that a fix can be added to a command as it stands.
 std::vector<Option> reading_options() {
   return {
@@ -236,9 +296,7 @@ std::vector<Option> reading_options() {
        [](State& job, Given it) { job.reading.layer = text_of(it); }, last_counts, main_file},
       {"range", plain_text, "A3:F40", "The cells of a sheet that hold the table",
        [](State& job, Given it) { job.reading.range = text_of(it); }, last_counts, main_file},
-      {"threads", whole_number, "N", "Default: every core. The output is the same for any N",
-       [](State& job, Given it) { job.reading.threads = static_cast<unsigned>(whole_number_of(it, 1, UINT_MAX)); },
-       last_counts, lookup_tables},
+      threads_option(),
   };
 }
 
@@ -261,14 +319,31 @@ std::vector<Option> problem_options() {
 
 void add_condition(State& job, Given it) { job.story.where.push_back(text_of(it)); }
 
+std::vector<Option> recipe_options() {
+  return {
+      {"set", named_expression, "NAME=EXPR", "Give one of the recipe's constants another value",
+       [](State& job, Given it) {
+         job.recipe.set.push_back({it.name, text_of(it)});
+       }},
+      {"only", plain_text, "SECTION", "Give only this section's result",
+       [](State& job, Given it) { job.recipe.only.push_back(text_of(it)); }},
+      {"dry-run", flag, "", "Report the mistakes that need no rows, and stop",
+       [](State& job, Given) { job.recipe.is_dry_run = true; }},
+      memory_option([](State& job, Given it) { job.recipe.memory = size_of(it); }),
+      threads_option(),
+  };
+}
+
 std::vector<OptionGroup> option_groups() {
   constexpr std::string_view own = "Options";
   constexpr std::string_view queries = "query,model blocks,model strata,model treatments,model curves";
   return {
-      {own, queries, row_options()},
-      {"To combine tables", queries, combining_options()},
+      {own, queries, row_options(), true},
+      {own, queries, {memory_option([](State& job, Given it) { job.steps.memory = size_of(it); })}},
+      {"To combine tables", queries, combining_options(), true},
       {"To combine tables", "query", {file_column_option()}},
-      {"To summarise", queries, summary_options()},
+      {"To summarise", queries, summary_options(), true},
+      {"To check, net down and reshape", queries, land_base_options(), true},
       {"Output", queries, output_options()},
       {own,
        "eval",
@@ -302,7 +377,8 @@ std::vector<OptionGroup> option_groups() {
          [](State& job, Given it) { job.allowed_folders.push_back(text_of(it)); }}}},
       {"For expressions", "query,eval,explain,repl,model", expression_options()},
       {"To override what is detected", "query,describe,explain,repl,model", reading_options()},
-      {"Problems", "query,describe,eval,explain,repl,model", problem_options()},
+      {"Problems", "query,describe,eval,explain,repl,model,run", problem_options()},
+      {own, "run", recipe_options()},
   };
 }
 
@@ -311,7 +387,7 @@ struct OptionTable {
     for (OptionGroup& group : option_groups()) {
       for (Option& each : group.options) {
         infos.push_back({each.name, each.kind, each.value_name, std::move(each.help), each.repeat, each.reach,
-                         group.title, group.commands, each.set == nullptr});
+                         group.title, group.commands, each.set == nullptr, group.has_steps});
         setters.push_back(each.set);
       }
     }

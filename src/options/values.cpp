@@ -37,6 +37,13 @@ std::optional<Number> parse_decimal(std::string_view word) {
   return value;
 }
 
+std::vector<std::string> fields_of(std::string_view name, std::string_view record) {
+  std::vector<std::string> fields = text::split_record(record);
+  if (!fields.empty()) return fields;
+  refuse_value(name, "one CSV record of names", record,
+               "separate the names with commas, and put one that holds a comma in double quotes");
+}
+
 OptionValue split_pair(const OptionInfo& info, std::string_view argument) {
   const bool is_of_column = info.kind == OptionInfo::Kind::column_text;
   const std::size_t equals = is_of_column ? argument.rfind('=') : argument.find('=');
@@ -56,15 +63,11 @@ std::vector<OptionValue> OptionInfo::parse(std::string_view argument) const {
     return {split_pair(*this, argument)};
   if (kind != Kind::names && kind != Kind::keys) return {{std::string(name), std::string(argument)}};
   std::vector<OptionValue> values;
-  for (const std::string& field : text::split_record(argument)) {
+  for (const std::string& field : fields_of(name, argument)) {
     const std::size_t equals = field.find('=');
     values.push_back(kind == Kind::keys
                          ? OptionValue{std::string(name), field.substr(equals + 1), field.substr(0, equals)}
                          : OptionValue{std::string(name), field});
-  }
-  if (values.empty()) {
-    refuse_value(name, "one CSV record of names", argument,
-                 "separate the names with commas, and put one that holds a comma in double quotes");
   }
   return values;
 }
@@ -92,6 +95,15 @@ std::size_t size_of(const OptionValue& given) {
   const double bytes = std::ldexp(parse_decimal<double>(trimmed(digits)).value_or(0), 10 * static_cast<int>(power));
   if (!(bytes >= 1 && bytes < 0x1p60)) refuse_value(given.option, "a size such as 200M or 2G", text_of(given));
   return static_cast<std::size_t>(bytes);
+}
+
+std::vector<std::string> record_of(const OptionValue& given) {
+  std::vector<std::string> names = fields_of(given.option, text_of(given));
+  for (std::string& name : names) {
+    name = std::string(trimmed(name));
+    if (name.empty()) refuse_value(given.option, "names with commas between them", text_of(given));
+  }
+  return names;
 }
 
 char character_of(const OptionValue& given) {

@@ -17,6 +17,8 @@ inline std::size_t count_of(const OptionValue& given) { return static_cast<std::
 double number_of(const OptionValue& given);
 /// A number of bytes, perhaps followed by K, M, G or T.
 std::size_t size_of(const OptionValue& given);
+/// The names in a CSV record, without the blanks around them.
+std::vector<std::string> record_of(const OptionValue& given);
 /// One of ASCII, or the name of a separator such as `tab`.
 char character_of(const OptionValue& given);
 char decimal_mark_of(const OptionValue& given);

@@ -130,7 +130,7 @@ class DescribeStage final : public Stage {
 Description describe_table(OpenTable& table) {
   Description description;
   const StageMaker step = [&](Plan& plan) { return std::make_unique<DescribeStage>(plan, description); };
-  run_passes(table, {&step, 1}, {});
+  make_and_run(table, {&step, 1}, {});
   return description;
 }
 

@@ -58,10 +58,10 @@ OpenTable::OpenTable(const std::string& path, std::string_view contents, ReadOpt
   open();
 }
 
-OpenTable::OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning)
+OpenTable::OpenTable(std::shared_ptr<Source> source, ReadOptions options, Tuning tuning)
     : options_(checked(std::move(options))), tuning_(tuning), source_(std::move(source)) {
   guess_types();
-  is_all_seen_ = source_->is_derived;
+  is_all_seen_ = source_->is_derived || source_->is_held;
 }
 
 ReadOptions options_for_derived(const ReadOptions& options) {
@@ -75,7 +75,7 @@ ReadOptions options_for_derived(const ReadOptions& options) {
           .fold = options.fold};
 }
 
-OpenTable::OpenTable(std::unique_ptr<Source> source, const OpenTable& origin)
+OpenTable::OpenTable(std::shared_ptr<Source> source, const OpenTable& origin)
     : OpenTable(
           std::move(source),
           [&] {

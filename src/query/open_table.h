@@ -28,13 +28,15 @@ class OpenTable {
   /// For a file that has these contents, whatever is at its path.
   OpenTable(const std::string& path, std::string_view contents, ReadOptions options, Tuning tuning);
   /// For a source that is already open, and all in UTF-8.
-  OpenTable(std::unique_ptr<Source> source, ReadOptions options, Tuning tuning = {});
+  OpenTable(std::shared_ptr<Source> source, ReadOptions options, Tuning tuning = {});
   /// For the result of a stage that ran on `origin`.
-  OpenTable(std::unique_ptr<Source> source, const OpenTable& origin);
+  OpenTable(std::shared_ptr<Source> source, const OpenTable& origin);
   OpenTable(const OpenTable&) = delete;
   OpenTable& operator=(const OpenTable&) = delete;
 
   const Source& source() const { return *source_; }
+  /// It outlasts a change of encoding, but not the table.
+  std::shared_ptr<const Source> shared_source() const { return source_; }
   const ReadOptions& options() const { return options_; }
   const Tuning& tuning() const { return tuning_; }
   /// Its progress is always 1, since the file has been read by then.
@@ -82,9 +84,16 @@ class OpenTable {
   /// As `require_final_types`, and also throws for a malformed row anywhere in the file.
   void settle_types() const;
   PassReport pass(std::span<const std::size_t> columns, std::function<Worker()> make_worker);
-  void warn(Diagnostic warning) { log_.add(std::move(warning)); }
+  void warn(Diagnostic warning) {
+    set_recipe_line(warning, recipe_line);
+    log_.add(std::move(warning));
+  }
+  void discard_warnings() { log_.discard(); }
   /// Throws if a warning so far is denied.
   void throw_if_denied() const { log_.throw_if_denied(file_warnings(false)); }
+
+  /// That of the step which is being compiled, started or finished, or 0.
+  std::size_t recipe_line = 0;
 
  private:
   struct OpenFile {
@@ -109,7 +118,7 @@ class OpenTable {
   Tuning tuning_;
   std::vector<OpenFile> files_;
   std::string repeated_file_;
-  std::unique_ptr<Source> source_;
+  std::shared_ptr<Source> source_;
   std::unique_ptr<ColumnTypes> types_;
   /// Of the pass that has read the most.
   PassReport furthest_;

@@ -2,10 +2,14 @@
 #pragma once
 
 #include "query/steps.h"
+#include "table/writer.h"
 
 namespace pql {
 
 Table table_of(std::unique_ptr<OpenTable> table);
+
+/// Throws if the output has options that cannot go with the query.
+OutputFormat format_of_query(const QuerySteps& query, const Output& output);
 
 /// These two give the number of rows in the result.
 std::uint64_t run_query(OpenTable& table, const QuerySteps& query, const Output& output, const Options& options);

@@ -1,4 +1,4 @@
-// A query is an ordered list of steps. Each says what to do; `queries.cpp` makes its stage.
+// A query is an ordered list of steps. Each says what to do; `pass_builder.cpp` makes its stage.
 #pragma once
 
 #include <variant>
@@ -22,6 +22,30 @@ struct WhereStep {
   std::string condition;
 };
 
+struct CheckStep {
+  std::string condition;
+};
+
+struct UniqueStep {
+  std::vector<std::string> names;
+};
+
+struct UnpivotStep {
+  std::optional<std::string> pattern;
+  /// The columns that it makes.
+  std::string name = "NAME";
+  std::string value = "VALUE";
+};
+
+struct AreaStep {
+  std::string expression;
+};
+
+struct RemoveStep {
+  std::string name;
+  std::string share;
+};
+
 struct SummaryStep {
   std::vector<std::string> by;
   /// The headings of those keys, by their positions.
@@ -29,6 +53,7 @@ struct SummaryStep {
   std::optional<std::string> across;
   std::vector<Query::Summary> summaries;
   std::optional<std::string> weight;
+  bool is_netdown = false;
 };
 
 struct HavingStep {
@@ -52,7 +77,6 @@ struct TemplateStep {
   std::string text;
 };
 
-/// The rows are sorted on their way to the writer, so only a limit may follow.
 struct SortStep {
   std::vector<Query::SortKey> keys;
 };
@@ -61,40 +85,66 @@ struct LimitStep {
   std::uint64_t rows = 0;
 };
 
-/// The kinds stand in the fixed order in which the command and `Query` take them.
-using QueryStep = std::variant<JoinStep, AddStep, WhereStep, SummaryStep, HavingStep, SelectStep, DropStep, RenameStep,
-                               TemplateStep, SortStep, LimitStep>;
+/// Starts a further query on the result.
+struct ThenStep {};
+
+struct QueryStep {
+  template <class Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&action);
+  }
+
+  /// The kinds stand in the fixed order in which the command and `Query` take them.
+  std::variant<JoinStep, AddStep, WhereStep, CheckStep, UniqueStep, UnpivotStep, AreaStep, RemoveStep, SummaryStep,
+               HavingStep, SelectStep, DropStep, RenameStep, TemplateStep, SortStep, LimitStep, ThenStep>
+      action;
+  /// The first line of a recipe that has given it, or 0.
+  std::size_t recipe_line = 0;
+};
 
 struct QuerySteps {
-  /// Adds a step at its place in the fixed order, after any others of its kind.
+  /// Adds a step to the last query, at its place in the fixed order.
   template <class Kind>
   Kind& add(Kind step) {
-    QueryStep added = std::move(step);
-    const auto later = std::ranges::upper_bound(all, added.index(), {}, &QueryStep::index);
-    return std::get<Kind>(*all.insert(later, std::move(added)));
+    return std::get<Kind>(insert({std::move(step), recipe_line}).action);
   }
-  /// The last step of this kind, or null.
+  /// The step of this kind that an option would add to, or null.
   template <class Kind>
-  const Kind* find() const {
-    const auto found = std::find_if(all.rbegin(), all.rend(),
-                                    [](const QueryStep& step) { return std::holds_alternative<Kind>(step); });
-    return found != all.rend() ? &std::get<Kind>(*found) : nullptr;
+  Kind* find() {
+    for (auto step = all.rbegin(); step != all.rend() && step->template as<ThenStep>() == nullptr; ++step) {
+      if (auto* const found = std::get_if<Kind>(&step->action); found != nullptr && is_open(*step)) return found;
+      if (is_recipe) break;
+    }
+    return nullptr;
   }
-  /// The last step of this kind, for an option to add to. One is added if there is none.
+  /// The same, but one is added if there is none.
   template <class Kind>
   Kind& last() {
-    const Kind* const found = find<Kind>();
-    return found != nullptr ? const_cast<Kind&>(*found) : add(Kind());
+    Kind* const found = find<Kind>();
+    return found != nullptr ? *found : add(Kind());
+  }
+  template <class... Kinds>
+  std::size_t count() const {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        all, [](const QueryStep& step) { return (std::holds_alternative<Kinds>(step.action) || ...); }));
   }
 
-  std::vector<QueryStep> all;
+  std::vector<QueryStep> all = {};
   std::size_t memory = Query().memory;
+  /// The steps then stay in the order given, and each works on the result of the one before.
+  bool is_recipe = false;
+  /// The line whose option is being set.
+  std::size_t recipe_line = 0;
+
+ private:
+  QueryStep& insert(QueryStep step);
+  bool is_open(const QueryStep& step) const;
 };
 
 QuerySteps steps_of(const Query& query);
-/// Throws for steps that cannot go together.
-void check_steps(const QuerySteps& steps);
-/// An unknown name may be one that only a later step gives.
-void hint_at_later_step(Error& error, const QuerySteps& steps);
+/// Throws if the step at this position is incomplete, or cannot go with those before it.
+void check_step(const QuerySteps& steps, std::size_t position);
+/// An unknown name in the step at this position may be one that only a later step gives.
+void hint_at_later_step(Error& error, const QuerySteps& steps, std::size_t position);
 
 }  // namespace pql

@@ -54,6 +54,11 @@ struct SourceColumn {
   std::shared_ptr<const Diagnostic> warning = {};
   /// Of a sheet: a point in a cell is that of a true number, and was not typed as text.
   bool has_only_true_points = false;
+  /// These two go with a `known_type`, and are as in `OutputField`.
+  bool is_whole = false;
+  bool has_no_values = false;
+  /// In a dry run: a mistake has left its type unknown.
+  bool is_unknown = false;
 };
 
 /// Consecutive rows of a block.
@@ -171,6 +176,8 @@ class BlockReader : public BlockState {
   /// A column's cells, with nulls marked as missing. They are valid until the next call for that column; geometry, for
   /// as long as the block and the arena. A typed column gives text for a window that holds a value of another type.
   virtual Vector cells(std::size_t column, Window window, Arena& arena) = 0;
+  /// For a source that holds the language's values besides the cells, so that nothing need be converted.
+  virtual std::optional<Vector> values(std::size_t /*column*/, Window /*window*/, Arena& /*arena*/) { return {}; }
   /// For a column whose cells are typed: the text that they had in the user's file, if that has been kept.
   virtual std::optional<Vector> original_text(std::size_t /*column*/, Window /*window*/, Arena& /*arena*/) {
     return {};
@@ -250,6 +257,10 @@ class Source {
   unsigned max_threads = UINT_MAX;
   /// Its rows are not those of the user's file.
   bool is_derived = false;
+  /// It holds the result of earlier steps. Unless it `is_derived`, its locations are still those in the user's file.
+  bool is_held = false;
+  /// In a dry run: it may have more columns, which only the rows or a mended mistake would show.
+  bool has_unknown_columns = false;
   /// If it is known without reading. Deleted ones count, for a format that has them.
   std::optional<std::uint64_t> record_count;
   /// The contents of a shapefile's .cpg.

@@ -48,6 +48,12 @@ std::vector<std::string> distinct_names(const WriterSetup& setup, bool is_databa
   return names;
 }
 
+void require_shapes(std::string_view format, const Source& source) {
+  if (format != "shp" || source.geometry) return;
+  throw Error(ErrorKind::data, fmt::format("a shapefile needs shapes, and {} has none", source.name),
+              "write a .dbf, a .gpkg or a .csv");
+}
+
 void warn_if_system_is_lost(const WriterSetup& setup, const CoordinateSystem& system) {
   const std::string form = !system.wkt.empty()         ? "as text that is not well-known text"
                            : !system.authority.empty() ? fmt::format("as {}:{}", system.authority, system.code)

@@ -10,6 +10,7 @@
 
 #include "core/buffer.h"
 #include "pql/table.h"
+#include "table/io/delivery.h"
 #include "table/source.h"
 
 namespace pql {
@@ -29,6 +30,8 @@ struct OutputField {
   bool has_missing_text = false;
   /// No cell has a value, so its type is a mere default.
   bool has_no_values = false;
+  /// As in `SourceColumn`.
+  bool is_unknown = false;
 };
 
 /// The rows of one window that are to be written. A field is read or computed when a writer asks for it.
@@ -111,6 +114,9 @@ struct OutputFormat {
 OutputFormat output_format(const Output& output);
 std::vector<std::string> output_format_names();
 
+/// Throws if the format cannot do without shapes, and the source has none.
+void require_shapes(std::string_view format, const Source& source);
+
 /// All that a writer is made from.
 struct WriterSetup {
   const Output& output;
@@ -122,6 +128,8 @@ struct WriterSetup {
   /// Called before the first byte goes where it cannot be taken back. It throws if that would be too early.
   std::function<void()> before_release;
   std::function<void(Diagnostic)> warn;
+  /// Unless it is null, the finished output waits there instead of being put in place.
+  Delivery* delivery = nullptr;
 };
 
 /// The fields' names, with a number after each one that repeats another, and a warning of that. In a database, case

@@ -18,6 +18,12 @@ ScopeColumn column_of(const Field& field) {
 
 }  // namespace
 
+Problem constant_clash(const std::string& name) {
+  return Problem("repeated-name", fmt::format("the constant {} has the name of a column", name),
+                 "give the constant another name")
+      .with("name", name);
+}
+
 Scope::Scope(const Library& library, std::shared_ptr<const Options> options, const Schema& schema)
     : library_(&library), options_(std::move(options)) {
   for (const Field& field : schema) {
@@ -69,6 +75,16 @@ void Scope::unshare_columns() {
   columns_->list.resize(column_count_);
 }
 
+void Scope::keep_names(std::span<const std::pair<std::size_t, std::string>> names) {
+  if (columns_.use_count() > 1) unshare_columns();
+  columns_->by_name.clear();
+  columns_->by_loose_name.clear();
+  for (const auto& [column, name] : names) {
+    columns_->list[column].name = name;
+    columns_->add_name(name, column);
+  }
+}
+
 Scope::Columns& Scope::columns_to_extend() {
   if (columns_->list.size() > column_count_) unshare_columns();
   return *columns_;
@@ -80,11 +96,7 @@ void Scope::add_nameless(ScopeColumn column) {
 }
 
 std::size_t Scope::add(ScopeColumn column) {
-  if (options_->constants.contains(column.name)) {
-    throw Problem("repeated-name", fmt::format("the constant {} has the name of a column", column.name),
-                  "give the constant another name")
-        .with("name", column.name);
-  }
+  if (options_->constants.contains(column.name)) throw constant_clash(column.name);
   const std::size_t index = columns().size();
   columns_to_extend().add_name(column.name, index);
   add_nameless(std::move(column));
@@ -105,6 +117,9 @@ void Scope::add_geometry(bool has_area) {
 }
 
 std::optional<std::size_t> Scope::find(std::string_view name) const {
+  for (const auto& [alias, column] : aliases) {
+    if (alias == name) return column;
+  }
   const auto found = columns_->by_name.find(name);
   if (found == columns_->by_name.end() || found->second >= column_count_) return {};
   return found->second;

@@ -66,6 +66,8 @@ struct RepeatTurn {
   std::shared_ptr<const RepeatTurn> outer;
 };
 
+Problem constant_clash(const std::string& name);
+
 /// A copy is cheap, since it shares the options and the list of columns, of which it sees those that there were when it
 /// was made. So a column may be added only while no other thread uses a copy, or after `unshare_columns`.
 class Scope {
@@ -90,6 +92,8 @@ class Scope {
   /// Adds the nameless column of a table's geometry. If it `has_area`, that is its value, which `area()` reads.
   void add_geometry(bool has_area);
   void unshare_columns();
+  /// From now on, names reach only these columns. A repeated name means the first.
+  void keep_names(std::span<const std::pair<std::size_t, std::string>> names);
 
   const Library& library() const { return *library_; }
   const Options& options() const { return *options_; }
@@ -106,6 +110,8 @@ class Scope {
   /// The names of the columns that were not added.
   std::vector<std::string> headings() const;
 
+  /// Further names for columns, which hide any others. They are for source that pql writes itself.
+  std::vector<std::pair<std::string_view, std::size_t>> aliases;
   bool forgives_case = false;
   /// Empty unless the columns are a table's. It reads the whole column.
   std::function<NumberAdvice(std::size_t column)> advise_on_numbers;

@@ -20,6 +20,27 @@ pql query t.csv --join zones.csv --on ID)"},
        R"(printf 'ID\n001\n' > t.csv
 printf 'ID,ZONE\n1,North\n' > zones.csv
 pql query t.csv --join zones.csv --on ID)"},
+      {"bad-range", error, data,
+       "In a joined table, two ranges of one key overlap, or a range ends below its start. A range takes in its low "
+       "end and not its high one.",
+       R"(printf 'SITE\n12\n' > t.csv
+printf 'LOW,HIGH,CLASS\n0,15,Poor\n10,20,Good\n' > classes.csv
+pql query t.csv --join classes.csv --on SITE=LOW..HIGH)"},
+      {"failed-check", error, data, "A `check` is false or missing on some rows, so nothing is written.",
+       R"(printf 'AGE\n80\n9999\n' > t.csv
+pql query t.csv --check "AGE < 500")"},
+      {"not-unique", error, data, "A key that `unique` names is on more than one row, so nothing is written.",
+       R"(printf 'ID\n7\n7\n' > t.csv
+pql query t.csv --unique ID)"},
+      {"bad-share", error, data,
+       "In a netdown, a row's area is missing or negative, or the share that a removal takes is missing or not from 0 "
+       "to 1.",
+       R"(printf 'HA,BUFFER\n10,35\n' > t.csv
+pql query t.csv --area HA --remove Riparian=BUFFER)"},
+      {"missing-condition", warning, data,
+       "A removal's condition is missing on rows that still have area, so they keep it.",
+       R"(printf 'HA,SLOPE\n10,70\n5,\n' > t.csv
+pql query t.csv --area HA --remove "Steep=SLOPE > 60")"},
       {"no-partner", warning, data, "Rows have no partner in a joined table, so their joined columns are missing.",
        R"(printf 'ID\n1\n2\n' > t.csv
 printf 'ID,ZONE\n1,North\n' > zones.csv

@@ -123,7 +123,20 @@ Wording fill_in(std::string_view format, std::span<const Wording> parts) {
 
 void set_message(Diagnostic& diagnostic, Wording message) { set_part(diagnostic, Part::message, std::move(message)); }
 void set_context(Diagnostic& diagnostic, Wording context) { set_part(diagnostic, Part::context, std::move(context)); }
-void set_origin(Diagnostic& diagnostic, Wording origin) { set_part(diagnostic, Part::origin, std::move(origin)); }
+
+void set_origin(Diagnostic& diagnostic, Wording origin) {
+  set_recipe_line(diagnostic, origin.recipe_line);
+  set_part(diagnostic, Part::origin, std::move(origin));
+}
+
+void set_recipe_line(Diagnostic& diagnostic, std::size_t line) {
+  if (line > 0) diagnostic.details.try_emplace("recipe_line", static_cast<std::int64_t>(line));
+}
+
+std::size_t take_recipe_line(Diagnostic& diagnostic) {
+  const auto noted = diagnostic.details.extract("recipe_line");
+  return noted.empty() ? 0 : static_cast<std::size_t>(std::get<std::int64_t>(noted.mapped()));
+}
 
 void set_hint(Diagnostic& diagnostic, Wording hint) {
   diagnostic.fixes = hint.fixes;

@@ -31,6 +31,8 @@ struct Wording {
   std::string text;
   std::vector<Diagnostic::Mention> mentions;
   std::vector<Fix> fixes;
+  /// For an origin: the line of a recipe that gave the option, or 0.
+  std::size_t recipe_line = 0;
 };
 
 /// A flag, or an option that is only named.
@@ -76,6 +78,10 @@ void set_message(Diagnostic& diagnostic, Wording message);
 void set_hint(Diagnostic& diagnostic, Wording hint);
 void set_context(Diagnostic& diagnostic, Wording context);
 void set_origin(Diagnostic& diagnostic, Wording origin);
+/// Notes which line of a recipe has raised it, unless that is known already or `line` is 0.
+void set_recipe_line(Diagnostic& diagnostic, std::size_t line);
+/// Takes that note off again. 0 if there is none.
+std::size_t take_recipe_line(Diagnostic& diagnostic);
 Wording message_of(const Diagnostic& diagnostic);
 /// With the fixes.
 Wording hint_of(const Diagnostic& diagnostic);

@@ -39,7 +39,7 @@ void read_cells(OpenTable& file, SourceLocation names, const XmlFile* lines, Tex
       table.row_places.push_back(lines != nullptr ? finder.place_of(row.location) : names);
     });
   };
-  run_passes(file, {&collect, 1}, {});
+  make_and_run(file, {&collect, 1}, {});
 }
 
 }  // namespace

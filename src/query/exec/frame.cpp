@@ -75,6 +75,11 @@ void Frame::convert(std::size_t column) {
   const OpenTable& table = plan_.table();
   const ColumnDecoding& decoding = table.types().decoding(column);
   Vector cells = block_->cells(column, window_, arena_);
+  if (const std::optional<Vector> values = block_->values(column, window_, arena_)) {
+    slots_[column].cells = cells;
+    slots_[column].values = *values;
+    return;
+  }
   const auto as_text = [&] {
     return spell_cells(cells, rows_, count(), plan_.source().columns[column].stored.kind, arena_);
   };
@@ -86,9 +91,9 @@ void Frame::convert(std::size_t column) {
     if (!table.types().is_final(column)) throw TypeGuessFailed{};
     const std::string_view cell = as_text().spans[misfit.row];
     throw plan_.source()
-        .cell_error("bad-cell", plan_.name(column), location(misfit.row),
+        .cell_error("bad-cell", plan_.heading(column), location(misfit.row),
                     fmt::format("holds {}, which is not {}", brief_literal(cell), with_article(decoding.type)),
-                    misfit_hint(plan_.name(column), cell, decoding))
+                    misfit_hint(plan_.heading(column), cell, decoding))
         .with("value", cell);
   }
 }
@@ -110,6 +115,19 @@ Vector Frame::column(std::size_t index, Selection rows) {
   merged.assign(work_out(index, fresh), fresh);
   for (std::size_t i = 0; i < rows.size(); ++i) slot.known[i] |= fresh[i];
   return slot.values = merged.view();
+}
+
+Selection Frame::evaluated_among(std::size_t column, Selection rows) {
+  const Slot& slot = slots_[column];
+  if (slot.cells) return rows;
+  return make_bitmap(arena_, rows.size(),
+                     [&](std::size_t i) { return slot.known.empty() ? 0 : rows[i] & slot.known[i]; });
+}
+
+std::optional<Datum> Frame::evaluated(std::size_t column, std::size_t row) const {
+  const Slot& slot = slots_[column];
+  if (!slot.cells && (slot.known.empty() || !test_bit(slot.known.data(), row))) return {};
+  return slot.values.at(row);
 }
 
 std::span<const std::uint32_t> Frame::partners(const JoinedTable& table) {

@@ -27,6 +27,23 @@ class Frame final : public ColumnSource {
   /// The selected rows, in order.
   std::span<const std::uint32_t> list_rows();
 
+  /// Each branch of a pass drops rows of its own.
+  struct Rows {
+    std::span<Word> selected;
+    std::span<Word> kept;
+  };
+  Rows both_rows() const { return {rows_, kept_}; }
+  void use_rows(Rows rows) {
+    rows_ = rows.selected;
+    kept_ = rows.kept;
+  }
+  /// A copy of the selection as it is now, which later stages do not change.
+  Selection reached_rows() { return arena_.copy(Selection(rows_)); }
+  /// Those of `rows` for which a column has been worked out.
+  Selection evaluated_among(std::size_t column, Selection rows);
+  /// A row's value, if it has been worked out.
+  std::optional<Datum> evaluated(std::size_t column, std::size_t row) const;
+
   /// The values of the language, for the selected rows or for some of them.
   Vector values(std::size_t column) { return this->column(column, rows_); }
   Vector column(std::size_t index, Selection rows) override;
@@ -34,12 +51,14 @@ class Frame final : public ColumnSource {
   Vector cells(std::size_t column);
   /// For one of the plan's `typed_columns`: all its cells in this window, as they were read.
   Vector stored_cells(std::size_t column) const { return slots_[column].cells.value_or(Vector()); }
+  bool is_stored(std::size_t column) const { return slots_[column].cells.has_value(); }
   Vector geometry() { return read_geometry(rows_); }
   std::optional<Spans> joined_cells(std::size_t from, std::size_t to, char delimiter) {
     return block_->joined_cells(from, to, delimiter, window_, arena_);
   }
 
-  /// For each row of the window, the number of its partner in a joined table.
+  /// For each row of the window, the number of its partner in a joined table. Only the rows that are
+  /// selected at the first call have any.
   std::span<const std::uint32_t> partners(const JoinedTable& table);
 
   std::size_t count() const { return window_.count; }

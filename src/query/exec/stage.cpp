@@ -17,48 +17,61 @@ std::size_t window_rows(const Plan& plan) {
 class BlockProcessor {
  public:
   BlockProcessor(const Plan& plan, std::span<Stage* const> stages)
-      : source_(plan.source()), window_rows_(window_rows(plan)), frame_(plan) {
-    for (Stage* const stage : stages) workers_.push_back(stage->make_worker());
-  }
+      : plan_(plan), window_rows_(window_rows(plan)), frame_(plan), workers_(stages) {}
 
   bool process_block(BlockReader& block, const OrderTicket& ticket) {
     const bool wants_more = in_windows(
         block.rows, window_rows_, [&](std::size_t first, std::size_t count) { process(block, first, count, ticket); },
-        [&] { return commit(ticket); });
-    for (const auto& worker : workers_) worker->end_block();
+        [&] { return workers_.commit(frame_, ticket) || plan_.reads_every_row; });
+    workers_.end_block();
     return wants_more;
   }
 
-  void finish_block() {
-    for (const auto& worker : workers_) worker->finish_block();
-  }
-
-  void between_blocks() {
-    for (const auto& worker : workers_) worker->between_blocks();
-  }
+  void finish_block() { workers_.finish_block(); }
+  void between_blocks() { workers_.between_blocks(); }
 
  private:
   void process(BlockReader& block, std::size_t first, std::size_t count, const OrderTicket& ticket) try {
     frame_.move_to(block, first, count);
-    for (const auto& worker : workers_) worker->process(frame_, ticket);
+    workers_.process(frame_, ticket);
   } catch (Error& error) {
-    name_the_row(error, source_, block.location(first));
+    name_the_row(error, plan_.source(), block.location(first));
     throw;
   }
 
-  bool commit(const OrderTicket& ticket) {
-    bool wants_more = true;
-    for (const auto& worker : workers_) wants_more &= worker->commit(frame_, ticket);
-    return wants_more;
-  }
-
-  const Source& source_;
+  const Plan& plan_;
   std::size_t window_rows_;
   Frame frame_;
-  std::vector<std::unique_ptr<StageWorker>> workers_;
+  WorkerChain workers_;
 };
 
 }  // namespace
+
+WorkerChain::WorkerChain(std::span<Stage* const> stages) {
+  for (Stage* const stage : stages) workers_.push_back(stage->make_worker());
+}
+
+void WorkerChain::process(Frame& frame, const OrderTicket& ticket) {
+  for (const auto& worker : workers_) worker->process(frame, ticket);
+}
+
+bool WorkerChain::commit(Frame& frame, const OrderTicket& ticket) {
+  bool wants_more = true;
+  for (const auto& worker : workers_) wants_more &= worker->commit(frame, ticket);
+  return wants_more;
+}
+
+void WorkerChain::end_block() {
+  for (const auto& worker : workers_) worker->end_block();
+}
+
+void WorkerChain::finish_block() {
+  for (const auto& worker : workers_) worker->finish_block();
+}
+
+void WorkerChain::between_blocks() {
+  for (const auto& worker : workers_) worker->between_blocks();
+}
 
 void name_the_row(Error& error, const Source& source, RowLocation location) {
   if (!error.row) return;
@@ -84,16 +97,15 @@ PassReport run_stages(const Plan& plan, std::span<Stage* const> stages) {
   return report;
 }
 
-void run_passes(OpenTable& table, std::span<const StageMaker> makers, const Options& options) {
+std::unique_ptr<Source> make_and_run(OpenTable& table, std::span<const StageMaker> makers, const Options& options) {
   std::unique_ptr<Source> result;
-  std::size_t made = 0;
+
   table.run([&] {
     Plan plan(table, options);
     std::vector<std::unique_ptr<Stage>> owned;
     std::vector<Stage*> stages;
-    for (made = 0; made < makers.size() && (stages.empty() || !stages.back()->holds_rows());) {
-      if (std::unique_ptr<Stage> stage = makers[made++](plan))
-        stages.push_back(owned.emplace_back(std::move(stage)).get());
+    for (const StageMaker& make : makers) {
+      if (std::unique_ptr<Stage> stage = make(plan)) stages.push_back(owned.emplace_back(std::move(stage)).get());
     }
     table.rely_on(plan.typed_columns());
     bool wants_rows = true;
@@ -106,12 +118,7 @@ void run_passes(OpenTable& table, std::span<const StageMaker> makers, const Opti
       result = stage->finish(report);
     }
   });
-  if (!result) return;
-  OpenTable next(std::move(result), table);
-  // The result's columns may have any names, and hide the constants that have those.
-  Options next_options = options;
-  for (const SourceColumn& column : next.source().columns) next_options.constants.erase(column.name);
-  run_passes(next, makers.subspan(made), next_options);
+  return result;
 }
 
 }  // namespace pql

@@ -1,8 +1,8 @@
 // A query runs as a list of stages. A batch of rows, the Frame, goes through them in order on one thread, and each
 // stage takes it as the one before left it: `where` drops rows, `limit` drops the rest, `write` encodes them.
 //
-// A stage that needs all rows before it can give any, such as a summary, ends the pass. It gives its result as a new
-// Source, and the stages after it make a pass over that.
+// A stage that needs all rows before it can give any, such as a summary, is the last of its list. It gives its result
+// as a new Source, and the steps after it make a pass over that. `query/flow.h` says how steps become such passes.
 #pragma once
 
 #include <functional>
@@ -45,14 +45,29 @@ class Stage {
   virtual std::unique_ptr<Source> finish(const PassReport& /*report*/) { return nullptr; }
 };
 
+/// The workers of a list of stages, as one.
+class WorkerChain final : public StageWorker {
+ public:
+  explicit WorkerChain(std::span<Stage* const> stages);
+
+  void process(Frame& frame, const OrderTicket& ticket) override;
+  bool commit(Frame& frame, const OrderTicket& ticket) override;
+  void end_block() override;
+  void finish_block() override;
+  void between_blocks() override;
+
+ private:
+  std::vector<std::unique_ptr<StageWorker>> workers_;
+};
+
 /// Compiles a stage's expressions into the plan. A step that only changes the plan's columns gives null.
 using StageMaker = std::function<std::unique_ptr<Stage>(Plan&)>;
 
 /// Adds the line or record to the error of an expression that failed there.
 void name_the_row(Error& error, const Source& source, RowLocation location);
 
-/// Makes the stages and runs them: one pass, and another after each stage that holds its rows.
-void run_passes(OpenTable& table, std::span<const StageMaker> makers, const Options& options);
+/// Makes the stages and runs them, again if a type was guessed wrongly. Gives the result of one that holds its rows.
+std::unique_ptr<Source> make_and_run(OpenTable& table, std::span<const StageMaker> makers, const Options& options);
 
 /// One pass, with types that the caller has already made final or will verify.
 PassReport run_stages(const Plan& plan, std::span<Stage* const> stages);

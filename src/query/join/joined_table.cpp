@@ -10,13 +10,24 @@
 namespace pql {
 namespace {
 
+/// A computed key is worked out only for the selected rows, since it may fail on the others. There it is missing.
+Vector key_values(Frame& frame, std::size_t column) {
+  if (frame.is_stored(column) || count_rows(frame.rows()) == frame.count()) return frame.values(column);
+  Vector values = frame.values(column);
+  if (values.layout == Vector::Layout::constant) return values;
+  const auto is_known = [&](std::size_t i) { return values.present(i) & frame.rows()[i]; };
+  values.valid = make_bitmap(frame.arena(), frame.rows().size(), is_known).data();
+  return values;
+}
+
 /// The keys of a window's rows. That of a row with a missing or empty part is empty, and matches nothing.
 class WindowKeys {
  public:
   WindowKeys(Frame& frame, std::span<const std::size_t> columns) {
-    const Selection all = all_rows(frame.arena(), frame.count());
     std::vector<Vector> parts;
-    for (const std::size_t column : columns) parts.push_back(frame.column(column, all));
+    for (const std::size_t column : columns) parts.push_back(key_values(frame, column));
+    // A join on ranges alone has one key for all rows.
+    if (parts.empty()) parts.push_back(Vector::of(Datum(true)));
     ends_ = frame.arena().allocate<std::size_t>(frame.count());
     hashes_ = frame.arena().allocate<std::uint64_t>(frame.count());
     for (std::size_t row = 0; row < frame.count(); ++row) {
@@ -79,7 +90,9 @@ class JoinedTable::Loader final : public Stage {
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<Worker>(*this); }
 
-  void index_integers() {
+  void build_indexes() {
+    if (const auto overlap = table_.ends_.empty() ? std::nullopt : table_.ranges_.build())
+      refuse_overlap(overlap->first, overlap->second);
     const auto repeat = table_.integers_.build({integers_.data(), integers_.size()});
     if (repeat)
       refuse_repeat(std::to_string(integers_[repeat->first]), locations_[repeat->first], locations_[repeat->second]);
@@ -123,6 +136,7 @@ class JoinedTable::Loader final : public Stage {
       if (keys) {
         table_.keys_.prefetch(keys->hash(row + fetched_ahead));
         const std::size_t partner = table_.keys_.find_or_add(keys->key(row), keys->hash(row));
+        if (!table_.ends_.empty()) add_ranges(frame, row, partner);
         Wording hint;
         for (SpelledKey& key : table_.spelled_keys) {
           const std::string_view text = frame.stored_cells(key.own).at(row).string();
@@ -131,7 +145,7 @@ class JoinedTable::Loader final : public Stage {
             hint = say("if {} and {} are different codes, {} keeps them apart", brief_literal(key.texts[partner]),
                        brief_literal(text), key.as_text);
         }
-        if (partner < locations_.size())
+        if (partner < locations_.size() && table_.ends_.empty())
           refuse_repeat(describe_key(frame, table_.own_keys_, row), frame.location(row), locations_[partner], hint);
       } else {
         integers_.push_back(integers.at(row).integer());
@@ -140,6 +154,31 @@ class JoinedTable::Loader final : public Stage {
       rows[count++] = row;
     }
     return rows.first(count);
+  }
+
+  void add_ranges(Frame& frame, std::size_t row, std::size_t key) {
+    std::vector<Datum> ends;
+    for (const std::optional<std::size_t> column : table_.ends_)
+      ends.push_back(column ? frame.values(*column).at(row) : Datum());
+    if (table_.ranges_.add(static_cast<std::uint32_t>(key), ends)) return;
+    const Source& source = table_.plan_.source();
+    throw Problem(
+        "bad-range",
+        say("{}: the range at {} ends below its start", option("join"), source.describe_row(frame.location(row))),
+        say("mend the row, or name the low end first, as in {}", option("on", "X", "LOW..HIGH")))
+        .at(source.locate(frame.location(row)));
+  }
+
+  [[noreturn]] void refuse_overlap(std::size_t earlier, std::size_t later) const {
+    const Source& source = table_.plan_.source();
+    throw Problem("bad-range",
+                  say("{}: the range {} at {} overlaps {} at {}, so a row in both would count twice", option("join"),
+                      table_.ranges_.describe(earlier), source.name_row(locations_[earlier]),
+                      table_.ranges_.describe(later), source.describe_row(locations_[later])),
+                  say("a range takes in its low end and not its high one; mend the rows, or name more columns in {}",
+                      option("on")))
+        .at(source.locate(locations_[later]))
+        .see(source.locate(locations_[earlier]), "the range that it overlaps");
   }
 
   void add(Frame& frame, const std::optional<WindowKeys>& keys,
@@ -156,7 +195,8 @@ class JoinedTable::Loader final : public Stage {
       });
     }
     const bool has_too_many = locations_.size() >= no_partner;
-    if (has_too_many || bytes_ + table_.keys_.memory() + integers_.size() * bytes_for_an_integer > max_bytes_)
+    if (has_too_many ||
+        bytes_ + table_.keys_.memory() + table_.ranges_.memory() + integers_.size() * bytes_for_an_integer > max_bytes_)
       throw std::bad_alloc();
   }
 
@@ -187,16 +227,27 @@ void JoinedTable::add_key(std::size_t theirs, Type their_type, std::size_t own) 
   own_keys_.push_back(own);
 }
 
+void JoinedTable::add_range(std::size_t theirs, std::optional<std::size_t> low, std::optional<std::size_t> high) {
+  has_integer_key_ = false;
+  spelled_keys.clear();
+  their_keys_.push_back(theirs);
+  ends_.insert(ends_.end(), {low, high});
+  ranges_ = RangeSearch(ends_.size() / 2);
+}
+
 void JoinedTable::load(std::size_t max_bytes) try {
   for (const std::size_t column : plan_.typed_columns()) columns_[column];
   for (const std::size_t key : own_keys_) {
     plan_.want_values(key);
     plan_.warn_if_text_misused(key, TextUse::matched);
   }
+  for (const std::optional<std::size_t> end : ends_) {
+    if (end) plan_.want_values(*end);
+  }
   plan_.table().rely_on(plan_.typed_columns());
   Loader loader(*this, max_bytes);
   run_stages(plan_, std::array<Stage*, 1>{&loader});
-  loader.index_integers();
+  loader.build_indexes();
   plan_.table().report_later_warnings();
 } catch (const std::bad_alloc&) {
   columns_.clear();
@@ -213,10 +264,30 @@ void JoinedTable::load(std::size_t max_bytes) try {
 std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
   const std::span<std::uint32_t> partners = frame.arena().allocate<std::uint32_t>(frame.count());
   if (has_integer_key_) {
-    integers_.find(frame.column(their_keys_[0], all_rows(frame.arena(), frame.count())), partners);
-    return partners;
+    integers_.find(key_values(frame, their_keys_[0]), partners);
+  } else {
+    find_by_keys(frame, partners);
   }
-  const WindowKeys keys(frame, their_keys_);
+  if (!ends_.empty()) find_in_ranges(frame, partners);
+  return partners;
+}
+
+void JoinedTable::find_in_ranges(Frame& frame, std::span<std::uint32_t> partners) const {
+  const std::size_t count = ends_.size() / 2;
+  const std::span<double> coordinates = frame.arena().allocate<double>(count * partners.size());
+  for (std::size_t range = 0; range < count; ++range) {
+    key_values(frame, their_keys_[own_keys_.size() + range]).visit([&](auto value_at) {
+      for (std::size_t row = 0; row < partners.size(); ++row)
+        coordinates[row * count + range] = ranges_.coordinate(range, value_at(row));
+    });
+  }
+  for (std::size_t row = 0; row < partners.size(); ++row) {
+    if (partners[row] != no_partner) partners[row] = ranges_.find(partners[row], &coordinates[row * count]);
+  }
+}
+
+void JoinedTable::find_by_keys(Frame& frame, std::span<std::uint32_t> partners) const {
+  const WindowKeys keys(frame, std::span(their_keys_).first(own_keys_.size()));
   // In three loops, so that many reads from memory are under way at once.
   const std::span<std::uint32_t> guessed = frame.arena().allocate<std::uint32_t>(frame.count());
   std::size_t count = 0;
@@ -230,7 +301,6 @@ std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
   for (const std::uint32_t row : guessed.first(count)) {
     if (keys_.key(partners[row]) != keys.key(row)) partners[row] = keys_.find(keys.key(row), keys.hash(row));
   }
-  return partners;
 }
 
 Vector JoinedTable::values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const {

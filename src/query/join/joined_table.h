@@ -2,6 +2,7 @@
 
 #include "query/exec/frame.h"
 #include "query/join/integer_index.h"
+#include "query/join/range_search.h"
 #include "query/summary/groups.h"
 
 namespace pql {
@@ -23,8 +24,11 @@ class JoinedTable {
   const Plan& plan() const { return plan_; }
   /// `theirs` is a column of the plan that this table is joined to.
   void add_key(std::size_t theirs, Type their_type, std::size_t own);
+  /// The same for a value that must lie between two columns of this table. Call it after `add_key`.
+  void add_range(std::size_t theirs, std::optional<std::size_t> low, std::optional<std::size_t> high);
   /// Says that a column's cells will be wanted as they are spelled.
   void want_text(std::size_t column) { spelled_columns_.insert(column); }
+  /// The columns that are compared with keys, and then those that are compared with ranges.
   std::span<const std::size_t> their_keys() const { return their_keys_; }
 
   /// A key of numbers that this table stores as text, so that `12.1` and `12.10` may be different codes.
@@ -39,10 +43,11 @@ class JoinedTable {
   };
   std::vector<SpelledKey> spelled_keys;
 
-  /// Throws for a key that is repeated, and if the table takes more than `max_bytes`.
+  /// Throws for a key that is repeated, for ranges that overlap, and if the table takes more than `max_bytes`.
   void load(std::size_t max_bytes);
 
   /// For each row of the frame's window, the number of its partner here. They last as long as the frame's arena.
+  /// Only those of the selected rows mean anything.
   std::span<const std::uint32_t> find_partners(Frame& frame) const;
   Vector values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const;
   /// As `Frame::cells`.
@@ -50,6 +55,10 @@ class JoinedTable {
 
  private:
   class Loader;
+
+  void find_by_keys(Frame& frame, std::span<std::uint32_t> partners) const;
+  /// Turns the number of each row's key into that of its partner.
+  void find_in_ranges(Frame& frame, std::span<std::uint32_t> partners) const;
 
   struct Column {
     Buffer<Datum> values;
@@ -60,6 +69,9 @@ class JoinedTable {
   Plan plan_;
   std::vector<std::size_t> their_keys_;
   std::vector<std::size_t> own_keys_;
+  /// The low and the high end of each range. An end without a column is open.
+  std::vector<std::optional<std::size_t>> ends_;
+  RangeSearch ranges_;
   std::set<std::size_t> spelled_columns_;
   /// One integer in both tables, which is the usual key, has an index of its own.
   bool has_integer_key_ = false;

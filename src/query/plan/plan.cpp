@@ -25,9 +25,18 @@ Stored stored_when_forced(const Stored& stored, Type type) {
   return still_fits ? stored : Stored();
 }
 
+std::vector<Type> types_if_unknown(bool is_unknown) { return is_unknown ? common_types() : std::vector<Type>(); }
+
 Wording hint_for_several_keys(const Wording& origin) {
   const std::string& name = origin.mentions[0].options[0].option;
   return say("give each key its own {}, as in {}", origin, options({{name, "A"}, {name, "B"}}));
+}
+
+/// The columns of a result may have any names, and hide the constants that have those.
+std::shared_ptr<const Options> options_beside(const Source& source, Options options) {
+  for (std::size_t i = 0; source.is_derived && i < source.columns.size(); ++i)
+    options.constants.erase(source.columns[i].name);
+  return std::make_shared<const Options>(std::move(options));
 }
 
 std::optional<Wording> digits_hint(const OpenTable& table, std::size_t column) {
@@ -97,58 +106,76 @@ void Plan::warn_if_classes_are_ordered(std::size_t column) {
 
 Plan::Plan(OpenTable& table, const Options& options, const std::set<std::size_t>& yes_no_columns)
     : table_(table),
-      scope_(Scope(builtins(), std::make_shared<const Options>(options))),
+      view_{View::OwnScope(Scope(builtins(), options_beside(table.source(), options)))},
       source_columns_(table.source().columns.size()) {
-  scope_->advise_on_numbers = [this](std::size_t column) { return advise_on_numbers(column); };
-  scope_->holds_only_booleans = [this](std::size_t column) { return holds_only_booleans(column); };
-  scope_->forgives_case = table.options().forgive_case;
+  view_.scope->advise_on_numbers = [this](std::size_t column) { return advise_on_numbers(column); };
+  view_.scope->holds_only_booleans = [this](std::size_t column) { return holds_only_booleans(column); };
+  view_.scope->forgives_case = table.options().forgive_case;
+  view_.scope->is_open = source().has_unknown_columns;
   for (std::size_t i = 0; i < source_columns_; ++i) {
     const SourceColumn& column = table.source().columns[i];
     const ColumnDecoding& decoding = table.types().decoding(i);
     if (const std::optional<GeometryColumn>& geometry = table.source().geometry; geometry && is_geometry(i)) {
-      scope_->add_geometry(may_have_area(geometry->type.kind));
+      view_.scope->add_geometry(may_have_area(geometry->type.kind));
+    } else if (source().is_held && column.is_hidden && column.name.empty()) {
+      view_.scope->add_nameless({.type = decoding.type, .possible_types = types_if_unknown(column.is_unknown)});
     } else {
       // An ambiguous column passes for a number here, so that the error is the ambiguity itself.
-      scope_->add({.name = column.name,
-                   .type = decoding.ambiguity ? Type::number() : decoding.type,
-                   .is_undecided = decoding.is_undecided,
-                   .note = decoding.note,
-                   .digits_hint = digits_hint(table, i),
-                   .boolean_hint = decoding.boolean_hint,
-                   .is_yes_no = yes_no_columns.contains(i)});
+      view_.scope->add({.name = column.name,
+                        .type = decoding.ambiguity ? Type::number() : decoding.type,
+                        .is_undecided = decoding.is_undecided,
+                        .note = decoding.note,
+                        .possible_types = types_if_unknown(column.is_unknown),
+                        .digits_hint = digits_hint(table, i),
+                        .boolean_hint = decoding.boolean_hint,
+                        .is_yes_no = yes_no_columns.contains(i)});
     }
-    if (!column.is_hidden) visible_.push_back(i);
+    if (!column.is_hidden) view_.visible.push_back(i);
   }
 }
 
 void Plan::add_joined(JoinedTable& table, std::size_t column, const std::string& relation,
                       const std::optional<std::string>& name) {
-  assert(programs_.empty());
-  ScopeColumn described = table.plan().scope_->columns()[column];
+  fill_scope(column_count());
+  ScopeColumn described = table.plan().view_.scope->columns()[column];
   described.relation = relation;
   described.name_in_relation = described.name;
   described.name = name.value_or(relation + "." + described.name);
   if (!described.note.empty()) described.note = say("in {}, {}", table.plan().source().name, described.note);
-  name ? visible_.push_back(scope_->add(std::move(described))) : scope_->add_nameless(std::move(described));
-  joined_.push_back({&table, column});
+  name ? view_.visible.push_back(view_.scope->add(std::move(described)))
+       : view_.scope->add_nameless(std::move(described));
+  added_.push_back({nullptr, {&table, column}});
 }
 
 void Plan::add(const Query::Addition& addition) {
   if (addition.name.empty() || !is_utf8(addition.name))
     throw Problem("wrong-usage", "an added column needs a name, in UTF-8", "write " + option("add", "NAME", "EXPR"));
-  const std::size_t column = compute({addition.expression, options({{"add", {}, addition.name}})});
-  const auto replaced = std::ranges::find(visible_, scope_->find(addition.name));
-  if (replaced != visible_.end()) {
+  compute({addition.expression, options({{"add", {}, addition.name}})});
+  name_last(addition.name);
+}
+
+void Plan::fill_scope(std::size_t end) {
+  for (std::size_t column = view_.scope->columns().size(); column < end; ++column)
+    view_.scope->add_nameless(
+        {.type = type(column), .possible_types = types_if_unknown(is_unknown(column)), .is_added = true});
+}
+
+void Plan::name_last(const std::string& name) {
+  const std::size_t column = column_count() - 1;
+  fill_scope(column);
+  const auto replaced = std::ranges::find(view_.visible, view_.scope->find(name));
+  if (replaced != view_.visible.end()) {
     *replaced = column;
   } else {
-    visible_.push_back(column);
+    view_.visible.push_back(column);
   }
   const std::optional<std::size_t> original = original_of(column);
-  scope_->add_replacing({.name = addition.name,
-                         .type = type(column),
-                         .is_undecided = program(column)->root->typing == Typing::undecided,
-                         .digits_hint = original ? scope_->columns()[*original].digits_hint : std::nullopt,
-                         .truncation = program(column)->truncation});
+  view_.scope->add_replacing({.name = name,
+                              .type = type(column),
+                              .is_undecided = program(column)->root->typing == Typing::undecided,
+                              .possible_types = types_if_unknown(is_unknown(column)),
+                              .digits_hint = original ? view_.scope->columns()[*original].digits_hint : std::nullopt,
+                              .truncation = program(column)->truncation});
 }
 
 // The names that are hashed here are fixed, since users rely on the numbers that random() gives.
@@ -158,19 +185,61 @@ std::uint64_t Plan::next_random_stream(const Wording& origin) {
     const OptionValue& given = origin.mentions[0].options[0];
     stream = "--" + given.option + (given.name.empty() ? "" : " " + given.name + " =");
   }
-  return hash_bytes(stream) + uses_of_stream_[stream]++;
+  return hash_bytes(stream) + view_.uses_of_stream[stream]++;
 }
 
 std::size_t Plan::compute(Request request) try {
   request.has_headings = source().is_derived;
   request.random_stream = next_random_stream(request.origin);
-  const std::size_t column = keep(compile_program(request, scope_));
+  request.origin.recipe_line = table_.recipe_line;
+  std::shared_ptr<const Program> compiled = compile_program(request, view_.scope);
+  if (has_stale_positions && compiled->varies() && !compiled->has_unknowns) throw StalePositions{};
+  const std::size_t column = keep(std::move(compiled));
   for (const Diagnostic& warning : program(column)->warnings) table_.warn(warning);
   return column;
 } catch (Error& error) {
-  if (error.kind == ErrorKind::name && source().is_derived && !error.details.contains("suggestion"))
-    set_hint(error, source().name + " has the columns " + abbreviated(listed(scope_->column_names(), "and"), 200));
-  throw;
+  const std::string* const name = error.code == "unknown-column" ? text_detail(error, "name") : nullptr;
+  if (const std::optional<Wording> hint = name != nullptr ? former_name_hint(*name) : std::nullopt) {
+    set_hint(error, *hint);
+  } else if (error.kind == ErrorKind::name && source().is_derived && !error.details.contains("suggestion")) {
+    set_hint(error, source().name + " has the columns " + abbreviated(listed(view_.scope->column_names(), "and"), 200));
+  }
+  if (!on_mistake) throw;
+  on_mistake(error);
+  return compute_unknown(request.types);
+}
+
+std::size_t Plan::compute_unknown(std::vector<Type> types) {
+  const auto open = std::make_shared<Scope>(builtins(), std::make_shared<const Options>());
+  open->is_open = true;
+  return keep(compile_program({.source = "unknown", .types = std::move(types)}, open));
+}
+
+std::size_t Plan::compute_from(std::string_view source,
+                               std::vector<std::pair<std::string_view, std::size_t>> operands) {
+  fill_scope(column_count());
+  view_.scope->aliases = std::move(operands);
+  std::shared_ptr<const Program> compiled = compile_program({.source = source}, view_.scope);
+  view_.scope->aliases.clear();
+  return keep(std::move(compiled));
+}
+
+void Plan::use_options(const Options& options) {
+  const Scope other(builtins(), options_beside(source(), options));
+  view_.scope = View::OwnScope(view_.scope->within(other));
+  for (const auto& constant : view_.scope->options().constants) {
+    if (view_.scope->find(constant.first)) throw constant_clash(constant.first);
+  }
+}
+
+bool Plan::is_unknown(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().is_unknown(from->column);
+  return is_computed(column) ? program(column)->has_unknowns : source().columns[column].is_unknown;
+}
+
+bool Plan::can_be_typed(std::size_t column) const {
+  if (const Joined* from = joined(column)) return from->table->plan().can_be_typed(from->column);
+  return is_of_source(column) && !source().is_derived && !source().is_held && name(column) == heading(column);
 }
 
 std::size_t Plan::compute_key(const Request& request, std::string_view action) try {
@@ -191,21 +260,21 @@ std::size_t Plan::compute_key(const Request& request, std::string_view action) t
 }
 
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {
-  const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(scope_->within(model))));
+  const std::size_t column = keep(compile_program(request, std::make_shared<const Scope>(view_.scope->within(model))));
   const Node& root = *program(column)->root;
   if (name.empty()) {
     // It still takes its number, or each later field would be read from the column before its own.
-    scope_->add_nameless({});
+    view_.scope->add_nameless({});
     return column;
   }
   // The rules of a model compare its fields.
   warn_if_text_misused(column, TextUse::matched);
-  scope_->add({.name = name,
-               .type = root.type,
-               .is_undecided = root.typing == Typing::undecided,
-               .possible_types = program(column)->has_unknowns ? common_types() : std::vector<Type>(),
-               .truncation = program(column)->truncation,
-               .is_yes_no = root.typing == Typing::yes_no});
+  view_.scope->add({.name = name,
+                    .type = root.type,
+                    .is_undecided = root.typing == Typing::undecided,
+                    .possible_types = types_if_unknown(program(column)->has_unknowns),
+                    .truncation = program(column)->truncation,
+                    .is_yes_no = root.typing == Typing::yes_no});
   return column;
 }
 
@@ -229,10 +298,12 @@ std::size_t Plan::keep(std::shared_ptr<const Program> program) {
     if (!program->text_uses.contains({column, TextUse::ordered}))
       warn_if_dates_are_spelled_otherwise(table_, *original, text);
   }
-  programs_.push_back(std::move(program));
-  const std::size_t column = column_count() - 1;
-  const std::size_t from = is_bare_name(column) ? programs_.back()->root->index : column;
-  copied_from_.push_back(from != column && is_computed(from) ? copied_from_[from - first_computed()] : from);
+  const std::size_t column = column_count();
+  added_.push_back({.program = std::move(program), .copied_from = column});
+  if (is_bare_name(column)) {
+    const std::size_t from = added_.back().program->root->index;
+    added_.back().copied_from = is_computed(from) ? added(from).copied_from : from;
+  }
   return column;
 }
 
@@ -285,7 +356,10 @@ bool Plan::is_respelled(std::size_t column) const {
 }
 
 std::string Plan::name(std::size_t column) const {
-  return column < scope_->columns().size() ? scope_->columns()[column].name : "text";
+  const bool is_in_scope = column < view_.scope->columns().size();
+  const bool is_nameless =
+      !is_in_scope || (view_.scope->columns()[column].is_added && view_.scope->columns()[column].name.empty());
+  return is_nameless ? "text" : view_.scope->columns()[column].name;
 }
 
 bool Plan::is_bare_name(std::size_t column) const {
@@ -296,7 +370,7 @@ bool Plan::is_bare_name(std::size_t column) const {
 }
 
 std::optional<std::size_t> Plan::original_of(std::size_t column) const {
-  if (is_computed(column)) column = copied_from_[column - first_computed()];
+  if (is_computed(column)) column = added(column).copied_from;
   if (is_computed(column) || is_geometry(column)) return {};
   return column;
 }
@@ -306,7 +380,8 @@ OutputField Plan::field(std::size_t column) const {
                     .type = type(column),
                     .is_whole = type(column) == Type::integer(),
                     .is_written_by_value = is_written_by_value(column),
-                    .has_missing_text = true};
+                    .has_missing_text = true,
+                    .is_unknown = is_unknown(column)};
   const std::optional<std::size_t> original = original_of(column);
   if (!original || type(*original) != field.type) return field;
   if (const Joined* from = joined(*original)) {

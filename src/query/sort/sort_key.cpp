@@ -177,4 +177,11 @@ void append_position(Bytes& out, std::uint64_t position) {
   out.resize(out.size() - (8 - position_bytes));
 }
 
+std::int64_t position_in(std::string_view key) {
+  std::int64_t position = 0;
+  for (const char byte : key.substr(key.size() - position_bytes))
+    position = position << 8 | static_cast<std::uint8_t>(byte);
+  return position;
+}
+
 }  // namespace pql

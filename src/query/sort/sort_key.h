@@ -20,5 +20,7 @@ constexpr std::uint64_t last_position = (std::uint64_t{1} << 8 * position_bytes)
 
 /// Makes equal keys keep the order of their rows.
 void append_position(Bytes& out, std::uint64_t position);
+/// The position that a key ends in.
+std::int64_t position_in(std::string_view key);
 
 }  // namespace pql

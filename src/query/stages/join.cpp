@@ -5,6 +5,7 @@
 #include "query/join/joined_table.h"
 #include "query/stages/stages.h"
 #include "query/summary/spellings.h"
+#include "syntax/lexer.h"
 #include "table/io/paths.h"
 
 namespace pql {
@@ -12,7 +13,7 @@ namespace {
 
 /// The rows without a partner, among those that no condition leaves out.
 struct Unmatched {
-  /// With a limit that ends the pass, only the rows that are written count.
+  /// With a limit that ends the pass, only the rows within it count.
   bool is_of_written_rows = false;
   /// How many of them are named.
   std::size_t max_named = 1;
@@ -27,10 +28,15 @@ class JoinWorker final : public StageWorker {
  public:
   JoinWorker(const JoinedTable& table, Unmatched& whole) : table_(table), whole_(whole) {}
 
-  void process(Frame& frame, const OrderTicket& /*ticket*/) override { partners_ = frame.partners(table_); }
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
+    reached_ = frame.reached_rows();
+    partners_ = frame.partners(table_);
+  }
 
   bool commit(Frame& frame, const OrderTicket& /*ticket*/) override {
-    const Selection rows = whole_.is_of_written_rows ? frame.rows() : frame.kept_rows();
+    const Selection left = whole_.is_of_written_rows ? frame.rows() : frame.kept_rows();
+    const Selection rows =
+        make_bitmap(frame.arena(), left.size(), [&](std::size_t i) { return left[i] & reached_[i]; });
     compare_spellings(frame, rows);
     const auto counts = [&](std::size_t row) {
       return partners_[row] == JoinedTable::no_partner && test_bit(rows.data(), row);
@@ -79,6 +85,7 @@ class JoinWorker final : public StageWorker {
   Unmatched& whole_;
   Unmatched block_;
   std::span<const std::uint32_t> partners_;
+  Selection reached_;
 };
 
 struct KeyColumn {
@@ -89,7 +96,8 @@ struct KeyColumn {
   std::string name() const { return plan.name(column); }
   bool is_number_from_text() const {
     return plan.is_of_source(column) && type() == Type::number() && !plan.is_forced(column) &&
-           plan.source().columns[column].stored.kind == Stored::Kind::untyped && !plan.field(column).is_whole;
+           plan.source().columns[column].stored.kind == Stored::Kind::untyped && !plan.field(column).is_whole &&
+           !plan.field(column).is_written_by_value;
   }
   /// Null unless it is a column of text in the table itself.
   const TextCensus* census() const {
@@ -97,8 +105,9 @@ struct KeyColumn {
   }
 };
 
-void check_key_types(const KeyColumn& left, const KeyColumn& right) {
+void check_key_types(const KeyColumn& left, const KeyColumn& right, bool is_range = false) {
   const bool fit = left.type() == right.type() || (left.type().is_numeric() && right.type().is_numeric());
+  if (left.plan.is_unknown(left.column) || right.plan.is_unknown(right.column)) return;
   if (fit || left.plan.field(left.column).has_no_values || right.plan.field(right.column).has_no_values) return;
   const bool is_left_text = left.type() == Type::string();
   const KeyColumn& text = is_left_text ? left : right;
@@ -113,6 +122,12 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
   if (other.type().is_numeric() && cells != nullptr && cells->is_all_short_numbers())
     hint = fix("Compare the keys as numbers", type_option(text.name(), "number")) +
            " compares both as numbers, so that 007 is 7";
+  if (is_range && other.type().is_numeric())
+    hint = text.type() == Type::string() ? text.plan.advise_on_numbers(text.column).hint : Wording();
+  else if (!left.plan.can_be_typed(left.column) || !right.plan.can_be_typed(right.column))
+    hint = say("convert one of them before the join, as with {} or {}",
+               option("add", other.name(), "string(" + column_spelling(other.name()) + ")"),
+               option("add", text.name(), "number(" + column_spelling(text.name()) + ")"));
   Error error =
       Problem("key-types",
               say("{}: {} is {} in {}, but {} is {} in {}", option("on"), left.name(), with_article(left.type()),
@@ -126,30 +141,19 @@ void check_key_types(const KeyColumn& left, const KeyColumn& right) {
 
 class JoinStage final : public Stage {
  public:
-  JoinStage(Plan& plan, const QuerySteps& query, const JoinStep& join, OpenTable& other)
+  JoinStage(Plan& plan, std::size_t memory, const JoinStep& join, OpenTable& other)
       : plan_(plan),
         table_(other, join.adapt_hint),
-        max_bytes_(std::max(query.memory, plan.table().tuning().joined_bytes)) {
-    unmatched_.is_of_written_rows =
-        query.find<LimitStep>() != nullptr && query.find<SortStep>() == nullptr && query.find<SummaryStep>() == nullptr;
+        max_bytes_(std::max(memory, plan.table().tuning().joined_bytes)),
+        in_other_(option("on") + ", in " + other.source().name) {
     if (!plan.table().options().fold) unmatched_.max_named = max_listed_cases;
+    if (other.source().has_unknown_columns) plan.allow_unknown_columns();
     std::set<std::size_t> own_keys;
-    for (const auto& [left_name, right_name] : join.on) {
-      const KeyColumn left{plan, plan.named(left_name, option("on"))};
-      const KeyColumn right{table_.plan(),
-                            table_.plan().named(right_name, option("on") + ", in " + other.source().name)};
-      plan.want_values(left.column);
-      plan.warn_if_text_misused(left.column, TextUse::matched);
-      check_key_types(left, right);
-      table_.add_key(left.column, left.type(), right.column);
-      if (right.is_number_from_text()) {
-        std::vector<OptionValue> as_text{{"type", "string", left.name()}};
-        if (right.name() != left.name()) as_text.push_back({"type", "string", right.name()});
-        table_.spelled_keys.push_back(
-            {left.is_number_from_text() ? std::optional(left.column) : std::nullopt, right.column,
-             fix_if(left.is_number_from_text(), "Read the column as text", options(as_text))});
-      }
-      own_keys.insert(right.column);
+    for (const auto& [left, right] : join.on) {
+      if (!names_range(right)) own_keys.insert(add_key(their_column(left), right));
+    }
+    for (const auto& [left, right] : join.on) {
+      if (names_range(right)) add_range(left, right);
     }
     const std::string stem(without_extension(file_name_of(join.path)));
     for (const std::size_t column : table_.plan().visible()) {
@@ -162,6 +166,7 @@ class JoinStage final : public Stage {
   }
 
   bool start() override {
+    unmatched_.is_of_written_rows = plan_.ends_early;
     table_.load(max_bytes_);
     return true;
   }
@@ -185,7 +190,7 @@ class JoinStage final : public Stage {
     for (const auto& [i, found] : unmatched_.respelled) {
       const JoinedTable::SpelledKey& key = table_.spelled_keys[i];
       plan_.table().warn(plan_.source()
-                             .cell_error("merged-spellings", plan_.name(key.theirs.value_or(0)), found.location,
+                             .cell_error("merged-spellings", plan_.heading(key.theirs.value_or(0)), found.location,
                                          fmt::format("holds {}, and is joined to {} in {}, since they are one number",
                                                      brief_literal(found.here), brief_literal(found.earlier),
                                                      table_.plan().source().name),
@@ -196,15 +201,63 @@ class JoinStage final : public Stage {
   }
 
  private:
-  const Plan& plan_;
+  bool names_range(const std::string& name) const {
+    return name.find("..") != std::string::npos && !table_.plan().has_name(name);
+  }
+
+  KeyColumn their_column(const std::string& name) {
+    const std::size_t column = plan_.named(name, option("on"));
+    plan_.want_values(column);
+    return {plan_, column};
+  }
+
+  /// Gives the joined table's column.
+  std::size_t add_key(const KeyColumn& left, const std::string& right_name) {
+    const KeyColumn right{table_.plan(), table_.plan().named(right_name, in_other_)};
+    plan_.warn_if_text_misused(left.column, TextUse::matched);
+    check_key_types(left, right);
+    table_.add_key(left.column, left.type(), right.column);
+    if (right.is_number_from_text()) {
+      std::vector<OptionValue> as_text{{"type", "string", left.name()}};
+      if (right.name() != left.name()) as_text.push_back({"type", "string", right.name()});
+      const bool is_sure =
+          left.is_number_from_text() && plan_.can_be_typed(left.column) && right.plan.can_be_typed(right.column);
+      table_.spelled_keys.push_back({left.is_number_from_text() ? std::optional(left.column) : std::nullopt,
+                                     right.column, fix_if(is_sure, "Read the column as text", options(as_text))});
+    }
+    return right.column;
+  }
+
+  void add_range(const std::string& left_name, std::string_view range) {
+    const std::size_t dots = range.find("..");
+    if (left_name == range || trimmed(range) == "..")
+      throw Problem("wrong-usage", "a range needs a column and its two ends",
+                    "write " + option("on", "AGE", "LOW..HIGH"));
+    const KeyColumn left = their_column(left_name);
+    if (!left.type().is_numeric() && left.type() != Type::string())
+      throw Problem("key-types",
+                    say("{}: {} is {}, which has no range", option("on"), left.name(), with_article(left.type())));
+    plan_.warn_if_text_misused(left.column, TextUse::ordered);
+    const auto end_named = [&](std::string_view name) -> std::optional<std::size_t> {
+      if (name.empty()) return {};
+      const KeyColumn end{table_.plan(), table_.plan().named(std::string(name), in_other_)};
+      check_key_types(left, end, true);
+      return end.column;
+    };
+    const std::optional<std::size_t> low = end_named(trimmed(range.substr(0, dots)));
+    table_.add_range(left.column, low, end_named(trimmed(range.substr(dots + 2))));
+  }
+
+  Plan& plan_;
   JoinedTable table_;
   std::size_t max_bytes_;
+  Wording in_other_;
   Unmatched unmatched_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QuerySteps& query) {
+std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, std::size_t memory) {
   if (join.on.empty())
     throw Problem("wrong-usage", option("join") + " needs the columns to match",
                   "name them with " + option("on", "KEY"));
@@ -215,7 +268,7 @@ std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QueryS
     set_hint(error, join.adapt_hint(hint_of(error)));
     throw;
   }
-  return std::make_unique<JoinStage>(plan, query, join, other);
+  return std::make_unique<JoinStage>(plan, memory, join, other);
 }
 
 }  // namespace pql

@@ -1,3 +1,5 @@
+#include <atomic>
+
 #include "query/stages/stages.h"
 
 namespace pql {
@@ -5,15 +7,16 @@ namespace {
 
 class LimitWorker final : public StageWorker {
  public:
-  explicit LimitWorker(std::uint64_t& rows_left) : rows_left_(rows_left) {}
+  explicit LimitWorker(std::atomic<std::uint64_t>& rows_left) : rows_left_(rows_left) {}
 
   void process(Frame& frame, const OrderTicket& ticket) override {
     kept_ = 0;
     if (is_empty(frame.rows())) return;
     // Only the blocks before this one can say where the limit falls.
-    ticket.wait();
+    if (rows_left_ > 0) ticket.wait();
+    const std::uint64_t room = rows_left_;
     for (const std::uint32_t row : frame.list_rows()) {
-      if (kept_ < rows_left_) {
+      if (kept_ < room) {
         ++kept_;
       } else {
         set_bit(frame.rows().data(), row, false);
@@ -26,31 +29,31 @@ class LimitWorker final : public StageWorker {
   }
 
  private:
-  std::uint64_t& rows_left_;
+  std::atomic<std::uint64_t>& rows_left_;
   std::uint64_t kept_ = 0;
 };
 
 class LimitStage final : public Stage {
  public:
-  LimitStage(OpenTable& table, std::uint64_t max_rows) : table_(table), rows_left_(max_rows) {}
+  LimitStage(const Plan& plan, std::uint64_t max_rows) : plan_(plan), rows_left_(max_rows) {}
 
   bool start() override {
     // A pass that stops early does not verify the rest of its columns.
-    table_.require_final_or_declared_types();
+    if (!plan_.reads_every_row) plan_.table().require_final_or_declared_types();
     return rows_left_ > 0;
   }
 
   std::unique_ptr<StageWorker> make_worker() override { return std::make_unique<LimitWorker>(rows_left_); }
 
  private:
-  OpenTable& table_;
-  std::uint64_t rows_left_;
+  const Plan& plan_;
+  std::atomic<std::uint64_t> rows_left_;
 };
 
 }  // namespace
 
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows) {
-  return std::make_unique<LimitStage>(plan.table(), max_rows);
+  return std::make_unique<LimitStage>(plan, max_rows);
 }
 
 }  // namespace pql

@@ -21,7 +21,8 @@ Outlet::Outlet(Plan& plan, WriteTarget& target, bool in_order)
                  [&](Diagnostic warning) {
                    plan.table().warn(std::move(warning));
                    plan.table().throw_if_denied();
-                 }} {
+                 },
+             .delivery = target.delivery} {
   for (const std::size_t column : columns_) {
     OutputField& field = setup_.fields.emplace_back(plan.field(column));
     field.name = plan.output_name(column);
@@ -61,7 +62,8 @@ void Outlet::finish(const PassReport& report) {
   const std::uint64_t written = target_.rows_written;
   const Source& source = plan_.source();
   const bool has_read_all = !report.was_stopped || written == source.record_count;
-  writer_->finish({written, is_in_order_ && !source.is_derived && written == report.rows && has_read_all});
+  writer_->finish(
+      {written, is_in_order_ && !source.is_derived && !source.is_held && written == report.rows && has_read_all});
 }
 
 Bytes& Outlet::Chunks::start() {

@@ -9,12 +9,6 @@
 namespace pql {
 namespace {
 
-struct SortColumn {
-  std::size_t column;
-  bool is_descending;
-  Stored::Kind stored;
-};
-
 /// The last byte of a key. With a limit, a row's error waits in its place until the row is known to be written.
 enum class Outcome : char { row, error };
 
@@ -133,28 +127,10 @@ class RangeWriter {
   std::vector<std::string_view> rows_;
 };
 
-std::vector<SortColumn> sort_columns(Plan& plan, std::span<const Query::SortKey> keys) {
-  std::vector<SortColumn> columns;
-  for (const Query::SortKey& key : keys) {
-    const std::string_view name = key.is_descending ? "sort-desc" : "sort";
-    const std::size_t column = plan.compute_key({key.expression, option(name)}, "sort");
-    if (plan.original_of(column) && plan.type(column) == Type::string())
-      plan.warn_if_text_misused(column, TextUse::ordered);
-    if (plan.program(column)->root->is_constant()) {
-      plan.table().warn(Problem("constant-sort",
-                                option(name, key.expression) + " is the same for every row, so it sorts nothing",
-                                "name the column without quotes, or as column('NAME')")
-                            .with("value", key.expression));
-    }
-    columns.push_back({column, key.is_descending, plan.field(column).stored.kind});
-  }
-  return columns;
-}
-
 class SortStage final : public Stage {
  public:
-  SortStage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target)
-      : columns_(sort_columns(plan, sort.keys)),
+  SortStage(Plan& plan, std::vector<SortColumn> keys, std::size_t memory, WriteTarget& target)
+      : columns_(std::move(keys)),
         outlet_(plan, target, false),
         sorter_(memory, plan.table().workforce(), target.limit) {}
 
@@ -185,8 +161,27 @@ class SortStage final : public Stage {
 
 }  // namespace
 
-std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target) {
-  return std::make_unique<SortStage>(plan, sort, memory, target);
+std::vector<SortColumn> sort_columns(Plan& plan, const SortStep& sort) {
+  std::vector<SortColumn> columns;
+  for (const Query::SortKey& key : sort.keys) {
+    const std::string_view name = key.is_descending ? "sort-desc" : "sort";
+    const std::size_t column = plan.compute_key({key.expression, option(name)}, "sort");
+    if (plan.original_of(column) && plan.type(column) == Type::string())
+      plan.warn_if_text_misused(column, TextUse::ordered);
+    if (plan.program(column)->root->is_constant()) {
+      plan.table().warn(Problem("constant-sort",
+                                option(name, key.expression) + " is the same for every row, so it sorts nothing",
+                                "name the column without quotes, or as column('NAME')")
+                            .with("value", key.expression));
+    }
+    columns.push_back({column, key.is_descending, plan.field(column).stored.kind});
+  }
+  return columns;
+}
+
+std::unique_ptr<Stage> sorted_write_stage(Plan& plan, std::vector<SortColumn> keys, std::size_t memory,
+                                          WriteTarget& target) {
+  return std::make_unique<SortStage>(plan, std::move(keys), memory, target);
 }
 
 }  // namespace pql

@@ -12,18 +12,30 @@ std::unique_ptr<Stage> watch_stage(const Plan& plan);
 /// Keeps the rows where the condition is true.
 std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, std::string_view option_name);
 
-/// Gives each row the columns of its partner in the joined table.
-std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, const QuerySteps& query);
+// These two change no row. Once the pass is over, they add an error to `failures` if any row has failed.
+std::unique_ptr<Stage> check_stage(Plan& plan, const CheckStep& check, std::vector<Error>& failures);
+std::unique_ptr<Stage> unique_stage(Plan& plan, const UniqueStep& unique, std::size_t memory,
+                                    std::vector<Error>& failures);
 
-/// Keeps the first rows, and then ends the pass. The stages after it never see a later row.
+/// Takes the rows through several lists of stages, each of which drops rows of its own. Those that any keeps go on.
+std::unique_ptr<Stage> fork_stage(std::vector<std::vector<Stage*>> branches);
+
+/// Holds a row for each row and each column that matches.
+std::unique_ptr<Stage> unpivot_stage(Plan& plan, const UnpivotStep& unpivot);
+
+/// Gives each row the columns of its partner in the joined table.
+std::unique_ptr<Stage> join_stage(Plan& plan, const JoinStep& join, std::size_t memory);
+
+/// Keeps the first rows, and then ends the pass if it may. The stages after it never see a later row.
 std::unique_ptr<Stage> limit_stage(Plan& plan, std::uint64_t max_rows);
 
 /// Warns if a row of totals among the data gets this far. Null when the table has none, or the summary is `by` their
 /// labels.
 std::unique_ptr<Stage> inner_totals_stage(Plan& plan, const std::vector<std::string>& by);
 
-/// Gives a row for each group.
-std::unique_ptr<Stage> summary_stage(Plan& plan, const SummaryStep& summary, std::size_t memory);
+/// Gives a row for each group. For `summed`, see `SummaryPlan`.
+std::unique_ptr<Stage> summary_stage(Plan& plan, const SummaryStep& summary, std::size_t memory,
+                                     std::span<const std::size_t> summed = {});
 
 struct WriteTarget {
   const Output& output;
@@ -31,13 +43,23 @@ struct WriteTarget {
   /// That of an earlier stage, or of the sort.
   std::optional<std::uint64_t> limit = {};
   std::uint64_t rows_written = 0;
+  /// See `WriterSetup`.
+  Delivery* delivery = nullptr;
 };
 
 /// Writes the plan's visible columns.
 std::unique_ptr<Stage> write_stage(Plan& plan, WriteTarget& target);
 
-/// The same in the order of the sort keys, and within the target's limit.
-std::unique_ptr<Stage> sorted_write_stage(Plan& plan, const SortStep& sort, std::size_t memory, WriteTarget& target);
+struct SortColumn {
+  std::size_t column;
+  bool is_descending;
+  Stored::Kind stored;
+};
+
+std::vector<SortColumn> sort_columns(Plan& plan, const SortStep& sort);
+/// As `write_stage`, but in the order of the sort keys, and within the target's limit.
+std::unique_ptr<Stage> sorted_write_stage(Plan& plan, std::vector<SortColumn> keys, std::size_t memory,
+                                          WriteTarget& target);
 
 struct CollectedRow {
   /// One for each of the columns asked for; valid only during the visit.

@@ -14,8 +14,9 @@ namespace {
 
 struct Findings {
   explicit Findings(const Plan& plan) {
-    for (std::size_t column = plan.first_computed(); column < plan.column_count(); ++column) {
-      if (ExpressionWatch::is_needed(*plan.program(column))) expressions.emplace(column, *plan.program(column));
+    for (std::size_t column = plan.source().columns.size(); column < plan.column_count(); ++column) {
+      if (plan.is_computed(column) && ExpressionWatch::is_needed(*plan.program(column)))
+        expressions.emplace(column, *plan.program(column));
     }
   }
 
@@ -78,15 +79,17 @@ class WatchWorker final : public StageWorker {
     const auto location_of = [&](std::size_t row) { return frame.location(row); };
     for (const std::size_t column : plan_.key_columns())
       block_.keys[column].look_at_keys(frame.stored_cells(column), frame.count(), location_of);
-    for (const std::size_t column : plan_.ordered_classes())
-      block_.ordered[column].look_at_ordered(frame.values(column), frame.rows(), location_of);
+    for (const std::size_t column : plan_.ordered_classes()) {
+      const Selection rows = frame.evaluated_among(column, frame.rows());
+      block_.ordered[column].look_at_ordered(frame.column(column, rows), rows, location_of);
+    }
     for (auto& [column, watch] : block_.expressions) {
       if (const BatchEvaluator* const evaluator = frame.evaluator(column))
         watch.look(*evaluator, frame, frame.kept_rows(), location_of);
     }
     for (const std::size_t column : plan_.ordered_words())
       block_.numeric_lead[column] += numeric_lead_of(frame.values(column), frame.count());
-    for (std::size_t column = plan_.first_computed(); column < plan_.column_count(); ++column) {
+    for (std::size_t column = plan_.source().columns.size(); column < plan_.column_count(); ++column) {
       const BatchEvaluator* const evaluator = frame.evaluator(column);
       for (const LostTexts& lost : evaluator != nullptr ? evaluator->lost() : std::span<const LostTexts>()) {
         block_.lost[{column, lost.conversion->span.begin, lost.conversion}].add(
@@ -128,7 +131,7 @@ class WatchStage final : public Stage {
     }
     const Source& source = plan_.source();
     for (const auto& [column, cells] : findings_.keys) {
-      for (Diagnostic& warning : cells.warnings(source, plan_.name(column))) plan_.table().warn(std::move(warning));
+      for (Diagnostic& warning : cells.warnings(source, plan_.heading(column))) plan_.table().warn(std::move(warning));
     }
     for (const auto& [column, cells] : findings_.ordered) {
       if (auto warning = cells.order_warning(source, plan_.program(column)->source))
@@ -148,12 +151,12 @@ class WatchStage final : public Stage {
     const bool has_plain_blank = trimmed(cell.text).size() < cell.text.size();
     plan_.table().warn(
         Problem("padded-text",
-                fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped", plan_.name(column),
+                fmt::format("{} at {} holds {}, whose {} counts when it is compared or grouped", plan_.heading(column),
                             plan_.source().describe_row(cell.location), brief_literal(cell.text),
                             has_plain_blank ? "blank" : "no-break space"),
                 fix("Take the spaces off every cell", option("trim")) + " takes such spaces off every cell")
             .at(plan_.source().locate(cell.location))
-            .with("column", plan_.name(column))
+            .with("column", plan_.heading(column))
             .with("value", cell.text));
   }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "core/number_text.h"
 #include "query/sort/packed_values.h"
@@ -99,6 +100,26 @@ struct Extreme {
   std::optional<T> best;
 };
 
+/// Unlike the others, it takes a missing value too, so that several of them all tell of one row.
+template <class T>
+struct First {
+  void add(Datum value, Datum /*weight*/) {
+    if (std::exchange(has_row, true) || value.is_missing()) return;
+    if constexpr (std::is_same_v<T, std::string>) {
+      first = value.string();
+    } else {
+      first = value;
+    }
+  }
+  void merge(const First& other) {
+    if (other.has_row) add(other.result(), {});
+  }
+  Datum result() const { return first ? Datum(*first) : Datum(); }
+
+  std::optional<T> first;
+  bool has_row = false;
+};
+
 template <class State>
 class AggregateOf final : public Aggregate {
  public:
@@ -116,7 +137,7 @@ class AggregateOf final : public Aggregate {
       values.visit([&](auto value_at) {
         for (std::size_t i = 0; i < rows.rows.size(); ++i) {
           const Datum value = value_at(rows.rows[i]);
-          if (!value.is_missing()) states[rows.groups[i]].add(value, weight_at(rows.rows[i]));
+          if (takes_missing || !value.is_missing()) states[rows.groups[i]].add(value, weight_at(rows.rows[i]));
         }
       });
     };
@@ -140,6 +161,7 @@ class AggregateOf final : public Aggregate {
   void pack(std::size_t group, Bytes& out) override {
     if constexpr (holds_text) {
       pack_value(out, states_[group].result());
+      if constexpr (takes_missing) put(out, states_[group].has_row);
     } else {
       put(out, states_[group]);
     }
@@ -148,7 +170,8 @@ class AggregateOf final : public Aggregate {
   void merge_packed(std::size_t group, std::string_view& packed) override {
     if constexpr (holds_text) {
       Arena unused;
-      if (const Datum text = unpack_value(packed, unused); !text.is_missing()) states_[group].add(text, {});
+      const Datum text = unpack_value(packed, unused);
+      if (takes_missing ? take<bool>(packed) : !text.is_missing()) states_[group].add(text, {});
     } else {
       states_[group].merge(take<State>(packed));
     }
@@ -179,6 +202,8 @@ class AggregateOf final : public Aggregate {
 
  private:
   static constexpr bool holds_text = !std::is_trivially_copyable_v<State>;
+  static constexpr bool takes_missing =
+      std::is_same_v<State, First<Datum>> || std::is_same_v<State, First<std::string>>;
 
   Type type_;
   std::conditional_t<holds_text, std::vector<State>, Buffer<State>> states_;
@@ -199,6 +224,8 @@ std::unique_ptr<Aggregate> make_aggregate(Query::Summary::Kind kind, Type input,
   using enum Query::Summary::Kind;
   if (kind == min || kind == max)
     return kind == max ? make_extreme<true>(input, stored) : make_extreme<false>(input, stored);
+  if (kind == first && input == Type::string()) return std::make_unique<AggregateOf<First<std::string>>>(input);
+  if (kind == first) return std::make_unique<AggregateOf<First<Datum>>>(input);
   if (kind == mean) return std::make_unique<AggregateOf<Mean>>(input);
   if (kind == stdev) return std::make_unique<AggregateOf<Deviation>>(input);
   if (kind == median) return make_median();

@@ -18,19 +18,20 @@ SourceColumn column_like(std::string name, const OutputField& field) {
   } else if (stored.kind == untyped || stored.kind == whole) {
     stored = {field.type == Type::number() ? number : field.type == Type::boolean() ? boolean : text};
   }
-  return {std::move(name), stored, field.type};
+  return {.name = std::move(name), .stored = stored, .known_type = field.type, .is_unknown = field.is_unknown};
 }
 
 std::vector<Type> types_for(SummaryPlan::Kind kind) {
   using enum Query::Summary::Kind;
-  if (kind == distinct) return {Type::integer(), Type::number(), Type::string(), Type::boolean()};
+  if (kind == distinct || kind == first) return {Type::integer(), Type::number(), Type::string(), Type::boolean()};
   if (kind == min || kind == max) return {Type::integer(), Type::number(), Type::string()};
   return kind == count || kind == sum ? std::vector{Type::integer(), Type::number()} : std::vector{Type::number()};
 }
 
 }  // namespace
 
-SummaryPlan::SummaryPlan(Plan& plan, const SummaryStep& step) : has_across(step.across.has_value()) {
+SummaryPlan::SummaryPlan(Plan& plan, const SummaryStep& step, std::span<const std::size_t> summed)
+    : has_across(step.across.has_value()) {
   for (const std::string& key : step.by) add_key(plan, key, "by");
   if (step.across) add_key(plan, *step.across, "across");
   for (const Query::Summary& summary : step.summaries) add_measure(plan, summary);
@@ -47,6 +48,10 @@ SummaryPlan::SummaryPlan(Plan& plan, const SummaryStep& step) : has_across(step.
       throw Problem("repeated-name", "these headings would give two columns the name " + brief_literal(name),
                     "give each its own")
           .with("name", name);
+  }
+  for (const std::size_t column : summed) {
+    measures.push_back({Kind::sum, column, Type::number(), Stored::Kind::number});
+    columns.push_back(column_like("", {.type = Type::number()}));
   }
 }
 
@@ -76,8 +81,8 @@ void SummaryPlan::add_key(Plan& plan, const std::string& source, std::string_vie
 }
 
 std::string_view SummaryPlan::name_of(Kind kind) {
-  static constexpr std::string_view names[] = {"count",  "sum",   "mean",     "min",  "max",
-                                               "median", "stdev", "distinct", "share"};
+  static constexpr std::string_view names[] = {"count",  "sum",   "mean",     "min",   "max",
+                                               "median", "stdev", "distinct", "share", "first"};
   return names[static_cast<int>(kind)];
 }
 
@@ -96,7 +101,9 @@ void SummaryPlan::add_measure(Plan& plan, const Query::Summary& summary) {
   const Type type = summary.kind == Kind::distinct ? Type::integer() : plan.type(column);
   columns.push_back(column_like(
       summary.kind == Kind::count ? std::string(name) : fmt::format("{}({})", name, trimmed(summary.expression)),
-      is_extreme ? plan.field(column) : OutputField{.type = type, .is_whole = type == Type::integer()}));
+      is_extreme || summary.kind == Kind::first
+          ? plan.field(column)
+          : OutputField{.type = type, .is_whole = type == Type::integer(), .is_unknown = plan.is_unknown(column)}));
 }
 
 std::vector<std::unique_ptr<Aggregate>> SummaryPlan::make_aggregates() const {

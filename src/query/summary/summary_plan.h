@@ -9,7 +9,8 @@ namespace pql {
 struct SummaryPlan {
   using Kind = Query::Summary::Kind;
 
-  SummaryPlan(Plan& plan, const SummaryStep& step);
+  /// The `summed` columns of numbers give nameless sums, after the summaries of the step.
+  SummaryPlan(Plan& plan, const SummaryStep& step, std::span<const std::size_t> summed);
 
   std::vector<std::unique_ptr<Aggregate>> make_aggregates() const;
   /// As in its option and its heading.

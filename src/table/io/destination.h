@@ -18,11 +18,12 @@ class Destination {
   void commit();
 
  private:
-  void release(std::string_view bytes);
-
   const WriterSetup& setup_;
   std::optional<os::Replacement> file_;
-  std::optional<os::File> device_;
+  /// Where a stream goes.
+  std::function<void(std::string_view)> release_;
+  /// The whole stream, when it waits for a delivery.
+  std::optional<Spool> waiting_;
   std::string held_;
   bool is_released_ = false;
 };

@@ -234,7 +234,8 @@ ColumnDecoding decide_decoding(const Source& source, const SourceColumn& column,
   if (column.known_type) {
     decision.give(*column.known_type, "");
     decision.decoding.note = {};
-    decision.decoding.is_whole |= stored.kind == Stored::Kind::whole;
+    decision.decoding.is_whole |= stored.kind == Stored::Kind::whole || column.is_whole;
+    decision.decoding.is_undecided = column.has_no_values;
     decision.decoding.has_missing_text = true;
   } else if (forced) {
     decision.give(*forced, "it was given that type");

@@ -42,10 +42,7 @@ class DbfWriter final : public Writer {
         needs_(setup.fields.size()),
         cells_(setup.held_bytes) {
     const bool has_shapes = setup.format == "shp";
-    if (has_shapes && !source_.geometry) {
-      throw Error(ErrorKind::data, fmt::format("a shapefile needs shapes, and {} has none", source_.name),
-                  "write a .dbf, a .gpkg or a .csv");
-    }
+    require_shapes(setup.format, source_);
     if (needs_.size() > max_fields) {
       throw Problem("limit-reached",
                     fmt::format("{} columns pass the limit of {} for a dBase file", needs_.size(), max_fields),
@@ -173,9 +170,7 @@ class DbfWriter final : public Writer {
     add_file("cpg").write(keeps_code_page ? source_.code_page_file.value_or("UTF-8") : "UTF-8");
     std::vector<std::string> stale = stale_indexes(path_, shapes_.has_value());
     if (shapes_ && source_.geometry) write_projection(*source_.geometry, stale);
-    std::vector<os::Replacement*> all;
-    for (os::Replacement& file : files_) all.push_back(&file);
-    os::Replacement::commit(all, stale);
+    replace_or_leave(setup_.delivery, {files_.begin(), files_.end()}, std::move(stale));
   }
 
   void write_projection(const GeometryColumn& geometry, std::vector<std::string>& stale) {

@@ -144,8 +144,7 @@ class GpkgWriter final : public Writer {
               .with("name", layer));
     }
     if (source_.geometry && !schema_.has_system()) warn_if_system_is_lost(setup_, source_.geometry->system);
-    os::Replacement* const files[] = {&file_};
-    os::Replacement::commit(files, std::vector{path + "-wal", path + "-shm", path + "-journal"});
+    replace_or_leave(setup_.delivery, {file_}, {path + "-wal", path + "-shm", path + "-journal"});
   }
 
  private:
