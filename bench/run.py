@@ -15,6 +15,7 @@ from compare import COUNT, FILTER, SQL_FILTER, Contenders, median, print_heading
 from maps import compare_maps, shapefile
 from measure import KEEP_FREED_MEMORY, Bench, Sample, Word, run
 from models import show_models
+from recipes import compare_recipes
 from reports import show_reports
 from windows import compare_windows
 
@@ -308,6 +309,7 @@ def show_floors(bench: Bench, rounds: int) -> None:
 def main() -> None:
     sections = {
         "maps": compare_maps,
+        "recipes": compare_recipes,
         "rows": compare_rows,
         "pandas": compare_pandas,
         "python": compare_newest_frames,

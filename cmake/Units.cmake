@@ -7,7 +7,7 @@ set(pql_units
     "maps=src/table/(geometry|formats/(shape|gpkg|gdal))/"
     "tables=src/table/"
     "queries=src/query/"
-    "options=src/options/"
+    "options=src/(options|recipe)/"
     "views=src/model/(views|build|listings)/"
     "loading=src/model/(xml|load)/"
     "models=src/model/"

@@ -6,6 +6,7 @@
 #include "models.h"
 #include "outputs.h"
 #include "problems.h"
+#include "recipes.h"
 #include "requests.h"
 
 namespace pql::python {
@@ -20,6 +21,10 @@ void raise_in_python(std::exception_ptr thrown) {
     std::rethrow_exception(std::move(thrown));
   } catch (const ModelError& error) {
     raise("model_error_from", problems_of(error.report));
+  } catch (const RecipeError& error) {
+    py::list problems;
+    for (const Diagnostic& problem : error.problems) problems.append(fields_of(problem));
+    raise("recipe_error_from", problems);
   } catch (const Error& error) {
     raise("error_from", fields_of(error));
   } catch (const Interrupted& interrupted) {
@@ -110,6 +115,7 @@ PYBIND11_MODULE(_native, module) {
   define_columns(module);
   define_expressions(module);
   define_models(module);
+  define_recipes(module);
   module.def("query", run_query);
   module.def("column_names", column_names_of);
   module.def("describe", describe_source);

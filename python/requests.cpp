@@ -68,7 +68,7 @@ py::list options_for_command(const std::string& command) {
     if (info.is_for_host || !info.is_for(command)) continue;
     options.append(py::make_tuple(info.name, kinds[static_cast<int>(info.kind)],
                                   info.repeat == OptionInfo::Repeat::each_counts, reaches[static_cast<int>(info.reach)],
-                                  info.group));
+                                  info.group, info.is_step));
   }
   return options;
 }

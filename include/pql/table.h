@@ -206,6 +206,7 @@ class Table {
  private:
   friend class Job;
   friend Table table_of(std::unique_ptr<OpenTable> table);
+  friend std::unique_ptr<OpenTable> open_table_of(Table table);
   explicit Table(std::unique_ptr<OpenTable> table);
 
   std::unique_ptr<OpenTable> table_;

@@ -6,6 +6,7 @@ from ._expressions import Expression, compile, evaluate, where
 from ._model import Change, Model
 from ._models import build_model, check_model, model_blocks, model_curves, model_strata
 from ._queries import describe, query
+from ._recipes import run
 from ._result import Description, Result
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "model_curves",
     "model_strata",
     "query",
+    "run",
     "where",
 ]
 __version__: str = _native.version

@@ -181,6 +181,13 @@ def model_error_from(found: list[tuple[Fields, int]]) -> Error:
     return error
 
 
+def recipe_error_from(found: list[Fields]) -> Error:
+    error = error_from(found[0])
+    error.problems = [problem_from(fields, 1) for fields in found]
+    error.args = ("\n".join(map(str, error.problems)),)
+    return error
+
+
 def note_cause(error: Error, cause: BaseException) -> Error:
     error._cause_number = next(cause_numbers)
     causes.append((error._cause_number, cause))

@@ -19,6 +19,7 @@ class Option(NamedTuple):
     is_repeated: bool
     reach: str
     group: str
+    is_step: bool
 
     @property
     def takes_dict(self) -> bool:
@@ -50,8 +51,8 @@ def keywords_of(values: Iterable[Value]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, key, value in values:
         keyword = keyword_of(name)
-        option = options_of("query").get(keyword) or options_of("model explain")[keyword]
-        if option.kind == "flag":
+        option = {**options_of("run"), **options_of("model explain"), **options_of("query")}[keyword]
+        if option.kind == "flag" and name != "then":
             found[keyword] = option.when_set
         elif value is None:
             found[keyword] = None

@@ -118,6 +118,18 @@ def sort_keys(option: Option, given: Any) -> list[Value]:
     return [("sort-desc" if way == "desc" else "sort", "", key) for key, way in named("sort", given)]
 
 
+def record(option: Option, given: Any) -> list[Value]:
+    """A list of names is one record, and a list of lists is several."""
+    items = several(given)
+    if isinstance(given, str) or not items:
+        return [(option.name, "", each) for each in items]
+    if all(isinstance(each, str) for each in items):
+        return [(option.name, "", ",".join('"' + name.replace('"', '""') + '"' for name in items))]
+    if not option.is_repeated or not all(isinstance(each, (str, list, tuple)) for each in items):
+        raise misfit(option, given, "the names of columns", "['A', 'B']")
+    return [value for each in items for value in record(option, each)]
+
+
 Convert = Callable[[Option, Any], list[Value]]
 BY_KIND: dict[str, Convert] = dict(
     flag=flag,
@@ -129,6 +141,7 @@ BY_KIND: dict[str, Convert] = dict(
     named_text=pairs,
     named_expression=pairs,
     column_text=pairs,
+    record=record,
 )
 BY_NAME: dict[str, Convert] = {"type": column_types, "sort": sort_keys, "sort-desc": sort_keys}
 WITHOUT_HEADING = ("weight", "having", "across")
@@ -167,6 +180,19 @@ def joins_of(options: Fields) -> list[Value]:
     return found
 
 
+def further_queries(function: str, given: Any) -> list[Value]:
+    """For `then`, which takes the keywords of one query, or a list of those."""
+    table = options_of("query")
+    found: list[Value] = []
+    for keywords in several(given):
+        if not isinstance(keywords, Mapping):
+            raise misfit(table["then"], given, "a dict of keywords, or a list of those", "dict(by='AU', count=True)")
+        if other := next((each for each in keywords if each in table and not table[each].is_step), None):
+            raise refusal("usage", f"{other}= is for the whole call, and not for then=", "give it beside then=")
+        found += [("then", "", None), *values_of(function, "query", dict(keywords))]
+    return found
+
+
 def values_of(function: str, command: str, options: Fields, source: Optional[Source] = None) -> list[Value]:
     """In the order of the keywords, but for those that `settings_of` takes. None stands for one that is left out."""
     table = options_of(command)
@@ -178,7 +204,7 @@ def values_of(function: str, command: str, options: Fields, source: Optional[Sou
             raise refusal("usage", f"{function} has no keyword {keyword}", hint)
     given = {keyword: value for keyword, value in options.items() if value is not None and keyword not in KEYWORDS}
     values = joins_of(given)
-    for keyword in (each for each in given if each not in ("join", "on")):
+    for keyword in (each for each in given if each not in ("join", "on", "then")):
         option = table[keyword]
         is_headed = option.group == options_of("query")["by"].group and keyword not in WITHOUT_HEADING
         found = (headed if is_headed else BY_NAME.get(option.name) or BY_KIND[option.kind])(option, given[keyword])
@@ -186,7 +212,7 @@ def values_of(function: str, command: str, options: Fields, source: Optional[Sou
             values += found
         elif found and given[keyword] != 0:
             raise refusal("usage", f"{keyword}= is for a file, and this is a frame", "change the frame itself instead")
-    return values
+    return values + further_queries(function, given.get("then", []))
 
 
 def several_as_one(source: list[bytes], inherited: list[Value]) -> _native.Frame:

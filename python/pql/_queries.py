@@ -15,7 +15,7 @@ from ._result import Description, Result
 from ._settings import Settings
 from ._sources import Source, source_of
 
-SHAPEFILE = re.compile(rb"(?<!\.gdb)\.(shp|dbf|zip)$", re.I)
+SHAPEFILE = re.compile(rb"(?<!\.gdb)\.(shp|dbf|zip(#.*)?)$", re.I)
 GEOMETRY_NAMES = {"geometry", "geom", "SHAPE", "Shape", "wkb_geometry"}
 
 
@@ -83,7 +83,7 @@ def take_out_geometry(values: list[Value], source: Source) -> bool:
     """The geometry goes along by itself and has no name, but GeoPandas' users name it. Gives whether it is dropped."""
     selected, dropped = ({value for name, _, value in values if name == option} for option in ("select", "drop"))
     named = GEOMETRY_NAMES & (selected | dropped)
-    if not named or any(name == "join" or group_of(name) == group_of("by") for name, _, _ in values):
+    if not named or any(name in ("join", "netdown") or group_of(name) == group_of("by") for name, _, _ in values):
         return False
     reading = [value for value in values if options_of("query")[keyword_of(value[0])].reach != "none"]
     added = [column for name, column, _ in values if name == "add"]

@@ -2,13 +2,16 @@
 
 import html
 import importlib
-from typing import Any, Optional
+import threading
+from typing import Any, Optional, Union
 
 from . import _native
 from ._arrow import chunks_of, is_geometry
 from ._errors import refusal
 from ._html import MAX_ROWS, counted, table_html
 from ._settings import Settings
+
+READING = threading.Lock()
 
 
 def require(library: str) -> Any:
@@ -23,11 +26,21 @@ class Result:
 
     __module__ = "pql"
 
-    def __init__(self, columns: list[_native.Chunks], rows: int, is_from_shapefile: bool = False) -> None:
+    def __init__(
+        self, columns: Union[list[_native.Chunks], _native.WaitingRows], rows: int, is_from_shapefile: bool = False
+    ) -> None:
         self._is_from_shapefile = is_from_shapefile
         self._other_geometries: dict[str, Any] = {}
-        self._columns = columns
+        self._held = columns
         self._rows = rows
+
+    @property
+    def _columns(self) -> list[_native.Chunks]:
+        """Those of a recipe's section are read only when they are first wanted."""
+        with READING:
+            if not isinstance(self._held, list):
+                self._held = self._held.read().columns()
+            return self._held
 
     @property
     def columns(self) -> list[str]:

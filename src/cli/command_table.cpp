@@ -8,6 +8,7 @@ constexpr const char* main_examples = R"help(Examples:
   pql describe stands.shp
   pql query stands.csv --where "AGE ge 80 and SPECIES in 'SB,PJ'" --count
   pql query stands.shp --by SPECIES --sum "area() / 10000"
+  pql run landbase.pql
   pql explain "not (AGE > 5) or AREA * VOL > 500" stands.csv
   pql eval "ageclass(25, 20)"
   pql model check forestmodel.xml fragments.shp
@@ -30,10 +31,29 @@ constexpr const char* query_examples = R"help(Examples:
   pql query forest.gdb --layer stands --join zones.xlsx --on ID=STAND -o zoned.gpkg
   # How many plots were measured each year, for a spreadsheet in French?
   pql query 2024.csv 2025.csv --file-column YEAR --by YEAR --count --output-delimiter ";" --output-decimal ,
+  # What is left of the land base once roads and wetlands are taken out?
+  pql query stands.csv --check "AREA gt 0" --area AREA --remove "Wetland=COVER = 'W'" --remove Roads=0.035 --netdown
+  # At what age does each curve peak?
+  pql query yields.csv --unpivot "V(\d+)" --into AGE,VOL --sort-desc VOL --then --by CURVE --first AGE
   # How old is each stand, in words?
   pql query stands.csv --template "Stand <% ID %> is <% AGE %> years old" --limit 3
 
 @FILE in place of any EXPR reads the expression from that file.)help";
+
+constexpr const char* run_examples =
+    R"help(A recipe has an option of pql query on each line, without its dashes. The steps act in the order written:
+  from stands.shp
+  add HA = area() / 10000        # an indented line would continue this one
+  check AGE lt 500
+
+  [Area by species]
+  by SPECIES
+  sum HA
+  output out/species.csv
+
+Examples:
+  pql run landbase.pql
+  pql run landbase.pql --set BASE=2030 --only Netdown)help";
 
 constexpr const char* eval_examples = R"help(Examples:
   pql eval "7 / 2.0"
@@ -65,6 +85,11 @@ std::vector<CommandInfo> all_commands() {
        query_command,
        {{"FILE...", table}},
        query_examples},
+      {"run",
+       "Run a recipe: a file of steps, with all its outputs",
+       run_command,
+       {{"RECIPE", "A text file of options, one on each line"}},
+       run_examples},
       {"describe",
        "Show a table's columns, types and ranges",
        describe_command,

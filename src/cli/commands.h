@@ -30,6 +30,7 @@ std::string manual_page();
 
 int eval_command(const Arguments& arguments, Console& console);
 int query_command(const Arguments& arguments, Console& console);
+int run_command(const Arguments& arguments, Console& console);
 int describe_command(const Arguments& arguments, Console& console);
 int explain_command(const Arguments& arguments, Console& console);
 int functions_command(const Arguments& arguments, Console& console);

@@ -32,6 +32,17 @@ void Console::report(const ModelProblem& problem) {
                           : render_with_place(problem, allows_colour_ && errors_are_on_terminal_));
 }
 
+void Console::report_at_place(const Diagnostic& diagnostic) {
+  const Diagnostic::Location& place = diagnostic.location;
+  if (writes_json || place.file.empty() || place.column == 0) return report(diagnostic);
+  report(ModelProblem{diagnostic, place.file, place.line, place.column});
+}
+
+void Console::tell(const std::string& line) {
+  clear_progress();
+  if (errors_are_on_terminal_ && !writes_json) write_error(line + "\n");
+}
+
 std::string render_with_place(const ModelProblem& problem, bool colour) {
   return fmt::format("{}:{}:{}: {}", text::printable(problem.file), problem.file_line, problem.file_column,
                      problem.render(colour));

@@ -22,6 +22,10 @@ class Console {
   /// To standard error. As text, a model's problem has its place before it.
   void report(const Diagnostic& diagnostic);
   void report(const ModelProblem& problem);
+  /// With its place before it, if that is a column of a file.
+  void report_at_place(const Diagnostic& diagnostic);
+  /// A line for a person, which is left out unless standard error is a terminal.
+  void tell(const std::string& line);
 
   /// Draws a bar on a terminal, once the work has taken a second.
   void show_progress(double share);

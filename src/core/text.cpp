@@ -88,7 +88,8 @@ std::size_t spelling_distance(std::string_view a, std::string_view b) {
 std::vector<std::string> nearest_names(std::string_view typed, std::span<const std::string> names) {
   constexpr std::size_t longest = 100;  // the distance takes quadratic time
   if (typed.size() > longest) return {};
-  const std::size_t tolerance = std::clamp<std::size_t>(typed.size() / 3, 1, 3);
+  const std::size_t dashes = typed.starts_with("--") ? 2 : 0;
+  const std::size_t tolerance = std::clamp<std::size_t>((typed.size() - dashes) / 3, 1, 3);
   const std::string folded = fold_case(trimmed(typed));
   std::vector<std::pair<std::size_t, const std::string*>> ranked;
   for (const std::string& name : names) {

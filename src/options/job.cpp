@@ -10,20 +10,6 @@
 #include "syntax/lexer.h"
 
 namespace pql {
-namespace {
-
-LookupTable load_lookup(const Job::State& job, const Job::State::Lookup& lookup) {
-  OtherTable other(job, lookup.named_path, lookup.stream != nullptr);
-  other.reading.on_progress = job.reading.on_progress;
-  try {
-    return (lookup.stream != nullptr ? Table::from_arrow(*lookup.stream, other.reading)
-                                     : Table(other.path, other.reading))
-        .load();
-  } catch (Error& error) {
-    set_hint(error, other.adapt_hint(hint_of(error)));
-    throw;
-  }
-}
 
 void define_constant(Job::State& job, const OptionValue& given) {
   if (!is_plain_name(given.name)) {
@@ -50,22 +36,24 @@ void define_constant(Job::State& job, const OptionValue& given) {
   }
 }
 
-/// With a join, a type applies to whichever tables have its column.
-void require_typed_columns(const ReadOptions& reading, std::span<const std::vector<std::string>> tables) {
-  const auto require = [&](const std::string& wanted) {
-    std::vector<std::string> all;
-    for (const std::vector<std::string>& names : tables) {
-      if (find_typed_column(wanted, names, true)) return;
-      all.insert(all.end(), names.begin(), names.end());
-    }
-    throw Problem("unknown-column",
-                  say("{} names the column {}, which no table has", option("type"), brief_literal(wanted)),
-                  "name it as its own file does; " + suggest_names(wanted, all, "columns"))
-        .with("name", wanted);
-  };
-  for (const auto& entry : reading.types) require(entry.first);
-  for (const auto& entry : reading.dates) require(entry.first);
+void require_typed_column(const std::string& wanted, std::span<const std::vector<std::string>> tables) {
+  std::vector<std::string> all;
+  for (const std::vector<std::string>& names : tables) {
+    if (find_typed_column(wanted, names, true)) return;
+    all.insert(all.end(), names.begin(), names.end());
+  }
+  throw Problem("unknown-column",
+                say("{} names the column {}, which no table has", option("type"), brief_literal(wanted)),
+                "name it as its own file does; " + suggest_names(wanted, all, "columns"))
+      .with("name", wanted);
 }
+
+void set_option(std::size_t option, Job::State& job, const OptionValue& given) {
+  apply_option(option, job, given);
+  if (option_table()[option].reach != OptionInfo::Reach::none) job.reading_options.push_back({option, given});
+}
+
+namespace {
 
 /// The job's steps, with their joined tables open.
 QuerySteps steps_for(const Job::State& job, const OpenTable& main) {
@@ -74,15 +62,13 @@ QuerySteps steps_for(const Job::State& job, const OpenTable& main) {
   for (QueryStep& step : steps.all) {
     auto* const join = std::get_if<JoinStep>(&step.action);
     if (join == nullptr) continue;
-    if (join->path == "-") throw Problem("wrong-usage", option("join") + " takes a file, not standard input");
-    OtherTable other(job, {"join", join->path}, join->stream != nullptr);
-    join->path = std::move(other.path);
-    join->reading = std::move(other.reading);
-    join->adapt_hint = std::move(other.adapt_hint);
+    prepare_join(job, *join);
     names.push_back(join->table(main.tuning()).source().attribute_names());
   }
   // The types of a model's listing are not the user's to give.
-  if (names.size() > 1 && !main.source().is_derived) require_typed_columns(job.reading, names);
+  if (names.size() == 1 || main.source().is_derived) return steps;
+  for (const auto& entry : job.reading.types) require_typed_column(entry.first, names);
+  for (const auto& entry : job.reading.dates) require_typed_column(entry.first, names);
   return steps;
 }
 
@@ -102,16 +88,16 @@ void Job::set(const OptionValue& given, ArrowArrayStream* stream) {
   });
   if (found == table.end())
     throw Problem("wrong-usage", say("{} has no option {}", command(state_->command), option(given.option)));
-  const auto position = static_cast<std::size_t>(found - table.begin());
   state_->stream = stream;
-  apply_option(position, *state_, given);
-  if (found->reach != OptionInfo::Reach::none) state_->reading_options.push_back({position, given});
+  set_option(static_cast<std::size_t>(found - table.begin()), *state_, given);
 }
 
 const Options& Job::load_definitions() {
   for (const State::Lookup& lookup : std::exchange(state_->lookups, {})) {
+    OtherTable other(*state_, lookup.named_path, lookup.stream != nullptr);
+    other.reading.on_progress = state_->reading.on_progress;
     state_->expressions.tables.insert_or_assign(lookup.named_path.name,
-                                                std::make_shared<const LookupTable>(load_lookup(*state_, lookup)));
+                                                std::make_shared<const LookupTable>(other.load(lookup.stream)));
   }
   for (const OptionValue& given : std::exchange(state_->constants, {})) define_constant(*state_, given);
   return state_->expressions;

@@ -32,5 +32,12 @@ struct Job::State : Job::Settings {
 
 /// Calls the setter of the option at this position in the table.
 void apply_option(std::size_t option, Job::State& job, const OptionValue& given);
+/// The same, and keeps one about reading for the other tables.
+void set_option(std::size_t option, Job::State& job, const OptionValue& given);
+
+/// Works out a `set`, and adds it to the job's constants.
+void define_constant(Job::State& job, const OptionValue& given);
+/// With a join, a type applies to whichever tables have its column. Throws if none has.
+void require_typed_column(const std::string& wanted, std::span<const std::vector<std::string>> tables);
 
 }  // namespace pql

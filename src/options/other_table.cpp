@@ -14,8 +14,8 @@ bool reaches(const OptionValue& given, Reach wanted) {
 }
 
 /// `named_by` is the table's option, with the bare path.
-Wording hint_for_other_table(Wording hint, OptionValue named_by, const std::string& layer, Reach reach,
-                             bool is_stream) {
+Wording hint_for_other_table(Wording hint, OptionValue named_by, const std::string& layer, Reach reach, bool is_stream,
+                             bool is_in_recipe) {
   const OptionValue* lost = nullptr;
   for (const Diagnostic::Mention& mention : hint.mentions) {
     for (const OptionValue& given : mention.options) {
@@ -27,6 +27,8 @@ Wording hint_for_other_table(Wording hint, OptionValue named_by, const std::stri
     named_by.value = text_of(named_by) + "#" + text_of(*lost);
     return "choose one, as with " + options({named_by});
   }
+  if (is_in_recipe)
+    return say("read it in a section of its own, and name that section here; there, {}", without_fixes(hint));
   if (is_stream)
     return say("read it first with {}, and use the result; there, {}", command("query"), without_fixes(hint));
   std::vector<OptionValue> copying{{"output", "copy.csv"}};
@@ -52,14 +54,29 @@ OtherTable::OtherTable(const Job::State& job, OptionValue given, bool is_stream)
     reading.layer = std::move(parts.layer);
   }
   given.value = path;
-  adapt_hint = [=, layer = reading.layer](Wording hint) {
-    return hint_for_other_table(std::move(hint), given, layer, reach, is_stream);
+  adapt_hint = [=, layer = reading.layer, is_in_recipe = job.steps.is_recipe](Wording hint) {
+    return hint_for_other_table(std::move(hint), given, layer, reach, is_stream, is_in_recipe);
   };
   if (!job.reading.on_warning) return;
   reading.on_warning = [adapt = adapt_hint, report = job.reading.on_warning](Diagnostic warning) {
     set_hint(warning, adapt(hint_of(warning)));
     report(warning);
   };
+}
+
+LookupTable OtherTable::load(ArrowArrayStream* stream) const try {
+  return (stream != nullptr ? Table::from_arrow(*stream, reading) : Table(path, reading)).load();
+} catch (Error& error) {
+  set_hint(error, adapt_hint(hint_of(error)));
+  throw;
+}
+
+void prepare_join(const Job::State& job, JoinStep& join) {
+  if (join.path == "-") throw Problem("wrong-usage", option("join") + " takes a file, not standard input");
+  OtherTable other(job, {"join", join.path}, join.stream != nullptr);
+  join.path = std::move(other.path);
+  join.reading = std::move(other.reading);
+  join.adapt_hint = std::move(other.adapt_hint);
 }
 
 }  // namespace pql

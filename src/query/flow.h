@@ -19,12 +19,14 @@ struct HeldResult {
 
 /// Some steps, and where their result goes.
 struct Flow {
-  const QuerySteps* steps;
-  const Options* options;
+  const QuerySteps* steps = nullptr;
+  const Options* options = nullptr;
   std::vector<WriteTarget*> targets = {};
   HeldResult* kept = nullptr;
   std::vector<const Flow*> branches = {};
-  /// That of a recipe's `output`.
+  /// Of a recipe's section: its name, the line of its heading, and that of its `output`.
+  std::string name = {};
+  std::size_t first_line = 0;
   std::size_t output_line = 0;
 };
 

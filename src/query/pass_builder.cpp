@@ -93,6 +93,7 @@ class PassBuilder {
     if (!rows || !placed.goes_on) return;
     rows->has_unknown_columns |= placed.has_unknown_columns;
     if (placed.kept != nullptr) {
+      if (const std::string& name = placed.goes_on->flow->name; !name.empty()) rows->name = "[" + name + "]";
       *placed.kept = {std::move(rows), placed.goes_on->netdown};
     } else {
       next.push_back({std::move(rows), *placed.goes_on});
@@ -287,7 +288,7 @@ class PassBuilder {
   void enter(Branch& branch, const Flow& flow) {
     const Flow& from = *std::exchange(branch.flow, &flow);
     branch.step = 0;
-    if (flow.options != from.options) at_line(0, [&] { plan_.use_options(*flow.options); });
+    if (flow.options != from.options) at_line(flow.first_line, [&] { plan_.use_options(*flow.options); });
     compile(branch);
   }
 

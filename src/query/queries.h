@@ -7,6 +7,7 @@
 namespace pql {
 
 Table table_of(std::unique_ptr<OpenTable> table);
+std::unique_ptr<OpenTable> open_table_of(Table table);
 
 /// Throws if the output has options that cannot go with the query.
 OutputFormat format_of_query(const QuerySteps& query, const Output& output);

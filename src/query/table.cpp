@@ -13,6 +13,7 @@ Table& Table::operator=(Table&&) noexcept = default;
 Table::~Table() = default;
 
 Table table_of(std::unique_ptr<OpenTable> table) { return Table(std::move(table)); }
+std::unique_ptr<OpenTable> open_table_of(Table table) { return std::move(table.table_); }
 
 Table Table::from_files(const std::vector<std::string>& paths, const ReadOptions& options) {
   return Table(std::make_unique<OpenTable>(paths, options));

@@ -113,6 +113,7 @@ struct OutputFormat {
 /// The format that `output` names, or that its path implies.
 OutputFormat output_format(const Output& output);
 std::vector<std::string> output_format_names();
+bool takes_decimal_comma(const OutputFormat& format);
 
 /// Throws if the format cannot do without shapes, and the source has none.
 void require_shapes(std::string_view format, const Source& source);

@@ -41,6 +41,21 @@ pql query t.csv --area HA --remove Riparian=BUFFER)"},
        "A removal's condition is missing on rows that still have area, so they keep it.",
        R"(printf 'HA,SLOPE\n10,70\n5,\n' > t.csv
 pql query t.csv --area HA --remove "Steep=SLOPE > 60")"},
+      {"bad-recipe", error, syntax, "A line of a recipe is not as its grammar asks, or cannot stand where it does.",
+       R"(printf 'from t.csv\nwher AGE > 60\n' > r.pql
+printf 'AGE\n80\n' > t.csv
+pql run r.pql)"},
+      {"unknown-section", error, name, "A line of a recipe names a section that does not stand above it.",
+       R"(printf '[Old]\nfrom [Stands]\n' > r.pql
+pql run r.pql)"},
+      {"section-cycle", error, name, "A section of a recipe needs its own rows, perhaps by way of other sections.",
+       R"(printf '[A]\nfrom [B]\n[B]\nfrom [A]\n' > r.pql
+pql run r.pql)"},
+      {"early-output", warning, usage,
+       "An `output` stands among the steps of a section, but gets the result of them all.",
+       R"(printf 'from t.csv\nwhere AGE > 60\noutput old.csv\ncount\n' > r.pql
+printf 'AGE\n80\n' > t.csv
+pql run r.pql)"},
       {"no-partner", warning, data, "Rows have no partner in a joined table, so their joined columns are missing.",
        R"(printf 'ID\n1\n2\n' > t.csv
 printf 'ID,ZONE\n1,North\n' > zones.csv

@@ -14,25 +14,6 @@ TrackFolder::File::File(const std::string& path)
 TrackFolder::TrackFolder(const LoadedModel& model, Problems& problems, const std::string& path)
     : loaded_(model), problems_(problems), path_(file_name_of(path).empty() ? path : path + os::separators()[0]) {}
 
-TrackFolder::~TrackFolder() {
-  files_.clear();
-  std::for_each(new_folders_.rbegin(), new_folders_.rend(), os::remove_folder);
-}
-
-void TrackFolder::make_folders(std::string_view folder) {
-  if (folder == os::root_of(folder)) return;
-  const std::string path(folder.substr(0, folder.size() - 1));
-  if (os::is_directory(path)) return;
-  if (os::exists(path))
-    throw Problem("cannot-write", fmt::format("cannot write the tracks into {}: it is no folder", path),
-                  "name a folder")
-        .at({path});
-  make_folders(os::folder_of(path));
-  if (os::is_directory(path)) return;  // it ends in `.` or `..`
-  os::make_folder(path);
-  new_folders_.push_back(path);
-}
-
 CsvLines& TrackFolder::open(std::string_view attribute, std::string_view usual_name) {
   const CompiledModel& model = loaded_.model();
   const auto place_of = [&](std::string_view key) {
@@ -62,7 +43,7 @@ CsvLines& TrackFolder::open(std::string_view attribute, std::string_view usual_n
     refuse(place_of(attribute), "the model reads that file",
            "build into another folder, or give another name in <output>");
   if (os::is_stream(path)) refuse(place_of(attribute), "that is a device or a pipe", "build into another folder");
-  make_folders(os::folder_of(path));
+  folders_.make(os::folder_of(path));
   return files_.emplace_back(path).lines;
 }
 

@@ -5,6 +5,7 @@
 #include "core/os.h"
 #include "model/build/csv_lines.h"
 #include "model/loaded_model.h"
+#include "table/io/new_folders.h"
 
 namespace pql {
 
@@ -14,7 +15,6 @@ class TrackFolder {
   TrackFolder(const LoadedModel& model, Problems& problems, const std::string& path);
   TrackFolder(const TrackFolder&) = delete;
   TrackFolder& operator=(const TrackFolder&) = delete;
-  ~TrackFolder();
 
   /// Starts the file that this attribute of `<output>` names.
   CsvLines& open(std::string_view attribute, std::string_view usual_name);
@@ -28,17 +28,15 @@ class TrackFolder {
     CsvLines lines;
   };
 
-  void make_folders(std::string_view folder);
-
   const LoadedModel& loaded_;
   Problems& problems_;
   /// Ends in a separator.
   std::string path_;
+  /// It outlasts the files, so that those of a failed build have gone from it.
+  NewFolders folders_;
   std::deque<File> files_;
   /// The attribute that has taken each name, in folded case, since Windows tells none apart.
   std::map<std::string, std::string_view> taken_;
-  /// They are removed again if they stay empty.
-  std::vector<std::string> new_folders_;
 };
 
 }  // namespace pql

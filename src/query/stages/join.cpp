@@ -149,11 +149,11 @@ class JoinStage final : public Stage {
     if (!plan.table().options().fold) unmatched_.max_named = max_listed_cases;
     if (other.source().has_unknown_columns) plan.allow_unknown_columns();
     std::set<std::size_t> own_keys;
-    for (const auto& [left, right] : join.on) {
-      if (!names_range(right)) own_keys.insert(add_key(their_column(left), right));
+    for (const auto& key : join.on) {
+      if (!names_range(key.second)) attempt([&] { own_keys.insert(add_key(their_column(key.first), key.second)); });
     }
-    for (const auto& [left, right] : join.on) {
-      if (names_range(right)) add_range(left, right);
+    for (const auto& key : join.on) {
+      if (names_range(key.second)) attempt([&] { add_range(key.first, key.second); });
     }
     const std::string stem(without_extension(file_name_of(join.path)));
     for (const std::size_t column : table_.plan().visible()) {
@@ -201,6 +201,15 @@ class JoinStage final : public Stage {
   }
 
  private:
+  /// After a mistake in a key, a dry run still knows the joined columns.
+  template <class Work>
+  void attempt(Work work) try {
+    work();
+  } catch (const Error& error) {
+    if (!plan_.on_mistake) throw;
+    plan_.on_mistake(error);
+  }
+
   bool names_range(const std::string& name) const {
     return name.find("..") != std::string::npos && !table_.plan().has_name(name);
   }

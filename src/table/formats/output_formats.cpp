@@ -91,6 +91,10 @@ std::vector<std::string> output_format_names() {
   return names;
 }
 
+bool takes_decimal_comma(const OutputFormat& format) {
+  return format.has_separate_rows || format.name == "table" || format.name == "bars";
+}
+
 OutputFormat output_format(const Output& output) {
   OutputFormat format = named_format(output);
   const bool is_delimited = format.has_separate_rows;
@@ -104,7 +108,7 @@ OutputFormat output_format(const Output& output) {
                   "give ; or tab");
   if (!is_one_of(output.decimal, ".,")) throw Problem("wrong-usage", option("output-decimal") + " takes . or ,");
   if (output.decimal == '.') return format;
-  if (!is_delimited && format.name != "table" && format.name != "bars")
+  if (!takes_decimal_comma(format))
     throw Problem("contrary-options",
                   say("{} has no decimal commas, so {} cannot go with it", format.name, option("output-decimal")));
   // Only the type tells the number 1.5 from the text v1.5.

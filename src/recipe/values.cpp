@@ -1,0 +1,100 @@
+#include "recipe/values.h"
+
+#include "core/os.h"
+#include "core/text.h"
+#include "core/value_text.h"
+
+namespace pql {
+namespace {
+
+constexpr std::pair<std::string_view, ModelListing> named_listings[] = {{"blocks", ModelListing::blocks},
+                                                                        {"strata", ModelListing::strata},
+                                                                        {"treatments", ModelListing::treatments},
+                                                                        {"curves", ModelListing::curves}};
+
+/// In a list, only double quotes are quotes, as in a CSV record.
+std::string name_in_list(std::string_view field) {
+  return field.starts_with('"') ? unquoted(field) : std::string(field);
+}
+
+std::vector<std::string_view> fields_of_line(const RecipeLine& line) {
+  std::vector<std::string_view> fields = split_outside_quotes(line.value, ",");
+  if (!contains(fields, "")) return fields;
+  throw Problem("bad-recipe", "a comma in this list has no name beside it",
+                "take it out; or if the list goes on, indent the next line");
+}
+
+OptionValue key_of_field(const RecipeLine& line, std::string_view field) {
+  const std::vector<std::string_view> sides = split_outside_quotes(field, "=");
+  if (sides.size() > 2 || contains(sides, ""))
+    throw Problem("bad-recipe", brief_literal(field) + " is no key", "write a name, LEFT = RIGHT, or X = LOW..HIGH");
+  return {line.keyword, name_in_list(sides.back()), name_in_list(sides[0])};
+}
+
+}  // namespace
+
+std::vector<OptionValue> values_of_line(const RecipeLine& line) {
+  using enum OptionInfo::Kind;
+  const OptionInfo& info = *line.option;
+  if (info.kind == flag && !line.value.empty()) {
+    throw Problem("bad-recipe", option(info.name) + " takes no value",
+                  info.name == "count"
+                      ? say("to give it a heading, write {} on the next line", option("as", line.value))
+                      : Wording());
+  }
+  std::vector<OptionValue> values;
+  switch (info.kind) {
+    case names:
+      for (const std::string_view field : fields_of_line(line)) values.push_back({line.keyword, name_in_list(field)});
+      return values;
+    case keys:
+      for (const std::string_view field : fields_of_line(line)) values.push_back(key_of_field(line, field));
+      return values;
+    case record: {
+      const std::vector<std::string_view> fields = fields_of_line(line);
+      return {{line.keyword, joined(std::vector<std::string>(fields.begin(), fields.end()), ",")}};
+    }
+    case named_text:
+    case named_expression:
+    case column_text: {
+      values = info.parse(line.value);
+      const std::string value(trimmed(values[0].value.value_or("")));
+      return {{line.keyword, info.kind == named_expression ? value : unquoted(value), unquoted(values[0].name)}};
+    }
+    case flag: return {{line.keyword}};
+    default:
+      return {
+          {line.keyword, info.kind == expression && line.keyword != "template" ? line.value : unquoted(line.value)}};
+  }
+}
+
+std::optional<std::string_view> section_named_by(std::string_view value) {
+  if (!value.starts_with('[') || !value.ends_with(']')) return {};
+  return trimmed(value.substr(1, value.size() - 2));
+}
+
+std::string_view after_equals(std::string_view value) { return trimmed(value.substr(value.find('=') + 1)); }
+
+std::string path_in_recipe(const RecipeText& text, std::string path) {
+  if (path.empty()) throw Problem("bad-recipe", "the path is empty");
+  if (!is_one_of('\\', os::separators())) std::ranges::replace(path, '\\', '/');
+  return path == "-" || !os::root_of(path).empty() ? path : std::string(os::folder_of(text.path())) + path;
+}
+
+std::optional<ListingName> listing_named_by(std::string_view value) {
+  std::vector<std::string_view> words = split_outside_quotes(value, " \t");
+  std::erase(words, "");
+  // A file such as `model blocks.csv` is still a file. `tracks` is kept for the listings of a scenario.
+  const bool is_listing = words.size() > 1 && (same_word(words[0], "model") || same_word(words[0], "tracks")) &&
+                          std::ranges::all_of(words[1], is_ascii_letter);
+  if (!is_listing) return {};
+  for (const auto& [name, listing] : named_listings) {
+    if (words.size() == 4 && same_word(words[0], "model") && same_word(words[1], name))
+      return ListingName{listing, {unquoted(words[2]), unquoted(words[3])}};
+  }
+  throw Problem(
+      "bad-recipe", "a listing is model blocks, strata, treatments or curves, and then the model and its fragments",
+      "write for example from model blocks forest.xml fragments.shp; a path with blanks goes in double quotes");
+}
+
+}  // namespace pql
