@@ -38,6 +38,12 @@ bool contains(const Range& range, const Item& item) {
   return std::find(std::begin(range), std::end(range), item) != std::end(range);
 }
 
+/// Whether it has only letters, digits, spaces and the signs of numbers, so that a CSV file needs no quotes for it.
+constexpr bool is_words(std::string_view text) {
+  return std::ranges::all_of(
+      text, [](char c) { return is_ascii_letter(c) || is_digit(c) || (c & 0x80) != 0 || is_one_of(c, " .+-"); });
+}
+
 /// Empty, or a word such as `NA`.
 bool is_missing_text(std::string_view text);
 

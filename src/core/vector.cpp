@@ -45,6 +45,8 @@ void VectorBuffer::assign(const Vector& source, Selection rows) const {
     copy_rows(as<std::int32_t>(), source.as<std::int32_t>(), rows);
   } else if (layout_ == Layout::numbers && source.layout == layout_) {
     copy_rows(as<double>(), source.as<double>(), rows);
+  } else if (layout_ == Layout::numbers && source.layout == Layout::constant) {
+    for_each_row(rows, [out = as<double>(), value = source.constant.number()](std::size_t row) { out[row] = value; });
   } else {
     source.visit([&](auto value_at) { for_each_row(rows, [&](std::size_t row) { store(row, value_at(row)); }); });
   }

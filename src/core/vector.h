@@ -26,6 +26,8 @@ struct Spans {
   const char* base = nullptr;
   const std::uint32_t* begins = nullptr;
   const std::uint32_t* ends = nullptr;
+  /// Every text is known to pass `is_words`.
+  bool are_words = false;
 
   std::string_view operator[](std::size_t row) const { return {base + begins[row], ends[row] - begins[row]}; }
 };

@@ -1,5 +1,6 @@
 #include "eval/batch_evaluator.h"
 
+#include "core/text.h"
 #include "eval/failure.h"
 #include "eval/kernels.h"
 
@@ -10,6 +11,19 @@ using Kind = Node::Kind;
 
 /// A batch that needs more than this for its vectors, or for its strings, is evaluated in smaller windows.
 constexpr std::size_t batch_budget = 4 << 20;
+
+/// The bytes of all the branches, if the node chooses among short constant texts, as most rules for classes do.
+std::optional<std::size_t> bytes_of_classes(const Node& node) {
+  constexpr std::size_t max_bytes = 4096;
+  if (node.kind != Kind::choice || node.type != Type::string()) return {};
+  std::size_t bytes = 0;
+  for (std::size_t i = 0; i < node.arguments.size(); ++i) {
+    if (i % 2 == 0 && i + 1 < node.arguments.size()) continue;
+    if (node.arguments[i]->value.tag() != Tag::string || !node.arguments[i]->is_constant()) return {};
+    bytes += node.arguments[i]->value.string().size();
+  }
+  return bytes <= max_bytes ? std::optional(bytes) : std::nullopt;
+}
 
 }  // namespace
 
@@ -51,6 +65,7 @@ Vector BatchEvaluator::compute_value(const Node& node, Selection rows) {
     return column;
   }
   if (const std::optional<std::size_t> number = TextMemo::lone_number(node)) return recall_or_call(node, *number, rows);
+  if (const std::optional<std::size_t> bytes = bytes_of_classes(node)) return choose_text(node, *bytes, rows);
   const VectorBuffer out(scratch_, node.type, rows_);
   const Arena::Mark operands = scratch_.mark();
   compute_into(out, node, rows);
@@ -168,7 +183,8 @@ void BatchEvaluator::logic(const VectorBuffer& out, const Node& node, Selection 
   }
 }
 
-void BatchEvaluator::choice(const VectorBuffer& out, const Node& node, Selection rows) {
+template <class Take>
+void BatchEvaluator::for_each_branch(const Node& node, Selection rows, Take take) {
   const std::span<Word> open = make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return rows[i]; });
   for (std::size_t pair = 0; pair + 1 < node.arguments.size(); pair += 2) {
     const Arena::Mark mark = scratch_.mark();
@@ -176,10 +192,36 @@ void BatchEvaluator::choice(const VectorBuffer& out, const Node& node, Selection
     const Selection taken =
         make_bitmap(scratch_, rows.size(), [&](std::size_t i) { return open[i] & condition.trues(i); });
     for (std::size_t i = 0; i < rows.size(); ++i) open[i] &= ~taken[i];
-    out.assign(compute(*node.arguments[pair + 1], taken), taken);
+    take(compute(*node.arguments[pair + 1], taken), taken);
     scratch_.release(mark);
   }
-  out.assign(compute(*node.arguments.back(), open), open);
+  take(compute(*node.arguments.back(), open), open);
+}
+
+void BatchEvaluator::choice(const VectorBuffer& out, const Node& node, Selection rows) {
+  for_each_branch(node, rows, [&](const Vector& value, Selection taken) { out.assign(value, taken); });
+}
+
+// As spans, the texts are compared, grouped and written as quickly as the cells of a file.
+Vector BatchEvaluator::choose_text(const Node& node, std::size_t bytes, Selection rows) {
+  const std::span<char> texts = context_.arena.allocate<char>(bytes + Spans::readable);
+  const std::span<std::uint32_t> bounds = scratch_.allocate<std::uint32_t>(2 * rows_);
+  std::ranges::fill(texts, '\0');
+  std::ranges::fill(bounds, 0);
+  std::uint32_t* const begins = bounds.data();
+  std::uint32_t* const ends = begins + rows_;
+  const Arena::Mark operands = scratch_.mark();
+  std::uint32_t used = 0;
+  for_each_branch(node, rows, [&](const Vector& value, Selection taken) {
+    const std::uint32_t begin = used;
+    used += static_cast<std::uint32_t>(value.constant.string().copy(texts.data() + begin, bytes));
+    for_each_row(taken, [=, end = used](std::size_t row) {
+      begins[row] = begin;
+      ends[row] = end;
+    });
+  });
+  scratch_.release(operands);
+  return Vector::of({texts.data(), begins, ends, is_words({texts.data(), used})});
 }
 
 }  // namespace pql

@@ -251,7 +251,9 @@ class FormulaBuilder {
       if (!is_at_hand || fits_double(&argument)) step.in[i] = emit(argument);
     }
     const Kernel kernel = node.operation.kernel;
-    if (kernel == Kernel::none || !std::ranges::all_of(node.arguments, fits_double)) {
+    const bool is_only_for_batches = kernel == Kernel::remainder || kernel == Kernel::in_range ||
+                                     (kernel == Kernel::divide && node.type == Type::integer());
+    if (kernel == Kernel::none || is_only_for_batches || !std::ranges::all_of(node.arguments, fits_double)) {
       step.call = own(Step::ScalarCall{node, context_});
       return add({call_scalar}, step, expensive_cost);
     }

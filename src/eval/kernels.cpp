@@ -3,6 +3,7 @@
 #include <cstring>
 #include <utility>
 
+#include "eval/curve_kernel.h"
 #include "eval/simd_kernels.h"
 #include "functions/indexes.h"
 
@@ -27,6 +28,25 @@ bool arithmetic(const BatchCall& call, const VectorBuffer& out) {
                          out.as<T>());
 }
 
+/// A quotient of two integers is exact enough as a number, and numbers divide in vectors.
+bool divide_integers(const BatchCall& call, const VectorBuffer& out) {
+  const Vector& divisor = call.arguments[1];
+  if (divisor.layout != Layout::constant || divisor.constant.integer() < 1) return false;
+  simd_divide(call.set, lanes_of<std::int32_t>(call, 0), divisor.constant.integer(),
+              call.node.operation.kernel == Kernel::remainder, call.rows, out.as<std::int32_t>());
+  return true;
+}
+
+bool in_range(const BatchCall& call, const VectorBuffer& out) {
+  const Lanes64<double> x = lanes_of<double>(call, 0);
+  const std::span<Word> is_low_enough =
+      make_bitmap(call.scratch, call.rows.size(), [](std::size_t) { return Word{0}; });
+  simd_compare(call.set, Kernel::greater_equal, x, lanes_of<double>(call, 1), call.rows, out.as<Word>());
+  simd_compare(call.set, Kernel::less_equal, x, lanes_of<double>(call, 2), call.rows, is_low_enough.data());
+  for (std::size_t i = 0; i < call.rows.size(); ++i) out.as<Word>()[i] &= is_low_enough[i];
+  return true;
+}
+
 template <class T>
 bool compare(const BatchCall& call, const VectorBuffer& out) {
   simd_compare(call.set, call.node.operation.kernel, lanes_of<T>(call, 0), lanes_of<T>(call, 1), call.rows,
@@ -41,10 +61,42 @@ bool apply_math(const BatchCall& call, const VectorBuffer& out) {
   return true;
 }
 
+/// For a few words such as `PROTECTED`. Each text is two masked words, and no branch depends on it.
+bool match_words(const BatchCall& call, Spans texts, List keys, const VectorBuffer& out) {
+  using Packed = __uint128_t;
+  constexpr std::size_t max_keys = 8;
+  static constexpr std::size_t max_size = sizeof(Packed) - 1;
+  if (keys.size() > max_keys || std::ranges::any_of(keys, [](Datum key) { return key.string().size() > max_size; }))
+    return false;
+  // The last byte is the size, and is 16 for any longer text.
+  static constexpr auto masks = [] {
+    std::array<std::array<Packed, 2>, max_size + 2> all{};
+    for (std::size_t size = 0; size < all.size(); ++size)
+      all[size] = {(Packed{1} << 8 * std::min(size, max_size)) - 1, Packed{size} << 8 * max_size};
+    return all;
+  }();
+  std::array<Packed, max_keys> packed_keys{};
+  for (std::size_t k = 0; k < keys.size(); ++k) {
+    packed_keys[k] = masks[keys[k].string().size()][1];
+    std::ranges::copy(keys[k].string(), reinterpret_cast<char*>(&packed_keys[k]));
+  }
+  for (std::size_t i = 0; i < call.rows.size(); ++i) {
+    Word found = 0;
+    for_each_row(call.rows.subspan(i, 1), [&](std::size_t lane) {
+      const std::string_view text = texts[i * word_rows + lane];
+      const auto& [kept, size] = masks[std::min(text.size(), max_size + 1)];
+      const Packed packed = (load_unaligned<Packed>(text.data()) & kept) | size;
+      for (std::size_t k = 0; k < keys.size(); ++k) found |= Word{packed == packed_keys[k]} << lane;
+    });
+    out.as<Word>()[i] = found;
+  }
+  return true;
+}
+
 bool match_texts(const BatchCall& call, const Vector& texts, List keys, const VectorBuffer& out) {
   const auto is_short = [](Datum key) { return key.string().size() <= longest_short_key; };
-  if (texts.layout != Layout::spans || keys.size() > most_compared_keys || !std::ranges::all_of(keys, is_short))
-    return false;
+  if (texts.layout != Layout::spans || keys.size() > most_compared_keys) return false;
+  if (!std::ranges::all_of(keys, is_short)) return match_words(call, texts.spans, keys, out);
   simd_match_texts(call.set, texts.spans, call.row_count, keys, call.rows, out.as<Word>());
   return true;
 }
@@ -119,14 +171,18 @@ bool concatenate(const BatchCall& call, const VectorBuffer& out) {
 }  // namespace
 
 bool run_kernel(const BatchCall& call, const VectorBuffer& out) {
+  if (call.node.operation.batch != nullptr) return call.node.operation.batch(call, out);
   if (call.node.operation.kernel == Kernel::none) return false;
   const Type type = call.node.arguments[0]->type;
   switch (call.node.operation.kernel) {
     case Kernel::add:
     case Kernel::subtract:
     case Kernel::multiply:
-    case Kernel::divide:
       return type == Type::integer() ? arithmetic<std::int32_t>(call, out) : arithmetic<double>(call, out);
+    case Kernel::divide: return type == Type::integer() ? divide_integers(call, out) : arithmetic<double>(call, out);
+    case Kernel::remainder: return divide_integers(call, out);
+    case Kernel::in_range: return in_range(call, out);
+    case Kernel::curve_at: look_up_curves(call, lanes_of<double>(call, 1), out.as<double>()); return true;
     case Kernel::less:
     case Kernel::less_equal:
     case Kernel::greater:

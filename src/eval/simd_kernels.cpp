@@ -122,6 +122,19 @@ void widen(Lanes64<int32_t> values, Selection rows, double* out) {
   }
 }
 
+void divide(Lanes64<int32_t> values, int32_t divisor, bool gives_remainder, Selection rows, int32_t* out) {
+  const Lanes<double> d;
+  const hn::Rebind<int32_t, Lanes<double>> narrow;
+  for (std::size_t i = 0; i < rows.size(); ++i, out += word_rows) {
+    for (std::size_t lane = 0; rows[i] != 0 && lane < word_rows; lane += hn::Lanes(d)) {
+      const auto x = hn::LoadU(narrow, values.group(i) + lane);
+      const auto quotient = hn::DemoteTo(narrow, hn::Div(hn::PromoteTo(d, x), hn::Set(d, divisor)));
+      hn::StoreU(gives_remainder ? hn::Sub(x, hn::Mul(quotient, hn::Set(narrow, divisor))) : quotient, narrow,
+                 out + lane);
+    }
+  }
+}
+
 template <class T>
 HWY_INLINE Word match_group(const T* values, std::span<const T> keys) {
   const Lanes<T> d;
@@ -197,6 +210,11 @@ void simd_compare(InstructionSet set, Kernel kernel, Lanes64<std::int32_t> a, La
 
 void simd_compare(InstructionSet set, Kernel kernel, Lanes64<double> a, Lanes64<double> b, Selection rows, Word* out) {
   PQL_DISPATCH(set, compare_numbers)(kernel, a, b, rows, out);
+}
+
+void simd_divide(InstructionSet set, Lanes64<std::int32_t> values, std::int32_t divisor, bool gives_remainder,
+                 Selection rows, std::int32_t* out) {
+  PQL_DISPATCH(set, divide)(values, divisor, gives_remainder, rows, out);
 }
 
 void simd_widen(InstructionSet set, Lanes64<std::int32_t> values, Selection rows, double* out) {

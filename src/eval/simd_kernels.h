@@ -25,6 +25,10 @@ bool simd_arithmetic(InstructionSet set, Kernel kernel, Lanes64<std::int32_t> a,
 bool simd_arithmetic(InstructionSet set, Kernel kernel, Lanes64<double> a, Lanes64<double> b, Selection rows,
                      double* out);
 
+/// The quotients or the remainders, for a divisor from 1 up.
+void simd_divide(InstructionSet set, Lanes64<std::int32_t> values, std::int32_t divisor, bool gives_remainder,
+                 Selection rows, std::int32_t* out);
+
 void simd_compare(InstructionSet set, Kernel kernel, Lanes64<std::int32_t> a, Lanes64<std::int32_t> b, Selection rows,
                   Word* out);
 void simd_compare(InstructionSet set, Kernel kernel, Lanes64<double> a, Lanes64<double> b, Selection rows, Word* out);

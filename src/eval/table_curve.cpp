@@ -5,6 +5,7 @@
 
 #include "core/access.h"
 #include "core/value_text.h"
+#include "eval/kernels.h"
 #include "eval/key_column.h"
 #include "functions/lookups.h"
 
@@ -33,6 +34,7 @@ class CurveTable {
     }
     curves_.resize(table.rows.size());
     for (auto& [first, points] : by_first_row) add_curve(first, points, names);
+    index_curve_numbers();
   }
 
   const KeyColumn& keys() const { return keys_; }
@@ -45,6 +47,30 @@ class CurveTable {
     if (const auto fault = curve.empty() ? faults_.find(first) : faults_.end(); fault != faults_.end())
       fail(fault->second.first, fault->second.second);
     return curve;
+  }
+
+  /// For many rows at once. False, with any values, unless each key has a curve.
+  bool find_all(const Vector& keys, Selection rows, Datum* out) const {
+    bool has_all = true;
+    const auto set = [&](std::size_t row, Curve curve) {
+      out[row] = Datum(curve);
+      has_all &= !curve.empty();
+    };
+    if (keys.layout == Vector::Layout::numbers && !by_number_.empty()) {
+      const auto last = static_cast<double>(by_number_.size() - 1);
+      for_each_row(rows, [&, numbers = keys.as<double>()](std::size_t row) {
+        const auto number = static_cast<std::int32_t>(numbers[row] >= 0 && numbers[row] <= last ? numbers[row] : 0);
+        set(row, number == numbers[row] ? by_number_[static_cast<std::size_t>(number)] : Curve());
+      });
+      return has_all;
+    }
+    keys.visit([&](auto key_at) {
+      for_each_row(rows, [&](std::size_t row) {
+        const std::int32_t first = keys_.find(key_at(row), false);
+        set(row, first < 0 ? Curve() : curves_[static_cast<std::size_t>(first)]);
+      });
+    });
+    return has_all;
   }
 
  private:
@@ -90,11 +116,26 @@ class CurveTable {
     curves_[static_cast<std::size_t>(first)] = points;
   }
 
+  /// Curves are mostly numbered, and a number that is small enough needs no hashing.
+  void index_curve_numbers() {
+    constexpr double max_number = 1 << 20;
+    for (std::size_t row = 0; row < curves_.size() && keys_.type() == Type::number(); ++row) {
+      const double number = keys_.key(row).number();
+      if (curves_[row].empty()) continue;
+      if (!(number >= 0 && number <= max_number) || number != std::trunc(number)) return by_number_.clear();
+      by_number_.resize(std::max(by_number_.size(), static_cast<std::size_t>(number) + 1));
+      by_number_[static_cast<std::size_t>(number)] =
+          curves_[static_cast<std::size_t>(keys_.find(keys_.key(row), false))];
+    }
+  }
+
   KeyColumn keys_;
   Arena points_;
   /// By the first row of each key.
   std::vector<Curve> curves_;
-  /// The same: a message and its hint.
+  /// Empty unless the keys are small whole numbers.
+  std::vector<Curve> by_number_;
+  /// By first row: a message and its hint.
   std::map<std::int32_t, std::pair<std::string, std::string>> faults_;
 };
 
@@ -119,6 +160,11 @@ Datum curve_of_key(const Call& call) {
   const Curve curve = call.node.prepared[1] ? call.state<CurveTable>(1).find(key) : curve_by_computed_names(call);
   if (curve.empty() && !HasDefault) fail_on_absent_key(key);
   return curve.empty() ? Datum() : Datum(curve);
+}
+
+bool curves_of_keys(const BatchCall& call, const VectorBuffer& out) {
+  const auto* const table = static_cast<const CurveTable*>(call.node.prepared[1].get());
+  return table != nullptr && table->find_all(call.arguments[2], call.rows, out.as<Datum>());
 }
 
 /// A number stands for a flat curve.
@@ -147,9 +193,10 @@ const Node* check_table_curve(const CallSite& site) {
   const auto table = are_constant ? std::make_shared<const CurveTable>(*nested, names) : nullptr;
   arguments[2] = checked_key(site, table ? &table->keys() : nullptr, false);
   if (site.arguments.size() == 5)
-    return site.build.call({curve_of_key<false>}, Type::curve(), std::move(arguments), {nested, table});
-  const Builder::Shared found =
-      site.build.share(site.build.call({curve_of_key<true>}, Type::curve(), std::move(arguments), {nested, table}));
+    return site.build.call({.scalar = curve_of_key<false>, .batch = curves_of_keys}, Type::curve(),
+                           std::move(arguments), {nested, table});
+  const Builder::Shared found = site.build.share(site.build.call(
+      {.scalar = curve_of_key<true>, .batch = curves_of_keys}, Type::curve(), std::move(arguments), {nested, table}));
   const auto is_missing = [](const Call& call) { return Datum(call.arguments[0].is_missing()); };
   const Node* const is_absent =
       site.build.call({.scalar = is_missing, .takes_missing = true}, Type::boolean(), {found.first});

@@ -108,7 +108,8 @@ Family arithmetic_operators() {
        .summary = "The quotient. Between integers it truncates toward zero, and a divisor of 0 is an error.",
        .examples = {{"7 / 2", "3"}, {"7 / 2.0", "3.5"}, {"1 / 0.0", "Infinity"}},
        .overloads = arithmetic<std::divides<>>(
-           overload([](Integer a, Integer b) { return b == -1 ? checked_integer(-std::int64_t{a}) : a / divisor(b); }),
+           overload([](Integer a, Integer b) { return b == -1 ? checked_integer(-std::int64_t{a}) : a / divisor(b); },
+                    Kernel::divide),
            Kernel::divide),
        .check = check_division},
       {.names = "%",
@@ -116,7 +117,7 @@ Family arithmetic_operators() {
        .marks = "D",
        .summary = "The remainder, with the sign of `a`.",
        .examples = {{"-7 % 3", "-1"}, {"7.5 % 2", "1.5"}},
-       .overloads = {overload([](Integer a, Integer b) { return b == -1 ? 0 : a % divisor(b); }),
+       .overloads = {overload([](Integer a, Integer b) { return b == -1 ? 0 : a % divisor(b); }, Kernel::remainder),
                      math([](double a, double b) { return std::fmod(a, b); })}},
       {.names = "~",
        .usage = "~a",

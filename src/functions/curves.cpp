@@ -60,12 +60,7 @@ std::vector<Point> shifted(Curve curve, double distance) {
 }  // namespace
 
 double curve_at(Curve curve, double x) {
-  if (std::isnan(x)) return x;
-  const auto after = std::ranges::upper_bound(curve, x, {}, &Point::x);
-  if (after == curve.begin()) return after->y;
-  const Point before = *std::prev(after);
-  if (after == curve.end() || before.x == x || before.y == after->y) return before.y;
-  return before.y + (after->y - before.y) * (x - before.x) / (after->x - before.x);
+  return curve_from(curve, std::to_address(std::ranges::upper_bound(curve.subspan(1), x, {}, &Point::x)) - 1, x);
 }
 
 std::vector<Point> combine_curves(Curve a, Curve b, const std::function<double(double, double)>& combine) {
@@ -119,7 +114,7 @@ Family curve_functions() {
        .marks = "D",
        .summary = "The y at `x`: linear between points, flat beyond both ends.",
        .examples = {{"lookupcurve(curve(0,0, 100,100, 200,0), 110)", "90.0"}},
-       .overloads = {overload([](Curve c, double x) { return curve_at(c, x); })}},
+       .overloads = {overload([](Curve c, double x) { return curve_at(c, x); }, Kernel::curve_at)}},
       {.names = "shiftcurve",
        .usage = "shiftcurve(c, dx)",
        .marks = "D",

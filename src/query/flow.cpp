@@ -23,6 +23,7 @@ std::size_t max_threads_within(std::size_t memory) {
 std::vector<Error> failed_checks(OpenTable& table, const FlowPosition& start, PassSettings settings) {
   std::vector<Error> failures;
   settings.runs_only_checks = true;
+  settings.sorts_keys = true;
   try {
     table.run([&] {
       attempt_pass(table, start, settings, failures);
@@ -35,13 +36,18 @@ std::vector<Error> failed_checks(OpenTable& table, const FlowPosition& start, Pa
 }
 
 std::vector<NextPass> make_pass(OpenTable& table, const FlowPosition& start, FlowRun& run, std::size_t holders) {
-  const PassSettings settings{run.is_dry, run.memory, run.memory / std::max<std::size_t>(holders, 1),
-                              !run.failures.empty()};
+  PassSettings settings{run.is_dry, run.memory, run.memory / std::max<std::size_t>(holders, 1), !run.failures.empty()};
   std::vector<Error> failures;
   std::vector<NextPass> next;
   const auto keep_failures = [&] { std::ranges::move(failures, std::back_inserter(run.failures)); };
   try {
-    table.run([&] { next = attempt_pass(table, start, settings, failures); });
+    const auto attempt = [&] { next = attempt_pass(table, start, settings, failures); };
+    try {
+      table.run(attempt);
+    } catch (const KeysNeedSorting&) {
+      settings.sorts_keys = true;
+      table.run(attempt);
+    }
   } catch (const Error& error) {
     if (failures.empty() && error.row && count_steps<CheckStep, UniqueStep>(*start.flow) > 0)
       failures = failed_checks(table, start, settings);

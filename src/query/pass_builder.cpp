@@ -28,6 +28,14 @@ bool changes_columns(const QueryStep& step) {
          step.as<RenameStep>() != nullptr || step.as<AddStep>() != nullptr;
 }
 
+/// On the command line, a summary's column hides a constant of its name, and a constant hides a joined column. In a
+/// recipe the two may be far apart, so it is an error.
+void require_no_hidden_name(const Flow& flow, std::span<const std::string> columns) {
+  for (const std::string& name : columns) {
+    if (flow.steps->is_recipe && flow.options->constants.contains(name)) throw constant_clash(name);
+  }
+}
+
 class PassBuilder {
  public:
   PassBuilder(OpenTable& table, const FlowPosition& start, const PassSettings& settings, std::vector<Error>& failures)
@@ -166,15 +174,19 @@ class PassBuilder {
   }
 
   void compile(Branch& branch, const JoinStep& step) {
+    require_no_hidden_name(*branch.flow, step.table(table_.tuning()).source().attribute_names());
     place(branch, join_stage(plan_, step, settings_.total_memory), Role::serves_checks);
   }
-  void compile(Branch& /*branch*/, const AddStep& step) { plan_.add(step); }
+  void compile(Branch& branch, const AddStep& step) {
+    plan_.add(step);
+    if (branch.netdown && step.name == net_area_name) branch.netdown->is_overwritten = true;
+  }
   void compile(Branch& branch, const WhereStep& step) {
     keep_rows(branch, where_stage(plan_, step.condition, "where"));
   }
   void compile(Branch& branch, const CheckStep& step) { add_check(branch, check_stage(plan_, step, failures_)); }
   void compile(Branch& branch, const UniqueStep& step) {
-    add_check(branch, unique_stage(plan_, step, settings_.stage_memory, failures_));
+    add_check(branch, unique_stage(plan_, step, settings_.stage_memory, settings_.sorts_keys, failures_));
   }
   void compile(Branch& branch, const UnpivotStep& step) { place(branch, unpivot_stage(plan_, step)); }
   void compile(Branch& branch, const AreaStep& step) { place(branch, area_stage(plan_, step, branch.netdown)); }
@@ -241,6 +253,12 @@ class PassBuilder {
   }
 
   Netdown& netdown_of(Branch& branch, std::string_view needed_by) {
+    if (branch.netdown && branch.netdown->is_overwritten) {
+      throw Problem(
+          "contrary-options",
+          say("an earlier {} has replaced NET_AREA, which {} would not see", option("add"), option(needed_by)),
+          say("give that column another name, or take the area out with a {}", option("remove")));
+    }
     if (branch.netdown) return *branch.netdown;
     // The later lines of a dry run then have no mistake of their own.
     if (settings_.is_dry) area_stage(plan_, {"0.0"}, branch.netdown);
@@ -288,7 +306,12 @@ class PassBuilder {
   void enter(Branch& branch, const Flow& flow) {
     const Flow& from = *std::exchange(branch.flow, &flow);
     branch.step = 0;
-    if (flow.options != from.options) at_line(flow.first_line, [&] { plan_.use_options(*flow.options); });
+    if (flow.options != from.options) {
+      at_line(flow.first_line, [&] {
+        plan_.use_options(*flow.options);
+        require_no_hidden_name(flow, plan_.view().scope->column_names());
+      });
+    }
     compile(branch);
   }
 
@@ -335,6 +358,12 @@ std::vector<NextPass> attempt_pass(OpenTable& table, const FlowPosition& start, 
   const std::unique_ptr<std::size_t, void (*)(std::size_t*)> at_end(&table.recipe_line,
                                                                     [](std::size_t* line) { *line = 0; });
   failures.clear();
+  try {
+    require_no_hidden_name(*start.flow, table.source().attribute_names());
+  } catch (Error& error) {
+    if (start.step > 0) set_recipe_line(error, start.flow->steps->all[start.step - 1].recipe_line);
+    throw;
+  }
   return PassBuilder(table, start, settings, failures).run();
 }
 

@@ -30,6 +30,8 @@ struct PassSettings {
   bool has_failed;
   /// Only the checks are run, and the stages that choose their rows.
   bool runs_only_checks = false;
+  /// See `unique_stage`.
+  bool sorts_keys = false;
 };
 
 /// One attempt at a pass, within `OpenTable::run`. It fills `failures` with its own.

@@ -185,8 +185,10 @@ class LineReader {
       hint = with_edit(std::move(hint), "Write the name as it is defined", word, *meant);
     if (const std::string stem = bare.substr(0, bare.find_first_of("=:(")); recipe_keywords().contains(stem))
       hint = fmt::format("put just a blank between {} and its value", stem);
+    if (word.find("\xC2\xA0") != nowhere)
+      hint = "it holds a no-break space, as text from a document may; type a blank in its place";
     refuse(word, brief_literal(word) + " is no option of a recipe", std::move(hint));
-    return nearest.size() == 1 ? nearest[0] : keyword;
+    return nearest.size() == 1 && spelling_distance(bare, nearest[0]) <= 2 ? nearest[0] : keyword;
   }
 
   void add_piece(RecipeLine& line, std::string_view rest) {

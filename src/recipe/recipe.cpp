@@ -79,13 +79,17 @@ class SectionParser {
     Section& section = current();
     const bool is_first = section.heading == nullptr;
     const Section& first = recipe_.sections[0];
-    if (section.from == nullptr && !is_first && first.from != nullptr) {
-      section.parent = 0;
-      // Those of its `from` also reach the tables that it joins.
-      std::vector<Job::State::Given>& reading = section.job.reading_options;
-      reading.insert(reading.begin(), first.job.reading_options.begin(), first.job.reading_options.end());
-    } else if (section.from == nullptr) {
-      require_no_table(section);
+    if (section.from == nullptr && !is_first && first.from != nullptr) section.parent = 0;
+    if (section.from == nullptr && !section.parent) require_no_table(section);
+    if (section.parent) {
+      // Those of the rows' own file also reach the tables that are joined to them.
+      const std::vector<Job::State::Given>& inherited = recipe_.sections[*section.parent].job.reading_options;
+      section.job.reading_options.insert(section.job.reading_options.begin(), inherited.begin(), inherited.end());
+    }
+    for (const NamedTable& lookup : section.lookups) {
+      if (section.listing && lookup.section)
+        refuse(lookup.line, "a model is read before any section has rows, so it cannot look one up",
+               "put this line in a later section that starts from this one");
     }
     for (const RecipeLine* const line : lines_of_section_) {
       if (line->option != nullptr) require_reach(section, *line);

@@ -77,6 +77,7 @@ void RecipeResults::add_result(std::size_t section, bool is_shown) {
   Result& result = results_[section];
   result.output = output_of(own);
   const OutputFormat format = format_of_query(own.job.steps, result.output);
+  result.is_shown = is_shown;
   result.is_printed = is_shown && result.output.path.empty() && (host_.printed.write || !host_.take_rows);
   if (result.is_printed || !result.output.path.empty())
     result.targets.push_back({.output = result.output, .format = format, .delivery = &result.delivery});
@@ -89,6 +90,17 @@ std::vector<WriteTarget*> RecipeResults::targets_of(std::size_t section) {
   if (!is_wanted(section)) return targets;
   for (WriteTarget& target : results_[section].targets) targets.push_back(&target);
   return targets;
+}
+
+bool RecipeResults::leave_out_unshown() {
+  bool has_any = false;
+  for (auto& [section, result] : results_) {
+    result.drop_rows();
+    if (result.is_shown || result.targets.empty()) continue;
+    result.targets.clear();
+    has_any = true;
+  }
+  return has_any;
 }
 
 void RecipeResults::prepare_files() {

@@ -19,6 +19,9 @@ class RecipeResults {
   bool is_wanted(std::size_t section) const { return results_.contains(section); }
   std::vector<WriteTarget*> targets_of(std::size_t section);
 
+  /// From now on, no rows are taken of a section that is neither written nor printed. False if there is none.
+  bool leave_out_unshown();
+
   /// Makes the folders, and finds the files that cannot be replaced, before any work is done.
   void prepare_files();
   std::vector<SectionResult> deliver();
@@ -28,13 +31,16 @@ class RecipeResults {
     Result() = default;
     Result(const Result&) = delete;
     Result& operator=(const Result&) = delete;
-    ~Result() {
+    ~Result() { drop_rows(); }
+
+    void drop_rows() {
       if (rows.release != nullptr) rows.release(&rows);
     }
 
     Output output;
     Delivery delivery;
     ArrowArrayStream rows{};
+    bool is_shown = false;
     bool is_printed = false;
     std::deque<WriteTarget> targets;
   };

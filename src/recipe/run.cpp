@@ -55,7 +55,7 @@ class RecipeRun {
     problems_.excuse_nothing();
     results_.prepare_files();
     problems_.throw_if_any();
-    for (Error& failure : run_rounds(false)) problems_.add(std::move(failure));
+    for (Error& failure : run_on_rows()) problems_.add(std::move(failure));
     problems_.throw_if_any();
     return results_.deliver();
   }
@@ -112,6 +112,26 @@ class RecipeRun {
     tables_.restart_warnings();
   }
 
+  /// A section that only serves others may have a column that fails on rows which they leave out. The command would not
+  /// work those out, so a host that takes every section's rows goes without such sections instead of failing.
+  std::vector<Error> run_on_rows() {
+    std::vector<Error> failures = run_rounds(false);
+    if (failures.empty() || !failures.back().row || failures.back().kind != ErrorKind::evaluation ||
+        !results_.leave_out_unshown())
+      return failures;
+    Error first = std::move(failures.back());
+    failures = run_rounds(false);
+    if (!failures.empty()) return failures;
+    first.code = "sections-left-out";
+    first.severity = Severity::warning;
+    set_message(
+        first,
+        "the sections that only serve others are not given, since a column fails on a row that those leave out: " +
+            message_of(first));
+    problems_.add(std::move(first));
+    return {};
+  }
+
   /// Gives the checks that have failed, or the mistakes of a dry run.
   std::vector<Error> run_rounds(bool is_dry) {
     FlowRun run{memory(), is_dry};
@@ -144,9 +164,7 @@ class RecipeRun {
   bool run_round(std::span<const std::size_t> roots, const std::map<std::size_t, std::vector<const Flow*>>& resumed,
                  FlowRun& run) {
     for (const std::size_t root : roots) {
-      // A model is read once, so it cannot see a lookup table that only the real run fills.
-      const Options& for_model = *parts_[recipe_.sections[root].sections_used().empty() ? root : 0].options;
-      if (!run_from(tables_.table_of(root, for_model), parts_[root].flow, root, run)) return false;
+      if (!run_from(tables_.table_of(root, *parts_[root].options), parts_[root].flow, root, run)) return false;
     }
     const QuerySteps no_steps;
     return std::ranges::all_of(resumed, [&](const auto& entry) {

@@ -87,19 +87,24 @@ std::shared_ptr<const LookupTable> RecipeTables::lookup_table(std::size_t sectio
   return loaded;
 }
 
-void RecipeTables::define(Job::State& job, const RecipeLine* line, OptionValue given, bool may_need_rows) {
+void RecipeTables::define(Job::State& job, const RecipeLine* line, OptionValue given,
+                          const std::set<std::string_view>& tables_of_no_rows) {
   const auto other = std::ranges::find(host_.set.rbegin(), host_.set.rend(), given.name, &Query::Addition::name);
   if (other != host_.set.rend()) {
     given.value = other->expression;
   } else if (host_.expressions.constants.contains(given.name)) {
     return;
   }
+  const auto is_mentioned = [&](std::string_view table) {
+    return given.value.value_or("").find(table) != std::string::npos;
+  };
+  if (std::ranges::any_of(tables_of_no_rows, is_mentioned)) return problems_.excuse(given.name);
   job.reading.on_warning = [&](const Diagnostic& warning) { problems_.add(warning, line); };
   try {
     define_constant(job, given);
   } catch (Error& error) {
     if (other != host_.set.rend()) set_context(error, "in the value that this run gives " + given.name);
-    if (!may_need_rows || error.kind != ErrorKind::evaluation) problems_.add(error, line);
+    problems_.add(error, line);
     problems_.excuse(given.name);
   }
 }
@@ -113,14 +118,14 @@ Options RecipeTables::options_of(std::size_t section, const Options* first, std:
     job.expressions.constants = first->constants;
     job.expressions.tables = first->tables;
   }
-  bool has_table_of_no_rows = false;
+  std::set<std::string_view> tables_of_no_rows;
   for (const NamedTable& named : own.lookups) {
     if (std::shared_ptr<const LookupTable> table = lookup_table(section, named, results)) {
       job.expressions.tables[named.name] = std::move(table);
     } else {
       problems_.excuse(named.name);
     }
-    has_table_of_no_rows |= is_dry && named.section;
+    if (is_dry && named.section) tables_of_no_rows.insert(named.name);
   }
   // Those of the run that no line sets come first.
   for (const Query::Addition& given : first == nullptr ? host_.set : std::vector<Query::Addition>()) {
@@ -128,9 +133,9 @@ Options RecipeTables::options_of(std::size_t section, const Options* first, std:
       return std::ranges::any_of(each.constants,
                                  [&](const NamedValue& constant) { return constant.given.name == given.name; });
     };
-    if (std::ranges::none_of(recipe_.sections, sets_it)) define(job, nullptr, {"set", "", given.name}, false);
+    if (std::ranges::none_of(recipe_.sections, sets_it)) define(job, nullptr, {"set", "", given.name}, {});
   }
-  for (const NamedValue& constant : own.constants) define(job, constant.line, constant.given, has_table_of_no_rows);
+  for (const NamedValue& constant : own.constants) define(job, constant.line, constant.given, tables_of_no_rows);
   return std::move(job.expressions);
 }
 
@@ -204,7 +209,9 @@ void RecipeTables::check_typed_columns() const {
     std::vector<const OpenTable*> reached;
     if (!own.parent) reached.push_back(main_tables_.contains(section) ? main_tables_.at(section).get() : nullptr);
     for (const Section& other : recipe_.sections) {
-      if (&other != &own && (section > 0 || other.from != nullptr)) continue;
+      const Section* start = &other;
+      while (start != &own && start->parent) start = &recipe_.sections[start->parent.value_or(0)];
+      if (start != &own) continue;
       for (const NamedTable& join : other.joins) {
         if (!join.section)
           reached.push_back(joined_files_.contains(join.line) ? joined_files_.at(join.line).opened.get() : nullptr);

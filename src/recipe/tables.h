@@ -39,7 +39,9 @@ class RecipeTables {
   std::shared_ptr<OpenTable> open_listing(std::size_t section, const Options& options);
   std::shared_ptr<const LookupTable> lookup_table(std::size_t section, const NamedTable& named,
                                                   std::span<const HeldResult> results);
-  void define(Job::State& job, const RecipeLine* line, OptionValue given, bool may_need_rows);
+  /// In a dry run, a constant that may look up the rows of a section stays undefined.
+  void define(Job::State& job, const RecipeLine* line, OptionValue given,
+              const std::set<std::string_view>& tables_of_no_rows);
 
   const Recipe& recipe_;
   const RecipeOptions& host_;

@@ -57,6 +57,11 @@ std::vector<OptionValue> values_of_line(const RecipeLine& line) {
     case named_text:
     case named_expression:
     case column_text: {
+      if (const std::size_t equals = line.value.find('='); info.kind == named_expression &&
+                                                           equals != std::string::npos && equals > 0 &&
+                                                           is_one_of(line.value[equals - 1], "+-*/:"))
+        throw Problem("bad-recipe", say("{}= is not part of a recipe", line.value[equals - 1]),
+                      "write NAME = and then the whole expression");
       values = info.parse(line.value);
       const std::string value(trimmed(values[0].value.value_or("")));
       return {{line.keyword, info.kind == named_expression ? value : unquoted(value), unquoted(values[0].name)}};

@@ -11,6 +11,8 @@
 namespace pql {
 
 struct Call;
+struct BatchCall;
+class VectorBuffer;
 
 /// Names a call's meaning, so that an evaluator can do it faster than by calling the scalar form.
 enum class Kernel : std::uint8_t {
@@ -19,6 +21,7 @@ enum class Kernel : std::uint8_t {
   subtract,
   multiply,
   divide,
+  remainder,
   less,
   less_equal,
   greater,
@@ -29,6 +32,9 @@ enum class Kernel : std::uint8_t {
   widen,
   is_member,
   concatenate,
+  /// Of numbers.
+  in_range,
+  curve_at,
   /// A function from one or two numbers to a number, in `Operation::math`.
   math,
 };
@@ -44,6 +50,8 @@ struct Operation {
   double (*math)(double, double) = nullptr;
   /// Its text starts and ends as that of its one argument does, blanks and all.
   bool keeps_padding = false;
+  /// A kernel of the call's own, which does as `run_kernel` does.
+  bool (*batch)(const BatchCall&, const VectorBuffer&) = nullptr;
 };
 
 enum class Typing : std::uint8_t {

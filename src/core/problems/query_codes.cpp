@@ -56,6 +56,12 @@ pql run r.pql)"},
        R"(printf 'from t.csv\nwhere AGE > 60\noutput old.csv\ncount\n' > r.pql
 printf 'AGE\n80\n' > t.csv
 pql run r.pql)"},
+      {"sections-left-out", warning, evaluation,
+       "In Python, `run` gives no `Result` for the sections that only serve others, since one has a column that fails "
+       "on a row which the others leave out.",
+       R"sh(printf 'B\n0\n' > t.csv
+printf '[All]\nfrom t.csv\nadd R = 1 %% B\n[Some]\nfrom [All]\nwhere B > 0\n' > r.pql
+python3 -c "import pql; pql.run('r.pql')")sh"},
       {"no-partner", warning, data, "Rows have no partner in a joined table, so their joined columns are missing.",
        R"(printf 'ID\n1\n2\n' > t.csv
 printf 'ID,ZONE\n1,North\n' > zones.csv

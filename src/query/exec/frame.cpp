@@ -132,7 +132,7 @@ std::optional<Datum> Frame::evaluated(std::size_t column, std::size_t row) const
 
 std::span<const std::uint32_t> Frame::partners(const JoinedTable& table) {
   if (const auto found = partners_.find(&table); found != partners_.end()) return found->second;
-  const std::span<const std::uint32_t> found = table.find_partners(*this);
+  const std::span<const std::uint32_t> found = table.find_partners(*this, key_memos_[&table]);
   return partners_[&table] = found;
 }
 
@@ -187,7 +187,7 @@ Vector Frame::areas(Selection rows) {
 
 Vector Frame::cells(std::size_t column) {
   if (const Plan::Joined* from = plan_.joined(column))
-    return from->table->cells(from->column, partners(*from->table), rows_, arena_);
+    return from->table->cells(from->column, partners(*from->table), arena_);
   if (plan_.is_computed(column)) {
     // A copy of a column of text keeps its nulls, which the language reads as ''.
     Vector computed = values(column);

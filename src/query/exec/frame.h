@@ -8,6 +8,8 @@
 
 namespace pql {
 
+struct KeyMemo;
+
 /// The batch that passes from stage to stage: the columns of a plan over one window of a block, and the rows that are
 /// still in it. The table's columns are converted at once, which verifies their types. Computed columns and areas are
 /// worked out only for the rows that are asked for. Each thread has its own.
@@ -100,6 +102,7 @@ class Frame final : public ColumnSource {
   const Plan& plan_;
   std::vector<Slot> slots_;
   std::map<const JoinedTable*, std::span<const std::uint32_t>> partners_;
+  std::map<const JoinedTable*, std::shared_ptr<KeyMemo>> key_memos_;
   Arena arena_;
   Geometry geometry_;
   BlockReader* block_ = nullptr;

@@ -20,6 +20,13 @@ Vector key_values(Frame& frame, std::size_t column) {
   return values;
 }
 
+/// False for a part that is missing or empty.
+bool add_key_part(Bytes& key, Datum value) {
+  if (value.is_missing() || (value.tag() == Tag::string && value.string().empty())) return false;
+  pack_key_value(key, value.tag() == Tag::integer ? Datum(static_cast<double>(value.integer())) : value);
+  return true;
+}
+
 /// The keys of a window's rows. That of a row with a missing or empty part is empty, and matches nothing.
 class WindowKeys {
  public:
@@ -33,7 +40,7 @@ class WindowKeys {
     for (std::size_t row = 0; row < frame.count(); ++row) {
       const std::size_t start = bytes_.size();
       for (const Vector& part : parts) {
-        if (add_part(part.at(row))) continue;
+        if (add_key_part(bytes_, part.at(row))) continue;
         bytes_.resize(start);
         break;
       }
@@ -51,12 +58,6 @@ class WindowKeys {
   std::uint64_t hash(std::size_t row) const { return hashes_[std::min(row, hashes_.size() - 1)]; }
 
  private:
-  bool add_part(Datum value) {
-    if (value.is_missing() || (value.tag() == Tag::string && value.string().empty())) return false;
-    pack_key_value(bytes_, value.tag() == Tag::integer ? Datum(static_cast<double>(value.integer())) : value);
-    return true;
-  }
-
   Bytes bytes_;
   std::span<std::size_t> ends_;
   std::span<std::uint64_t> hashes_;
@@ -99,6 +100,13 @@ class JoinedTable::Loader final : public Stage {
   }
 
  private:
+  /// A window's vector, and where it goes: to `texts` unless that is null.
+  struct ToHold {
+    Vector vector;
+    Buffer<Datum>* values;
+    Texts* texts;
+  };
+
   struct Worker final : StageWorker {
     explicit Worker(Loader& owner) : loader(owner) {}
 
@@ -106,12 +114,14 @@ class JoinedTable::Loader final : public Stage {
       if (!loader.table_.has_integer_key_) keys.emplace(frame, loader.table_.own_keys_);
       vectors.clear();
       for (auto& [index, column] : loader.table_.columns_) {
-        vectors.emplace_back(&column.values, frame.values(index));
         const OutputField field = loader.table_.plan_.field(index);
+        vectors.push_back(
+            {frame.values(index), &column.values, field.type == Type::string() ? &column.strings : nullptr});
         const bool is_spelled = field.type == Type::string() || loader.table_.spelled_columns_.contains(index);
         if (field.is_written_by_value || !is_spelled) continue;
-        vectors.emplace_back(&column.texts, spell_cells(frame.cells(index), frame.rows(), frame.count(),
-                                                        field.stored.kind, frame.arena()));
+        vectors.push_back(
+            {spell_cells(frame.cells(index), frame.rows(), frame.count(), field.stored.kind, frame.arena()), nullptr,
+             &column.texts});
       }
     }
 
@@ -123,7 +133,7 @@ class JoinedTable::Loader final : public Stage {
 
     Loader& loader;
     std::optional<WindowKeys> keys;
-    std::vector<std::pair<Buffer<Datum>*, Vector>> vectors;
+    std::vector<ToHold> vectors;
   };
 
   /// Gives the rows that have one.
@@ -181,15 +191,15 @@ class JoinedTable::Loader final : public Stage {
         .see(source.locate(locations_[earlier]), "the range that it overlaps");
   }
 
-  void add(Frame& frame, const std::optional<WindowKeys>& keys,
-           std::span<const std::pair<Buffer<Datum>*, Vector>> vectors) {
+  void add(Frame& frame, const std::optional<WindowKeys>& keys, std::span<const ToHold> vectors) {
     constexpr std::size_t bytes_for_an_integer = 44;  // itself, its place and up to four slots
     const std::span<const std::uint32_t> rows = add_keys(frame, keys);
-    for (const auto& [held, vector] : vectors) {
-      vector.visit([&, values = held](auto value_at) {
+    for (const ToHold& each : vectors) {
+      each.vector.visit([&](auto value_at) {
         for (const std::uint32_t row : rows) {
           const Datum value = value_at(row);
-          values->push_back(value.tag() == Tag::string ? Datum(table_.strings_.copy(value.string())) : value);
+          each.texts != nullptr ? each.texts->push_back(value)
+                                : each.values->push_back(copy_into(table_.strings_, value));
           bytes_ += sizeof(Datum) + (value.tag() == Tag::string ? value.string().size() : 0);
         }
       });
@@ -261,10 +271,14 @@ void JoinedTable::load(std::size_t max_bytes) try {
   throw;
 }
 
-std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame) const {
+std::span<const std::uint32_t> JoinedTable::find_partners(Frame& frame, std::shared_ptr<KeyMemo>& memo) const {
+  constexpr std::size_t few_keys = 1000;
   const std::span<std::uint32_t> partners = frame.arena().allocate<std::uint32_t>(frame.count());
   if (has_integer_key_) {
     integers_.find(key_values(frame, their_keys_[0]), partners);
+  } else if (keys_.size() <= few_keys && !own_keys_.empty() && (!memo || memo->keys.size() <= 4 * few_keys)) {
+    if (!memo) memo = std::make_shared<KeyMemo>(plan_.table().tuning().set);
+    recall_by_keys(frame, *memo, partners);
   } else {
     find_by_keys(frame, partners);
   }
@@ -276,14 +290,24 @@ void JoinedTable::find_in_ranges(Frame& frame, std::span<std::uint32_t> partners
   const std::size_t count = ends_.size() / 2;
   const std::span<double> coordinates = frame.arena().allocate<double>(count * partners.size());
   for (std::size_t range = 0; range < count; ++range) {
-    key_values(frame, their_keys_[own_keys_.size() + range]).visit([&](auto value_at) {
-      for (std::size_t row = 0; row < partners.size(); ++row)
-        coordinates[row * count + range] = ranges_.coordinate(range, value_at(row));
-    });
+    ranges_.set_coordinates(range, key_values(frame, their_keys_[own_keys_.size() + range]), coordinates);
   }
-  for (std::size_t row = 0; row < partners.size(); ++row) {
-    if (partners[row] != no_partner) partners[row] = ranges_.find(partners[row], &coordinates[row * count]);
+  ranges_.find(partners, coordinates.data());
+}
+
+void JoinedTable::recall_by_keys(Frame& frame, KeyMemo& memo, std::span<std::uint32_t> partners) const {
+  std::vector<Vector> parts;
+  for (const std::size_t column : std::span(their_keys_).first(own_keys_.size())) parts.push_back(frame.values(column));
+  const std::span<const std::uint32_t> rows = frame.list_rows();
+  const std::span<const std::uint32_t> groups = memo.grouper.find(memo.keys, parts, {}, frame.rows(), rows);
+  for (Bytes key; memo.partners.size() < memo.keys.size(); key.clear()) {
+    std::string_view packed = memo.keys.key(memo.partners.size());
+    bool is_whole = true;
+    while (is_whole && !packed.empty()) is_whole = add_key_part(key, unpack_key_value(packed));
+    memo.partners.push_back(is_whole ? keys_.find(key.view(), hash_bytes(key.view())) : no_partner);
   }
+  std::ranges::fill(partners, no_partner);
+  for (std::size_t i = 0; i < rows.size(); ++i) partners[rows[i]] = memo.partners[groups[i]];
 }
 
 void JoinedTable::find_by_keys(Frame& frame, std::span<std::uint32_t> partners) const {
@@ -304,6 +328,7 @@ void JoinedTable::find_by_keys(Frame& frame, std::span<std::uint32_t> partners) 
 }
 
 Vector JoinedTable::values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const {
+  if (plan_.type(column) == Type::string()) return columns_.at(column).strings.gather(partners, arena);
   const Buffer<Datum>& held = columns_.at(column).values;
   const VectorBuffer values(arena, plan_.type(column), partners.size());
   // The rows with a partner are listed first, so that many reads from memory are under way at once.
@@ -320,16 +345,35 @@ Vector JoinedTable::values(std::size_t column, std::span<const std::uint32_t> pa
   return values.view();
 }
 
-Vector JoinedTable::cells(std::size_t column, std::span<const std::uint32_t> partners, Selection rows,
-                          Arena& arena) const {
-  const Column& held = columns_.at(column);
-  if (held.texts.empty() && plan_.type(column) != Type::string()) return values(column, partners, arena);
-  const Buffer<Datum>& from = held.texts.empty() ? held.values : held.texts;
-  const VectorBuffer texts(arena, Type::string(), partners.size());
-  for_each_row(rows, [&](std::size_t row) {
-    if (partners[row] != no_partner) texts.set(row, from[partners[row]]);
+Vector JoinedTable::cells(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const {
+  const Texts& texts = columns_.at(column).texts;
+  return texts.empty() ? values(column, partners, arena) : texts.gather(partners, arena);
+}
+
+void JoinedTable::Texts::push_back(Datum text) {
+  const std::size_t begin = bytes_.size();
+  bytes_.append(text.string());
+  are_words_ = are_words_ && is_words(text.string());
+  if (bytes_.size() > UINT32_MAX) throw std::bad_alloc();
+  bounds_.push_back(text.is_missing()
+                        ? Bounds{1, 0}
+                        : Bounds{static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(bytes_.size())});
+}
+
+Vector JoinedTable::Texts::gather(std::span<const std::uint32_t> partners, Arena& arena) const {
+  std::uint32_t* const begins = arena.allocate<std::uint32_t>(partners.size()).data();
+  std::uint32_t* const ends = arena.allocate<std::uint32_t>(partners.size()).data();
+  const std::span<Word> valid = make_bitmap(arena, words_for(partners.size()), [&](std::size_t i) {
+    Word present = 0;
+    for (std::size_t row = i * word_rows; row < std::min(partners.size(), (i + 1) * word_rows); ++row) {
+      const Bounds bounds = partners[row] != no_partner ? bounds_[partners[row]] : Bounds{1, 0};
+      begins[row] = std::min(bounds.begin, bounds.end);
+      ends[row] = bounds.end;
+      present |= Word{bounds.begin <= bounds.end} << row % word_rows;
+    }
+    return present;
   });
-  return spell_cells(texts.view(), rows, partners.size(), Stored::Kind::text, arena);
+  return Vector::of({bytes_.data(), begins, ends, are_words_}, valid.data());
 }
 
 }  // namespace pql

@@ -3,9 +3,19 @@
 #include "query/exec/frame.h"
 #include "query/join/integer_index.h"
 #include "query/join/range_search.h"
+#include "query/summary/grouper.h"
 #include "query/summary/groups.h"
 
 namespace pql {
+
+/// The keys that one frame has met, and what each has found.
+struct KeyMemo {
+  explicit KeyMemo(InstructionSet set) : grouper(set) {}
+
+  Grouper grouper;
+  Groups keys{{}};
+  std::vector<std::uint32_t> partners;
+};
 
 /// The table of a join. Only its keys and the columns that the query uses are held in memory.
 class JoinedTable {
@@ -47,23 +57,46 @@ class JoinedTable {
   void load(std::size_t max_bytes);
 
   /// For each row of the frame's window, the number of its partner here. They last as long as the frame's arena.
-  /// Only those of the selected rows mean anything.
-  std::span<const std::uint32_t> find_partners(Frame& frame) const;
+  /// Only those of the selected rows mean anything. The frame keeps `memo` from one window to the next.
+  std::span<const std::uint32_t> find_partners(Frame& frame, std::shared_ptr<KeyMemo>& memo) const;
   Vector values(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const;
   /// As `Frame::cells`.
-  Vector cells(std::size_t column, std::span<const std::uint32_t> partners, Selection rows, Arena& arena) const;
+  Vector cells(std::size_t column, std::span<const std::uint32_t> partners, Arena& arena) const;
 
  private:
   class Loader;
 
   void find_by_keys(Frame& frame, std::span<std::uint32_t> partners) const;
+  /// The same for a table of few keys, such as species or zones.
+  void recall_by_keys(Frame& frame, KeyMemo& memo, std::span<std::uint32_t> partners) const;
   /// Turns the number of each row's key into that of its partner.
   void find_in_ranges(Frame& frame, std::span<std::uint32_t> partners) const;
 
+  /// A text for each partner, in one buffer, so that a window's are spans.
+  class Texts {
+   public:
+    void push_back(Datum text);
+    bool empty() const { return bounds_.empty(); }
+    Vector gather(std::span<const std::uint32_t> partners, Arena& arena) const;
+
+   private:
+    /// A missing text ends before it begins.
+    struct Bounds {
+      std::uint32_t begin;
+      std::uint32_t end;
+    };
+
+    Bytes bytes_;
+    Buffer<Bounds> bounds_;
+    bool are_words_ = true;
+  };
+
   struct Column {
+    /// The values, in one of these two.
     Buffer<Datum> values;
+    Texts strings;
     /// Empty for a column whose values are enough.
-    Buffer<Datum> texts;
+    Texts texts;
   };
 
   Plan plan_;

@@ -97,13 +97,29 @@ std::string RangeSearch::describe(std::size_t row) const {
   return joined(ranges, ", ");
 }
 
-std::uint32_t RangeSearch::find(std::uint32_t key, const double* coordinates) const {
+[[gnu::flatten]] void RangeSearch::set_coordinates(std::size_t range, const Vector& values,
+                                                   std::span<double> coordinates) const {
+  values.visit([&](auto value_at) {
+    for (std::size_t row = 0, at = range; at < coordinates.size(); ++row, at += texts_.size())
+      coordinates[at] = coordinate(range, value_at(row));
+  });
+}
+
+[[gnu::flatten]] void RangeSearch::find(std::span<std::uint32_t> keys, const double* coordinates) const {
+  for (std::uint32_t& key : keys) {
+    if (key != HashSlots::absent) key = find_row(key, coordinates);
+    coordinates += texts_.size();
+  }
+}
+
+std::uint32_t RangeSearch::find_row(std::uint32_t key, const double* coordinates) const {
   const Entry* const first = entries_.data() + key_starts_[key];
   const Entry* after = first;
   // The bisection has no branches, since a stand's class cannot be foreseen.
   for (std::size_t count = key_starts_[key + 1] - key_starts_[key]; count > 0; count /= 2)
-    after += after[count / 2].low <= coordinates[0] ? count - count / 2 : 0;
+    after += static_cast<std::size_t>(after[count / 2].low <= coordinates[0]) * (count - count / 2);
   for (; after != first && after[-1].reach > coordinates[0]; --after) {
+    if (texts_.size() == 1) return after[-1].row;
     const double* value = coordinates;
     bool holds = true;
     for (const Interval each : intervals_of(after[-1].row)) {

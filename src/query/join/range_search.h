@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/datum.h"
 #include "core/hash.h"
+#include "core/vector.h"
 
 namespace pql {
 
@@ -25,10 +25,10 @@ class RangeSearch {
   std::string describe(std::size_t row) const;
   std::size_t memory() const;
 
-  /// A value as `find` takes it, for the range at this position. NaN if it can be in none.
-  double coordinate(std::size_t range, Datum value) const;
-  /// `HashSlots::absent` when there is none.
-  std::uint32_t find(std::uint32_t key, const double* coordinates) const;
+  /// Sets one range's values among the `coordinates`, which have a number for each range of each row.
+  void set_coordinates(std::size_t range, const Vector& values, std::span<double> coordinates) const;
+  /// Turns the number of each row's key into that of its partner. `HashSlots::absent` stands for none.
+  void find(std::span<std::uint32_t> keys, const double* coordinates) const;
 
  private:
   struct Interval {
@@ -46,6 +46,9 @@ class RangeSearch {
   std::span<const Interval> intervals_of(std::size_t row) const {
     return std::span(intervals_).subspan(row * texts_.size(), texts_.size());
   }
+  /// NaN if the value can be in no range.
+  double coordinate(std::size_t range, Datum value) const;
+  std::uint32_t find_row(std::uint32_t key, const double* coordinates) const;
   void make_intervals();
   bool overlap(std::size_t a, std::size_t b) const;
 

@@ -27,9 +27,15 @@ Stored stored_when_forced(const Stored& stored, Type type) {
 
 std::vector<Type> types_if_unknown(bool is_unknown) { return is_unknown ? common_types() : std::vector<Type>(); }
 
-Wording hint_for_several_keys(const Wording& origin) {
-  const std::string& name = origin.mentions[0].options[0].option;
-  return say("give each key its own {}, as in {}", origin, options({{name, "A"}, {name, "B"}}));
+/// For the key of a sort or of groups.
+void hint_at_habits_of_sql(Error& error, const Request& request, std::string_view action) {
+  const std::string& name = request.origin.mentions[0].options[0].option;
+  if (error.offset < request.source.size() && request.source[error.offset] == ',')
+    set_hint(error, say("give each key its own {}, as in {}", request.origin, options({{name, "A"}, {name, "B"}})));
+  const std::string_view text = trimmed(request.source);
+  const std::size_t blank = text.rfind(' ');
+  if (action == "sort" && blank != std::string_view::npos && same_word(text.substr(blank + 1), "desc"))
+    set_hint(error, "write " + option("sort-desc", text.substr(0, blank)));
 }
 
 /// The columns of a result may have any names, and hide the constants that have those.
@@ -188,7 +194,7 @@ std::uint64_t Plan::next_random_stream(const Wording& origin) {
   return hash_bytes(stream) + view_.uses_of_stream[stream]++;
 }
 
-std::size_t Plan::compute(Request request) try {
+std::size_t Plan::compute(Request request, std::string_view action) try {
   request.has_headings = source().is_derived;
   request.random_stream = next_random_stream(request.origin);
   request.origin.recipe_line = table_.recipe_line;
@@ -204,6 +210,7 @@ std::size_t Plan::compute(Request request) try {
   } else if (error.kind == ErrorKind::name && source().is_derived && !error.details.contains("suggestion")) {
     set_hint(error, source().name + " has the columns " + abbreviated(listed(view_.scope->column_names(), "and"), 200));
   }
+  if (!action.empty() && error.kind == ErrorKind::syntax) hint_at_habits_of_sql(error, request, action);
   if (!on_mistake) throw;
   on_mistake(error);
   return compute_unknown(request.types);
@@ -242,21 +249,11 @@ bool Plan::can_be_typed(std::size_t column) const {
   return is_of_source(column) && !source().is_derived && !source().is_held && name(column) == heading(column);
 }
 
-std::size_t Plan::compute_key(const Request& request, std::string_view action) try {
-  const std::size_t column = compute(request);
+std::size_t Plan::compute_key(const Request& request, std::string_view action) {
+  const std::size_t column = compute(request, action);
   if (!type(column).is_list() && type(column) != Type::curve()) return column;
   throw Problem("type-mismatch", say("{} cannot {} by {}", request.origin, action, with_article(type(column))),
                 fmt::format("write string({})", request.source));
-} catch (Error& error) {
-  // The habits of SQL.
-  const std::string_view text = trimmed(request.source);
-  const std::size_t blank = text.rfind(' ');
-  if (error.kind != ErrorKind::syntax) throw;
-  if (error.offset < request.source.size() && request.source[error.offset] == ',')
-    set_hint(error, hint_for_several_keys(request.origin));
-  if (action == "sort" && blank != std::string_view::npos && same_word(text.substr(blank + 1), "desc"))
-    set_hint(error, "write " + option("sort-desc", text.substr(0, blank)));
-  throw;
 }
 
 std::size_t Plan::compute_for_model(const Request& request, const Scope& model, const std::string& name) {

@@ -55,7 +55,7 @@ class Plan {
   void show_only(std::vector<std::size_t> columns) { view_.visible = std::move(columns); }
 
   /// Adds a nameless column.
-  std::size_t compute(Request request);
+  std::size_t compute(Request request) { return compute(std::move(request), {}); }
   /// The same for source of pql's own, which knows the `operands` by their names.
   std::size_t compute_from(std::string_view source, std::vector<std::pair<std::string_view, std::size_t>> operands);
   /// The same for values that are put in order, which lists and curves cannot be. `action` is for the error.
@@ -180,6 +180,8 @@ class Plan {
   const Added& added(std::size_t column) const { return added_[column - source_columns_]; }
   /// Gives the scope a nameless entry for each column before this one that has none.
   void fill_scope(std::size_t end);
+  /// For `action`, see `compute_key`.
+  std::size_t compute(Request request, std::string_view action);
   std::size_t compute_unknown(std::vector<Type> types = {});
   /// A hint for a name that is not found, if an earlier step has taken it away.
   std::optional<Wording> former_name_hint(const std::string& name) const;

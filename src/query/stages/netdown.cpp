@@ -5,11 +5,16 @@
 #include <cfloat>
 
 #include "core/text.h"
+#include "core/unicode.h"
 #include "core/value_text.h"
 #include "query/stages/failed_rows.h"
 
 namespace pql {
 namespace {
+
+bool is_from_zero_to(double max, Datum value) {
+  return value.tag() == Tag::number && value.number() >= 0 && value.number() <= max;
+}
 
 /// Requires a column of numbers to be from 0 to `max` on every row.
 class BoundsStage final : public Stage {
@@ -25,10 +30,12 @@ class BoundsStage final : public Stage {
     explicit Worker(const BoundsStage& owner) : stage(owner) {}
 
     void process(Frame& frame, const OrderTicket& /*ticket*/) override {
-      frame.values(stage.column_).visit([&](auto value_at) {
+      const Vector values = frame.values(stage.column_);
+      if (values.layout == Vector::Layout::constant && stage.allows(values.constant)) return;
+      values.visit([&](auto value_at) {
         for_each_row(frame.rows(), [&](std::size_t row) {
           const Datum value = value_at(row);
-          if (value.tag() != Tag::number || !(value.number() >= 0 && value.number() <= stage.max_)) [[unlikely]]
+          if (!stage.allows(value)) [[unlikely]]
             stage.refuse(frame, row, value);
         });
       });
@@ -36,6 +43,8 @@ class BoundsStage final : public Stage {
 
     const BoundsStage& stage;
   };
+
+  bool allows(Datum value) const { return is_from_zero_to(max_, value); }
 
   [[noreturn]] void refuse(const Frame& frame, std::size_t row, Datum value) const {
     Error error = refuse_(value);
@@ -107,13 +116,31 @@ class MissingConditionStage final : public Stage {
   FailedRows missing_;
 };
 
+void require_name_of_removal(const Plan& plan, const RemoveStep& remove, const Netdown& netdown) {
+  if (remove.name == total_area_name ||
+      std::ranges::count(netdown.removals, remove.name, &Netdown::Removal::name) > 0) {
+    throw Problem("repeated-name", "the netdown already has a step named " + brief_literal(remove.name),
+                  "give each its own name")
+        .with("name", remove.name);
+  }
+  // PARK = 1 would take all the area, and THLB = 0 none.
+  const std::string share = fold_case(trimmed(remove.share));
+  const bool looks_like_test =
+      share == "0" || share == "1" || share == "true" || share == "false" || share.starts_with('\'');
+  if (!looks_like_test || (!plan.has_name(remove.name) && !plan.view().scope->find_loosely(remove.name))) return;
+  throw Problem("wrong-usage",
+                say("{} starts with the removal's name, and {} is a column", option("remove"), remove.name),
+                "name it first, as in " +
+                    option("remove", "Excluded", fmt::format("{} = {}", remove.name, trimmed(remove.share))));
+}
+
 }  // namespace
 
 std::unique_ptr<Stage> area_stage(Plan& plan, const AreaStep& area, std::optional<Netdown>& netdown) {
   const std::size_t given = plan.compute({area.expression, option("area"), {Type::number()}});
   // The product is a column of its own, which is not stored as the table's is.
   netdown = {plan.compute_from("given * 1.0", {{"given", given}})};
-  plan.name_last("NET_AREA");
+  plan.name_last(std::string(net_area_name));
   return std::make_unique<BoundsStage>(plan, given, DBL_MAX, [](Datum value) {
     return Problem("bad-share", "the area is " + brief_literal(value) + ", and must be a number from 0 up",
                    say("mend the row, or leave it out with an earlier {}", option("where")));
@@ -121,6 +148,7 @@ std::unique_ptr<Stage> area_stage(Plan& plan, const AreaStep& area, std::optiona
 }
 
 std::unique_ptr<Stage> remove_stage(Plan& plan, const RemoveStep& remove, Netdown& netdown) {
+  require_name_of_removal(plan, remove, netdown);
   const std::size_t given =
       plan.compute({remove.share, options({{"remove", {}, remove.name}}), {Type::number(), Type::boolean()}});
   const bool is_condition = plan.type(given) == Type::boolean();
@@ -128,7 +156,7 @@ std::unique_ptr<Stage> remove_stage(Plan& plan, const RemoveStep& remove, Netdow
   const std::size_t before = netdown.left();
   netdown.removals.push_back(
       {remove.name, share, plan.compute_from("before * (1 - share)", {{"before", before}, {"share", share}})});
-  plan.name_last("NET_AREA");
+  plan.name_last(std::string(net_area_name));
   if (is_condition) return std::make_unique<MissingConditionStage>(plan, remove.name, given, before);
   const auto refuse = [name = remove.name](Datum value) {
     return Problem(
@@ -138,9 +166,9 @@ std::unique_ptr<Stage> remove_stage(Plan& plan, const RemoveStep& remove, Netdow
         : value.number() > 1 ? "for a percentage, divide by 100.0"
                              : "");
   };
-  // A dry run finds this too.
+  // A dry run finds this too, unless the share may be from a lookup table that has no rows yet.
   const Node& root = *plan.program(given)->root;
-  if (root.is_constant() && (root.value.is_missing() || !(root.value.number() >= 0 && root.value.number() <= 1))) {
+  if (root.is_constant() && !is_from_zero_to(1, root.value) && plan.program(given)->scope->options().tables.empty()) {
     Error error = refuse(root.value);
     point_at_whole(error, *plan.program(given));
     throw Error(std::move(error));

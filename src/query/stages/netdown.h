@@ -5,6 +5,10 @@
 
 namespace pql {
 
+constexpr std::string_view net_area_name = "NET_AREA";
+/// That of the first row of its table.
+constexpr std::string_view total_area_name = "Total area";
+
 /// Its columns in a plan.
 struct Netdown {
   struct Removal {
@@ -19,6 +23,8 @@ struct Netdown {
 
   std::size_t area = 0;
   std::vector<Removal> removals = {};
+  /// Another step has given `NET_AREA` other values, which no later removal would see.
+  bool is_overwritten = false;
 };
 
 // These two add NET_AREA to the plan. Their stages throw for a row whose area or share is impossible.

@@ -64,7 +64,7 @@ class NetdownSummaryStage final : public Stage {
 
   const OpenTable& table_;
   std::size_t keys_;
-  std::vector<Value> step_names_{"Total area"};
+  std::vector<Value> step_names_{total_area_name};
   std::unique_ptr<Stage> summing_;
 };
 

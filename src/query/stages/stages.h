@@ -14,8 +14,10 @@ std::unique_ptr<Stage> where_stage(Plan& plan, const std::string& condition, std
 
 // These two change no row. Once the pass is over, they add an error to `failures` if any row has failed.
 std::unique_ptr<Stage> check_stage(Plan& plan, const CheckStep& check, std::vector<Error>& failures);
-std::unique_ptr<Stage> unique_stage(Plan& plan, const UniqueStep& unique, std::size_t memory,
+/// Unless it `must_sort`, it may end the pass with KeysNeedSorting.
+std::unique_ptr<Stage> unique_stage(Plan& plan, const UniqueStep& unique, std::size_t memory, bool must_sort,
                                     std::vector<Error>& failures);
+struct KeysNeedSorting {};
 
 /// Takes the rows through several lists of stages, each of which drops rows of its own. Those that any keeps go on.
 std::unique_ptr<Stage> fork_stage(std::vector<std::vector<Stage*>> branches);

@@ -57,7 +57,7 @@ class SummaryWorker final : public StageWorker {
   bool commit(Frame& frame, const OrderTicket& ticket) override {
     position_ = static_cast<std::uint64_t>(frame.position(0)) + 1;
     const std::span<const std::uint32_t> rows = frame.list_rows();
-    const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, frame.rows(), rows)};
+    const GroupedRows grouped{rows, grouper_.find(block_, keys_, labels_, frame.rows(), rows), keys_.empty()};
     spellings_.look_at_rows(frame, grouped, labels_, block_);
     block_.resize_aggregates();
     for (std::size_t i = 0; i < values_.size(); ++i) block_.aggregates()[i]->add(grouped, values_[i], weights_);

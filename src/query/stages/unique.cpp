@@ -1,4 +1,7 @@
 // Finds the keys that repeat by sorting them, so that it keeps to the memory. A record is a key and its row's position.
+//
+// Most keys are one integer, and do not repeat. A bit for each value shows that in a tenth of the time. If a bit is set
+// twice, or the bits take too much memory, the pass starts again and sorts.
 #include <fmt/format.h>
 
 #include "core/text.h"
@@ -12,6 +15,57 @@
 
 namespace pql {
 namespace {
+
+class SeenIntegers {
+ public:
+  explicit SeenIntegers(std::size_t memory) : pages_left_(memory / (page_values / 8)) {}
+
+  void add(std::uint32_t value) {
+    std::vector<Word>& page = pages_[value / page_values];
+    if (page.empty() && pages_left_-- == 0) throw KeysNeedSorting{};
+    if (page.empty()) page.resize(words_for(page_values));
+    if (test_bit(page.data(), value % page_values)) throw KeysNeedSorting{};
+    set_bit(page.data(), value % page_values, true);
+  }
+
+ private:
+  static constexpr std::size_t page_values = 1 << 20;
+
+  std::vector<std::vector<Word>> pages_{(std::size_t{1} << 32) / page_values};
+  std::size_t pages_left_;
+};
+
+class IntegerKeyWorker final : public StageWorker {
+ public:
+  IntegerKeyWorker(std::size_t column, SeenIntegers& seen) : column_(column), seen_(seen) {}
+
+  void process(Frame& frame, const OrderTicket& /*ticket*/) override {
+    reached_ = frame.reached_rows();
+    keys_ = frame.values(column_);
+  }
+
+  // A missing key counts as 0 here, which at worst leads to the sort.
+  bool commit(Frame& /*frame*/, const OrderTicket& /*ticket*/) override {
+    std::int32_t* end = of_block_.room_for(count_rows(reached_));
+    keys_.visit([&](auto key_at) {
+      for_each_row(reached_, [&](std::size_t row) { *end++ = key_at(row).integer_or_boolean(); });
+    });
+    of_block_.extend_to(end);
+    return true;
+  }
+
+  void finish_block() override {
+    for (std::size_t i = 0; i < of_block_.size(); ++i) seen_.add(static_cast<std::uint32_t>(of_block_[i]));
+    of_block_.clear();
+  }
+
+ private:
+  std::size_t column_;
+  SeenIntegers& seen_;
+  Selection reached_;
+  Vector keys_;
+  Buffer<std::int32_t> of_block_;
+};
 
 class UniqueWorker final : public StageWorker {
  public:
@@ -48,7 +102,7 @@ class UniqueWorker final : public StageWorker {
 
 class UniqueStage final : public Stage {
  public:
-  UniqueStage(Plan& plan, const UniqueStep& unique, std::size_t memory, std::vector<Error>& failures)
+  UniqueStage(Plan& plan, const UniqueStep& unique, std::size_t memory, bool must_sort, std::vector<Error>& failures)
       : plan_(plan), sorter_(memory, plan.table().workforce()), failures_(failures) {
     for (const std::string& name : unique.names) {
       const std::size_t column = plan.named(name, option("unique"));
@@ -62,9 +116,11 @@ class UniqueStage final : public Stage {
       columns_.push_back(column);
       names_.push_back(column_spelling(plan.name(column)));
     }
+    if (!must_sort && columns_.size() == 1 && plan.type(columns_[0]) == Type::integer()) seen_.emplace(memory);
   }
 
   std::unique_ptr<StageWorker> make_worker() override {
+    if (seen_) return std::make_unique<IntegerKeyWorker>(columns_[0], *seen_);
     return std::make_unique<UniqueWorker>(columns_, sorter_.new_feed());
   }
 
@@ -117,14 +173,15 @@ class UniqueStage final : public Stage {
   std::vector<std::size_t> columns_;
   std::vector<std::string> names_;
   Sorter sorter_;
+  std::optional<SeenIntegers> seen_;
   std::vector<Error>& failures_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stage> unique_stage(Plan& plan, const UniqueStep& unique, std::size_t memory,
+std::unique_ptr<Stage> unique_stage(Plan& plan, const UniqueStep& unique, std::size_t memory, bool must_sort,
                                     std::vector<Error>& failures) {
-  return std::make_unique<UniqueStage>(plan, unique, memory, failures);
+  return std::make_unique<UniqueStage>(plan, unique, memory, must_sort, failures);
 }
 
 }  // namespace pql

@@ -82,6 +82,9 @@ bool digits_sort_before(Datum left, Datum right) {
 template <class T, bool Greatest, bool (*SortsBefore)(Datum, Datum) = sorts_before>
 struct Extreme {
   void add(Datum value, Datum /*weight*/) {
+    if (best && value.tag() == Tag::number &&
+        (Greatest ? value.number() < result().number() : value.number() > result().number()))
+      return;
     if (best && !is_nan(value) &&
         (is_nan(result()) || !(Greatest ? SortsBefore(result(), value) : SortsBefore(value, result()))))
       return;
@@ -120,6 +123,46 @@ struct First {
   bool has_row = false;
 };
 
+/// Adds a whole window to one sum, in lanes that do not wait for each other. False unless every row has a value.
+bool add_all_rows(NumberSum& total, std::span<const std::uint32_t> rows, const Vector& values) {
+  using Pair = Mean::Pair;
+  constexpr std::size_t pairs = 4;
+  const std::size_t whole = rows.size() / word_rows * word_rows;
+  if (rows.back() + 1 != rows.size()) return false;
+  for (std::size_t i = 0; i < whole / word_rows; ++i) {
+    if (values.present(i) != ~Word{0}) return false;
+  }
+  Pair sums[pairs] = {};
+  Pair lost[pairs] = {};
+  const double* const numbers = values.as<double>();
+  for (std::size_t row = 0; row < whole; row += 2 * pairs) {
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < pairs; ++i)
+      add_compensated(sums[i], lost[i], Pair{numbers[row + 2 * i], numbers[row + 2 * i + 1]});
+  }
+  for (std::size_t lane = 0; lane < 2 * pairs; ++lane)
+    total.merge({sums[lane / 2][lane % 2], lost[lane / 2][lane % 2]});
+  for (std::size_t row = whole; row < rows.size(); ++row) {
+    if (values.has_value(row)) total.add(numbers[row]);
+  }
+  return true;
+}
+
+void add_numbers(NumberSum* sums, GroupedRows rows, const Vector& values) {
+  if (rows.is_one_group && add_all_rows(sums[rows.groups[0]], rows.rows, values)) return;
+  const double* const numbers = values.as<double>();
+  const Word* const valid = values.valid;
+  for (std::size_t i = 0; i < rows.rows.size(); ++i) {
+    if (valid != nullptr && !test_bit(valid, rows.rows[i])) continue;
+    NumberSum state = sums[rows.groups[i]];
+    state.add(numbers[rows.rows[i]]);
+    // As one vector, which the compiler would make of the two, the group's next addition would wait for both.
+    volatile NumberSum& stored = sums[rows.groups[i]];
+    stored.sum = state.sum;
+    stored.lost = state.lost;
+  }
+}
+
 template <class State>
 class AggregateOf final : public Aggregate {
  public:
@@ -133,6 +176,9 @@ class AggregateOf final : public Aggregate {
 
   [[gnu::flatten]] void add(GroupedRows rows, const Vector& values, const Vector& weights) override {
     State* const states = states_.data();
+    if constexpr (std::is_same_v<State, NumberSum>) {
+      if (values.layout == Vector::Layout::numbers && !rows.rows.empty()) return add_numbers(states, rows, values);
+    }
     const auto add_all = [&](auto weight_at) {
       values.visit([&](auto value_at) {
         for (std::size_t i = 0; i < rows.rows.size(); ++i) {

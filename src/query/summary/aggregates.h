@@ -15,6 +15,8 @@ namespace pql {
 struct GroupedRows {
   std::span<const std::uint32_t> rows;
   std::span<const std::uint32_t> groups;
+  /// They are all of the first one's group.
+  bool is_one_group = false;
 };
 
 /// One summary column: a running result for each group.

@@ -22,10 +22,19 @@ bool may_need_quotes(std::string_view text, char delimiter) {
     return bytes_below(bytes, '\r' + 1) | bytes_below(bytes ^ each_byte * '"', 1) |
            bytes_below(bytes ^ each_byte * static_cast<Word>(delimiter), 1);
   };
+  // Of the first so many bytes of two words. Most texts end within those, and so take no branch.
+  static constexpr auto masks = [] {
+    std::array<std::array<Word, 2>, 17> all{};
+    for (std::size_t size = 0; size < all.size(); ++size) {
+      for (std::size_t i = 0; i < size; ++i) all[size][i / 8] |= Word{0xFF} << i % 8 * 8;
+    }
+    return all;
+  }();
   Word found = 0;
   std::size_t at = 0;
-  for (; at + 8 <= text.size(); at += 8) found |= suspects(at);
-  return (found | (suspects(at) & ((Word{1} << text.size() % 8 * 8) - 1))) != 0;
+  for (; at + 16 < text.size(); at += 8) found |= suspects(at);
+  const auto [first, second] = masks[text.size() - at];
+  return (found | (suspects(at) & first) | (suspects(at + 8) & second)) != 0;
 }
 
 char* write_field(char* out, std::string_view text, char delimiter) {
@@ -127,7 +136,8 @@ class CsvWriter final : public Writer {
         continue;
       }
       const bool is_spelled_number = fields_[field].is_written_by_value && fields_[field].type.is_numeric();
-      columns[used] = {batch.text(field++).spans, is_spelled_number};
+      const Spans texts = batch.text(field++).spans;
+      columns[used] = {texts, is_spelled_number || (texts.are_words && delimiter_ != ' ')};
     }
     return columns.first(used);
   }
