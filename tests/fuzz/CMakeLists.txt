@@ -1,4 +1,4 @@
-foreach(target expression csv dbf shape gpkg_geometry xlsx model)
+foreach(target expression csv dbf shape gpkg_geometry xlsx model recipe)
   add_executable(fuzz_${target} ${target}_fuzzer.cpp)
   pql_configure(fuzz_${target})
   target_link_libraries(fuzz_${target} PRIVATE pql fmt::fmt PkgConfig::PQL_ZIP)

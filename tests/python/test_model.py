@@ -273,11 +273,12 @@ def test_a_public_model_on_a_frame_has_the_same_problems(name):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the examples are for a POSIX shell")
-@pytest.mark.parametrize("code", ["float-codes", "long-column-name"])
+@pytest.mark.parametrize("code", ["float-codes", "long-column-name", "sections-left-out"])
 def test_the_example_of_a_code(code):
     example = output("problems", code).split("This raises it:\n")[1].replace("python3", sys.executable)
-    assert f"[{code}]" in subprocess.run(["sh", "-c", example], capture_output=True, text=True).stdout
-    assert output("problems", "--markdown").count("import pql") == 2
+    done = subprocess.run(["sh", "-c", example], capture_output=True, text=True)
+    assert f"[{code}]" in done.stdout + done.stderr
+    assert output("problems", "--markdown").count("import pql") == 3
 
 
 def cells_of(shown):
