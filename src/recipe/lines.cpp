@@ -200,7 +200,7 @@ class LineReader {
   }
 
   static bool can_go_on(const RecipeLine& line) {
-    using enum OptionKind;
+    using enum OptionInfo::Kind;
     if (line.is_heading() || (line.option != nullptr && line.option->kind == flag)) return false;
     if (line.value.empty()) return true;
     // Two lines of a path or of a heading are far more likely an option that was indented by mistake.

@@ -50,7 +50,7 @@ Step any_step(const std::string& joined, std::size_t serial) {
 std::string lines_of(const std::vector<Step>& steps) {
   std::string text;
   for (const Step& step : steps) {
-    for (const auto& [keyword, value] : step) text += keyword + " " + value + "\n";
+    for (const auto& [keyword, value] : step) text += fmt::format("{} {}\n", keyword, value);
     // Otherwise two summaries, or two sorts, would be one.
     if (step[0].first == "by" || step[0].first.starts_with("sort")) text += "then\n";
   }

@@ -91,7 +91,7 @@ class HeldSource::Reader final : public BlockReader {
   Arena skipped_;
 };
 
-HeldSource::HeldSource(std::shared_ptr<const Source> origin, const Tuning& tuning)
+HeldSource::HeldSource(const std::shared_ptr<const Source>& origin, const Tuning& tuning)
     : block_bytes_(tuning.block_bytes), blocks_(tuning.held_bytes) {
   name = origin->name;
   unit = origin->unit;
@@ -100,8 +100,7 @@ HeldSource::HeldSource(std::shared_ptr<const Source> origin, const Tuning& tunin
   code_page_file = origin->code_page_file;
   path = origin->path;
   layer = origin->layer;
-  if (!is_derived)
-    located_in_ = origin->is_held ? static_cast<const HeldSource&>(*origin).located_in_ : std::move(origin);
+  if (!is_derived) located_in_ = origin->is_held ? static_cast<const HeldSource&>(*origin).located_in_ : origin;
 }
 
 void HeldSource::add_rows(std::string_view rows) {

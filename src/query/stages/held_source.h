@@ -12,7 +12,7 @@ namespace pql {
 class HeldSource final : public Source {
  public:
   /// For rows that come from `origin`. The caller adds the columns, and then any geometry.
-  HeldSource(std::shared_ptr<const Source> origin, const Tuning& tuning);
+  HeldSource(const std::shared_ptr<const Source>& origin, const Tuning& tuning);
 
   bool has_text(std::size_t column) const { return !columns[column].is_written_by_value; }
   /// Whole rows. The blocks depend only on the rows, and so a later sum's additions do too.
