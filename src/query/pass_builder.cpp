@@ -16,6 +16,11 @@ struct Branch : FlowPosition {
   std::vector<Stage*> stages = {};
 };
 
+/// Thrown when the rows must be held before a step that has been compiled already. The pass is then built again.
+struct HoldBefore {
+  std::size_t step;
+};
+
 /// These can be compiled while a sort waits for the writer, since they give the same result before it.
 bool can_pass_sort(const QueryStep& step) {
   return step.as<SelectStep>() != nullptr || step.as<DropStep>() != nullptr || step.as<RenameStep>() != nullptr ||
@@ -38,8 +43,14 @@ void require_no_hidden_name(const Flow& flow, std::span<const std::string> colum
 
 class PassBuilder {
  public:
-  PassBuilder(OpenTable& table, const FlowPosition& start, const PassSettings& settings, std::vector<Error>& failures)
-      : table_(table), settings_(settings), failures_(failures), plan_(table, *start.flow->options), trunk_{start} {
+  PassBuilder(OpenTable& table, const FlowPosition& start, const PassSettings& settings, std::vector<Error>& failures,
+              std::optional<std::size_t> held_before)
+      : table_(table),
+        settings_(settings),
+        failures_(failures),
+        held_before_(held_before),
+        plan_(table, *start.flow->options),
+        trunk_{start} {
     if (settings.is_dry) plan_.on_mistake = [this](Error error) { note_mistake(std::move(error)); };
     compile(trunk_);
     plan_.ends_early = has_limit_ && !plan_.reads_every_row;
@@ -131,7 +142,7 @@ class PassBuilder {
       try {
         is_held = compile_step(branch, step);
       } catch (const StalePositions&) {
-        return hold(branch);
+        return hold_for_query(branch);
       } catch (Error& error) {
         if (!settings_.is_dry) {
           set_recipe_line(error, step.recipe_line);
@@ -152,8 +163,8 @@ class PassBuilder {
     const QuerySteps& steps = *branch.flow->steps;
     const bool follows_template = branch.step > 0 && steps.all[branch.step - 1].as<TemplateStep>() != nullptr;
     if (steps.is_recipe && !follows_template) start_next_query(branch);
-    if (!branch.order.empty() && !can_pass_sort(step)) {
-      hold(branch);
+    if (branch.step == held_before_ || (!branch.order.empty() && !can_pass_sort(step))) {
+      hold_for_query(branch);
       return true;
     }
     check_step(steps, branch.step);
@@ -268,6 +279,16 @@ class PassBuilder {
                       option("unpivot")));
   }
 
+  /// On the command line, a query's steps all see its own table: its `row()`, and the columns that it does not select.
+  /// So the rows are held where the query starts.
+  void hold_for_query(Branch& branch) {
+    const QuerySteps& steps = *branch.flow->steps;
+    std::size_t first = branch.step;
+    while (!steps.is_recipe && first > 0 && steps.all[first - 1].as<ThenStep>() == nullptr) --first;
+    if (first < branch.step) throw HoldBefore{first};
+    hold(branch);
+  }
+
   /// The step that the branch has reached starts the next pass.
   void hold(Branch& branch, HeldResult* kept = nullptr) {
     Holding holding{.columns = columns_to_hold(plan_),
@@ -342,6 +363,7 @@ class PassBuilder {
   OpenTable& table_;
   const PassSettings& settings_;
   std::vector<Error>& failures_;
+  std::optional<std::size_t> held_before_;
   Plan plan_;
   Branch trunk_;
   /// That whose step is being compiled.
@@ -364,7 +386,12 @@ std::vector<NextPass> attempt_pass(OpenTable& table, const FlowPosition& start, 
     if (start.step > 0) set_recipe_line(error, start.flow->steps->all[start.step - 1].recipe_line);
     throw;
   }
-  return PassBuilder(table, start, settings, failures).run();
+  try {
+    return PassBuilder(table, start, settings, failures, {}).run();
+  } catch (const HoldBefore& wanted) {
+    table.discard_warnings();
+    return PassBuilder(table, start, settings, failures, wanted.step).run();
+  }
 }
 
 }  // namespace pql

@@ -33,6 +33,19 @@ def test_then_keeps_types_and_spelling_and_starts_afresh():
     assert "at line 5 of t.csv" in refusal("--sort-desc", "ID", "--then", "--add", "X=1 % (ID - 4)")
 
 
+@pytest.mark.parametrize("first", [["--where", "ID > 1"], ["--sort-desc", "HA"], ["--sort", "SP", "--limit", "3"]])
+@pytest.mark.parametrize(
+    "second",
+    [
+        ["--where", "SP ne 'PJ'", "--sum", "row()"],
+        ["--where", "SP ne 'PJ'", "--template", "<% row() %> <% random() %>"],
+        ["--select", "SP", "--rename", "SP=KIND", "--sort", "AGE"],
+    ],
+)
+def test_then_is_a_second_query_on_the_result(first, second):
+    assert query(*first, "--then", *second) == query(*second, table=query(*first))
+
+
 def test_checks():
     assert query("--where", "ID < 4", "--check", "AGE > 0", "--unique", "SP,AGE", "--count") == "count\n3\n"
     words = ["--check", "AGE > 50", "--where", "ID < 4", "--unique", "SP", "--limit", "1"]
